@@ -1,0 +1,1 @@
+"""Speed and coverage, measured. Each module has a `main` that prints its figures."""

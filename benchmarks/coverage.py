@@ -1,0 +1,25 @@
+"""Each case's coverage over 1,000 simulated trials, as the rows of the table in docs/uncertainty.md."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import nullpoint
+
+CASES = [
+    *(("insertion-loss", {}, {"loss": f"{loss} dB"}) for loss in (0.0024, 0.0282, 3, 20)),
+    ("insertion-loss", {"sets": 1, "target_uncertainty": "0.00011 dB"}, {}),
+    ("insertion-loss", {"sets": 1, "target_uncertainty": "0.0007 dB"}, {"flange_repeatability": "0.001 dB"}),
+]
+
+
+def main():
+    with ProcessPoolExecutor() as executor:
+        for procedure, settings, effects in CASES:
+            rehearsal = nullpoint.rehearse(
+                procedure, trials=1000, settings=settings, sim_settings=effects, seed=1, executor=executor
+            )
+            case = ", ".join(f"{key}={value}" for key, value in (settings | effects).items())
+            for name, score in rehearsal.quantities.items():
+                figures = (
+                    f"{100 * score.coverage:.1f} % | {score.rms_error / score.rms_u:.2f} | {rehearsal.failed}"
+                )
+                print(f"| {procedure} | {case} | {name} | {figures} |", flush=True)

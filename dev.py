@@ -1,0 +1,70 @@
+"""Set up and run the project with nothing but Python: python dev.py demo | test | lint | bench."""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENV = ROOT / ".venv"
+SCRIPTS = ENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / "python"
+
+
+def call(*command):
+    status = subprocess.run([str(part) for part in command], cwd=ROOT, check=False).returncode
+    if status:
+        sys.exit(status)
+
+
+def prepare(with_tools):
+    """Make .venv, unless it already matches pyproject.toml."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = ENV / "installed.txt"
+    installed = stamp.read_text() if stamp.exists() else ""
+    if installed == wanted + "+tools" or (installed == wanted and not with_tools):
+        return
+    print(f"Installing into {ENV}; this takes a minute or two, once.", flush=True)
+    if not installed:
+        venv.create(ENV, with_pip=True, clear=True)
+    target = ".[dev]" if with_tools else "."
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target)
+    stamp.write_text(wanted + "+tools" * with_tools)
+
+
+def demo(arguments):
+    prepare(with_tools=False)
+    print("\nThe eleven real readings of JPL's part 239 (1966):", flush=True)
+    call(PYTHON, "-m", "nullpoint", "reduce", "insertion-loss", "examples/part-239.csv")
+    print("\nThe whole measurement, on a simulated bench:", flush=True)
+    call(PYTHON, "-m", "nullpoint", "run", "insertion-loss", "--sim", *arguments)
+    print(f"\nBoth reports are under {ROOT / 'runs'}. The command itself is {SCRIPTS / 'nullpoint'}.")
+
+
+def test(arguments):
+    prepare(with_tools=True)
+    call(PYTHON, "-m", "pytest", *(arguments or ["-q", "-n", "auto", "--maxprocesses", "4"]))
+
+
+def lint(arguments):
+    prepare(with_tools=True)
+    call(PYTHON, "-m", "ruff", "check", ".", *arguments)
+    call(PYTHON, "-m", "ruff", "format", "--check", ".")
+    call(PYTHON, "-m", "mypy")
+    call(SCRIPTS / "lint-imports")
+
+
+def bench(arguments):
+    prepare(with_tools=True)
+    call(PYTHON, "-m", "benchmarks", *arguments)
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
+        sys.exit("nullpoint needs Python 3.11 or later.")
+    tasks = {task.__name__: task for task in (demo, test, lint, bench)}
+    if len(sys.argv) < 2 or sys.argv[1] not in tasks:
+        sys.exit(__doc__)
+    tasks[sys.argv[1]](sys.argv[2:])

@@ -1,0 +1,58 @@
+"""Precision RF measurement: drive a real bench, rehearse on a simulated one, trust the uncertainty.
+
+>>> import nullpoint
+>>> result = nullpoint.run("insertion-loss", sim=True, sim_settings={"loss": "0.0282 dB"}, seed=1)
+>>> round(result["insertion_loss"].value, 3)
+0.028
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from nullpoint.errors import InputError, MeasurementError, NullpointError
+
+if TYPE_CHECKING:
+    from nullpoint.lab.listing import list as list
+    from nullpoint.lab.outputs import report
+    from nullpoint.lab.reducing import reduce
+    from nullpoint.lab.rehearsing import Rehearsal, rehearse
+    from nullpoint.lab.running import run
+    from nullpoint.records.result import Quantity, Result
+
+__version__ = "0.1.0"
+
+# `list` is public too. It is left out here so that `import *` does not hide the built-in.
+__all__ = [
+    "InputError",
+    "MeasurementError",
+    "NullpointError",
+    "Quantity",
+    "Rehearsal",
+    "Result",
+    "reduce",
+    "rehearse",
+    "report",
+    "run",
+]
+
+# Loaded on first use, so that importing nullpoint is instant.
+_HOMES = {
+    "list": "lab.listing",
+    "report": "lab.outputs",
+    "reduce": "lab.reducing",
+    "rehearse": "lab.rehearsing",
+    "Rehearsal": "lab.rehearsing",
+    "run": "lab.running",
+    "Quantity": "records.result",
+    "Result": "records.result",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'nullpoint' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"nullpoint.{_HOMES[name]}"), name)
+
+    def __dir__() -> Any:
+        return sorted({*__all__, *_HOMES})

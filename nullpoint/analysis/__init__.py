@@ -1,0 +1,1 @@
+"""Measurement equations and fits: numbers in, uncertain numbers out, no I/O."""

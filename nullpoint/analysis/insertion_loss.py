@@ -1,0 +1,281 @@
+"""Insertion loss from alternate divider ratios: the fits, the budget and the warnings."""
+
+import itertools
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import scatter, thermistor_meters
+from nullpoint.analysis.budget import Budget, rectangular
+from nullpoint.analysis.drift import PROBABLE, DriftFit, Pooled, fit_drift, pool, weighted_mean
+from nullpoint.analysis.mismatch import DB_PER_NEPER, insertion_mismatch, reflection_of
+from nullpoint.errors import ReadingsError
+from nullpoint.models import Decibels, Fraction, Model, Volts
+from nullpoint.records.result import Quantity
+from nullpoint.records.table import Reading
+
+LINEAR_RANGE = 10.0
+CALIBRATED_RANGE = 20.0
+
+
+class NullReading(Reading):
+    other_names: ClassVar[dict[str, str]] = {
+        "r": "ratio",
+        "ratio_r": "ratio",
+        "ratios": "ratio",
+        "divider_ratio": "ratio",
+        "set_no": "set",
+        "set_number": "set",
+        "inserted": "connected",
+    }
+
+    set: int | None = None
+    """The set that it belongs to."""
+    connected: bool | None = None
+    """Whether the unknown was in."""
+    ratio: float = Field(gt=0, le=1.2)
+    """The divider's ratio at null."""
+    dial: float | None = Field(None, gt=0)
+    """The divider's setting, from which the ratio was interpolated."""
+    slope: Volts | None = None
+    """The residual's change for a unit change of ratio."""
+    u_slope: float | None = Field(None, ge=0)
+    """The slope's relative standard uncertainty."""
+    u_divider: float | None = Field(None, ge=0)
+    """The setting's standard uncertainty."""
+    u_offset: Volts | None = Field(None, ge=0)
+    """The standard uncertainty of the null voltmeter's zero."""
+    supply: Volts | None = None
+    """The supply balance, with RF off."""
+    test_bias: Volts | None = None
+    """The bias of meter 2, with RF off."""
+    reference_bias: Volts | None = None
+    """The bias of meter 1 less that of meter 2, with RF off."""
+
+
+class Conditions(Model):
+    """The settings that the analysis uses."""
+
+    drift_order: int = Field(2, ge=1, le=2)
+    """The order of the drift fit behind the result. Choose it before you see the readings."""
+    vswr: float = Field(1.005, gt=1, le=1.5)
+    """The limit on the VSWR of each head, looking both ways from the insertion point."""
+    unknown_vswr: float = Field(1.005, ge=1, le=3)
+    """The limit on the unknown's own VSWR."""
+    linearity: Fraction | None = Field(None, ge=0, le=0.1)
+    """Your meters' limit of error, as a fraction of the loss in dB. If none, the report's mounts stand in."""
+    divider_linearity: Fraction = Field(1e-6, ge=0, le=0.01)
+    """The divider's limit of error, for typed readings. In a run its driver says."""
+    path_difference: Decibels = Field(0.0, ge=-10, le=10)
+    """With an RF switch: how much more the unknown's path loses than the through path. It is subtracted."""
+    path_difference_u: Decibels | None = Field(None, ge=0, le=10)
+    """The standard uncertainty of path_difference."""
+
+
+@dataclass(frozen=True)
+class Set:
+    number: int
+    readings: list[NullReading]
+    times: list[float] | None
+    fits: dict[int, DriftFit]
+
+
+@dataclass(frozen=True)
+class Reduction:
+    sets: list[Set]
+    pooled: Pooled
+    loss: Quantity
+    zero_effect: float
+    """How far zeros within their tolerances can move a connected reading, in dB."""
+    sets_disagree: bool
+
+    def details(self) -> dict[str, Any]:
+        sets = [_set_details(group) for group in self.sets]
+        losses = [group["loss"] for group in sets]
+        mean, error = weighted_mean(losses, [group["pe_loss"] for group in sets])
+        spread = PROBABLE * statistics.stdev(losses) / math.sqrt(len(sets)) if len(sets) > 1 else None
+        return {
+            "sets": sets,
+            "grand_mean": {
+                "loss": mean,
+                "pe": error,
+                "unweighted_loss": statistics.fmean(losses),
+                "unweighted_pe": spread,
+            },
+            "reading_scatter": self.pooled.scatter,
+            "repeatability_dof": self.pooled.dof,
+        }
+
+    def warnings(self) -> list[str]:
+        found = []
+        sides = scatter.unequal_scatter(self.pooled)
+        if sides and max(sides) > self.zero_effect:
+            joint = "the unknown's flanges" if sides[1] > sides[0] else "the joint between the two heads"
+            found.append(
+                f"A bad joint is likely: odd readings (without the unknown) scatter by {sides[0]:.2g} dB, and "
+                f"even ones by {sides[1]:.2g} dB. Check {joint}."
+            )
+        outlier = scatter.worst_outlier(self.pooled)
+        if outlier and abs(outlier.size) > 2 * self.zero_effect:
+            found.append(
+                f"Reading {outlier.reading_index + 1} of set {self.sets[outlier.set_index].number} is an "
+                f"outlier: {outlier.size:+.2g} dB from the fit of the others. It was kept. Look for a bad "
+                "connection or a misread dial."
+            )
+        steps = [fit.step for fit in self.pooled.fits]
+        if self.sets_disagree and max(steps) - min(steps) > 2 * self.zero_effect:
+            found.append(
+                f"The sets disagree by more than their scatter explains: {min(steps):.5f} to {max(steps):.5f} "
+                "dB. The uncertainty is taken from their spread. Check the match and the flanges."
+            )
+        if self.loss.value > LINEAR_RANGE:
+            beyond = self.loss.value - self.loss.U95 > CALIBRATED_RANGE
+            found.append(
+                f"The loss is beyond the linear range of the meters, which ends at {LINEAR_RANGE:g} dB."
+                + f" Their linearity is unknown past {CALIBRATED_RANGE:g} dB: the budget extrapolates."
+                * beyond
+            )
+        if self.loss.value < -self.loss.U95:
+            found.append("The loss is negative. Check which readings had the unknown connected.")
+        return found
+
+
+def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction:
+    sets = _sets(readings, conditions.drift_order)
+    pooled = pool([group.fits[conditions.drift_order] for group in sets])
+    ordered = [reading for group in sets for reading in group.readings]
+    slopes = [abs(reading.slope) for reading in ordered if reading.slope]
+    output = statistics.fmean(slopes) if slopes else thermistor_meters.FULL_OUTPUT
+    if output * 10 ** (-abs(pooled.step) / 20) < thermistor_meters.BIAS:
+        raise ReadingsError(
+            f"At {pooled.step:.0f} dB the test meter's output is below its own bias, so no result is given. "
+            f"This set is made for losses up to {CALIBRATED_RANGE:g} dB."
+        )
+
+    # Each reading's weight in the result. Those of one state sum to +1, and of the other to -1.
+    weights = np.concatenate([s * fit.weights for s, fit in zip(pooled.shares, pooled.fits, strict=True)])
+    upper = np.concatenate([fit.upper for fit in pooled.fits])
+    ratio = np.array([reading.ratio for reading in ordered])
+    dial = np.array([reading.dial or reading.ratio for reading in ordered])
+    per_ratio = DB_PER_NEPER * weights / ratio
+
+    def column(name: str, default: float) -> np.ndarray:
+        return np.array([default if (value := getattr(r, name)) is None else value for r in ordered])
+
+    # A divider errs in the same way at the same setting, so its error cancels where the dials never moved.
+    divider = per_ratio * column("u_divider", rectangular(conditions.divider_linearity))
+    moved = np.ptp(dial) > 0
+    u_divider = math.hypot(divider[upper].sum(), divider[~upper].sum()) if moved else abs(divider.sum())
+    u_interpolation = abs(per_ratio @ ((ratio - dial) * column("u_slope", 0)))
+    u_offset = abs(per_ratio @ column("u_offset", 0)) / output
+    supply = abs(per_ratio @ (1 - ratio)) * thermistor_meters.SUPPLY_TOLERANCE / output
+    bias = thermistor_meters.bias_effect(pooled.step, output)
+    head, device = reflection_of(conditions.vswr), reflection_of(conditions.unknown_vswr)
+    between_sets = scatter.disagreement(pooled)
+
+    budget = Budget()
+    if between_sets is None:
+        basis = f"residuals of {len(ordered)} readings about drift of order {conditions.drift_order}"
+        loss = budget.type_a("repeatability", pooled.step, u=pooled.u, dof=pooled.dof, basis=basis)
+    else:
+        basis = f"spread of the {len(sets)} sets, which exceeds the scatter within them"
+        loss = budget.type_a("repeatability", pooled.step, u=between_sets, dof=len(sets) - 1, basis=basis)
+    if conditions.linearity is None:
+        u_linearity = thermistor_meters.nonlinearity(pooled.step, output)
+        basis = "rms error of the three mounts in Table 1 of the source; not corrected"
+    else:
+        u_linearity = rectangular(conditions.linearity * abs(pooled.step))
+        basis = f"±{conditions.linearity * 100:g} % of the loss"
+    loss += budget.type_b("mount nonlinearity", u=u_linearity, basis=basis)
+    loss += budget.type_b(
+        "mismatch",
+        u=insertion_mismatch(head, head, device, pooled.step),
+        basis=f"VSWR within {conditions.vswr:g} (heads) and {conditions.unknown_vswr:g} (unknown), any phase",
+    )
+    loss += budget.type_b("bias", u=rectangular(bias), basis="45 ± 2 mV")
+    loss += budget.type_b("supply balance", u=rectangular(supply), basis="±0.5 mV")
+    loss += budget.type_b("divider", u=u_divider, basis="its specified linearity")
+    loss += budget.type_b(
+        "interpolation", u=u_interpolation, basis="the null's slope: voltmeter gain, loading and source level"
+    )
+    loss += budget.type_b("voltmeter offset", u=u_offset, basis="its specification at zero")
+    if conditions.path_difference or conditions.path_difference_u is not None:
+        u_path = conditions.path_difference_u or 0.0
+        loss -= budget.type_b("switch paths", conditions.path_difference, u=u_path, basis="as set")
+    return Reduction(sets, pooled, budget.quantity(loss, "dB"), bias + supply, between_sets is not None)
+
+
+def _sets(readings: Sequence[NullReading], order: int) -> list[Set]:
+    if not readings:
+        raise ReadingsError("there are no readings")
+    # People write a set's number once, on its first row.
+    groups: dict[tuple[int, int], list[int]] = {}
+    numbers: dict[int, int] = {}
+    for index, reading in enumerate(readings):
+        if reading.set is not None:
+            numbers[reading.stretch] = reading.set
+        groups.setdefault((reading.stretch, numbers.get(reading.stretch, 1)), []).append(index)
+    distinct = len({number for _, number in groups}) == len(groups)
+    return [
+        _set(number if distinct else position, indices, readings, order)
+        for position, ((_, number), indices) in enumerate(groups.items(), 1)
+    ]
+
+
+def _set(number: int, indices: list[int], readings: Sequence[NullReading], order: int) -> Set:
+    members = [readings[index] for index in indices]
+    if len(members) < order + 3:
+        raise ReadingsError(
+            f"too few readings: set {number} has {len(members)}, and a drift fit of order {order} with an "
+            f"uncertainty needs at least {order + 3}",
+            indices[-1],
+        )
+    for name in ("time", "connected"):
+        blank = [index for index in indices if getattr(readings[index], name) is None]
+        if 0 < len(blank) < len(indices):
+            raise ReadingsError(f"{name} is empty here, but given elsewhere in set {number}", blank[0])
+    times = [reading.time for reading in members if reading.time is not None] or None
+    for index, (earlier, later) in zip(indices[1:], itertools.pairwise(times or []), strict=False):
+        if later <= earlier:
+            raise ReadingsError("its time is not later than that of the reading before it", index)
+    connected = [index % 2 == 1 if r.connected is None else r.connected for index, r in enumerate(members)]
+    if min(sum(connected), len(connected) - sum(connected)) < 2:
+        raise ReadingsError(f"set {number} needs two readings with the unknown, and two without", indices[0])
+    y = [-20 * math.log10(reading.ratio) for reading in members]
+    try:
+        fits = {n: fit_drift(y, connected, n, times) for n in (1, 2) if len(members) >= n + 3}
+    except ValueError as error:
+        raise ReadingsError(f"in set {number}, {error}", indices[0]) from None
+    return Set(number, members, times, fits)
+
+
+def _set_details(group: Set) -> dict[str, Any]:
+    by_order = {order: _fit_details(fit) for order, fit in group.fits.items()}
+    chosen = min(by_order, key=lambda order: by_order[order]["pe_loss"])
+    return {
+        "set": group.number,
+        "loss": by_order[chosen]["loss"],
+        "pe_loss": by_order[chosen]["pe_loss"],
+        "chosen_order": chosen,
+        "first_order": by_order[1],
+        "second_order": by_order.get(2),
+    }
+
+
+def _fit_details(fit: DriftFit) -> dict[str, Any]:
+    pe_odd, pe_even, pe_loss = fit.probable_errors()
+    return {
+        "loss": fit.step,
+        **dict(zip("abc", fit.constants.tolist(), strict=False)),
+        "residuals": fit.residuals.tolist(),
+        "pe_odd": pe_odd,
+        "pe_even": pe_even,
+        "pe_loss": pe_loss,
+        "u": fit.u,
+        "dof": fit.dof,
+    }

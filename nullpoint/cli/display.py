@@ -1,0 +1,150 @@
+"""What the terminal shows. Results go to standard output, and all else to standard error."""
+
+import math
+import shutil
+import sys
+import textwrap
+import time
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from nullpoint.lab.console import say
+from nullpoint.records.files import to_json
+from nullpoint.units import format_duration, format_quantity
+
+if TYPE_CHECKING:
+    from nullpoint.lab.rehearsing import Rehearsal
+    from nullpoint.lab.session import Progress
+    from nullpoint.records.result import Result
+
+
+def width() -> int:
+    return max(40, min(shutil.get_terminal_size((100, 24)).columns, 120))
+
+
+def wrapped(text: str, first: str = "", rest: str = "  ") -> str:
+    """For a terminal only: in a pipe or a log, a message stays on one line, where it can be searched for."""
+    if not sys.stdout.isatty():
+        return first + text
+    return textwrap.fill(
+        text, width() - 1, initial_indent=first, subsequent_indent=rest, break_long_words=False
+    )
+
+
+class StatusLine:
+    """Rewrites one line on a terminal. Elsewhere it prints a line now and then."""
+
+    def __init__(self) -> None:
+        self._live = sys.stderr.isatty()
+        self._shown_at = -math.inf
+        self._length = 0
+
+    def show(self, text: str, final: bool = False) -> None:
+        if not final and time.monotonic() - self._shown_at < (0.1 if self._live else 10):
+            return
+        self._shown_at = time.monotonic()
+        if self._live:
+            text = text[: width() - 1]
+            say("\r" + text.ljust(self._length), end="")
+            self._length = len(text)
+        else:
+            say(text)
+
+    def progress(self, progress: "Progress") -> None:
+        done, planned = progress.readings, progress.planned
+        text = f"reading {done}" + f" of {planned}" * (done <= planned)
+        if progress.seconds_left:
+            text += f", about {format_duration(progress.seconds_left)} of bench time left"
+        self.show(text, final=done in (2, planned))
+
+    def __enter__(self) -> "StatusLine":
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        if self._length:
+            say("\r" + " " * self._length + "\r", end="")
+
+
+def show_result(result: "Result", as_json: bool) -> None:
+    lines = [f"{result.procedure}: {result.status}" + " (SIMULATED)" * result.simulated]
+    for name, quantity in result.quantities.items():
+        truth = "" if quantity.truth is None else f"; the simulator's truth is {quantity.truth:.9g}"
+        lines.append(wrapped(f"{name} = {quantity} (95 %){truth}", "  ", "    "))
+    if result.bench_seconds is not None:
+        seed = f", seed {result.simulation['seed']}" if result.simulation else ""
+        actions = f"{result.operator_actions} operator actions"
+        lines.append(wrapped(f"{format_duration(result.bench_seconds)} of bench time, {actions}{seed}", "  "))
+    lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
+    if result.folder and (result.folder / "report.html").exists():
+        lines.append(f"  report: {result.folder / 'report.html'}")
+    emit(result.to_dict(), lines, as_json)
+
+
+def show_rehearsal(rehearsal: "Rehearsal", as_json: bool) -> None:
+    lines = [
+        f"{rehearsal.procedure}: {rehearsal.trials} SIMULATED trials (seed {rehearsal.seed}), "
+        f"{rehearsal.failed} failed, {rehearsal.warned} with warnings"
+    ]
+    for name, score in rehearsal.quantities.items():
+        ratio = f" (ratio {score.rms_error / score.rms_u:.2f})" if score.rms_u else ""
+        lines += [
+            f"  {name}: the 95 % interval held the truth in {100 * score.coverage:.1f} %",
+            f"    bias {score.bias:.2g}, rms error {score.rms_error:.2g}, rms u {score.rms_u:.2g} {score.unit}{ratio}",
+        ]
+    if rehearsal.bench_seconds is not None:
+        actions = f"{rehearsal.operator_actions:.0f} operator actions"
+        lines.append(
+            f"  a trial takes {format_duration(rehearsal.bench_seconds)} of bench time and {actions}"
+        )
+    lines += [wrapped(cause, f"  {count} failed: ", "    ") for cause, count in rehearsal.failures.items()]
+    emit(rehearsal.to_dict(), lines, as_json)
+
+
+def show_listing(listing: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        emit(listing, [], as_json)
+    elif "procedures" in listing:
+        _table("Procedures", ([item["name"], item["description"]] for item in listing["procedures"]))
+        drivers = listing["drivers"]
+        _table(
+            "Drivers", ([d["name"], d["description"] + " Experimental." * d["experimental"]] for d in drivers)
+        )
+        print('Any role can also be filled by a person: driver = "person".')
+    else:
+        print(f"{listing['name']}: {listing['description']}\nSource: {listing['source']}\n")
+        roles = listing["roles"]
+        _table(
+            "Roles", ([r["name"], f"{r['description']} Drivers: {', '.join(r['drivers'])}."] for r in roles)
+        )
+        _table("Settings (--set)", map(_field, listing["settings"]))
+        _table("Simulated bench (--sim-set)", map(_field, listing["sim_settings"]))
+        columns = ([c["name"], c["description"] + " Required." * c["required"]] for c in listing["columns"])
+        _table("Columns of a table for `reduce`", columns)
+
+
+def _field(field: dict[str, Any]) -> list[str]:
+    default, unit = field["default"], field["unit"]
+    if isinstance(default, float):
+        return [field["name"], format_quantity(default, unit), field["description"]]
+    shown = "required" if field["required"] else str(default).lower()
+    return [field["name"], shown + f" ({unit})" * bool(unit), field["description"]]
+
+
+def _table(title: str, rows: Iterable[Sequence[str]]) -> None:
+    rows = list(rows)
+    widths = [max(len(row[column]) for row in rows) + 2 for column in range(len(rows[0]) - 1)]
+    print(title)
+    for *keys, text in rows:
+        start = "  " + "".join(key.ljust(size) for key, size in zip(keys, widths, strict=True))
+        if width() - len(start) < 30:
+            print(start.rstrip())
+            start = " " * 6
+        print(textwrap.fill(text, width() - 1, initial_indent=start, subsequent_indent=" " * len(start)))
+    print()
+
+
+def emit(data: Any, lines: list[str], as_json: bool) -> None:
+    if as_json:
+        sys.stdout.write(to_json(data))
+    for line in lines:
+        say(line) if as_json else print(line)

@@ -1,0 +1,183 @@
+"""The nullpoint command."""
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import nullpoint
+from nullpoint.cli import display
+from nullpoint.cli import options as flag
+from nullpoint.errors import InputError, NullpointError
+from nullpoint.lab.console import say
+from nullpoint.lab.signals import Stopped
+
+if TYPE_CHECKING:
+    from nullpoint.records.result import Result
+
+app = typer.Typer(
+    help="Precision RF measurement, on a real bench or a simulated one.\n\n"
+    "Try: nullpoint run insertion-loss --sim",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"nullpoint {nullpoint.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+    debug: flag.Debug = False,
+) -> None:
+    """Holds the flags that come before a command."""
+
+
+@app.command("list")
+def list_(
+    procedure: Annotated[str | None, typer.Argument(metavar="[PROCEDURE]")] = None, json: flag.Json = False
+) -> None:
+    """List procedures and drivers, or one procedure's roles and settings."""
+    display.show_listing(nullpoint.list(procedure), json)
+
+
+@app.command()
+def run(
+    procedure: flag.ProcedureName,
+    bench: flag.BenchPath = None,
+    sim: flag.Sim = False,
+    set_: flag.Set = None,
+    sim_set: flag.SimSet = None,
+    seed: flag.Seed = None,
+    speed: flag.Speed = None,
+    fault: flag.Fault = None,
+    out: flag.Out = None,
+    json: flag.Json = False,
+) -> None:
+    """Run a procedure on a real bench (--bench), a simulated one (--sim), or dry-run yours (both)."""
+    _measure(
+        lambda status: nullpoint.run(
+            procedure,
+            bench=bench,
+            sim=sim,
+            settings=flag.pairs("--set", set_),
+            sim_settings=flag.pairs("--sim-set", sim_set),
+            seed=seed,
+            speed=speed,
+            faults=flag.pairs("--fault", fault),
+            out=out or _default_folder(procedure),
+            progress=status.progress,
+        ),
+        json,
+    )
+
+
+@app.command()
+def reduce(
+    procedure: flag.ProcedureName,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, TSV, text or xlsx.")],
+    set_: flag.Set = None,
+    out: flag.Out = None,
+    json: flag.Json = False,
+) -> None:
+    """Analyse readings that were taken elsewhere."""
+    settings = flag.pairs("--set", set_)
+    result = nullpoint.reduce(procedure, *files, settings=settings, out=out or _default_folder(procedure))
+    display.show_result(result, json)
+
+
+@app.command()
+def rehearse(
+    procedure: flag.ProcedureName,
+    trials: Annotated[int, typer.Option(metavar="N", help="The number of simulated runs.")] = 200,
+    bench: flag.BenchPath = None,
+    set_: flag.Set = None,
+    sim_set: flag.SimSet = None,
+    seed: flag.Seed = None,
+    fault: flag.Fault = None,
+    json: flag.Json = False,
+) -> None:
+    """Run many simulations, and count how often the stated uncertainty holds the truth."""
+    from nullpoint.lab.workers import all_cores
+
+    with all_cores(trials) as executor, display.StatusLine() as status:
+        rehearsal = nullpoint.rehearse(
+            procedure,
+            trials=trials,
+            bench=bench,
+            settings=flag.pairs("--set", set_),
+            sim_settings=flag.pairs("--sim-set", sim_set),
+            seed=seed,
+            faults=flag.pairs("--fault", fault),
+            executor=executor,
+            progress=lambda done: status.show(f"trial {done} of {trials}"),
+        )
+    display.show_rehearsal(rehearsal, json)
+    if rehearsal.failed == rehearsal.trials:
+        raise typer.Exit(1)
+
+
+@app.command()
+def report(folder: flag.Folder, json: flag.Json = False) -> None:
+    """Rewrite a run's outputs from its journal, finished or not."""
+    display.show_result(nullpoint.report(folder), json)
+
+
+def _default_folder(name: str) -> Path:
+    from nullpoint.lab.folders import default_folder
+
+    return default_folder(name)
+
+
+def _measure(work: Callable[[display.StatusLine], "Result"], as_json: bool) -> None:
+    try:
+        with display.StatusLine() as status:
+            result = work(status)
+    except (NullpointError, Stopped) as error:
+        if error.result is not None:
+            with suppress(OSError):
+                display.show_result(error.result, as_json)
+                sys.stdout.flush()
+        raise
+    display.show_result(result, as_json)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    spellings = {"±": "+/-", "µ": "u", "Ω": "ohm", "°": "deg", "∞": "inf"}
+    return "".join(spellings.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+
+
+def main() -> None:
+    # A second thread only slows the small fits here, and rehearsals use every core already.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    codecs.register_error("spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell-out")
+    debug = "--debug" in sys.argv[1:]
+    try:
+        app([argument for argument in sys.argv[1:] if argument != "--debug"], prog_name="nullpoint")
+    except Stopped as stopped:
+        say(f"nullpoint: {stopped}.")
+        sys.exit(128 + stopped.signal_number)
+    except Exception as error:
+        if debug:
+            raise
+        known = isinstance(error, NullpointError)
+        say(f"error: {error}" if known else f"error: unexpected {error!r}. Add --debug to see where.")
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,64 @@
+"""One clock: whatever waits or stamps a time asks the bench's."""
+
+import math
+import time
+from typing import Protocol
+
+
+class Clock(Protocol):
+    @property
+    def speed(self) -> float:
+        """Bench seconds for each real second."""
+
+    def now(self) -> float:
+        """Bench seconds since the run, or its sequence, began."""
+
+    def sleep(self, seconds: float) -> None: ...
+
+
+def real_sleep(seconds: float) -> None:
+    """Sleep in slices: on Windows, only Ctrl-C cuts one short."""
+    end = time.monotonic() + seconds
+    while (left := end - time.monotonic()) > 0:
+        time.sleep(min(left, 0.25))
+
+
+class RealClock:
+    """The computer's steady clock, which summer time and time servers do not move."""
+
+    def __init__(self, start: float = 0.0, speed: float = 1.0) -> None:
+        self.speed = speed
+        self._start = start
+        self._origin = time.monotonic()
+
+    def now(self) -> float:
+        return self._start + (time.monotonic() - self._origin) * self.speed
+
+    def sleep(self, seconds: float) -> None:
+        real_sleep(seconds / self.speed)
+
+    def jump(self, seconds: float) -> None:
+        self._start += seconds
+
+
+class SimulatedClock:
+    """Moves only when slept on, so a run is the same at any speed."""
+
+    def __init__(self, start: float = 0.0, speed: float = math.inf) -> None:
+        self.speed = speed
+        self._now = start
+        self._owed = 0.0
+
+    def now(self) -> float:
+        return self._now
+
+    def sleep(self, seconds: float) -> None:
+        if seconds <= 0:
+            return
+        self._now += seconds
+        self._owed += seconds / self.speed
+        # The system cannot sleep for microseconds; pay in lumps.
+        if self._owed > 0.005:
+            began = time.monotonic()
+            real_sleep(self._owed)
+            self._owed -= time.monotonic() - began

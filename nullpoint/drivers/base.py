@@ -1,0 +1,37 @@
+"""The base of drivers that work over a bus, and the catalogue of all drivers."""
+
+from typing import ClassVar
+
+from nullpoint.catalogue import Catalogue
+from nullpoint.drivers.transport.dialect import OVERLOAD, Dialect
+from nullpoint.drivers.transport.link import Link
+from nullpoint.errors import Disturbed
+from nullpoint.instruments.base import Instrument, Options, Place
+
+
+class BusDriver(Instrument):
+    dialect: ClassVar[Dialect]
+    usual_address: ClassVar[str]
+    """For a new bench file, and for the simulated bench."""
+    shares_address: ClassVar[bool] = False
+    """Whether one instrument can fill several roles at once."""
+
+    def __init__(self, options: Options, place: Place, link: Link) -> None:
+        self.link = link
+        super().__init__(options, place)
+
+    def identify(self) -> None:
+        self.link.connect()
+        self.identity = self.link.identity
+
+    def verify(self) -> None:
+        self.link.verify()
+
+    def in_range(self, command: str, value: float) -> float:
+        """The value, unless it is an overload code."""
+        if abs(value) >= OVERLOAD:
+            raise Disturbed(f"{self.link.wire}: {command!r} gave {value:+.8E}, which means overload.")
+        return value
+
+
+DRIVERS: Catalogue[Instrument] = Catalogue("driver", "nullpoint.drivers", Instrument)

@@ -1,0 +1,1 @@
+"""From a driver's commands to bytes on a bus, and back."""

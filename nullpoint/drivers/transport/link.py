@@ -1,0 +1,289 @@
+"""A conversation with one instrument that survives a real bus."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import TypeVar
+
+from nullpoint.clock import Clock
+from nullpoint.drivers.transport.dialect import Dialect, Readback, Setting
+from nullpoint.drivers.transport.wire import Wire
+from nullpoint.errors import (
+    BusError,
+    Disturbed,
+    Garbled,
+    InstrumentError,
+    Refused,
+    Silent,
+    Unplugged,
+    excerpt,
+)
+
+T = TypeVar("T")
+
+PAUSES = (0, 0, 0.2, 0.5, 1, 2, 4, 8)
+"""Seconds before each new attempt: at once for a glitch, and then long enough for a restart."""
+FIRST_CONTACT_ATTEMPTS = 4
+MAX_REFUSALS = 3
+MAX_QUEUED_ERRORS = 32
+MAX_ROUNDS = 60
+# What an interrupted or lost query leaves in the queue: our own doing, and no news.
+_LEFT_BY_A_FAULT = (-410, -420, -430, -440)
+
+
+class Link:
+    """Every call gives a checked reply, or an error that names the instrument, the command and the reply.
+
+    After a fault the link gets back in step, reconnects if it must, puts back what the instrument has lost,
+    and only then repeats the call, if that is safe.
+    """
+
+    def __init__(self, wire: Wire, dialect: Dialect, clock: Clock, incident: Callable[[str], None]) -> None:
+        self.wire = wire
+        self.identity = ""
+        self.attempts = FIRST_CONTACT_ATTEMPTS
+        self.old_errors: list[str] = []
+        """What the error queue held at first contact."""
+        self._dialect = dialect
+        self._error_reply = re.compile(dialect.error_reply).fullmatch
+        self._clock = clock
+        self._incident = incident
+        self._settings: dict[str, Setting | None] = {}
+        self._to_restore: list[str] = []
+        self._met = self._in_step = self._lost_settings = False
+        self._fences_unanswered = 0
+
+    @property
+    def recognised(self) -> bool:
+        return bool(re.search(self._dialect.identity, self.identity, re.IGNORECASE))
+
+    def connect(self) -> None:
+        """Make contact, learn the identity, and empty the error queue."""
+        if not self._met:
+            self.attempt(self._dialect.identity_query or "(connect)", self._meet)
+            self._met, self.attempts = True, len(PAUSES) + 1
+
+    def query(
+        self, command: str, parse: Callable[[str], T], seconds: float = 0, repeatable: bool = True
+    ) -> T:
+        """`seconds` is how long the instrument needs. `parse` raises ValueError for a garbled reply."""
+        return self.attempt(command, partial(self.wire.ask, command, parse, seconds), repeatable)
+
+    def query_block(self, command: str, seconds: float = 0) -> bytes:
+        return self.attempt(command, partial(self.wire.ask_block, command, seconds))
+
+    def send(self, command: str, seconds: float = 0, repeatable: bool = True) -> None:
+        """For an action. A setting goes through `set`."""
+
+        def action() -> None:
+            self.wire.write(command)
+            self._raise_queued_errors(seconds)
+
+        self.attempt(command, action, repeatable)
+
+    def set(self, key: str, setting: Setting) -> None:
+        """Apply it, read it back, and remember it in place of the last setting with this key."""
+        self._settings[key] = None
+        self.attempt(setting.commands[-1], partial(self._apply, setting))
+        self._settings[key] = setting
+
+    def blurt(self, key: str, command: str) -> None:
+        """Send at once and wait for nothing, whatever state the link is in. The setting is not put back."""
+        self._settings[key] = None
+        self.attempts = min(self.attempts, FIRST_CONTACT_ATTEMPTS)
+        if self.wire.is_open:
+            with suppress(BusError):
+                self.wire.write(command)
+
+    def verify(self) -> None:
+        """Raise if an error is queued, or if a setting was lost at any time since the last call."""
+        if self._dialect.identity_query is None and not self._lost_settings:
+            return
+        errors: list[str] = []
+
+        def action() -> None:
+            self._drain(errors)
+            if not self._settings_hold():
+                self._restore(lost=True)
+
+        self.attempt(self._dialect.error_query or "(check)", action)
+        lost, self._lost_settings = self._lost_settings, False
+        if lost:
+            raise Disturbed(
+                f"{self.wire}: it had lost its settings, as after a power cut; they were put back."
+            )
+        if errors:
+            query = self._dialect.error_query
+            raise Disturbed(f"{self.wire}: after {self.wire.before_check!r}, {query!r} gave {errors[0]!r}.")
+
+    def attempt(self, command: str, action: Callable[[], T], repeatable: bool = True) -> T:
+        """Run an exchange of one or more messages on `wire`, with recovery. `command` names it in errors."""
+        failures = refusals = rounds = 0
+        first_fault = None
+        while True:
+            sent, owed = False, len(self._to_restore)
+            try:
+                if not self._in_step:
+                    self._recover()
+                # Whatever interrupts the action, Ctrl-C included, leaves this False.
+                self._in_step, sent = False, True
+                outcome = action()
+            except (BusError, Refused) as error:
+                rounds += 1
+                refusals += isinstance(error, Refused)
+                failures = 1 if len(self._to_restore) < owed else failures + 1
+                first_fault = error if first_fault is None or isinstance(error, Refused) else first_fault
+                given_up = failures >= self.attempts or refusals >= MAX_REFUSALS or rounds >= MAX_ROUNDS
+                if given_up or (sent and not repeatable):
+                    raise self._final_error(command, first_fault, error, repeatable) from None
+                if isinstance(error, Unplugged) or (failures % 3 == 0 and isinstance(error, Silent)):
+                    self.wire.close()
+                self._clock.sleep(PAUSES[failures - 1])
+            else:
+                self._in_step, self._fences_unanswered = True, 0
+                if first_fault:
+                    self._incident(f"{self.wire}: {command!r}: {first_fault}. It was recovered.")
+                return outcome
+
+    def _final_error(
+        self, command: str, first: InstrumentError, last: InstrumentError, repeatable: bool
+    ) -> InstrumentError:
+        since = f"; then {last}" * (str(last) != str(first))
+        note = " It is not safe to send twice, so it was not." * (not repeatable)
+        return type(first)(f"{self.wire}: {command!r}: {first}{since}.{note}")
+
+    def _meet(self) -> None:
+        query = self._dialect.identity_query
+        if query is None:
+            return
+        # An earlier program's reply may be waiting, or this one garbled: two in a row must agree.
+        self._fences_unanswered += 1
+        replies = [self.wire.ask(query, _printable)]
+        while len(replies) < 2 or replies[-1] != replies[-2]:
+            if len(replies) > 4:
+                raise Garbled(f"it gave {excerpt(replies[-2])}, and then {excerpt(replies[-1])}")
+            replies.append(self.wire.ask(query, _printable))
+        self.identity = replies[-1]
+        self._fences_unanswered += len(replies) - 3
+        if self._fences_unanswered:
+            self._fence()
+        if self.recognised:
+            self._drain(self.old_errors)
+
+    def _recover(self) -> None:
+        reconnecting = not self.wire.is_open
+        if reconnecting:
+            self.wire.open()
+        self.wire.clear()
+        for command in self._dialect.on_connecting + self._dialect.on_serial * self.wire.serial:
+            self.wire.write(command)
+        if not self._met:
+            return
+        if self._dialect.identity_query is None:
+            self._restore(lost=reconnecting and any(self._settings.values()))
+            return
+        self._fence()
+        errors: list[str] = []
+        self._drain(errors, after_fault=True)
+        if self._to_restore or not self._settings_hold():
+            self._restore(lost=not self._to_restore)
+        elif errors:
+            raise Refused(f"{self._dialect.error_query!r} gave {errors[0]!r}")
+
+    def _fence(self) -> None:
+        """Ask for the identity and read up to it. Replies come in order, so no late one can follow."""
+        assert self._dialect.identity_query
+        self._fences_unanswered += 1
+        self.wire.write(self._dialect.identity_query)
+        seen = False
+        for _ in range(MAX_QUEUED_ERRORS):
+            try:
+                # Half a reply may have been left in front of it.
+                is_identity = self.wire.read().strip().endswith(self.identity)
+            except Silent:
+                if seen:  # the rest were lost; if only late, no command takes an identity for its reply
+                    return
+                raise
+            seen |= is_identity
+            self._fences_unanswered -= is_identity
+            if self._fences_unanswered <= 0:
+                return
+        raise Garbled("it keeps talking without being asked")
+
+    def _apply(self, setting: Setting) -> None:
+        if setting.energises and not self._settings_hold():
+            self._restore(lost=True)
+        for command in setting.commands:
+            self.wire.write(command)
+        if setting.done:
+            self._wait_until_done(setting.done)
+        reply = self._mismatch(setting.readback)
+        self._raise_queued_errors()
+        if setting.readback and reply is not None:
+            raise Garbled(f"it did not take: {setting.readback.query!r} gave {excerpt(reply)}")
+
+    def _wait_until_done(self, query: str) -> None:
+        for _ in range(100):
+            if self.wire.ask(query, lambda reply: ("0", "1").index(reply.lstrip("+"))):
+                return
+            self._clock.sleep(0.02)
+        raise Silent(f"{query!r} never gave 1")
+
+    def _mismatch(self, readback: Readback | None) -> str | None:
+        if readback is None:
+            return None
+        return self.wire.ask(readback.query, lambda reply: None if readback.matches(reply) else reply)
+
+    def _settings_hold(self) -> bool:
+        return all(
+            self._mismatch(setting.readback) is None
+            for key, setting in self._settings.items()
+            if setting and key not in self._to_restore
+        )
+
+    def _restore(self, lost: bool) -> None:
+        """Progress outlives a fault, so that a noisy bus gets there in the end."""
+        if lost:
+            self._lost_settings = True
+            wanted = {key: setting for key, setting in self._settings.items() if setting}
+            self._to_restore = sorted(wanted, key=lambda key: wanted[key].energises)
+            for command in self._dialect.on_connecting + self._dialect.on_serial * self.wire.serial:
+                self.wire.write(command)
+        while self._to_restore:
+            if setting := self._settings[self._to_restore[0]]:
+                if setting.energises and not self._settings_hold():
+                    self._to_restore = []
+                    raise Garbled("it lost its settings again")
+                self._apply(Setting(setting.commands, setting.readback, setting.done))
+            del self._to_restore[0]
+
+    def _raise_queued_errors(self, seconds: float = 0) -> None:
+        errors: list[str] = []
+        self._drain(errors, seconds=seconds)
+        if errors:
+            raise Refused(f"{self._dialect.error_query!r} gave {errors[0]!r}")
+
+    def _drain(self, errors: list[str], after_fault: bool = False, seconds: float = 0) -> None:
+        if self._dialect.error_query is None:
+            return
+        self.wire.before_check = self.wire.last_command
+        for _ in range(MAX_QUEUED_ERRORS):
+            code, reply = self.wire.ask(self._dialect.error_query, self._parse_error, seconds)
+            if code == 0:
+                return
+            if not (after_fault and code in _LEFT_BY_A_FAULT):
+                errors.append(reply)
+        raise Refused(f"its error queue never empties: {reply!r}")
+
+    def _parse_error(self, reply: str) -> tuple[int, str]:
+        match = self._error_reply(reply)
+        if not match or (int(match[1]) and "no error" in reply.lower()):
+            raise ValueError(reply)
+        return int(match[1]), reply
+
+
+def _printable(reply: str) -> str:
+    if not (reply.strip() and reply.isascii() and reply.isprintable()):
+        raise ValueError(reply)
+    return reply.strip()

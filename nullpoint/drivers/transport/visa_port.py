@@ -1,0 +1,139 @@
+"""GPIB, USB, LAN and serial through pyvisa."""
+
+import socket
+import time
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from nullpoint.drivers.transport.port import ENCODING, MAX_REPLY, Framing, Port
+from nullpoint.errors import BusError, Garbled, Silent, Unplugged
+
+_CHUNK = 20480
+_OPEN_TIMEOUT_MS = 5000
+_WRITE_TIMEOUT = 5.0
+_VI_ERROR_TMO = -1073807339
+_VI_SUCCESS_MAX_CNT = 0x3FFF0006
+
+
+class VisaPort(Port):
+    """Calls the VISA library directly: the conveniences of a pyvisa resource cost more than our checks do."""
+
+    def __init__(self, address: str, library: Any, framing: Framing) -> None:
+        self._address = address
+        self._library = library
+        self._framing = framing
+        self._write_end = framing.write_termination
+        self._read_end = framing.read_termination + "\r"
+        self._resource: Any = None
+        self._socket: socket.socket | None = None
+        self._cleanup = ExitStack()
+        self._timeout = 0.0
+
+    def open(self) -> None:
+        import pyvisa
+
+        try:
+            manager = pyvisa.ResourceManager(self._library)
+        except Exception as error:
+            raise Unplugged(f"no VISA library could be loaded ({error})") from None
+        try:
+            self._resource = manager.open_resource(self._address, open_timeout=_OPEN_TIMEOUT_MS)
+            self._visa, self._session = self._resource.visalib, self._resource.session
+            self._cleanup.enter_context(self._resource.ignore_warning(_VI_SUCCESS_MAX_CNT))
+            self._resource.read_termination = self._framing.read_termination[-1]
+            self._set_timeout(_WRITE_TIMEOUT)
+            if self._address.upper().startswith("ASRL"):
+                self._configure_serial()
+            self._tune_socket()
+        except Exception as error:
+            self.close()
+            raise Unplugged(f"cannot be opened ({' '.join(str(error).split())})") from None
+
+    def _configure_serial(self) -> None:
+        from pyvisa import constants
+
+        resource, framing = self._resource, self._framing
+        resource.baud_rate = framing.baud_rate
+        resource.data_bits = framing.data_bits
+        resource.parity = constants.Parity[framing.parity]
+        resource.stop_bits = constants.StopBits(10 * framing.stop_bits)
+        resource.flow_control = constants.ControlFlow[framing.flow_control]
+
+    def _tune_socket(self) -> None:
+        session = getattr(self._visa, "sessions", {}).get(self._session)
+        raw = getattr(session, "interface", None)
+        if isinstance(raw, socket.socket):
+            raw.getpeername()  # pyvisa-py reports a refused connection as open
+            # Nagle's algorithm holds a query that follows a write for 40 ms; pyvisa-py's own switch raises.
+            raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            raw.settimeout(_WRITE_TIMEOUT)
+            self._socket = raw
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._cleanup.close()
+            self._resource.close()
+        self._resource = self._socket = None
+
+    def write(self, message: str) -> None:
+        data = (message + self._write_end).encode(ENCODING)
+        try:
+            if self._socket:
+                self._socket.sendall(data)  # pyvisa-py's own write waits without a deadline
+            else:
+                self._visa.write(self._session, data)
+        except Exception as error:
+            raise _bus_error(error) from None
+
+    def read(self, timeout: float) -> str:
+        try:
+            if timeout != self._timeout:
+                self._set_timeout(timeout)
+            data, status = self._visa.read(self._session, _CHUNK)
+            if status == _VI_SUCCESS_MAX_CNT:
+                data = self._read_rest(data, timeout)
+        except Exception as error:
+            raise _bus_error(error) from None
+        return str(data, ENCODING).rstrip(self._read_end)
+
+    def _read_rest(self, start: bytes, timeout: float) -> bytearray:
+        data, status, deadline = bytearray(start), _VI_SUCCESS_MAX_CNT, time.monotonic() + timeout
+        while status == _VI_SUCCESS_MAX_CNT:
+            if len(data) > MAX_REPLY or time.monotonic() > deadline:
+                raise Garbled("the reply has no end")
+            chunk, status = self._visa.read(self._session, _CHUNK)
+            data += chunk
+        return data
+
+    def read_exactly(self, count: int, timeout: float) -> str:
+        data, deadline = bytearray(), time.monotonic() + timeout
+        try:
+            self._set_timeout(timeout)
+            # A read that stops at a terminator byte is simply followed by another.
+            while len(data) < count:
+                if time.monotonic() > deadline:
+                    raise Silent("the block stopped short")
+                data += self._visa.read(self._session, min(_CHUNK, count - len(data)))[0]
+        except Exception as error:
+            raise _bus_error(error) from None
+        return data.decode(ENCODING)
+
+    def clear(self) -> None:
+        # On pyvisa-py, clearing a socket never returns once the far end has closed; serial has no clear.
+        if self._address.upper().endswith("SOCKET") or self._address.upper().startswith("ASRL"):
+            return
+        # Not every back end has a device clear. The identity query that follows resynchronises without it.
+        with suppress(Exception):
+            self._resource.clear()
+
+    def _set_timeout(self, timeout: float) -> None:
+        self._resource.timeout = max(1, round(timeout * 1000))
+        self._timeout = timeout
+
+
+def _bus_error(error: Exception) -> BusError:
+    if isinstance(error, BusError):
+        return error
+    if getattr(error, "error_code", None) == _VI_ERROR_TMO or isinstance(error, TimeoutError):
+        return Silent("no reply in time")
+    return Unplugged(f"the connection broke ({error})")

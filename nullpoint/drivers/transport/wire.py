@@ -1,0 +1,79 @@
+"""Single messages on a port: each with its time-out, and each on the tape."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from nullpoint.drivers.transport.port import ENCODING, MAX_REPLY, Port
+from nullpoint.errors import Garbled, excerpt
+from nullpoint.records.tape import Tape
+
+T = TypeVar("T")
+MIN_REAL_TIMEOUT = 0.25
+
+
+class Wire:
+    """`timeout` is the allowance beyond what an exchange should need. `speed` shrinks it on a served bench."""
+
+    def __init__(
+        self, port: Port, tape: Tape, *, role: str, label: str, serial: bool, timeout: float, speed: float = 1
+    ) -> None:
+        self.serial = serial
+        self.is_open = False
+        self.last_command = self.before_check = ""
+        self._port = port
+        self._exchange = tape.exchange
+        self._role = role
+        self._label = label
+        self._timeout = timeout
+        self._speed = speed
+
+    def __str__(self) -> str:
+        return f"{self._role} ({self._label})"
+
+    def open(self) -> None:
+        self._exchange(self._role, "open", None, self._port.open)
+        self.is_open = True
+
+    def close(self) -> None:
+        if self.is_open:
+            self.is_open = False
+            self._port.close()
+
+    def clear(self) -> None:
+        self._exchange(self._role, "clear", None, self._port.clear)
+
+    def write(self, command: str) -> None:
+        self.last_command = command
+        self._exchange(self._role, "write", command, self._port.write, command)
+
+    def read(self, seconds: float = 0) -> str:
+        return self._exchange(self._role, "read", None, self._port.read, self._allow(seconds))
+
+    def ask(self, command: str, parse: Callable[[str], T], seconds: float = 0) -> T:
+        self.last_command = command
+        reply = self._exchange(self._role, "query", command, self._port.query, command, self._allow(seconds))
+        try:
+            return parse(reply)
+        except ValueError:
+            raise Garbled(f"{command!r} gave the garbled reply {excerpt(reply)}") from None
+
+    def ask_block(self, command: str, seconds: float = 0) -> bytes:
+        """An IEEE 488.2 definite-length block, read by its count: it may hold terminator bytes."""
+
+        def read(count: int) -> str:
+            timeout = self._allow(seconds)
+            return self._exchange(self._role, "bytes", count, self._port.read_exactly, count, timeout)
+
+        self.write(command)
+        head = read(2)
+        length = read(int(head[1])) if head[0] == "#" and head[1] in "123456789" else ""
+        if not (length.isascii() and length.isdigit()) or int(length) > MAX_REPLY:
+            raise Garbled(f"{command!r} gave {excerpt(head + length)}, which begins no block")
+        data = read(int(length))
+        if rest := self.read():
+            raise Garbled(f"{command!r} gave a block that runs on past its length: {excerpt(rest)}")
+        return data.encode(ENCODING)
+
+    def _allow(self, seconds: float) -> float:
+        allowance = self._timeout + 1.5 * seconds
+        return allowance if self._speed == 1 else MIN_REAL_TIMEOUT + allowance / self._speed

@@ -1,0 +1,1 @@
+"""Roles, requests to the operator, and the operator-worked form of each role."""

@@ -1,0 +1,148 @@
+"""The operator-worked form of each role: what `driver = "person"` gives."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from pydantic import Field
+
+from nullpoint.errors import InputError
+from nullpoint.instruments import roles
+from nullpoint.instruments.base import Instrument, Options
+from nullpoint.instruments.operator import Request
+from nullpoint.instruments.rf_source import LimitedRfSource
+from nullpoint.models import Fraction, Ohms, Volts
+from nullpoint.units import format_quantity, watts_to_dbm
+
+
+class ByHand(Instrument):
+    by_hand = True
+    verified = "No bus: a person works it. Tested with the simulated operator."
+
+    @property
+    def label(self) -> str:
+        return self.place.role.replace("_", " ")
+
+
+class DetectorOptions(Options):
+    accuracy: Fraction = Field(0.02, gt=0, lt=0.5)
+    """Limit of error, as a fraction of the reading."""
+    zero_error: Volts = Field(0.5e-6, ge=0)
+    """Limit of error at zero."""
+    input_resistance: Ohms = Field(1e6, gt=0)
+    """On the ranges used near null."""
+
+
+class NullDetectorByHand(ByHand):
+    """A null detector that a person reads."""
+
+    roles = (roles.NullVoltmeter,)
+    options: DetectorOptions
+
+    @property
+    def input_resistance(self) -> float:
+        return self.options.input_resistance
+
+    def read_voltage(self) -> float:
+        return self.request("read", f"Read the {self.label}, with its sign and unit (-12.5 uV).", unit="V")
+
+    def voltage_limit(self, volts: float) -> float:
+        return self.options.accuracy * abs(volts) + self.options.zero_error
+
+
+class DividerOptions(Options):
+    decades: int = Field(6, ge=3, le=9)
+    """The number of dials."""
+    linearity: Fraction = Field(1e-6, ge=0, lt=0.01)
+    """Limit of error, as a fraction of the input."""
+    max_output_resistance: Ohms = Field(66e3, ge=0)
+    """The most that its tap shows."""
+
+
+class DividerByHand(ByHand):
+    """A decade divider that a person sets."""
+
+    roles = (roles.Divider,)
+    works_at_dc = True
+    options: DividerOptions
+
+    def nearest_ratio(self, ratio: float) -> float:
+        return round(min(max(ratio, 0.0), 1.0), self.options.decades)
+
+    def set_ratio(self, ratio: float) -> float:
+        if not 0 <= ratio <= 1:
+            raise InputError(f"{self.place.role}: a ratio of {ratio} is outside 0 to 1")
+        ratio = self.nearest_ratio(ratio)
+        self.request("set", f"Set the {self.label} to {ratio:.{self.options.decades}f}.", ratio)
+        return ratio
+
+    def ratio_limit(self, ratio: float) -> float:
+        return self.options.linearity
+
+    def output_resistance(self, ratio: float) -> tuple[float, float]:
+        return 0.0, self.options.max_output_resistance
+
+
+class RfSourceByHand(ByHand, LimitedRfSource):
+    """A signal generator that a person works."""
+
+    _told_on: bool | None = None
+
+    def start(self) -> None:
+        self.set_output(False)
+
+    def apply_frequency(self, hertz: float) -> None:
+        self.request("frequency", f"Set the {self.label} to {format_quantity(hertz, 'Hz')}, CW.", hertz)
+
+    def apply_power(self, watts: float) -> None:
+        level = f"{format_quantity(watts, 'W', 4)} ({watts_to_dbm(watts):.2f} dBm)"
+        self.request("power", f"Set the {self.label} to {level}.", watts)
+
+    def apply_output(self, on: bool) -> None:
+        if on != self._told_on:
+            self._told_on = None
+            self.request("output", f"Turn the RF of the {self.label} {'ON' if on else 'OFF'}.", on)
+            self._told_on = on
+
+    def make_safe(self, confirm: bool) -> None:
+        if confirm and self._told_on is not False:
+            text = f"Turn the RF of the {self.label} OFF."
+            self.place.operator.tell(Request(self.place.role, "output", text, False))
+
+
+class SwitchByHand(ByHand):
+    """A switch, or a connection, that a person changes."""
+
+    roles = (roles.Switch,)
+    _position: str | None = None
+
+    def select(self, position: str) -> None:
+        if position != self._position:
+            text = self.place.positions.get(position, f"Set the {self.label} to {position}.")
+            self.request("select", text, position)
+            self._position = position
+
+
+class BridgeOptions(Options):
+    keeps_zero: bool = False
+    """True for a meter that stays set up between runs, on a lagged mount: nobody is asked to prepare it."""
+
+
+class BridgeByHand(ByHand):
+    """A thermistor bridge with a dc output, which a person trims."""
+
+    roles = (roles.TrimmedBridge,)
+    preparation: ClassVar[str] = "Zero the {label}."
+    options: BridgeOptions
+
+    def prepare(self) -> None:
+        if not self.options.keeps_zero:
+            self.request("prepare", self.preparation.format(label=self.label))
+
+    def trim(self, control: str, instruction: str, watch: Callable[[], str]) -> None:
+        self.place.operator.ask(Request(self.place.role, "trim", instruction, control, watch=watch))
+
+
+FORMS: dict[type, type[Instrument]] = {
+    form.roles[0]: form
+    for form in (NullDetectorByHand, DividerByHand, RfSourceByHand, SwitchByHand, BridgeByHand)
+}

@@ -1,0 +1,69 @@
+"""What a procedure may ask of an instrument. All values are in SI units."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+
+class NullVoltmeter(Protocol):
+    input_resistance: float
+
+    def read_voltage(self) -> float: ...
+
+    def voltage_limit(self, volts: float) -> float:
+        """The specified limit of error of such a reading."""
+
+
+class Divider(Protocol):
+    works_at_dc: bool
+
+    def set_ratio(self, ratio: float) -> float:
+        """Go as near as it can, and give the ratio that it now has."""
+
+    def nearest_ratio(self, ratio: float) -> float:
+        """What `set_ratio` would give."""
+
+    def ratio_limit(self, ratio: float) -> float:
+        """The specified limit of error of the ratio."""
+
+    def output_resistance(self, ratio: float) -> tuple[float, float]:
+        """The least and the most that a voltmeter on its tap sees."""
+
+
+class RfSource(Protocol):
+    def set_frequency(self, hertz: float) -> None: ...
+
+    def set_power(self, watts: float) -> None: ...
+
+    def set_output(self, on: bool) -> None: ...
+
+
+class Switch(Protocol):
+    """Routes a signal. The procedure names the positions, and the bench file says how each is reached."""
+
+    by_hand: bool
+
+    def select(self, position: str) -> None: ...
+
+
+class TrimmedBridge(Protocol):
+    """A thermistor bridge whose dc output is wired to the comparator, and whose zero is a knob."""
+
+    def prepare(self) -> None:
+        """With RF off, get it ready for use."""
+
+    def trim(self, control: str, instruction: str, watch: Callable[[], str]) -> None:
+        """Have the `zero` or the `supply` balance adjusted."""
+
+
+@dataclass(frozen=True)
+class Role:
+    """A procedure's note on one of its roles."""
+
+    description: str
+    driver: str
+    """The usual model: the default simulated bench has it, and a new bench file names it."""
+    optional: bool = False
+    """If a bench file leaves the role out, `driver` fills it. For what a person works."""
+    positions: Mapping[str, str] = field(default_factory=dict)
+    """Of a switch: each position's name, and the instruction to a person."""

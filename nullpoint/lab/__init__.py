@@ -1,0 +1,1 @@
+"""Puts procedures, drivers, the simulator and the records together."""

@@ -1,0 +1,143 @@
+"""A job: all that defines a run, checked before anything is touched, and as the journal keeps it."""
+
+import copy
+import math
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import nullpoint
+from nullpoint.drivers.base import DRIVERS, BusDriver
+from nullpoint.errors import InputError
+from nullpoint.lab.bench_file import PERSON, BenchFile, Entry
+from nullpoint.models import Model
+from nullpoint.procedures.base import PROCEDURES, AnyProcedure
+from nullpoint.sim_backends.faults import parse_rates
+from nullpoint.sim_backends.world import WORLDS, Effects
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Simulated:
+    seed: int
+    effects: Effects
+    faults: dict[str, float]
+    speed: float = math.inf
+    take: str = ""
+    """Tells apart the runs of a sequence, which share one seed and so one hidden bench."""
+
+
+@dataclass(frozen=True)
+class Job:
+    procedure: AnyProcedure
+    settings: Model
+    bench: BenchFile
+    entries: dict[str, Entry]
+    simulated: Simulated | None
+
+    def header(self) -> dict[str, Any]:
+        sim = self.simulated
+        return header_of(self.procedure, self.settings, simulated=sim is not None) | {
+            "bench": {"where": self.bench.where, "path": str(Path(self.bench.where).absolute())},
+            "bench_tables": self.bench.tables,
+            "simulation": sim
+            and {
+                "seed": sim.seed,
+                "settings": sim.effects.model_dump(),
+                "faults": sim.faults,
+                "take": sim.take,
+            },
+            "speed": sim.speed if sim and sim.speed < math.inf else None,
+        }
+
+    @classmethod
+    def from_header(cls, header: Values, bench: BenchFile | None = None) -> "Job":
+        procedure = PROCEDURES[header["procedure"]]
+        bench = bench or BenchFile.of(header["bench_tables"], header["bench"]["where"])
+        simulated = None
+        if sim := header["simulation"]:
+            effects = WORLDS[procedure.name].effects_type.parse(sim["settings"], "the journal")
+            simulated = Simulated(
+                sim["seed"], effects, sim["faults"], header["speed"] or math.inf, sim["take"]
+            )
+        settings = procedure.settings_type.parse(header["settings"], "the journal")
+        return cls(procedure, settings, bench, bench.entries_for(procedure), simulated)
+
+
+def header_of(procedure: AnyProcedure, settings: Model, *, simulated: bool) -> dict[str, Any]:
+    return {
+        "procedure": procedure.name,
+        "settings": settings.model_dump(mode="json"),
+        "simulated": simulated,
+        "started": datetime.now().astimezone().isoformat(),
+        "version": nullpoint.__version__,
+    }
+
+
+def make_job(
+    name: str,
+    bench: str | Path | BenchFile | None,
+    sim: bool,
+    settings: Values | None = None,
+    sim_settings: Values | None = None,
+    seed: int | None = None,
+    speed: float | None = None,
+    faults: Values | None = None,
+) -> Job:
+    procedure = PROCEDURES[name]
+    if bench is None and not sim:
+        raise InputError("Say which bench: --bench FILE for a real one, --sim for a simulated one, or both.")
+    if not sim:
+        given = {
+            "--sim-set": sim_settings or None,
+            "--seed": seed,
+            "--speed": speed,
+            "--fault": faults or None,
+        }
+        for flag, value in given.items():
+            if value is not None:
+                raise InputError(f"{flag} is for simulated runs: add --sim, or give it to `nullpoint serve`.")
+    if not isinstance(bench, BenchFile):
+        bench = usual_bench(name) if bench is None else BenchFile.read(bench)
+    checked = parse_settings(procedure, bench.settings_for(procedure) | dict(settings or {}))
+    simulated = None
+    if sim:
+        effects = WORLDS[name].effects_type.parse(sim_settings or {}, "simulated bench setting")
+        simulated = Simulated(choose_seed(seed), effects, parse_rates(faults or {}), check_speed(speed))
+    return Job(procedure, checked, bench, bench.entries_for(procedure), simulated)
+
+
+def parse_settings(procedure: AnyProcedure, values: Values) -> Model:
+    return procedure.settings_type.parse(values, f"{procedure.name} setting")
+
+
+def choose_seed(seed: int | None) -> int:
+    return secrets.randbelow(10**9) if seed is None else int(seed)
+
+
+def check_speed(speed: float | None) -> float:
+    if speed is not None and not speed > 0:
+        raise InputError(f"--speed {speed} should be above 0: it is bench seconds for each real second.")
+    return speed or math.inf
+
+
+@cache
+def usual_bench(name: str, automatic: bool = False) -> BenchFile:
+    """The bench that a procedure's roles name, or the one that does without a person as far as it can."""
+    world = WORLDS[name]
+    tables: dict[str, Any] = copy.deepcopy(dict(world.automatic)) if automatic else {}
+    usual = {
+        key: {"driver": role.driver, **world.usual.get(key, {})}
+        for key, (_, role) in PROCEDURES[name].roles().items()
+    }
+    helpers = {key: dict(table) for key, table in world.usual.items() if key not in usual}
+    tables["instruments"] = usual | helpers | tables.get("instruments", {})
+    for table in tables["instruments"].values():
+        if table["driver"] != PERSON and issubclass(driver := DRIVERS[table["driver"]], BusDriver):
+            table.setdefault("address", driver.usual_address)
+    return BenchFile.of(tables, "the simulated bench")

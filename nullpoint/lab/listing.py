@@ -1,0 +1,59 @@
+"""What nullpoint can do, from the declarations of its procedures and drivers."""
+
+from typing import Any
+
+from nullpoint.drivers.base import DRIVERS
+from nullpoint.instruments.base import Instrument
+from nullpoint.lab.bench_file import PERSON
+from nullpoint.procedures.base import PROCEDURES, AnyProcedure
+from nullpoint.sim_backends.world import WORLDS
+
+
+def list(procedure: str | None = None) -> dict[str, Any]:
+    """All procedures and drivers; or one procedure's roles, settings and columns."""
+    if procedure is not None:
+        return _in_full(PROCEDURES[procedure])
+    return {
+        "procedures": [_in_brief(method) for method in PROCEDURES.all().values()],
+        "drivers": [_driver(driver) for driver in DRIVERS.all().values()],
+    }
+
+
+def summary_of(item: type) -> str:
+    return (item.__doc__ or "").strip().partition("\n")[0]
+
+
+def _in_brief(procedure: AnyProcedure) -> dict[str, Any]:
+    return {"name": procedure.name, "description": summary_of(procedure), "source": procedure.source}
+
+
+def _in_full(procedure: AnyProcedure) -> dict[str, Any]:
+    roles = [
+        {
+            "name": name,
+            "kind": kind.__name__,
+            "description": role.description,
+            "optional": role.optional,
+            "drivers": [*(key for key, driver in DRIVERS.all().items() if kind in driver.roles), PERSON],
+            "positions": [*role.positions],
+        }
+        for name, (kind, role) in procedure.roles().items()
+    ]
+    return _in_brief(procedure) | {
+        "roles": roles,
+        "settings": procedure.settings_type.describe(),
+        "sim_settings": WORLDS[procedure.name].effects_type.describe(),
+        "columns": procedure.reading_type.describe(),
+    }
+
+
+def _driver(driver: type[Instrument]) -> dict[str, Any]:
+    return {
+        "name": driver.name,
+        "description": summary_of(driver),
+        "roles": [role.__name__ for role in driver.roles],
+        "buses": [*driver.buses],
+        "experimental": driver.experimental,
+        "verified": driver.verified,
+        "options": driver.options_type.describe(),
+    }

@@ -1,0 +1,87 @@
+"""From a journal to its result, and to the files beside it."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from nullpoint.errors import MeasurementError
+from nullpoint.procedures.base import PROCEDURES, Findings
+from nullpoint.records.files import to_csv, to_json, write_text
+from nullpoint.records.result import Result, plain
+from nullpoint.records.run_record import RunRecord
+from nullpoint.units import format_duration
+
+
+def evaluate(record: RunRecord, folder: Path | None = None) -> tuple[Result, Findings]:
+    header = record.header
+    procedure = PROCEDURES[header["procedure"]]
+    settings = procedure.settings_type.parse(header["settings"], "the journal")
+    status, error = record.status, record.error
+    findings = Findings({}, {}, [])
+    if kept := record.kept:
+        try:
+            findings = procedure.analyse(
+                [procedure.reading_type.model_validate(row) for row in kept], settings
+            )
+        except MeasurementError as refusal:
+            status, error = "failed" if status == "complete" else status, error or str(refusal)
+    simulation = header.get("simulation")
+    result = Result(
+        procedure=procedure.name,
+        status=status,
+        simulated=header["simulated"],
+        bench_seconds=None if "files" in header else record.last_time - record.start,
+        quantities={
+            name: dataclasses.replace(quantity, truth=record.truth.get(name))
+            for name, quantity in findings.quantities.items()
+        },
+        details=plain(findings.details),
+        warnings=[*findings.warnings, *record.warnings, *_history(record)],
+        settings=header["settings"],
+        instruments=record.instruments,
+        simulation=simulation and {key: simulation[key] for key in ("seed", "settings", "faults")},
+        operator_actions=record.operator_actions,
+        interruptions=record.interruptions,
+        error=error,
+        folder=folder,
+    )
+    return result, findings
+
+
+def _history(record: RunRecord) -> list[str]:
+    notes = []
+    if record.status != "complete":
+        notes.append(f"The run is not finished: this rests on {record.kept_count} readings.")
+    for gap in record.interruptions:
+        notes.append(
+            f"The run was interrupted after {format_duration(gap['time'])} ({gap['cause'].rstrip('.')}), and "
+            f"resumed. Readings set aside with the broken block: {gap['readings_not_kept']}."
+        )
+    if record.incidents:
+        notes.append(
+            f"Instrument faults put right: {len(record.incidents)}. The first: {record.incidents[0]}"
+        )
+    return notes
+
+
+def write_outputs(record: RunRecord, folder: Path, page: bool = True) -> Result:
+    result, findings = evaluate(record, folder)
+    write_text(folder / "result.json", to_json(result.to_dict()))
+    write_text(folder / "readings.csv", to_csv(*readings_table(record)))
+    if page:
+        from nullpoint.reports.run_page import render
+
+        write_text(folder / "report.html", render(result, findings.exhibits(), record))
+    return result
+
+
+def readings_table(record: RunRecord) -> tuple[list[str], list[list[Any]]]:
+    columns = list(PROCEDURES[record.header["procedure"]].reading_type.model_fields)
+    marks = [True] * record.header["simulated"]
+    rows = [[*(row.values.get(name) for name in columns), row.kept, *marks] for row in record.rows]
+    return [*columns, "kept", *["simulated"] * len(marks)], rows
+
+
+def report(folder: str | Path) -> Result:
+    """Rewrite a run's outputs from its journal, finished or not."""
+    return write_outputs(RunRecord.read(Path(folder)), Path(folder))

@@ -1,0 +1,65 @@
+"""The analysis of a run, on readings taken elsewhere."""
+
+import hashlib
+from contextlib import closing
+from pathlib import Path
+
+from nullpoint.errors import InputError, ReadingsError
+from nullpoint.lab import folders
+from nullpoint.lab.job import Values, header_of, parse_settings
+from nullpoint.lab.outputs import evaluate, write_outputs
+from nullpoint.procedures.base import PROCEDURES
+from nullpoint.records.journal import Entry, Journal
+from nullpoint.records.result import Result
+from nullpoint.records.run_record import RunRecord
+from nullpoint.records.table import Reading, read_table
+
+
+def reduce(
+    procedure: str, *files: str | Path, settings: Values | None = None, out: str | Path | None = None
+) -> Result:
+    """Analyse tables of readings. With `out`, also write a run folder with a report."""
+    method = PROCEDURES[procedure]
+    checked = parse_settings(method, settings or {})
+    paths = [Path(file) for file in files]
+    if not paths:
+        raise InputError("Name at least one file of readings.")
+    readings: list[Reading] = []
+    sources: list[dict[str, str]] = []
+    places, warnings = [], []
+    simulated = False
+    for path in paths:
+        table = read_table(path, method.reading_type)
+        digest = hashlib.sha256(path.read_bytes()).hexdigest()
+        if any(source["sha256"] == digest for source in sources):
+            raise InputError(f"{path}: these readings are given twice, which would halve their variance")
+        sources.append({"name": path.name, "sha256": digest})
+        first = 1 + max((reading.stretch for reading in readings), default=-1)
+        readings += [row.model_copy(update={"stretch": first + row.stretch}) for row in table.readings]
+        places += [f"{path}, row {row}" for row in table.rows]
+        warnings += table.warnings
+        simulated |= table.simulated
+    try:
+        method.analyse(readings, checked)
+    except ReadingsError as error:
+        place = ", ".join(map(str, paths)) if error.index is None else places[error.index]
+        raise InputError(f"{place}: {error}") from None
+
+    # The default of a setting that only steers a run, such as its frequency, is no fact about these readings.
+    unknown = set(method.settings_type.model_fields) - set(method.conditions()) - checked.model_fields_set
+    described = header_of(method, checked, simulated=simulated) | {"files": sources}
+    described["settings"] = checked.model_dump(mode="json", exclude=unknown)
+    header = Entry("run", 0.0, described)
+    entries = [Entry("reading", 0.0, reading.model_dump()) for reading in readings]
+    entries += [Entry("warning", 0.0, {"text": text}) for text in warnings]
+    entries += [
+        Entry("block", 0.0, {"name": "files"}),
+        Entry("end", 0.0, {"status": "complete", "error": None}),
+    ]
+    record = RunRecord(header)
+    for entry in entries:
+        record.add(entry)
+    if out is None:
+        return evaluate(record)[0]
+    with folders.fresh(out, procedure) as folder, closing(Journal.create(folder, header, *entries)):
+        return write_outputs(record, folder)

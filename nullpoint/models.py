@@ -1,0 +1,108 @@
+"""Typed declarations of settings, options and columns, from which help and errors are made."""
+
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
+from pydantic_core import ErrorDetails, core_schema
+
+from nullpoint.errors import InputError, excerpt, suggestion
+from nullpoint.units import format_quantity, parse_quantity
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks a float as held in this unit, and lets it be typed in any unit of the same kind."""
+
+    symbol: str
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        return core_schema.with_info_before_validator_function(self._read, handler(source))
+
+    def _read(self, value: Any, info: core_schema.ValidationInfo) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("should be a number")
+        in_a_file = bool(info.context) and isinstance(value, int | float)
+        return parse_quantity(str(value), self.symbol) if isinstance(value, str) or in_a_file else value
+
+
+Hertz = Annotated[float, Unit("Hz")]
+Watts = Annotated[float, Unit("W")]
+Volts = Annotated[float, Unit("V")]
+Amperes = Annotated[float, Unit("A")]
+Ohms = Annotated[float, Unit("ohm")]
+Seconds = Annotated[float, Unit("s")]
+Decibels = Annotated[float, Unit("dB")]
+DecibelsPerHour = Annotated[float, Unit("dB/h")]
+Fraction = Annotated[float, Unit("")]
+
+
+class Model(BaseModel):
+    """A field's docstring is its help text."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], where: str, *, from_file: bool = False) -> Self:
+        """Validate, or raise an InputError that begins with `where`.
+
+        A number from Python is in SI units. One from a file must say its unit.
+        """
+        try:
+            return cls.model_validate(values, context={"file": True} if from_file else None)
+        except ValidationError as error:
+            problems = (f"{where}: {_explain(cls, problem)}" for problem in error.errors()[:5])
+            raise InputError("\n".join(problems)) from None
+
+    @classmethod
+    def unit_of(cls, name: str) -> str:
+        field = cls.model_fields[name]
+        marks = [*field.metadata, *(mark for arm in get_args(field.annotation) for mark in get_args(arm))]
+        return next((mark.symbol for mark in marks if isinstance(mark, Unit)), "")
+
+    @classmethod
+    def show(cls, name: str, value: Any) -> str:
+        """A field's value as a person would type it."""
+        if isinstance(value, float):
+            return format_quantity(value, cls.unit_of(name))
+        if value is None or isinstance(value, bool):
+            return str(value).lower()
+        return str(value)
+
+    @classmethod
+    def describe(cls) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": name,
+                "unit": cls.unit_of(name),
+                "required": field.is_required(),
+                "default": None if field.is_required() else field.get_default(call_default_factory=True),
+                "description": " ".join((field.description or "").split()),
+            }
+            for name, field in cls.model_fields.items()
+        ]
+
+
+def plain_type(annotation: Any) -> Any:
+    """The type under `Annotated` and `| None`."""
+    while get_origin(annotation) in (Annotated, Union, types.UnionType):
+        annotation = get_args(annotation)[0]
+    return annotation
+
+
+def _explain(model: type[Model], problem: ErrorDetails) -> str:
+    key = ".".join(str(part) for part in problem["loc"])
+    if problem["type"] == "extra_forbidden":
+        return f"{excerpt(key)} is not known. {suggestion(key, model.model_fields)}"
+    if problem["type"] == "missing":
+        field = model.model_fields.get(key)
+        return f"{key} is missing. {field.description or '' if field else ''}".strip()
+    cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if not key:
+        return cause
+    unit = model.unit_of(key) if key in model.model_fields and "than" in problem["type"] else ""
+    return f"{key} = {excerpt(problem['input'])}: {cause} {unit}".strip()

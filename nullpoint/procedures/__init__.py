@@ -1,0 +1,1 @@
+"""One module for each measurement system, in one folder for each field."""

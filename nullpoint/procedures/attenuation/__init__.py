@@ -1,0 +1,1 @@
+"""Attenuation and insertion loss."""

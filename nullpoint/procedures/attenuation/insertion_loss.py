@@ -1,0 +1,254 @@
+"""The steps of the dc-potentiometer insertion-loss test set."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from nullpoint.analysis import insertion_loss as equations
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.insertion_loss import Conditions, NullReading
+from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.analysis.thermistor_meters import BIAS, BIAS_TOLERANCE, SUPPLY_TOLERANCE
+from nullpoint.errors import InputError, MeasurementError
+from nullpoint.instruments.roles import Divider, NullVoltmeter, RfSource, Role, Switch, TrimmedBridge
+from nullpoint.models import Decibels, Hertz, Seconds, Watts
+from nullpoint.procedures.attenuation.alternation_exhibits import exhibits
+from nullpoint.procedures.base import Findings, Procedure, alternating
+from nullpoint.procedures.null import NullFinder
+from nullpoint.records.result import Quantity
+
+MAX_ADJUSTMENTS = 5
+MIN_DOF_TO_STOP = 20
+"""Stopping on fewer would favour runs whose scatter is small by luck."""
+
+
+class Settings(Conditions):
+    frequency: Hertz = Field(2.295e9, ge=1e6, le=1.1e11)
+    """The test frequency."""
+    power: Watts = Field(1.5e-3, ge=1e-5, le=0.1)
+    """The source's level. Each mount should get about 1.5 mW, so add the loss of the feed."""
+    sets: int = Field(5, ge=1, le=1000)
+    """The number of sets; with a target, the least number."""
+    readings: int = Field(11, ge=5, le=999)
+    """Readings in a set: an odd number, so that a set begins and ends without the unknown."""
+    target_uncertainty: Decibels | None = Field(None, gt=0)
+    """Go on with more sets until the 95 % uncertainty is this small."""
+    max_sets: int = Field(30, ge=1, le=1000)
+    """Give up on the target after this many sets."""
+    settle: Seconds = Field(15.0, ge=5, le=3600)
+    """The wait for the mounts after RF goes on or off: at least fifteen of their time constants."""
+    samples: int = Field(3, ge=1, le=99)
+    """Voltmeter readings at each null, of which the median is taken."""
+    interpolation_budget: Decibels = Field(1e-5, gt=0, le=0.01)
+    """The divider is moved only if interpolating would add more standard uncertainty than this."""
+    source_stability: Decibels = Field(0.02, ge=0, le=3)
+    """The standard deviation of the source's level over a run, which changes the null's slope."""
+
+    @field_validator("readings")
+    @classmethod
+    def _odd(cls, readings: int) -> int:
+        if readings % 2 == 0:
+            raise ValueError("should be odd, so that a set begins and ends without the unknown")
+        return readings
+
+
+@dataclass
+class Bench:
+    source: Annotated[RfSource, Role("Feeds both arms.", "keysight-e8257d")]
+    null_voltmeter: Annotated[NullVoltmeter, Role("Reads what the selector picks.", "keysight-34420a")]
+    divider: Annotated[Divider, Role("Scales the reference meter's output.", "fluke-720a")]
+    selector: Annotated[
+        Switch,
+        Role(
+            "The comparator's switch S1.",
+            "keysight-34970a",
+            optional=True,
+            positions={
+                "test_bias": "Turn S1 to position 1.",
+                "reference_bias": "Turn S1 to position 2.",
+                "null": "Turn S1 to position 3.",
+                "supply": "Turn S1 to position 4.",
+            },
+        ),
+    ]
+    insertion_point: Annotated[
+        Switch,
+        Role(
+            "Where the unknown goes in: flanges, or an RF switch.",
+            "person",
+            optional=True,
+            positions={
+                "through": "Join the two heads directly, WITHOUT the unknown.",
+                "unknown": "Connect the UNKNOWN between the two heads.",
+            },
+        ),
+    ]
+    reference_bridge: Annotated[TrimmedBridge, Role("Power meter 1.", "hp-431b", optional=True)]
+    test_bridge: Annotated[TrimmedBridge, Role("Power meter 2, after the unknown.", "hp-431b", optional=True)]
+
+
+@dataclass(frozen=True)
+class Zero:
+    """One of the checks made with RF off."""
+
+    position: str
+    bridge: str
+    control: str
+    knob: str
+    target: float
+    tolerance: float
+
+    def __str__(self) -> str:
+        return f"{self.target * 1e3:g} ± {self.tolerance * 1e3:g} mV"
+
+
+ZEROS = (
+    Zero("supply", "reference_bridge", "supply", "the supply balance R1", 0, SUPPLY_TOLERANCE),
+    Zero("test_bias", "test_bridge", "zero", "the zero of meter 2", BIAS, BIAS_TOLERANCE),
+    Zero("reference_bias", "reference_bridge", "zero", "the zero of meter 1", 0, BIAS_TOLERANCE),
+)
+
+
+class InsertionLoss(Procedure[Settings, Bench, NullReading]):
+    """Insertion loss by alternate nulls with and without the unknown."""
+
+    name = "insertion-loss"
+    title = "Insertion loss by dc potentiometer"
+    source = "Stelzried, Reid and Petty, JPL Technical Report 32-887 (1966)"
+    connection = "the same unknown is at hand, and both arms are wired as before"
+
+    def check_bench(self) -> None:
+        if not self.bench.divider.works_at_dc:
+            raise InputError("divider: insertion-loss divides dc, which a ratio transformer cannot do")
+
+    def set_up(self) -> None:
+        bench, settings = self.bench, self.settings
+        bench.source.set_frequency(settings.frequency)
+        bench.source.set_power(settings.power)
+        bench.reference_bridge.prepare()
+        bench.test_bridge.prepare()
+        if not bench.insertion_point.by_hand and settings.path_difference_u is None:
+            self.warn(
+                "A switch inserts the unknown, so the difference between its two paths counts as loss. "
+                "Measure it with a through in place, and set path_difference and path_difference_u."
+            )
+        self.null_finder = NullFinder(
+            bench.divider,
+            bench.null_voltmeter,
+            samples=settings.samples,
+            budget=settings.interpolation_budget / DB_PER_NEPER,
+            u_input=math.sqrt(2) * settings.source_stability / DB_PER_NEPER,
+            min_input=2 * BIAS,
+        )
+
+    def measure(self) -> None:
+        for set_number in self.blocks(self._set_numbers()):
+            if self.bench.insertion_point.by_hand:
+                self._tend_flanges(lap=set_number > 1)
+            for connected in alternating(self.settings.readings):
+                self.take_reading(partial(self._read, set_number, connected))
+
+    def _read(self, set_number: int, connected: bool) -> NullReading:
+        bench = self.bench
+        self._switch_rf(on=False)
+        bench.insertion_point.select("unknown" if connected else "through")
+        supply, test_bias, reference_bias = (self._bring_within_tolerance(zero) for zero in ZEROS)
+        bench.selector.select("null")
+        self._switch_rf(on=True)
+        if self.null_finder.slope is None:
+            self.null_finder.slope = self.undisturbed(self.null_finder.measure_slope)
+        null = self.null_finder.find(connected)
+        return NullReading(
+            set=set_number,
+            connected=connected,
+            ratio=null.ratio,
+            dial=null.dial,
+            slope=null.slope.volts,
+            u_slope=null.slope.u,
+            u_divider=rectangular(bench.divider.ratio_limit(null.dial)),
+            u_offset=rectangular(bench.null_voltmeter.voltage_limit(0)),
+            supply=supply,
+            test_bias=test_bias,
+            reference_bias=reference_bias,
+        )
+
+    def _switch_rf(self, on: bool) -> None:
+        self.bench.source.set_output(on)
+        self.clock.sleep(self.settings.settle)
+
+    def _bring_within_tolerance(self, zero: Zero) -> float:
+        read = self.bench.null_voltmeter.read_voltage
+        self.bench.selector.select(zero.position)
+        volts = read()
+        if abs(volts - zero.target) > zero.tolerance:
+            # Nobody is called for a reading that a glitch made.
+            volts = self.undisturbed(lambda: min(read(), read(), key=lambda v: abs(v - zero.target)))
+        adjustments = 0
+        while abs(volts - zero.target) > zero.tolerance:
+            if adjustments == MAX_ADJUSTMENTS:
+                raise MeasurementError(
+                    f"After {adjustments} adjustments of {zero.knob}, the null voltmeter reads "
+                    f"{volts * 1e3:.2f} mV, not {zero}. Check that RF is off, and the wiring of S1."
+                )
+            bridge: TrimmedBridge = getattr(self.bench, zero.bridge)
+            instruction = f"Adjust {zero.knob} for {zero}. The null voltmeter reads {volts * 1e3:.2f} mV."
+            bridge.trim(zero.control, instruction, watch=lambda: f"{read() * 1e3:+.2f} mV")
+            adjustments += 1
+            volts = read()
+        return volts
+
+    def _tend_flanges(self, lap: bool) -> None:
+        limit = self.settings.vswr
+        self.bench.source.set_output(False)
+        if lap:
+            self.ask("insertion_point", "lap", "Lap the flanges of both heads and of the unknown.")
+        for _ in range(MAX_ADJUSTMENTS):
+            vswr = self.ask(
+                "insertion_point", "match", "Check both heads' match; enter the worse VSWR.", unit=""
+            )
+            if 1 <= vswr <= limit:
+                return
+            if vswr > limit:
+                self.ask("insertion_point", "retune", f"Retune the heads to a VSWR under {limit:g}.")
+        raise MeasurementError(
+            f"The heads' VSWR is {vswr:g}, not within 1 to {limit:g}. If they tune no better, raise the "
+            "setting vswr, and the budget will allow for it."
+        )
+
+    def _set_numbers(self) -> Iterator[int]:
+        settings = self.settings
+        yield from range(1, settings.sets + 1)
+        if settings.target_uncertainty is None:
+            return
+        for number in range(settings.sets + 1, settings.max_sets + 1):
+            findings = self.so_far()
+            loss = findings.quantities["insertion_loss"]
+            finished = not _floor(loss) < settings.target_uncertainty < loss.U95
+            if finished and findings.details["repeatability_dof"] >= MIN_DOF_TO_STOP:
+                return
+            yield number
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.sets * settings.readings
+
+    @classmethod
+    def analyse(cls, readings: Sequence[NullReading], settings: Settings) -> Findings:
+        reduction = equations.reduce(readings, settings)
+        loss, warnings = reduction.loss, reduction.warnings()
+        if settings.target_uncertainty is not None and settings.target_uncertainty < loss.U95:
+            remedy = "More sets would help."
+            if settings.target_uncertainty <= _floor(loss):
+                remedy = f"More sets cannot help: the systematic terms alone give {_floor(loss):.2g} dB."
+            target = f"{settings.target_uncertainty:g} dB"
+            warnings.append(f"The target uncertainty of {target} was not met. {remedy}")
+        return Findings({"insertion_loss": loss}, reduction.details(), warnings, partial(exhibits, reduction))
+
+
+def _floor(loss: Quantity) -> float:
+    """The U95 that endless sets would reach."""
+    return 1.96 * math.hypot(*(term.u for term in loss.budget if term.type == "B"))

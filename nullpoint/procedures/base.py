@@ -1,0 +1,177 @@
+"""The Procedure base: a measurement's steps, and the pure analysis of its readings."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, ClassVar, Generic, Protocol, TypeVar, get_args, get_type_hints
+
+from nullpoint.catalogue import Catalogue
+from nullpoint.clock import Clock
+from nullpoint.errors import Disturbed, MeasurementError, PersonNeeded, RecordError
+from nullpoint.instruments.operator import Operator, Request
+from nullpoint.instruments.roles import Role
+from nullpoint.models import Model
+from nullpoint.records.exhibits import Listing, Plot
+from nullpoint.records.result import Quantity
+from nullpoint.records.run_record import RunRecord
+from nullpoint.records.table import Reading
+
+S = TypeVar("S", bound=Model)
+B = TypeVar("B")
+R = TypeVar("R", bound=Reading)
+T = TypeVar("T")
+
+MAX_DISTURBANCES = 12
+MAX_FAILURES = 3
+
+
+@dataclass
+class Findings:
+    quantities: dict[str, Quantity]
+    details: dict[str, Any]
+    warnings: list[str]
+    exhibits: Callable[[], Sequence[Plot | Listing]] = field(default=tuple)
+    """Called only when a page is drawn."""
+
+
+class Session(Protocol):
+    """What a procedure needs from whoever runs it."""
+
+    record: RunRecord
+
+    @property
+    def clock(self) -> Clock: ...
+
+    @property
+    def operator(self) -> Operator: ...
+
+    def write(self, kind: str, data: dict[str, Any], time: float | None = None) -> None: ...
+
+    def verify(self) -> None:
+        """Raise if any instrument has an error to report, or has lost a setting."""
+
+    def incident(self, text: str) -> None:
+        """Note a fault that was put right."""
+
+
+class Procedure(ABC, Generic[S, B, R]):
+    """Subclass it with the types of its settings, its roles and its readings."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    source: ClassVar[str]
+    """The published method."""
+    connection: ClassVar[str]
+    """What a person confirms before a stopped run goes on."""
+    settings_type: ClassVar[type[Model]]
+    bench_type: ClassVar[type]
+    reading_type: ClassVar[type[Reading]]
+
+    def __init_subclass__(cls) -> None:
+        for base in vars(cls).get("__orig_bases__", ()):
+            if len(get_args(base)) == 3:
+                cls.settings_type, cls.bench_type, cls.reading_type = get_args(base)
+
+    def __init__(self, settings: S, bench: B, session: Session) -> None:
+        self.settings = settings
+        self.bench = bench
+        self.clock = session.clock
+        self._session = session
+
+    @abstractmethod
+    def set_up(self) -> None:
+        """Everything before the first block. It runs again on resume."""
+
+    @abstractmethod
+    def measure(self) -> None:
+        """Take the readings, in blocks."""
+
+    @classmethod
+    @abstractmethod
+    def analyse(cls, readings: Sequence[R], settings: S) -> Findings:
+        """A pure function: it serves live runs, old journals and typed tables alike."""
+
+    @classmethod
+    @abstractmethod
+    def planned_readings(cls, settings: S) -> int: ...
+
+    @classmethod
+    def conditions(cls) -> list[str]:
+        """The settings that the analysis uses: those that the settings inherit from its model."""
+        return list(cls.settings_type.__mro__[1].model_fields)  # type: ignore[attr-defined]
+
+    @classmethod
+    def roles(cls) -> dict[str, tuple[type, Role]]:
+        return _roles_of(cls.bench_type)
+
+    def check_bench(self) -> None:
+        """Raise InputError if these instruments cannot do it. None has been contacted yet."""
+
+    def blocks(self, names: Iterable[T]) -> Iterator[T]:
+        """Each name not yet finished. A block's readings are kept once the loop comes back for more."""
+        for name in names:
+            if str(name) not in self._session.record.finished_blocks:
+                yield name
+                self._session.write("block", {"name": str(name)})
+
+    def undisturbed(self, step: Callable[[], T]) -> T:
+        """Do a step until every instrument vouches for it. It must be safe to do again."""
+        disturbances = failures = 0
+        while True:
+            try:
+                try:
+                    outcome = step()
+                except (PersonNeeded, RecordError):
+                    raise
+                except MeasurementError:
+                    # A lost setting, which this puts right, is the likelier cause and the better message.
+                    self._session.verify()
+                    raise
+                self._session.verify()
+                return outcome
+            except (PersonNeeded, RecordError):
+                raise
+            except MeasurementError as error:
+                disturbances += 1
+                failures += not isinstance(error, Disturbed)
+                if disturbances >= MAX_DISTURBANCES or failures >= MAX_FAILURES:
+                    raise
+                self._session.incident(f"{error} The step was done again.")
+
+    def take_reading(self, step: Callable[[], R]) -> R:
+        """Do the step undisturbed, stamp its reading, and have it on disk before going on."""
+        reading, time = self.undisturbed(lambda: (step(), self.clock.now()))
+        record = self._session.record
+        stamp = {"time": time - record.start, "stretch": len(record.interruptions)}
+        self._session.write("reading", reading.model_dump() | stamp, time)
+        return reading
+
+    def so_far(self) -> Findings:
+        """The analysis of the finished blocks."""
+        readings: list[Any] = [self.reading_type.model_validate(row) for row in self._session.record.kept]
+        return self.analyse(readings, self.settings)
+
+    def ask(self, role: str, action: str, text: str, unit: str | None = None) -> float:
+        """Ask the operator for something that is no instrument's job."""
+        return self._session.operator.ask(Request(role, action, text, unit=unit))
+
+    def warn(self, text: str) -> None:
+        """For what only the steps can see. What the readings show, the analysis warns of."""
+        self._session.write("warning", {"text": text})
+
+
+@cache
+def _roles_of(bench_type: type) -> dict[str, tuple[type, Role]]:
+    hints = get_type_hints(bench_type, include_extras=True)
+    return {item.name: get_args(hints[item.name])[:2] for item in dataclasses.fields(bench_type)}
+
+
+def alternating(count: int) -> Iterator[bool]:
+    """False, True, False..."""
+    return (index % 2 == 1 for index in range(count))
+
+
+AnyProcedure = type[Procedure[Any, Any, Any]]
+PROCEDURES: Catalogue[Procedure[Any, Any, Any]] = Catalogue("procedure", "nullpoint.procedures", Procedure)

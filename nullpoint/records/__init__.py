@@ -1,0 +1,1 @@
+"""The journal, results, and readers and writers of users' files."""

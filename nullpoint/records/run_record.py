@@ -1,0 +1,97 @@
+"""What a run's journal says, entry by entry."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nullpoint.errors import InputError
+from nullpoint.records.journal import Entry, Log, read_entries
+from nullpoint.records.result import Status
+
+
+@dataclass
+class Row:
+    values: dict[str, Any]
+    kept: bool = False
+
+
+class RunRecord:
+    """The state of a run. It is the same whether it grew live or was read back.
+
+    The entries are: `run` (the header), `bench` (instruments opened), `reading`, `block` (the readings since
+    the last one are kept), `warning`, `incident` (a fault put right), `truth`, `end` and `resume`.
+    """
+
+    def __init__(self, header: Entry) -> None:
+        self.header = header.data
+        self.start = self.last_time = header.time
+        self.log: Log | None = None
+        self.rows: list[Row] = []
+        self.finished_blocks: list[str] = []
+        self.instruments: dict[str, dict[str, Any]] = {}
+        self.warnings: list[str] = []
+        self.incidents: list[str] = []
+        self.interruptions: list[dict[str, Any]] = []
+        self.truth: dict[str, Any] = {}
+        self.status: Status = "unfinished"
+        self.error: str | None = None
+        self.operator_actions = 0
+        self.open_rows: list[Row] = []
+        self.kept_count = 0
+
+    @classmethod
+    def read(cls, folder: Path) -> "RunRecord":
+        header, *entries = read_entries(folder)
+        if header.kind != "run":
+            raise InputError(f"{folder}: holds a {header.kind}, not a single run")
+        record = cls(header)
+        for entry in entries:
+            record._apply(entry)
+        return record
+
+    @property
+    def kept(self) -> list[dict[str, Any]]:
+        return [row.values for row in self.rows if row.kept]
+
+    def add(self, entry: Entry, traffic: list[Any] | None = None) -> None:
+        """Write first: the record never knows more than the disk."""
+        if self.log:
+            self.log.append(entry, traffic)
+        self._apply(entry)
+
+    def _apply(self, entry: Entry) -> None:
+        data = entry.data
+        match entry.kind:
+            case "reading":
+                self.rows.append(Row(data))
+                self.open_rows.append(self.rows[-1])
+            case "block":
+                for row in self.open_rows:
+                    row.kept = True
+                self.kept_count += len(self.open_rows)
+                self.open_rows = []
+                self.finished_blocks.append(data["name"])
+            case "bench":
+                self.instruments = data
+            case "warning" if data["text"] not in self.warnings:
+                self.warnings.append(data["text"])
+            case "incident":
+                self.incidents.append(data["text"])
+            case "truth":
+                self.truth = data
+            case "end":
+                self.status, self.error = data["status"], data["error"]
+            case "resume":
+                self.interruptions.append(
+                    {
+                        "time": self.last_time - self.start,
+                        "resumed": entry.time - self.start,
+                        "cause": self.error or "the program was killed, or the computer lost power",
+                        "readings_not_kept": len(self.open_rows),
+                    }
+                )
+                self.open_rows = []
+                self.status, self.error = "unfinished", None
+        if entry.kind in ("block", "end"):
+            self.operator_actions += data.get("operator_actions", 0)
+        self.last_time = entry.time

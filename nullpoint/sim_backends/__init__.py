@@ -1,0 +1,1 @@
+"""The simulator. It computes forward from physics, and never sees the analysis."""

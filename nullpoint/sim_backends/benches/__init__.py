@@ -1,0 +1,1 @@
+"""The wiring of each procedure's simulated bench, under the procedure's name."""

@@ -1,0 +1,1 @@
+"""A twin for each driver, under the same name."""

@@ -1,0 +1,1 @@
+"""Thermistors, networks, noise and drift."""

@@ -1,0 +1,39 @@
+"""A bench's physics, its twins and its operator, put together."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from nullpoint.clock import Clock
+from nullpoint.sim_backends.faults import Faults
+from nullpoint.sim_backends.hands import SimulatedOperator
+from nullpoint.sim_backends.physics.noise import Dice
+from nullpoint.sim_backends.twin import TWINS, Twin
+from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+
+
+class Simulation:
+    def __init__(
+        self,
+        world_type: type[World],
+        bench: Mapping[str, Fitting],
+        settings: Mapping[str, Any],
+        effects: Effects,
+        faults: Mapping[str, float],
+        dice: Dice,
+        clock: Clock,
+    ) -> None:
+        self.clock = clock
+        stage = Stage(clock, dice, effects, Faults(faults, dice.noise("faults")))
+        self.world = world_type(stage, settings, bench)
+        self.operator = SimulatedOperator(self.world, bench)
+        self.twins: dict[str, Twin] = {}
+        """By address."""
+        for role, fitting in bench.items():
+            if fitting.address is not None:
+                if fitting.address not in self.twins:
+                    serial = fitting.address.startswith("ASRL")
+                    self.twins[fitting.address] = TWINS[fitting.driver](stage, role, serial)
+                twin = self.twins[fitting.address]
+                twin.attach(self.world.parts.get(role) or twin.loose_part(), fitting)
+        for twin in self.twins.values():
+            twin.power_on()

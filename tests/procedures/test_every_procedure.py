@@ -1,0 +1,60 @@
+"""What "done" means, for every registered procedure."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+import nullpoint
+from nullpoint.procedures.base import PROCEDURES
+from tests.support import ROOT, readings, result_in
+
+pytestmark = pytest.mark.parametrize("name", PROCEDURES.all())
+
+
+def test_an_ideal_bench_gives_the_truth(name):
+    result = nullpoint.run(name, sim=True, sim_settings={"ideal": True}, seed=1)
+    judged = [quantity for quantity in result.quantities.values() if quantity.truth is not None]
+    assert judged
+    for quantity in judged:
+        assert quantity.value == pytest.approx(quantity.truth, rel=1e-7)
+
+
+def test_the_uncertainty_is_honest(name):
+    """The bounds are those of 60 trials; `python dev.py bench coverage` runs the 1,000."""
+    rehearsal = nullpoint.rehearse(name, trials=60, seed=1)
+    assert rehearsal.failed == 0
+    assert rehearsal.quantities
+    for score in rehearsal.quantities.values():
+        assert score.coverage >= 0.88
+        assert 0.7 < score.rms_error / score.rms_u < 1.35
+
+
+def test_the_budget_names_every_term(name):
+    for quantity in nullpoint.run(name, sim=True, seed=1).quantities.values():
+        assert quantity.u == pytest.approx(math.hypot(*(term.u for term in quantity.budget)))
+        assert all(term.name and term.basis for term in quantity.budget)
+
+
+def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name):
+    result = nullpoint.run(name, sim=True, seed=5, out="run")
+    assert nullpoint.run(name, sim=True, seed=5).to_dict() == result_in("run")
+    assert nullpoint.run(name, sim=True, seed=6).quantities != result.quantities
+    assert all(row["kept"] == row["simulated"] == "true" and row["time"] for row in readings("run"))
+    page = Path("run/report.html").read_text(encoding="utf-8")
+    assert "<svg" in page
+    assert "SIMULATED" in page
+
+    reduced = nullpoint.reduce(name, "run/readings.csv")
+    assert reduced.simulated
+    for key, quantity in result.quantities.items():
+        assert (reduced[key].value, reduced[key].u) == (quantity.value, quantity.u)
+
+
+def test_it_is_documented(name):
+    listing = nullpoint.list(name)
+    for field in listing["settings"] + listing["sim_settings"] + listing["columns"]:
+        assert field["description"], field["name"]
+    page = (ROOT / f"docs/procedures/{name}.md").read_text(encoding="utf-8")
+    for heading in ("Wiring", "Steps", "Equation", "Budget", "Source"):
+        assert f"## {heading}" in page

@@ -1,0 +1,58 @@
+"""What several test modules share."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PART_239 = [0.99665, 0.99637, 0.99665, 0.99640, 0.99672, 0.99646, 0.99678, 0.99655, 0.99683, 0.99661, 0.99695]
+COMMAND = [sys.executable, "-m", "nullpoint"]
+SHORT = {"sets": 2, "readings": 5}
+SHORT_FLAGS = ["--set", "sets=2", "--set", "readings=5"]
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals or pseudo-terminals")
+
+BENCH = """
+[instruments.null_voltmeter]
+driver = "keysight-34420a"
+address = "GPIB0::22::INSTR"
+calibration_due = 2127-03-01
+[instruments.source]
+driver = "keysight-e8257d"
+address = "GPIB0::19::INSTR"
+max_power = "10 dBm"
+[instruments.divider]
+driver = "fluke-720a"   # no address: a person
+"""
+
+
+def write(name, text):
+    path = Path(name)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def command(*arguments, **options):
+    """The real command, in a process of its own."""
+    options.setdefault("input", "")
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=120, check=False, **options
+    )
+
+
+def readings(folder):
+    with Path(folder, "readings.csv").open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def result_in(folder):
+    return json.loads(Path(folder, "result.json").read_text(encoding="utf-8"))
+
+
+def holds_truth(result, name="insertion_loss"):
+    """Within twice U95: chance alone fails this once in ten thousand."""
+    return abs(result[name].value - result[name].truth) < 2 * result[name].U95
