@@ -112,7 +112,12 @@ class Reduction:
         }
 
     def warnings(self) -> list[str]:
-        found = []
+        found = [
+            f"Set {group.number} has an even number of readings, and does not say which were connected. If "
+            "one is missing, all after it are on the wrong side: add a column `connected`."
+            for group in self.sets
+            if len(group.readings) % 2 == 0 and group.readings[0].connected is None
+        ]
         sides = scatter.unequal_scatter(self.pooled)
         if sides and max(sides) > self.zero_effect:
             joint = "the unknown's flanges" if sides[1] > sides[0] else "the joint between the two heads"

@@ -20,6 +20,7 @@ _DAY_FIRST = ("%d %m %Y", "%d %m %y")
 _MONTH_FIRST = ("%m %d %Y", "%m %d %y")
 _PLAIN_DATES = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _EPOCH = datetime(2000, 1, 1)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 DAY = 86400.0
 
 
@@ -35,6 +36,8 @@ def tidy(cell: Any) -> Any:
     """Without the padding, quotes and typographic minus that editors add."""
     if not isinstance(cell, str):
         return "" if cell is None else cell
+    if not cell.isascii():
+        cell = cell.translate(_FULL_WIDTH)
     return cell.replace("−", "-").replace("\u200b", "").strip().strip("\"'").strip()
 
 

@@ -129,7 +129,7 @@ def _records(lines: list[str], delimiter: str, path: Path, skipped: int) -> Iter
 
 def _is_blank_or_comment(cells: list[Any]) -> bool:
     first = next((str(cell) for cell in cells if cell != ""), "#")
-    return first.startswith("#") and first.lower() not in _MISSING
+    return first.startswith(("#", "```")) and first.lower() not in _MISSING
 
 
 def _split_bare(line: str) -> list[Any]:

@@ -160,6 +160,11 @@ def test_a_misspelt_column_is_pointed_out():
     assert "Is it 'connected'?" in result.warnings[0]
 
 
+def test_a_missing_reading_is_suspected():
+    result = nullpoint.reduce("insertion-loss", write("t.csv", lines("ratio", "{r}", replaced(4, ""))))
+    assert "If one is missing" in result.warnings[0]
+
+
 def test_limits():
     with pytest.raises(InputError, match="100,000 rows"):
         read("ratio\n" + "0.9\n" * grid.MAX_ROWS)

@@ -37,14 +37,16 @@ def test_drift_is_0_0015_db_an_hour():
 
 
 @pytest.mark.parametrize(
-    ("loss", "low", "high"), [(3, 0.0032, 0.0051), (10, 0.002, 0.007), (20, -0.045, -0.017)]
+    ("loss", "mounts"),
+    [(3, (0.0032, 0.0033, 0.0051)), (10, (0.002, 0.004, 0.007)), (20, (-0.045, -0.031, -0.017))],
 )
-def test_the_mounts_are_like_table_1(loss, low, high):
+def test_the_mounts_are_like_table_1(loss, mounts):
     effects = {"ideal": True, "nonlinearity": 1, "loss": loss}
     rehearsal = nullpoint.rehearse(
         "insertion-loss", trials=30, settings={"sets": 1, "readings": 5}, sim_settings=effects, seed=1
     )
-    assert low < -rehearsal.quantities["insertion_loss"].bias < high
+    shortfall = -rehearsal.quantities["insertion_loss"].bias
+    assert shortfall == pytest.approx(statistics.fmean(mounts), abs=statistics.stdev(mounts))
 
 
 def test_a_perfect_bridge_withdraws_just_the_rf_power_until_its_bias_runs_out():
@@ -55,14 +57,6 @@ def test_a_perfect_bridge_withdraws_just_the_rf_power_until_its_bias_runs_out():
     assert bridge.substituted(1.0) == bead.holding_power(200, ROOM) == pytest.approx(15e-3, rel=0.05)
 
 
-def test_thermal_lag_shows_if_the_wait_is_cut_short():
-    def error(settle):
-        effects = {"ideal": True, "thermal_lag": 0.7, "loss": 3}
-        result = nullpoint.run(
-            "insertion-loss", sim=True, settings={"sets": 1, "settle": settle}, sim_settings=effects
-        )
-        return abs(result["insertion_loss"].value - 3), result.operator_actions
-
-    assert error(15)[0] < 1e-6
-    with pytest.raises(nullpoint.MeasurementError, match="straight line"):
-        error(0)
+def test_the_mounts_lag():
+    null = recorder(1, thermal_lag=0.7)
+    assert null(0.7) / null(100) == pytest.approx(math.sqrt(1 - math.exp(-1)), rel=1e-3)
