@@ -30,7 +30,17 @@ def prepare(with_tools):
     if not installed:
         venv.create(ENV, with_pip=True, clear=True)
     target = ".[dev]" if with_tools else "."
-    call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target)
+    call(
+        PYTHON,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "--disable-pip-version-check",
+        "--editable",
+        target,
+    )
     stamp.write_text(wanted + "+tools" * with_tools)
 
 

@@ -1,5 +1,5 @@
-"""Lets pyvisa find the simulator's VISA library, as "@nullpoint"."""
+"""Lets any program open a simulated bench: pyvisa.ResourceManager("insertion-loss@nullpoint")."""
 
-from nullpoint.sim_backends.visa_library import SimulatedVisa
+from nullpoint.lab.serving import BenchVisa
 
-WRAPPER_CLASS = SimulatedVisa
+WRAPPER_CLASS = BenchVisa

@@ -12,31 +12,45 @@ from typing import TYPE_CHECKING, Any
 from nullpoint.errors import InputError, MeasurementError, NullpointError
 
 if TYPE_CHECKING:
+    from nullpoint.lab.checking import Checkup, check
     from nullpoint.lab.listing import list as list
     from nullpoint.lab.outputs import report
     from nullpoint.lab.reducing import reduce
     from nullpoint.lab.rehearsing import Rehearsal, rehearse
+    from nullpoint.lab.replaying import replay
     from nullpoint.lab.running import run
+    from nullpoint.lab.serving import serve
+    from nullpoint.lab.template import init
     from nullpoint.records.result import Quantity, Result
 
 __version__ = "0.1.0"
 
 # `list` is public too. It is left out here so that `import *` does not hide the built-in.
 __all__ = [
+    "Checkup",
     "InputError",
     "MeasurementError",
     "NullpointError",
     "Quantity",
     "Rehearsal",
     "Result",
+    "check",
+    "init",
     "reduce",
     "rehearse",
+    "replay",
     "report",
     "run",
+    "serve",
 ]
 
 # Loaded on first use, so that importing nullpoint is instant.
 _HOMES = {
+    "check": "lab.checking",
+    "Checkup": "lab.checking",
+    "init": "lab.template",
+    "replay": "lab.replaying",
+    "serve": "lab.serving",
     "list": "lab.listing",
     "report": "lab.outputs",
     "reduce": "lab.reducing",

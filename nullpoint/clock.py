@@ -37,8 +37,12 @@ class RealClock:
     def sleep(self, seconds: float) -> None:
         real_sleep(seconds / self.speed)
 
-    def jump(self, seconds: float) -> None:
-        self._start += seconds
+
+class JumpingClock(RealClock):
+    """Runs in real time, for programs that wait by themselves, and jumps when slept on."""
+
+    def sleep(self, seconds: float) -> None:
+        self._start += max(seconds, 0)
 
 
 class SimulatedClock:

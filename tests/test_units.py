@@ -71,7 +71,9 @@ def test_rounding_follows_the_gum(value, u, shown):
     assert round_to_uncertainty(value, u) == shown
 
 
-@pytest.mark.parametrize("module", ["nullpoint", "nullpoint.units", "nullpoint.analysis.budget"])
+@pytest.mark.parametrize(
+    "module", ["nullpoint", "nullpoint.units", "nullpoint.analysis.budget", "nullpoint.analysis.substitution"]
+)
 def test_examples_in_docstrings(module):
     failed, tried = doctest.testmod(importlib.import_module(module))
     assert tried > 0

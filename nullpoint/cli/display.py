@@ -13,6 +13,7 @@ from nullpoint.records.files import to_json
 from nullpoint.units import format_duration, format_quantity
 
 if TYPE_CHECKING:
+    from nullpoint.lab.checking import Checkup
     from nullpoint.lab.rehearsing import Rehearsal
     from nullpoint.lab.session import Progress
     from nullpoint.records.result import Result
@@ -100,6 +101,18 @@ def show_rehearsal(rehearsal: "Rehearsal", as_json: bool) -> None:
     emit(rehearsal.to_dict(), lines, as_json)
 
 
+def show_checkup(checkup: "Checkup", as_json: bool) -> None:
+    lines = ["Instruments" + " (SIMULATED)" * checkup.simulated]
+    for role, contact in checkup.instruments.items():
+        mark = "FAIL" if contact.problem else "ok  "
+        lines.append(wrapped(f"{role}: {contact.identity or contact.driver}", f"  {mark}  ", " " * 8))
+        lines += [wrapped(text, " " * 8, " " * 8) for text in (contact.problem, *contact.notes) if text]
+    lines.append("Procedures")
+    for name, obstacle in sorted(checkup.procedures.items(), key=lambda item: bool(item[1])):
+        lines.append(wrapped(f"{name}: {obstacle}", "  no    ", " " * 8) if obstacle else f"  ready {name}")
+    emit(checkup.to_dict(), lines, as_json)
+
+
 def show_listing(listing: dict[str, Any], as_json: bool) -> None:
     if as_json:
         emit(listing, [], as_json)
@@ -110,6 +123,10 @@ def show_listing(listing: dict[str, Any], as_json: bool) -> None:
             "Drivers", ([d["name"], d["description"] + " Experimental." * d["experimental"]] for d in drivers)
         )
         print('Any role can also be filled by a person: driver = "person".')
+    elif "buses" in listing:
+        print(wrapped(f"{listing['name']}: {listing['description']} {listing['verified']}\n"))
+        if listing["options"]:
+            _table("Keys in a bench file", map(_field, listing["options"]))
     else:
         print(f"{listing['name']}: {listing['description']}\nSource: {listing['source']}\n")
         roles = listing["roles"]

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import math
 import os
 import sys
 from collections.abc import Callable
@@ -14,9 +15,10 @@ import typer
 import nullpoint
 from nullpoint.cli import display
 from nullpoint.cli import options as flag
+from nullpoint.clock import real_sleep
 from nullpoint.errors import InputError, NullpointError
 from nullpoint.lab.console import say
-from nullpoint.lab.signals import Stopped
+from nullpoint.lab.signals import Stopped, stopping_on_signals
 
 if TYPE_CHECKING:
     from nullpoint.records.result import Result
@@ -49,7 +51,8 @@ def _common(
 
 @app.command("list")
 def list_(
-    procedure: Annotated[str | None, typer.Argument(metavar="[PROCEDURE]")] = None, json: flag.Json = False
+    procedure: Annotated[str | None, typer.Argument(metavar="[PROCEDURE|DRIVER]")] = None,
+    json: flag.Json = False,
 ) -> None:
     """List procedures and drivers, or one procedure's roles and settings."""
     display.show_listing(nullpoint.list(procedure), json)
@@ -135,6 +138,73 @@ def rehearse(
 def report(folder: flag.Folder, json: flag.Json = False) -> None:
     """Rewrite a run's outputs from its journal, finished or not."""
     display.show_result(nullpoint.report(folder), json)
+
+
+@app.command()
+def replay(folder: flag.Folder, set_: flag.Set = None, json: flag.Json = False) -> None:
+    """Run again against the recorded instrument traffic, and name the first exchange that differs."""
+    result = nullpoint.replay(folder, settings=flag.pairs("--set", set_))
+    say("Every exchange is as recorded.")
+    display.show_result(result, json)
+
+
+@app.command()
+def init(
+    procedure: flag.ProcedureName,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="By default bench.toml, or standard output if redirected."),
+    ] = None,
+) -> None:
+    """Write a commented bench file to edit."""
+    out = out or (Path("bench.toml") if sys.stdout.isatty() else None)
+    text = nullpoint.init(procedure, out)
+    if out:
+        say(f"Wrote {out}. Edit it, and then: nullpoint check {out}")
+    else:
+        sys.stdout.write(text)
+
+
+@app.command()
+def check(bench: Annotated[Path, typer.Argument(metavar="BENCH.toml")], json: flag.Json = False) -> None:
+    """Connect, identify, and say what is wrong. No output is turned on."""
+    checkup = nullpoint.check(bench)
+    display.show_checkup(checkup, json)
+    if not checkup.ok:
+        raise typer.Exit(1)
+
+
+@app.command()
+def serve(
+    procedure: flag.ProcedureName,
+    out: Annotated[Path, typer.Option(metavar="BENCH.toml", help="The bench file to write.")] = Path(
+        "served.toml"
+    ),
+    serial: Annotated[bool, typer.Option("--serial", help="On pseudo-terminals, not sockets.")] = False,
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve the models of this bench.")
+    ] = None,
+    set_: flag.Set = None,
+    sim_set: flag.SimSet = None,
+    seed: flag.Seed = None,
+    speed: flag.Speed = None,
+    fault: flag.Fault = None,
+) -> None:
+    """Serve a simulated bench on loopback, until Ctrl-C."""
+    served = nullpoint.serve(
+        procedure,
+        out,
+        bench=bench,
+        serial=serial,
+        settings=flag.pairs("--set", set_),
+        sim_settings=flag.pairs("--sim-set", sim_set),
+        seed=seed,
+        speed=speed,
+        faults=flag.pairs("--fault", fault),
+    )
+    with stopping_on_signals(), served:
+        say(f"Serving a SIMULATED bench. In another terminal: nullpoint run {procedure} --bench {out}")
+        real_sleep(math.inf)
 
 
 def _default_folder(name: str) -> Path:

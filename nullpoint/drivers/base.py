@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from nullpoint.catalogue import Catalogue
-from nullpoint.drivers.transport.dialect import OVERLOAD, Dialect
+from nullpoint.drivers.transport.dialect import OVERLOAD, Dialect, Setting, near
 from nullpoint.drivers.transport.link import Link
 from nullpoint.errors import Disturbed
 from nullpoint.instruments.base import Instrument, Options, Place
@@ -26,6 +26,13 @@ class BusDriver(Instrument):
 
     def verify(self) -> None:
         self.link.verify()
+
+    def watch_for_restart(self) -> None:
+        """Where no setting would show a power cut, this IEEE 488.2 register does: it wakes up cleared."""
+        self.link.set("awake", Setting(("*ESE 1",), near("*ESE?", 1)))
+
+    def close(self) -> None:
+        self.link.wire.close()
 
     def in_range(self, command: str, value: float) -> float:
         """The value, unless it is an overload code."""

@@ -40,9 +40,8 @@ class Keysight34420A(Voltmeter):
                 near("SENS:VOLT:DC:NPLC?", nplc),
             ),
         )
-        if nplc == 10:
-            # It may wake up at this very value, with its filter on. Then only this register shows a restart.
-            self.link.set("awake", Setting(("*ESE 1",), near("*ESE?", 1)))
+        if nplc == 10:  # it may wake up at this very value, with its filter on
+            self.watch_for_restart()
 
     def read_voltage(self) -> float:
         return self.in_range("READ?", self.link.query("READ?", hp_number, self.reading_seconds))

@@ -2,23 +2,19 @@
 
 from typing import ClassVar
 
-from nullpoint.drivers.base import BusDriver
-from nullpoint.drivers.transport.dialect import Setting, near, state
+from nullpoint.drivers.switched_output import SwitchedOutput
+from nullpoint.drivers.transport.dialect import Setting, near
 from nullpoint.instruments.rf_source import LimitedRfSource
 from nullpoint.units import watts_to_dbm
 
 
-class RfGenerator(BusDriver, LimitedRfSource):
+class RfGenerator(SwitchedOutput, LimitedRfSource):
     frequency_header: ClassVar[str]
     power_header: ClassVar[str]
-    output_header: ClassVar[str]
-    output_words: ClassVar[tuple[str, str]]
-    """Off and on."""
     cw_commands: ClassVar[tuple[str, ...]]
 
     def start(self) -> None:
-        # No reset: it would drop the lab's reference and levelling choices.
-        self.set_output(False)
+        super().start()
         self.link.set("cw", Setting(self.cw_commands))
 
     def apply_frequency(self, hertz: float) -> None:
@@ -32,16 +28,3 @@ class RfGenerator(BusDriver, LimitedRfSource):
         if self.options.max_power and dbm > watts_to_dbm(self.options.max_power) + 1e-9:
             dbm -= 0.01  # rounding must not cross the limit
         self.link.set("power", Setting((f"{header} {dbm:.2f}",), near(f"{header}?", dbm, 0.011), "*OPC?"))
-
-    def apply_output(self, on: bool) -> None:
-        header = self.output_header
-        self.link.set("output", Setting((self._output(on),), state(f"{header}?", on), energises=on))
-
-    def make_safe(self, confirm: bool) -> None:
-        if confirm:
-            self.set_output(False)
-        else:
-            self.link.blurt("output", self._output(False))
-
-    def _output(self, on: bool) -> str:
-        return f"{self.output_header} {self.output_words[on]}"

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar, get_type_hints
 
 from nullpoint.clock import Clock
 from nullpoint.errors import InputError
 from nullpoint.instruments.operator import Operator, Request
 from nullpoint.models import Model
+from nullpoint.records.tape import Tape
 from nullpoint.units import format_quantity
 
 
@@ -21,6 +23,9 @@ class Place:
     positions: Mapping[str, str] = field(default_factory=dict)
     helpers: Mapping[str, Any] = field(default_factory=dict)
     """The other instruments that it works through, by the option that names each."""
+    tape: Tape = field(default_factory=Tape)
+    folder: Path = Path()
+    """The bench file's."""
 
 
 class Options(Model):
@@ -65,6 +70,9 @@ class Instrument:
 
     def make_safe(self, confirm: bool) -> None:
         """Turn every output off. Without `confirm` it must not wait for an answer."""
+
+    def close(self) -> None:
+        """Let go of whatever it holds open."""
 
     def request(
         self, action: str, text: str, value: float | str | bool | None = None, unit: str | None = None

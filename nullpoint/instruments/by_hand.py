@@ -8,7 +8,9 @@ from pydantic import Field
 from nullpoint.errors import InputError
 from nullpoint.instruments import roles
 from nullpoint.instruments.base import Instrument, Options
+from nullpoint.instruments.dc_source import LimitedDcSource
 from nullpoint.instruments.operator import Request
+from nullpoint.instruments.power_meter import SpecifiedPowerMeter
 from nullpoint.instruments.rf_source import LimitedRfSource
 from nullpoint.models import Fraction, Ohms, Volts
 from nullpoint.units import format_quantity, watts_to_dbm
@@ -82,13 +84,28 @@ class DividerByHand(ByHand):
         return 0.0, self.options.max_output_resistance
 
 
-class RfSourceByHand(ByHand, LimitedRfSource):
-    """A signal generator that a person works."""
-
+class OutputByHand(ByHand):
     _told_on: bool | None = None
 
     def start(self) -> None:
-        self.set_output(False)
+        self.apply_output(False)
+
+    def apply_output(self, on: bool) -> None:
+        if on != self._told_on:
+            self._told_on = None
+            self.request("output", self._turn(on), on)
+            self._told_on = on
+
+    def make_safe(self, confirm: bool) -> None:
+        if confirm and self._told_on is not False:
+            self.place.operator.tell(Request(self.place.role, "output", self._turn(False), False))
+
+    def _turn(self, on: bool) -> str:
+        return f"Turn the output of the {self.label} {'ON' if on else 'OFF'}."
+
+
+class RfSourceByHand(OutputByHand, LimitedRfSource):
+    """A signal generator that a person works."""
 
     def apply_frequency(self, hertz: float) -> None:
         self.request("frequency", f"Set the {self.label} to {format_quantity(hertz, 'Hz')}, CW.", hertz)
@@ -97,16 +114,13 @@ class RfSourceByHand(ByHand, LimitedRfSource):
         level = f"{format_quantity(watts, 'W', 4)} ({watts_to_dbm(watts):.2f} dBm)"
         self.request("power", f"Set the {self.label} to {level}.", watts)
 
-    def apply_output(self, on: bool) -> None:
-        if on != self._told_on:
-            self._told_on = None
-            self.request("output", f"Turn the RF of the {self.label} {'ON' if on else 'OFF'}.", on)
-            self._told_on = on
 
-    def make_safe(self, confirm: bool) -> None:
-        if confirm and self._told_on is not False:
-            text = f"Turn the RF of the {self.label} OFF."
-            self.place.operator.tell(Request(self.place.role, "output", text, False))
+class DcSourceByHand(OutputByHand, LimitedDcSource):
+    """A dc supply that a person works."""
+
+    def apply_level(self, level: float, unit: str) -> None:
+        text = f"Set the {self.label} to {format_quantity(level, unit, 7)}."
+        self.request("volts" if unit == "V" else "amperes", text, level)
 
 
 class SwitchByHand(ByHand):
@@ -142,7 +156,38 @@ class BridgeByHand(ByHand):
         self.place.operator.ask(Request(self.place.role, "trim", instruction, control, watch=watch))
 
 
+class PowerMeterByHand(ByHand, SpecifiedPowerMeter):
+    """A power meter that a person reads."""
+
+    def zero(self) -> None:
+        self.request("zero", f"RF is off. Zero the {self.label}, with its calibration factor at 100 %.")
+
+    def read_power(self) -> float:
+        return self.request("read", f"Read the {self.label}, with its unit (0.985 mW).", unit="W")
+
+
+class AttenuatorByHand(ByHand):
+    """An attenuator that a person sets."""
+
+    roles = (roles.Attenuator,)
+    _decibels: float | None = None
+
+    def set_attenuation(self, decibels: float) -> None:
+        if decibels != self._decibels:
+            self.request("set", f"Set the {self.label} to {decibels:g} dB.", decibels)
+            self._decibels = decibels
+
+
 FORMS: dict[type, type[Instrument]] = {
     form.roles[0]: form
-    for form in (NullDetectorByHand, DividerByHand, RfSourceByHand, SwitchByHand, BridgeByHand)
+    for form in (
+        NullDetectorByHand,
+        DividerByHand,
+        RfSourceByHand,
+        DcSourceByHand,
+        SwitchByHand,
+        BridgeByHand,
+        PowerMeterByHand,
+        AttenuatorByHand,
+    )
 }

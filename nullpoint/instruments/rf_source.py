@@ -1,13 +1,14 @@
-"""What every RF source shares: its limits, and the order that keeps them."""
+"""What every RF source shares: its limits."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import ClassVar
 
 from pydantic import Field
 
 from nullpoint.errors import InputError
-from nullpoint.instruments.base import Instrument, Options, Place
+from nullpoint.instruments.base import Options
 from nullpoint.instruments.roles import RfSource
+from nullpoint.instruments.source import Source
 from nullpoint.models import Hertz, Watts
 
 
@@ -20,15 +21,9 @@ class RfSourceOptions(Options):
     """No higher frequency is ever sent."""
 
 
-class LimitedRfSource(Instrument, ABC):
+class LimitedRfSource(Source):
     roles: ClassVar[tuple[type, ...]] = (RfSource,)
-    is_source = True
     options: RfSourceOptions
-
-    def __init__(self, options: Options, place: Place) -> None:
-        super().__init__(options, place)
-        self._watts: float | None = None
-        self._on = False
 
     def set_frequency(self, hertz: float) -> None:
         self.check_limit("min_frequency", hertz, self.options.min_frequency, "Hz")
@@ -40,25 +35,10 @@ class LimitedRfSource(Instrument, ABC):
             raise InputError(f"{self.place.role}: a level of {watts} W cannot be set; turn the output off")
         self.check_limit("max_power", watts, self.options.max_power, "W")
         self.apply_power(watts)
-        self._watts = watts
-        self._note_level()
-
-    def set_output(self, on: bool) -> None:
-        if on and self._watts is None:
-            raise InputError(f"{self.place.role}: set a level before the output goes on")
-        self._on = on
-        self._note_level()
-        self.apply_output(on)
-
-    def _note_level(self) -> None:
-        if self._on and self._watts:
-            self.highest["W"] = max(self.highest.get("W", 0.0), self._watts)
+        self.note_level(watts, "W")
 
     @abstractmethod
     def apply_frequency(self, hertz: float) -> None: ...
 
     @abstractmethod
     def apply_power(self, watts: float) -> None: ...
-
-    @abstractmethod
-    def apply_output(self, on: bool) -> None: ...

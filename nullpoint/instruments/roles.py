@@ -38,6 +38,36 @@ class RfSource(Protocol):
     def set_output(self, on: bool) -> None: ...
 
 
+class DcSource(Protocol):
+    def set_voltage(self, volts: float) -> None: ...
+
+    def set_current(self, amperes: float) -> None: ...
+
+    def set_output(self, on: bool) -> None: ...
+
+    def level_limit(self, level: float) -> float:
+        """The specified limit of error of such a voltage or current."""
+
+
+class PowerMeter(Protocol):
+    """Gives substituted power: no calibration factor is applied."""
+
+    def set_frequency(self, hertz: float) -> None: ...
+
+    def zero(self) -> None:
+        """With RF off. Afterwards `read_power` with RF off gives how far the zero has drifted."""
+
+    def read_power(self) -> float: ...
+
+    def power_limit(self, watts: float) -> float:
+        """The specified limit of error of such a reading, apart from the sensor's calibration."""
+
+
+class Attenuator(Protocol):
+    def set_attenuation(self, decibels: float) -> None:
+        """To this nominal setting."""
+
+
 class Switch(Protocol):
     """Routes a signal. The procedure names the positions, and the bench file says how each is reached."""
 

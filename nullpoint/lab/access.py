@@ -1,18 +1,23 @@
 """The ways to reach a bench. Drivers and procedures cannot tell them apart."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import math
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from nullpoint.clock import Clock, RealClock, SimulatedClock
 from nullpoint.drivers.transport.connection import Connection
 from nullpoint.drivers.transport.port import Framing, Port
+from nullpoint.drivers.transport.ports import Ports
 from nullpoint.drivers.transport.visa_port import VisaPort
 from nullpoint.instruments.operator import Operator
-from nullpoint.lab.bench_file import Entry
+from nullpoint.lab.bench_file import BenchFile, Entry
 from nullpoint.lab.console import ConsoleOperator
 from nullpoint.lab.job import Job
+from nullpoint.lab.locks import holding
+from nullpoint.lab.served import ServedBench
 from nullpoint.records.tape import Tape
 from nullpoint.sim_backends.physics.noise import Dice
 from nullpoint.sim_backends.simulation import Simulation
@@ -32,36 +37,74 @@ class Access:
 @contextmanager
 def reach(job: Job, start: float, stretch: int, operator: Operator | None) -> Iterator[Access]:
     """`start` is the bench time now, and `stretch` the number of interruptions so far."""
-    if job.simulated:
-        from nullpoint.sim_backends.visa_library import SimulatedVisa
+    if not job.simulated:
+        with reach_real(job.bench, job.entries, start, operator) as access:
+            if isinstance(served := access.operator, ServedBench):
+                access.truth = lambda: served.truth(job.procedure.name, job.settings.model_dump(mode="json"))
+            yield access
+        return
+    from nullpoint.sim_backends.visa_library import SimulatedVisa
 
-        simulation = simulate(job, SimulatedClock(start, job.simulated.speed), stretch)
-        library = SimulatedVisa.on(simulation)
-        try:
-            yield Access(
-                simulation.clock,
-                simulation.operator,
-                lambda entry, _, framing: VisaPort(str(entry.address), library, framing),
-                simulation.world.truth,
-            )
-        finally:
-            if library.resource_manager:
-                library.resource_manager.close()
-    else:
+    simulation = simulate(job, SimulatedClock(start, job.simulated.speed), stretch)
+    library = SimulatedVisa.on(simulation)
+    try:
         yield Access(
-            RealClock(start),
-            operator or ConsoleOperator(),
-            lambda _, connection, framing: VisaPort(
-                connection.address, connection.visa_library or "", framing
-            ),
+            simulation.clock,
+            simulation.operator,
+            lambda entry, _, framing: VisaPort(_twin_address(entry), library, framing),
+            lambda: simulation.world.truth(job.settings.model_dump()),
         )
+    finally:
+        if library.resource_manager:
+            library.resource_manager.close()
+
+
+@contextmanager
+def reach_real(
+    bench: BenchFile, entries: Mapping[str, Entry], start: float = 0.0, operator: Operator | None = None
+) -> Iterator[Access]:
+    """Through real ports, though a served bench may be behind them."""
+    ports, top = Ports(bench.folder), bench.top
+    access = Access(
+        RealClock(start, top.speed or 1.0),
+        operator or ConsoleOperator(),
+        lambda _, connection, framing: ports.port_for(connection, framing),
+        timeout_speed=top.speed or (math.inf if top.control else 1.0),
+    )
+    with ExitStack() as stack:
+        stack.enter_context(holding(entries.values()))
+        if top.control:
+            served = stack.enter_context(closing(ServedBench(top.control, start, top.speed)))
+            access.clock, access.operator = served, served
+        yield access
+
+
+def _twin_address(entry: Entry) -> str:
+    """A plain VISA address, whatever adapter or URL the bench file has."""
+    assert entry.connection
+    assert entry.address
+    if entry.connection.serial:
+        return f"ASRL{zlib.crc32(entry.address.encode())}::INSTR"
+    plain = entry.address.startswith(("GPIB", "TCPIP", "USB")) and not entry.connection.prologix
+    return entry.address if plain else f"TCPIP0::twin-{zlib.crc32(entry.address.encode())}::inst0::INSTR"
+
+
+def twin_addresses(job: Job) -> dict[str, str]:
+    return {role: _twin_address(entry) for role, entry in job.entries.items() if entry.connection}
 
 
 def simulate(job: Job, clock: Clock, stretch: int = 0) -> Simulation:
     sim = job.simulated
     assert sim
+    addresses = twin_addresses(job)
     bench = {
-        role: Fitting(getattr(entry.driver, "name", ""), entry.address, entry.options.model_dump())
+        role: Fitting(
+            getattr(entry.driver, "name", ""),
+            addresses.get(role),
+            entry.options.model_dump(),
+            entry.helpers(),
+            entry.connection.read_termination if entry.connection else None,
+        )
         for role, entry in job.entries.items()
     }
     dice = Dice(sim.seed, f"{sim.take}/{stretch}")

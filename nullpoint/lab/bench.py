@@ -1,15 +1,17 @@
 """A bench's instruments together: built, opened, checked, and made safe."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from nullpoint.clock import Clock
 from nullpoint.drivers.base import BusDriver
+from nullpoint.drivers.transport.diagnosis import likely_cause
 from nullpoint.drivers.transport.link import Link
 from nullpoint.drivers.transport.wire import Wire
-from nullpoint.errors import Disturbed, InputError, MeasurementError, NullpointError
+from nullpoint.errors import BusError, Disturbed, InputError, MeasurementError, NullpointError
 from nullpoint.instruments.base import Instrument, Place
 from nullpoint.instruments.operator import Operator
 from nullpoint.lab.access import Access
@@ -27,6 +29,7 @@ class Bench:
         operator: Operator,
         incident: Callable[[str], None],
         positions: Mapping[str, Mapping[str, str]],
+        folder: Path,
     ) -> None:
         self.entries = entries
         self.instruments: dict[str, Instrument] = {}
@@ -34,7 +37,7 @@ class Bench:
         self._recognised: list[str] = []
         for role, entry in sorted(entries.items(), key=lambda item: bool(item[1].driver.helpers)):
             helpers = {key: self.instruments[name] for key, name in entry.helpers().items()}
-            place = Place(role, clock, operator, positions.get(role, {}), helpers)
+            place = Place(role, clock, operator, positions.get(role, {}), helpers, access.tape, folder)
             if entry.connection and entry.address and issubclass(entry.driver, BusDriver):
                 if entry.address not in self._links:
                     self._links[entry.address] = _link(entry, access, clock, incident)
@@ -49,7 +52,13 @@ class Bench:
     def identify(self, role: str) -> None:
         """Nothing is sent to an instrument that is not what the bench file says, not even its safe state."""
         instrument, connection = self.instruments[role], self.entries[role].connection
-        instrument.identify()
+        try:
+            instrument.identify()
+        except BusError as error:
+            assert connection
+            assert isinstance(instrument, BusDriver)
+            cause = likely_cause(error, connection, connection.framing(instrument.dialect))
+            raise type(error)(f"{error} {cause}") from None
         if _is_a_stranger(instrument) and connection and not connection.accept_identity:
             raise InputError(
                 f"{role} ({instrument.name} at {connection.address}): it says that it is {instrument.identity!r}. "
@@ -102,8 +111,8 @@ class Bench:
         return problems
 
     def close(self) -> None:
-        for link in self._links.values():
-            link.wire.close()
+        for instrument in self.instruments.values():
+            instrument.close()
 
     def describe(self) -> dict[str, dict[str, Any]]:
         return {
@@ -117,9 +126,10 @@ class Bench:
             for role, entry in self.entries.items()
         }
 
-    def cautions(self, today: date) -> list[str]:
+    def cautions(self, today: date, roles: Iterable[str]) -> list[str]:
         found = []
-        for role, entry in self.entries.items():
+        for role in roles:
+            entry = self.entries[role]
             due, instrument = entry.particulars.calibration_due, self.instruments[role]
             if due and due < today:
                 found.append(f"The calibration of {role} ({entry.particulars.driver}) was due on {due}.")

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.transport.connection import Connection, canonical
+from nullpoint.drivers.users_class import UsersClass, adopt
 from nullpoint.errors import InputError, excerpt, suggestion
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.by_hand import FORMS
@@ -30,13 +31,25 @@ class Tables(Model):
     """One table for each role, such as [instruments.source]."""
     settings: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """This bench's own defaults for a procedure, such as [settings.insertion-loss]."""
+    simulated: bool = False
+    """Marks every result from this bench as simulated."""
+    speed: float | None = Field(None, gt=0)
+    """Of a served bench: bench seconds for each real one. If none, its clock jumps."""
+    control: str | None = Field(None, pattern=r"^TCPIP0::127\.0\.0\.1::\d+::SOCKET$")
+    """Of a served bench: where its clock, its operator and its truth are."""
+
+    @model_validator(mode="after")
+    def _only_if_simulated(self) -> Self:
+        if (self.speed or self.control) and not self.simulated:
+            raise ValueError("speed and control need simulated = true: a real bench keeps real time")
+        return self
 
 
 class Particulars(Model):
     """The keys that any instrument may have."""
 
     driver: str
-    """A driver's name, as `nullpoint list` gives it, or "person"."""
+    """A driver's name, as `nullpoint list` gives it, "person", or a class of yours: "file.py:Class"."""
     calibration_due: date | None = None
     """After this day, results carry a warning."""
     label: str | None = Field(None, max_length=200)
@@ -60,6 +73,8 @@ class Entry:
     particulars: Particulars
     options: Options
     connection: Connection | None
+    table: Mapping[str, Any]
+    """As the file has it."""
 
     @property
     def address(self) -> str | None:
@@ -80,14 +95,27 @@ class BenchFile:
     tables: dict[str, Any]
     """As JSON can hold it, for the journal."""
     entries: dict[str, Entry]
+    top: Tables
+    path: Path | None = None
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
+
+    @property
+    def simulated(self) -> bool:
+        libraries = (
+            entry.connection.visa_library or "" for entry in self.entries.values() if entry.connection
+        )
+        return self.top.simulated or any(library.endswith(("@sim", "@nullpoint")) for library in libraries)
 
     @classmethod
     def read(cls, path: str | Path) -> "BenchFile":
         path = Path(path)
-        return cls.of(parse_toml(read_toml_text(path), str(path), FORMAT), str(path))
+        return cls.of(parse_toml(read_toml_text(path), str(path), FORMAT), str(path), path.absolute())
 
     @classmethod
-    def of(cls, tables: Mapping[str, Any], where: str) -> "BenchFile":
+    def of(cls, tables: Mapping[str, Any], where: str, path: Path | None = None) -> "BenchFile":
         checked = Tables.parse(tables, where, from_file=True)
         for name, values in checked.settings.items():
             try:
@@ -95,9 +123,14 @@ class BenchFile:
             except InputError as error:
                 raise InputError(f"{where}: [settings.{name}]: {error}") from None
             settings_type.parse(values, f"{where}: [settings.{name}]", from_file=True)
-        entries = {role: _entry(role, table, where) for role, table in checked.instruments.items()}
+        # What a person or a user's class must do follows from the role, or from the driver that it helps.
+        kinds, found = dict(known_roles()), {}
+        for role, table in sorted(checked.instruments.items(), key=lambda item: _takes_any_role(item[1])):
+            entry = found[role] = entry_of(role, table, where, kinds)
+            kinds |= {name: entry.driver.helpers[key] for key, name in entry.helpers().items()}
+        entries = {role: found[role] for role in checked.instruments}
         _check_between_entries(entries, where)
-        return cls(where, json.loads(json.dumps(tables, default=str)), entries)
+        return cls(where, json.loads(json.dumps(tables, default=str)), entries, checked, path)
 
     def settings_for(self, procedure: AnyProcedure) -> dict[str, Any]:
         return dict(self.tables.get("settings", {}).get(procedure.name, {}))
@@ -114,20 +147,36 @@ class BenchFile:
             chosen |= {helper: self.entries[helper] for helper in entry.helpers().values()} | {name: entry}
         return chosen
 
-    def _left_out(self, name: str, role: Role, procedure: AnyProcedure) -> Entry:
+    def load_users_classes(self, entries: Mapping[str, Entry]) -> None:
+        for role, entry in entries.items():
+            if issubclass(entry.driver, UsersClass):
+                try:
+                    entry.driver.load(self.folder)
+                except InputError as error:
+                    raise InputError(f"{self.where}: [instruments.{role}]: {error}") from None
+
+    def require_known_roles(self) -> None:
+        """An instrument may have a name of its own, but not one that looks like a slip for a role."""
         helpers = {helper for entry in self.entries.values() for helper in entry.helpers().values()}
-        strays = [other for other in self.entries if other not in known_roles() and other not in helpers]
-        absent = [other for other in procedure.roles() if other not in self.entries]
-        for stray in strays:
-            if difflib.get_close_matches(stray, absent, n=1) == [name]:
-                raise InputError(f"{self.where}: [instruments.{stray}] is no role. Did you mean {name!r}?")
+        for name, entry in self.entries.items():
+            absent = [
+                role
+                for role, kind in known_roles().items()
+                if role not in self.entries and kind in entry.driver.roles
+            ]
+            near = difflib.get_close_matches(name, absent, n=1, cutoff=0.75)
+            if near and name not in known_roles() and name not in helpers:
+                raise InputError(f"{self.where}: [instruments.{name}] is no role. Did you mean {near[0]!r}?")
+
+    def _left_out(self, name: str, role: Role, procedure: AnyProcedure) -> Entry:
+        self.require_known_roles()
         if not role.optional:
             raise InputError(
                 f"{self.where}: {procedure.name} needs [instruments.{name}]. {role.description} "
                 f"`nullpoint init {procedure.name}` writes a whole bench file."
             )
         by_hand = role.driver != PERSON and DRIVERS[role.driver].by_hand
-        return _entry(name, {"driver": role.driver if by_hand else PERSON}, self.where)
+        return entry_of(name, {"driver": role.driver if by_hand else PERSON}, self.where, known_roles())
 
 
 @cache
@@ -137,7 +186,12 @@ def known_roles() -> dict[str, type]:
     }
 
 
-def _entry(role: str, table: Mapping[str, Any], where: str) -> Entry:
+def _takes_any_role(table: Mapping[str, Any]) -> bool:
+    name = str(table.get("driver")).strip()
+    return name.lower() == PERSON or ":" in name
+
+
+def entry_of(role: str, table: Mapping[str, Any], where: str, kinds: Mapping[str, type]) -> Entry:
     place = f"{where}: [instruments.{role}]"
     if not role.isidentifier() or len(role) > 60:
         raise InputError(f"{place}: a role's name is one word. {suggestion(role, known_roles())}")
@@ -148,7 +202,17 @@ def _entry(role: str, table: Mapping[str, Any], where: str) -> Entry:
     if "driver" not in table and (near := difflib.get_close_matches("driver", table, n=1)):
         raise InputError(f"{place}: {near[0]!r} is not known. Did you mean 'driver'?")
     particulars = Particulars.parse(keys_of(Particulars), place, from_file=True)
-    driver = _driver(particulars.driver.strip(), role, place)
+    driver = _driver(particulars.driver.strip(), role, place, kinds)
+    if issubclass(driver, UsersClass):
+        arguments = {key: value for key, value in table.items() if key not in Particulars.model_fields}
+        return Entry(
+            role,
+            driver,
+            particulars,
+            driver.options_type.parse(arguments, place, from_file=True),
+            None,
+            table,
+        )
     on_bus = issubclass(driver, BusDriver)
     known = [*Particulars.model_fields, *driver.options_type.model_fields]
     known += [*Connection.model_fields] * on_bus
@@ -159,14 +223,14 @@ def _entry(role: str, table: Mapping[str, Any], where: str) -> Entry:
             raise InputError(f"{place}: {excerpt(key)} is not known. {suggestion(key, known)}")
     options = driver.options_type.parse(keys_of(driver.options_type), place, from_file=True)
     connection = Connection.parse(keys_of(Connection), place, from_file=True) if on_bus else None
-    return Entry(role, driver, particulars, options, connection)
+    return Entry(role, driver, particulars, options, connection, table)
 
 
-def _driver(name: str, role: str, place: str) -> type[Instrument]:
-    if name.lower() == PERSON:
-        if role not in known_roles():
-            raise InputError(f"{place}: no procedure has this role. {suggestion(role, known_roles())}")
-        return FORMS[known_roles()[role]]
+def _driver(name: str, role: str, place: str, kinds: Mapping[str, type]) -> type[Instrument]:
+    if _takes_any_role({"driver": name}):
+        if role not in kinds:
+            raise InputError(f"{place}: no procedure has this role. {suggestion(role, kinds)}")
+        return adopt(name, kinds[role]) if ":" in name else FORMS[kinds[role]]
     try:
         return DRIVERS[name.lower()]
     except InputError:

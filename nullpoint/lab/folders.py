@@ -54,22 +54,26 @@ def held(folder: Path) -> Iterator[None]:
 def fresh(out: str | Path | None, name: str) -> Iterator[Path]:
     """`out`, which must be new or empty, held for a new run."""
     folder = default_folder(name) if out is None else Path(out)
+    existed = folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
     require_empty(folder)
-    with held(folder):
-        require_empty(folder)
-        yield folder
-
-
-def discard(folder: Path) -> None:
-    """Undo a false start, so that the corrected command can use the same folder."""
-    with suppress(OSError):
-        for name in (journal.FILE_NAME, *_LEFT_BY_A_FALSE_START):
-            (folder / name).unlink(missing_ok=True)
-        folder.rmdir()
+    ours = False
+    try:
+        with held(folder):
+            require_empty(folder)
+            ours = True
+            yield folder
+    finally:
+        # After a false start, the corrected command can use the same folder.
+        if ours and not (folder / journal.FILE_NAME).exists():
+            with suppress(OSError):
+                for name in _LEFT_BY_A_FALSE_START:
+                    (folder / name).unlink(missing_ok=True)
+                if not existed:
+                    folder.rmdir()
 
 
 class _QuietFile(logging.FileHandler):

@@ -12,8 +12,9 @@ from typing import Any
 
 import nullpoint
 from nullpoint.drivers.base import DRIVERS, BusDriver
+from nullpoint.drivers.users_class import UsersClass
 from nullpoint.errors import InputError
-from nullpoint.lab.bench_file import PERSON, BenchFile, Entry
+from nullpoint.lab.bench_file import PERSON, BenchFile, Entry, entry_of, known_roles
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.faults import parse_rates
@@ -42,8 +43,8 @@ class Job:
 
     def header(self) -> dict[str, Any]:
         sim = self.simulated
-        return header_of(self.procedure, self.settings, simulated=sim is not None) | {
-            "bench": {"where": self.bench.where, "path": str(Path(self.bench.where).absolute())},
+        return header_of(self.procedure, self.settings, simulated=sim is not None or self.bench.simulated) | {
+            "bench": {"where": self.bench.where, "path": self.bench.path and str(self.bench.path)},
             "bench_tables": self.bench.tables,
             "simulation": sim
             and {
@@ -58,7 +59,8 @@ class Job:
     @classmethod
     def from_header(cls, header: Values, bench: BenchFile | None = None) -> "Job":
         procedure = PROCEDURES[header["procedure"]]
-        bench = bench or BenchFile.of(header["bench_tables"], header["bench"]["where"])
+        where, path = header["bench"]["where"], header["bench"]["path"]
+        bench = bench or BenchFile.of(header["bench_tables"], where, path and Path(path))
         simulated = None
         if sim := header["simulation"]:
             effects = WORLDS[procedure.name].effects_type.parse(sim["settings"], "the journal")
@@ -66,7 +68,37 @@ class Job:
                 sim["seed"], effects, sim["faults"], header["speed"] or math.inf, sim["take"]
             )
         settings = procedure.settings_type.parse(header["settings"], "the journal")
-        return cls(procedure, settings, bench, bench.entries_for(procedure), simulated)
+        return cls.of(procedure, settings, bench, simulated)
+
+    @classmethod
+    def of(
+        cls, procedure: AnyProcedure, settings: Model, bench: BenchFile, simulated: Simulated | None
+    ) -> "Job":
+        entries = bench.entries_for(procedure)
+        if simulated:
+            entries = {role: _simulable(entry, procedure) for role, entry in entries.items()}
+        return cls(procedure, settings, bench, entries, simulated)
+
+    @property
+    def stand_ins(self) -> list[str]:
+        """The roles whose classes a dry run cannot use, because they would open real ports."""
+        given = self.bench.entries
+        return [role for role, entry in self.entries.items() if given.get(role, entry) is not entry]
+
+
+def _simulable(entry: Entry, procedure: AnyProcedure) -> Entry:
+    if not issubclass(entry.driver, UsersClass):
+        return entry
+    usual = usual_bench(procedure.name, automatic=True).tables["instruments"]
+    table = dict(usual.get(entry.role, {"driver": "keysight-34420a", "address": ""}))
+    table |= {
+        key: f"{value!r} {entry.options.unit_of(key)}"
+        for key, value in entry.options
+        if key.startswith(("max_", "min_")) and key in type(entry.options).model_fields and value
+    }
+    if "address" in table:
+        table["address"] = f"TCPIP0::stand-in-{entry.role.replace('_', '-')}::INSTR"
+    return entry_of(entry.role, table, "the simulated bench", known_roles())
 
 
 def header_of(procedure: AnyProcedure, settings: Model, *, simulated: bool) -> dict[str, Any]:
@@ -109,7 +141,8 @@ def make_job(
     if sim:
         effects = WORLDS[name].effects_type.parse(sim_settings or {}, "simulated bench setting")
         simulated = Simulated(choose_seed(seed), effects, parse_rates(faults or {}), check_speed(speed))
-    return Job(procedure, checked, bench, bench.entries_for(procedure), simulated)
+    bench.load_users_classes(bench.entries_for(procedure))
+    return Job.of(procedure, checked, bench, simulated)
 
 
 def parse_settings(procedure: AnyProcedure, values: Values) -> Model:

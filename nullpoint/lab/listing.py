@@ -9,10 +9,10 @@ from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.world import WORLDS
 
 
-def list(procedure: str | None = None) -> dict[str, Any]:
-    """All procedures and drivers; or one procedure's roles, settings and columns."""
-    if procedure is not None:
-        return _in_full(PROCEDURES[procedure])
+def list(name: str | None = None) -> dict[str, Any]:
+    """All procedures and drivers; or one procedure's roles, settings and columns; or one driver's keys."""
+    if name is not None:
+        return _driver(DRIVERS[name]) if name in DRIVERS.all() else _in_full(PROCEDURES[name])
     return {
         "procedures": [_in_brief(method) for method in PROCEDURES.all().values()],
         "drivers": [_driver(driver) for driver in DRIVERS.all().values()],

@@ -29,7 +29,7 @@ def evaluate(record: RunRecord, folder: Path | None = None) -> tuple[Result, Fin
     result = Result(
         procedure=procedure.name,
         status=status,
-        simulated=header["simulated"],
+        simulated=record.simulated,
         bench_seconds=None if "files" in header else record.last_time - record.start,
         quantities={
             name: dataclasses.replace(quantity, truth=record.truth.get(name))
@@ -77,7 +77,7 @@ def write_outputs(record: RunRecord, folder: Path, page: bool = True) -> Result:
 
 def readings_table(record: RunRecord) -> tuple[list[str], list[list[Any]]]:
     columns = list(PROCEDURES[record.header["procedure"]].reading_type.model_fields)
-    marks = [True] * record.header["simulated"]
+    marks = [True] * record.simulated
     rows = [[*(row.values.get(name) for name in columns), row.kept, *marks] for row in record.rows]
     return [*columns, "kept", *["simulated"] * len(marks)], rows
 

@@ -16,7 +16,7 @@ from nullpoint.lab.job import Job, Values, make_job
 from nullpoint.lab.outputs import evaluate, write_outputs
 from nullpoint.lab.session import Progress, Session
 from nullpoint.lab.signals import Guard, Stopped, stopping_on_signals
-from nullpoint.records.journal import Entry, Journal
+from nullpoint.records.journal import FILE_NAME, Entry, Journal
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
 
@@ -83,7 +83,7 @@ def perform(
                 stack.enter_context(folders.logging_to(folder, record.header["simulated"]))
             failure = _conduct(session, guard)
         if folder and isinstance(failure, InputError) and not record.rows:
-            folders.discard(folder)
+            (folder / FILE_NAME).unlink()
             raise failure
         try:
             if folder and failure:

@@ -56,7 +56,9 @@ class TapedOperator:
 
     def ask(self, request: Request) -> float:
         sent = [request.action, request.value]
-        return self._access.tape.exchange(request.role, "ask", sent, self._ask, request)
+        answer = self._access.tape.exchange(request.role, "ask", sent, self._ask, request)
+        self.actions += 1
+        return answer
 
     def _ask(self, request: Request) -> float:
         self.on_request(request)
@@ -69,7 +71,6 @@ class TapedOperator:
             answer = self._access.operator.ask(request)
         finally:
             self._access.tape.recording = True
-        self.actions += 1
         return answer
 
     def tell(self, request: Request) -> None:
@@ -90,7 +91,9 @@ class Session:
         self._closing = False
         roles = job.procedure.roles()
         positions = {name: role.positions for name, (_, role) in roles.items()}
-        self.bench = Bench(job.entries, access, self.clock, self.operator, self.incident, positions)
+        self.bench = Bench(
+            job.entries, access, self.clock, self.operator, self.incident, positions, job.bench.folder
+        )
         filled = job.procedure.bench_type(**{name: self.bench.instruments[name] for name in roles})
         self._procedure = job.procedure(job.settings, filled, self)
         self._procedure.check_bench()
@@ -98,9 +101,13 @@ class Session:
     def conduct(self, today: date) -> None:
         self.bench.open()
         self.write("bench", self.bench.describe())
-        for caution in self.bench.cautions(today):
+        for caution in self.bench.cautions(today, self._job.entries):
             self.write("warning", {"text": caution})
-        if truth := self._access.truth():
+        for role in self._job.stand_ins:
+            driver = self._job.entries[role].particulars.driver
+            text = f"A dry run cannot use your own class for {role}; a {driver} stood in."
+            self.write("warning", {"text": text})
+        if truth := self._access.tape.exchange("simulator", "truth", None, self._access.truth):
             self.write("truth", truth)
         self._procedure.set_up()
         self._procedure.measure()

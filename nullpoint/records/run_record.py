@@ -50,6 +50,12 @@ class RunRecord:
         return record
 
     @property
+    def simulated(self) -> bool:
+        """Also if a twin gives itself away, on a bench whose file does not say so."""
+        identities = (item["identity"] or "" for item in self.instruments.values())
+        return bool(self.header["simulated"]) or any("SIMULATED" in identity for identity in identities)
+
+    @property
     def kept(self) -> list[dict[str, Any]]:
         return [row.values for row in self.rows if row.kept]
 

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from nullpoint.instruments.operator import Request
-from nullpoint.sim_backends.parts import RfFeed, Selector, Tap, Terminals
+from nullpoint.sim_backends.bridge import Bridge
+from nullpoint.sim_backends.instruments.indicator import Indicator
+from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Selector, Tap, Terminals
 from nullpoint.sim_backends.world import Fitting, World
 
 
@@ -15,6 +17,7 @@ class SimulatedOperator:
         self._stage = world.stage
         self._bench = bench
         self._pace = world.stage.dice.noise("operator")
+        self._meters: dict[str, Indicator] = {}
 
     def ask(self, request: Request) -> float:
         answer, seconds = self.perform(request)
@@ -46,15 +49,36 @@ class SimulatedOperator:
                 setattr(feed, {"frequency": "hertz", "power": "watts", "output": "on"}[action], value)
                 feed.changed()
                 return 0, 3 if action == "output" else 15
+            case DcFeed() as supply, ("volts" | "amperes" | "output") as action:
+                if action == "output":
+                    supply.on = value
+                else:
+                    error = self._stage.hidden_error(
+                        request.role, self._bench[request.role].options["accuracy"]
+                    )
+                    supply.unit, supply.level = action[0].upper(), value * (1 + error)
+                supply.changed()
+                return 0, 3 if action == "output" else 15
+            case Pad() as pad, "set":
+                pad.decibels = value
+                pad.changed()
+                return 0, 8
+            case Mount() as mount, ("zero" | "read") as action:
+                meter = self._meters.setdefault(
+                    request.role, Indicator(self._stage, request.role, mount, self._bench[request.role])
+                )
+                now = self._stage.clock.now()
+                return (meter.zero(now), 15) if action == "zero" else (meter.read(now), 8)
+            case Bridge() as bridge, _:
+                return bridge.perform(request)
         return self._world.perform(request)
-
-    def _hidden_error(self, name: str, limit: float) -> float:
-        return self._stage.effects.instrument_error * self._stage.dice.hidden(name).uniform(-limit, limit)
 
     def _set_dials(self, tap: Tap, role: str, ratio: float) -> None:
         options = self._bench[role].options
         # Nearly all of a decade divider's error lies in its first dials.
-        tap.ratio = ratio + self._hidden_error(f"{role} {math.floor(ratio * 1000)}", options["linearity"])
+        tap.ratio = ratio + self._stage.hidden_error(
+            f"{role} {math.floor(ratio * 1000)}", options["linearity"]
+        )
         tap.output_resistance = options["max_output_resistance"] * (0.3 + 2.8 * ratio * (1 - ratio))
 
     def _read_needle(self, terminals: Terminals, role: str) -> float:
@@ -62,5 +86,5 @@ class SimulatedOperator:
         volts = terminals.volts(self._stage.clock.now())
         volts /= 1 + terminals.resistance() / options["input_resistance"]
         parallax = self._pace.gauss(0, options["accuracy"] / 10) * self._stage.effects.instrument_noise
-        gain = 1 + self._hidden_error(f"{role} gain", options["accuracy"]) + parallax
-        return float(volts * gain + self._hidden_error(f"{role} zero", options["zero_error"]))
+        gain = 1 + self._stage.hidden_error(f"{role} gain", options["accuracy"]) + parallax
+        return float(volts * gain + self._stage.hidden_error(f"{role} zero", options["zero_error"]))

@@ -47,3 +47,31 @@ class Tap:
 
     ratio: float = 0.0
     output_resistance: float = 0.0
+
+
+@dataclass
+class DcFeed:
+    changed: Callable[[], None] = _nothing
+    on: bool = False
+    unit: str = "V"
+    level: float = 0.0
+
+
+@dataclass
+class Pad:
+    """An attenuator's setting."""
+
+    changed: Callable[[], None] = _nothing
+    decibels: float = 0.0
+
+
+@dataclass
+class Mount:
+    """A power sensor as its meter sees it. Each function is of bench time."""
+
+    substituted: Callable[[float], float] = lambda time: 0.0
+    """The dc power that RF displaces."""
+    bias: Callable[[float], float] = lambda time: 0.028
+    """The power that holds the element at its resistance. It drifts as the mount warms."""
+    zero_drift: Callable[[float], float] = lambda time: 0.0
+    """What is left of that drift behind a compensating element."""

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from nullpoint.clock import Clock
+from nullpoint.sim_backends.bridge import BRIDGES
 from nullpoint.sim_backends.faults import Faults
 from nullpoint.sim_backends.hands import SimulatedOperator
+from nullpoint.sim_backends.parts import Mount
 from nullpoint.sim_backends.physics.noise import Dice
 from nullpoint.sim_backends.twin import TWINS, Twin
 from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
@@ -26,6 +28,11 @@ class Simulation:
         stage = Stage(clock, dice, effects, Faults(faults, dice.noise("faults")))
         self.world = world_type(stage, settings, bench)
         self.operator = SimulatedOperator(self.world, bench)
+        for role, fitting in bench.items():
+            if fitting.helpers:
+                bridge = BRIDGES[fitting.driver](stage, role, self.world.parts.get(role) or Mount(), fitting)
+                self.world.parts[role] = bridge
+                self.world.parts |= {name: bridge.terminals(key) for key, name in fitting.helpers.items()}
         self.twins: dict[str, Twin] = {}
         """By address."""
         for role, fitting in bench.items():
@@ -34,6 +41,7 @@ class Simulation:
                     serial = fitting.address.startswith("ASRL")
                     self.twins[fitting.address] = TWINS[fitting.driver](stage, role, serial)
                 twin = self.twins[fitting.address]
+                twin.ending = fitting.terminator or twin.ending
                 twin.attach(self.world.parts.get(role) or twin.loose_part(), fitting)
         for twin in self.twins.values():
             twin.power_on()

@@ -23,7 +23,10 @@ class Twin(ABC):
 
     def __init__(self, stage: Stage, role: str, serial: bool) -> None:
         self.stage = stage
+        self.role = role
         self.serial = serial
+        self.ending: str | None = None
+        """The terminator that its panel is set to, if not the usual one."""
         self.hidden = stage.dice.hidden(role)
         self.noise = stage.dice.noise(role)
         self.replies: deque[tuple[float, bytes]] = deque()
@@ -44,9 +47,9 @@ class Twin(ABC):
     def execute(self, message: str) -> str | None:
         """Obey one message, add the time that it takes to `time`, and give the reply, if any."""
 
-    def talk(self) -> str | None:
-        """What it says when read without having been asked anything."""
-        return None
+    def use_serial(self, serial: bool) -> None:
+        self.serial = serial
+        self.power_on()
 
     def hidden_error(self, limit: float) -> float:
         return self.stage.effects.instrument_error * self.hidden.uniform(-limit, limit)
@@ -62,18 +65,12 @@ class Twin(ABC):
         elif (reply := self.execute(message)) is not None:
             self.replies.append((self.time, self._frame(reply.encode("latin-1"))))
 
-    def addressed_to_talk(self) -> None:
-        if not self.replies and not self._late:
-            self.time = max(self.time, self.stage.clock.now())
-            if (reply := self.talk()) is not None:
-                self.replies.append((self.time, self._frame(reply.encode("latin-1"))))
-
     def device_clear(self) -> None:
         self.replies.clear()
         self._late.clear()
 
     def _frame(self, reply: bytes) -> bytes:
-        return reply + (self.serial_terminator if self.serial else self.terminator).encode()
+        return reply + (self.ending or (self.serial_terminator if self.serial else self.terminator)).encode()
 
     def _receive_with_faults(self, message: str) -> None:
         faults = self.stage.faults

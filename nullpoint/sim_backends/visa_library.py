@@ -74,8 +74,6 @@ class SimulatedVisa(VisaLibraryBase):
     def read(self, session: Any, count: int) -> tuple[bytes, StatusCode]:
         opened = self._open[session]
         clock, replies = self.simulation.clock, opened.twin.replies
-        if not replies:
-            opened.twin.addressed_to_talk()
         timeout = opened.attributes[_TIMEOUT] / 1000
         wait = replies[0][0] - clock.now() if replies else timeout + 1
         clock.sleep(min(wait, timeout))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from pydantic import Field, model_validator
@@ -45,6 +45,10 @@ class Stage:
     effects: Effects
     faults: Faults
 
+    def hidden_error(self, name: str, limit: float) -> float:
+        """An instrument's fixed error within its specified limit."""
+        return self.effects.instrument_error * self.dice.hidden(name).uniform(-limit, limit)
+
 
 @dataclass(frozen=True)
 class Fitting:
@@ -53,6 +57,10 @@ class Fitting:
     driver: str
     address: str | None
     options: Mapping[str, Any]
+    helpers: Mapping[str, str] = field(default_factory=dict)
+    """The roles that it works through, by option."""
+    terminator: str | None = None
+    """What its panel is set to end replies with, if the bench file says."""
 
 
 class World(ABC):
@@ -71,7 +79,7 @@ class World(ABC):
         self.stage = stage
 
     @abstractmethod
-    def truth(self) -> dict[str, Any]:
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """By quantity. Procedures never see it."""
 
     def perform(self, request: Request) -> tuple[float, float]:

@@ -1,10 +1,11 @@
 """The keys of a bench file that say how an instrument is reached."""
 
 import dataclasses
+import os
 import re
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from nullpoint.drivers.transport.dialect import Dialect
 from nullpoint.drivers.transport.port import Framing
@@ -27,7 +28,7 @@ def canonical(address: str) -> str:
     if match := re.fullmatch(r"(?:\\\\\.\\|ASRL)?COM(\d+)(?:::INSTR)?", address, re.IGNORECASE):
         return f"ASRL{match[1]}::INSTR"
     if is_serial_port(address):
-        return f"ASRL{address}::INSTR"
+        return f"ASRL{os.path.realpath(address) if address.startswith('/') else address}::INSTR"
     # A device's path keeps its letter case.
     spelt = address if "/" in address else address.upper().replace("LOCALHOST", "127.0.0.1")
     try:
@@ -69,6 +70,14 @@ class Connection(Model):
     @classmethod
     def _any_spelling(cls, word: object) -> object:
         return _TERMINATORS.get(word.upper(), word.lower()) if isinstance(word, str) else word
+
+    @model_validator(mode="after")
+    def _gpib_behind_an_adapter(self) -> Self:
+        if self.prologix and not re.fullmatch(
+            r"GPIB\d*(::\d\d?){1,2}(::INSTR)?", self.address, re.IGNORECASE
+        ):
+            raise ValueError('behind a Prologix adapter, address should be like "GPIB0::22::INSTR"')
+        return self
 
     @property
     def serial(self) -> bool:

@@ -72,3 +72,7 @@ def state(query: str, on: bool) -> Readback:
         return ("0", "1", "OFF", "ON").index(reply.strip().lstrip("+")) % 2 == on
 
     return Readback(query, matches)
+
+
+def word(query: str, expected: str) -> Readback:
+    return Readback(query, lambda reply: reply.strip('" ').upper() == expected)

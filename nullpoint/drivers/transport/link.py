@@ -24,7 +24,8 @@ T = TypeVar("T")
 
 PAUSES = (0, 0, 0.2, 0.5, 1, 2, 4, 8)
 """Seconds before each new attempt: at once for a glitch, and then long enough for a restart."""
-FIRST_CONTACT_ATTEMPTS = 4
+FIRST_CONTACT_ATTEMPTS = 6
+CLOSING_ATTEMPTS = 4
 MAX_REFUSALS = 3
 MAX_QUEUED_ERRORS = 32
 MAX_ROUNDS = 60
@@ -88,10 +89,15 @@ class Link:
         self.attempt(setting.commands[-1], partial(self._apply, setting))
         self._settings[key] = setting
 
+    def forget(self, key: str) -> None:
+        """This setting is neither checked nor put back any more."""
+        if key in self._settings:
+            self._settings[key] = None
+
     def blurt(self, key: str, command: str) -> None:
         """Send at once and wait for nothing, whatever state the link is in. The setting is not put back."""
-        self._settings[key] = None
-        self.attempts = min(self.attempts, FIRST_CONTACT_ATTEMPTS)
+        self.forget(key)
+        self.attempts = min(self.attempts, CLOSING_ATTEMPTS)
         if self.wire.is_open:
             with suppress(BusError):
                 self.wire.write(command)

@@ -147,7 +147,7 @@ class InsertionLossBench(World):
             "null_voltmeter": Terminals(self._comparator, self._comparator_resistance),
         }
 
-    def truth(self) -> dict[str, Any]:
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         return {"insertion_loss": self._effects.loss}
 
     def _connect(self) -> None:

@@ -27,6 +27,10 @@ class Converter:
     def choose_range(self, volts: float) -> None:
         self.range = next((top for top in self.ranges if abs(volts) <= 1.2 * top), self.ranges[-1])
 
+    def fix_range(self, volts: float) -> None:
+        self.choose_range(volts * 1.19)
+        self.autorange = False
+
     def convert(self, terminals: Terminals, seconds: float, input_resistance: float) -> float:
         """Integrate for `seconds`. An overload gives an infinity of its sign."""
         twin = self._twin

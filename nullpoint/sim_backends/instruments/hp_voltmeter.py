@@ -41,8 +41,7 @@ class HpVoltmeterTwin(ScpiTwin):
 
     @command(SENSE + ":RANGe[:UPPer]")
     def set_range(self, top: str) -> None:
-        self.converter.choose_range(to_number(top, 0, self.converter.ranges[-1]) * 1.19)
-        self.converter.autorange = False
+        self.converter.fix_range(to_number(top, 0, self.converter.ranges[-1]))
 
     @command(SENSE + ":RANGe[:UPPer]?")
     def get_range(self) -> str:

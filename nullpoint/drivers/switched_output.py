@@ -1,0 +1,30 @@
+"""An output that one SCPI command turns on and off: the safe state of every source on a bus."""
+
+from typing import ClassVar
+
+from nullpoint.drivers.base import BusDriver
+from nullpoint.drivers.transport.dialect import Setting, state
+from nullpoint.instruments.source import Source
+
+
+class SwitchedOutput(BusDriver, Source):
+    output_header: ClassVar[str]
+    output_words: ClassVar[tuple[str, str]] = ("0", "1")
+    """Off and on."""
+
+    def start(self) -> None:
+        # No reset: it would drop the lab's choices of reference, levelling and sensing.
+        self.set_output(False)
+
+    def apply_output(self, on: bool) -> None:
+        readback = state(f"{self.output_header}?", on)
+        self.link.set("output", Setting((self._output(on),), readback, energises=on))
+
+    def make_safe(self, confirm: bool) -> None:
+        if confirm:
+            self.set_output(False)
+        else:
+            self.link.blurt("output", self._output(False))
+
+    def _output(self, on: bool) -> str:
+        return f"{self.output_header} {self.output_words[on]}"

@@ -1,0 +1,168 @@
+"""A role filled by the user's own class: `driver = "my_lab.py:Voltmeter"`."""
+
+import importlib
+import importlib.util
+import math
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import ConfigDict
+
+from nullpoint.drivers.transport.dialect import OVERLOAD
+from nullpoint.errors import InputError, InstrumentError, excerpt
+from nullpoint.instruments.base import Instrument, Options
+from nullpoint.instruments.by_hand import FORMS
+from nullpoint.instruments.dc_source import DcSourceOptions, LimitedDcSource
+from nullpoint.instruments.rf_source import LimitedRfSource, RfSourceOptions
+from nullpoint.instruments.roles import DcSource, RfSource
+
+
+class Arguments(Options):
+    """Any further key of the bench file is passed to the class."""
+
+    model_config = ConfigDict(extra="allow")
+
+
+class RfArguments(Arguments, RfSourceOptions):
+    pass
+
+
+class DcArguments(Arguments, DcSourceOptions):
+    pass
+
+
+class UsersClass(Instrument):
+    """Its calls go on the tape, and what they return is checked like a reply on a bus."""
+
+    options: Arguments
+    path: ClassVar[str]
+    _object: Any = None
+
+    @classmethod
+    def load(cls, folder: Path) -> type:
+        """Import the class and see that it has all that its role needs. Nothing is constructed."""
+        where, _, name = cls.path.rpartition(":")
+        try:
+            found: type = getattr(_module(where, folder), name)
+        except Exception as error:
+            raise InputError(f"driver = {cls.path!r} cannot be loaded: {error!r}") from None
+        if missing := [member for member in _members(cls.roles[0]) if not hasattr(found, member)]:
+            raise InputError(f"driver = {cls.path!r} lacks {', '.join(missing)}, which its role needs")
+        return found
+
+    def identify(self) -> None:
+        def construct() -> str:
+            self._object = self.load(self.place.folder)(**(self.options.model_extra or {}))
+            return str(getattr(self._object, "identity", self.path))
+
+        self.identity = self._taped("open", construct)
+
+    def make_safe(self, confirm: bool) -> None:
+        if self.is_source:
+            self.call("set_output", False)
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._object.close()
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _members(self.roles[0]):
+            raise AttributeError(name)
+        if callable(getattr(self.roles[0], name, None)):
+            return partial(self.call, name)
+        return self._taped(name, lambda: getattr(self._object or self.load(self.place.folder), name))
+
+    def call(self, method: str, *arguments: Any) -> Any:
+        returns = getattr(self.roles[0], method).__annotations__["return"]
+
+        def checked() -> Any:
+            value = getattr(self._object, method)(*arguments)
+            if returns is None:
+                return None
+            return _number(value) if returns is float else [_number(item) for item in value]
+
+        return self._taped(method, checked, [item for item in arguments if not callable(item)])
+
+    def _taped(self, what: str, action: Callable[[], Any], sent: list[Any] | None = None) -> Any:
+        def guarded() -> Any:
+            try:
+                return action()
+            except InputError:
+                raise
+            except Exception as error:
+                raise InstrumentError(f"{self.place.role} ({self.path}): {what}: {error!r}") from error
+
+        return self.place.tape.exchange(self.place.role, what, sent, guarded)
+
+
+class UsersRfSource(UsersClass, LimitedRfSource):
+    options: RfArguments
+
+    def start(self) -> None:
+        self.set_output(False)
+
+    def apply_frequency(self, hertz: float) -> None:
+        self.call("set_frequency", hertz)
+
+    def apply_power(self, watts: float) -> None:
+        self.call("set_power", watts)
+
+    def apply_output(self, on: bool) -> None:
+        self.call("set_output", on)
+
+
+class UsersDcSource(UsersClass, LimitedDcSource):
+    options: DcArguments
+
+    def start(self) -> None:
+        self.set_output(False)
+
+    def apply_level(self, level: float, unit: str) -> None:
+        self.call("set_voltage" if unit == "V" else "set_current", level)
+
+    def apply_output(self, on: bool) -> None:
+        self.call("set_output", on)
+
+    def level_limit(self, level: float) -> float:
+        return float(self.call("level_limit", level))
+
+
+def adopt(path: str, role: type) -> type[UsersClass]:
+    """A driver for the class at `path`, which is not imported yet."""
+    assert role in FORMS
+    bases: dict[type, type] = {RfSource: UsersRfSource, DcSource: UsersDcSource}
+    return type("Adopted", (bases.get(role, UsersClass),), {"path": path, "roles": (role,)})
+
+
+def _members(role: type) -> list[str]:
+    declared = [*vars(role).get("__annotations__", {}), *vars(role)]
+    return [name for name in declared if not name.startswith("_") and name != "by_hand"]
+
+
+def _module(where: str, folder: Path) -> Any:
+    if not where.endswith(".py"):
+        return importlib.import_module(where)
+    path = (folder / where).resolve()
+    name = f"nullpoint_user_{abs(hash(path))}"
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec
+        assert spec.loader
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def _number(value: Any) -> float:
+    # PyMeasure hands back a garbled reply as text, and an overload as a number.
+    if isinstance(value, str | bool) or not math.isfinite(value) or abs(value) >= OVERLOAD:
+        raise ValueError(f"it gave {excerpt(value)}, which is no reading")
+    return float(value)

@@ -1,0 +1,110 @@
+"""Connects to a bench, and says what is wrong. It sets nothing and turns nothing on."""
+
+import dataclasses
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from nullpoint.drivers.base import BusDriver
+from nullpoint.errors import Garbled, InputError, NullpointError, Silent
+from nullpoint.lab.access import Access, reach_real
+from nullpoint.lab.bench import Bench
+from nullpoint.lab.bench_file import BenchFile, Entry
+from nullpoint.lab.job import Job, parse_settings
+from nullpoint.lab.session import Session
+from nullpoint.procedures.base import PROCEDURES, AnyProcedure
+from nullpoint.records.journal import Entry as JournalEntry
+from nullpoint.records.result import FORMAT
+from nullpoint.records.run_record import RunRecord
+
+
+@dataclass(frozen=True)
+class Contact:
+    driver: str
+    address: str | None
+    identity: str | None
+    problem: str | None
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Checkup:
+    simulated: bool
+    instruments: dict[str, Contact]
+    procedures: dict[str, str | None]
+    """Why each cannot run on this bench, or None if it can."""
+
+    @property
+    def ok(self) -> bool:
+        return not any(contact.problem for contact in self.instruments.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "ok": self.ok, **dataclasses.asdict(self)}
+
+
+def check(bench: str | Path) -> Checkup:
+    """Identify each instrument, read its error queue, and see which procedures the bench can run."""
+    file = BenchFile.read(bench)
+    file.load_users_classes(file.entries)
+    file.require_known_roles()
+    with reach_real(file, file.entries) as access:
+        contacts = {role: _contact(entry, file, access) for role, entry in file.entries.items()}
+        verdicts = {
+            name: _obstacle(method, file, access, contacts) for name, method in PROCEDURES.all().items()
+        }
+    return Checkup(file.simulated, contacts, verdicts)
+
+
+def _contact(entry: Entry, file: BenchFile, access: Access) -> Contact:
+    entries = {name: file.entries[name] for name in entry.helpers().values()} | {entry.role: entry}
+    problem: NullpointError | None = None
+    with closing(
+        Bench(entries, access, access.clock, access.operator, lambda _: None, {}, file.folder)
+    ) as bench:
+        instrument = bench.instruments[entry.role]
+        if isinstance(instrument, BusDriver):
+            instrument.link.attempts = 2
+        try:
+            bench.identify(entry.role)
+        except NullpointError as error:
+            problem = error
+        notes = [] if problem else bench.cautions(date.today(), [entry.role])
+    if isinstance(instrument, BusDriver) and not problem:
+        notes += [f"Its error queue held {text}." for text in instrument.link.old_errors]
+        if instrument.dialect.identity_query is None:
+            notes.append("It only listens, so nothing shows that it is there.")
+    notes += ["A person works it."] * instrument.by_hand
+    text = str(problem or "")
+    connection = entry.connection
+    on_a_stream = connection and (connection.serial or connection.address.upper().endswith("SOCKET"))
+    if (
+        connection
+        and on_a_stream
+        and isinstance(problem, Silent | Garbled)
+        and not connection.read_termination
+    ):
+        # A carriage return is the one other terminator in use, so it is worth a try.
+        ends = {"read_termination": "\r", "write_termination": "\r"}
+        retry = dataclasses.replace(entry, connection=connection.model_copy(update=ends))
+        if not _contact(retry, file, access).problem:
+            text = 'It answers with another terminator: set read_termination and write_termination to "CR".'
+    address = connection.address if connection else None
+    return Contact(entry.particulars.driver, address, instrument.identity or None, text or None, notes)
+
+
+def _obstacle(
+    procedure: AnyProcedure, file: BenchFile, access: Access, contacts: dict[str, Contact]
+) -> str | None:
+    if missing := [
+        name for name, (_, role) in procedure.roles().items() if not (name in file.entries or role.optional)
+    ]:
+        return f"the bench has no {', '.join(missing)}"
+    try:
+        job = Job.of(procedure, parse_settings(procedure, file.settings_for(procedure)), file, None)
+        Session(job, RunRecord(JournalEntry("run", 0.0, {})), access)
+    except InputError as error:
+        return str(error)
+    failing = [role for role in job.entries if role in contacts and contacts[role].problem]
+    return f"{', '.join(failing)} failed" if failing else None

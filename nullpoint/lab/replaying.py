@@ -1,0 +1,131 @@
+"""Runs a procedure again against the traffic that it recorded."""
+
+import itertools
+import json
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from nullpoint import errors
+from nullpoint.clock import SimulatedClock
+from nullpoint.drivers.transport.visa_port import VisaPort
+from nullpoint.errors import InputError, MeasurementError, NullpointError, excerpt
+from nullpoint.lab.access import Access
+from nullpoint.lab.console import ConsoleOperator
+from nullpoint.lab.job import Job, Values, parse_settings
+from nullpoint.lab.outputs import evaluate
+from nullpoint.lab.session import Session
+from nullpoint.records.journal import Entry, read_entries, read_traffic
+from nullpoint.records.result import Result
+from nullpoint.records.run_record import RunRecord
+from nullpoint.records.tape import CLOSING, Tape
+
+T = TypeVar("T")
+
+
+class _Halt(BaseException):
+    """Passes through every retry. With a message, the run has left its record; without, the record has ended."""
+
+
+class Playback(Tape):
+    """Answers from the record. The action that would touch the bench is never called."""
+
+    def __init__(self, recorded: Iterator[list[Any]], counter: Iterator[int]) -> None:
+        super().__init__()
+        self._recorded = recorded
+        self._counter = counter
+
+    def exchange(self, who: str, what: str, sent: Any, action: Callable[..., T], *arguments: Any) -> T:
+        was = self.expect(json.loads(json.dumps([who, what, sent])))
+        if len(was) > 4:
+            kind = getattr(errors, was[4], None)
+            raise (kind if isinstance(kind, type) and issubclass(kind, NullpointError) else MeasurementError)(
+                was[3]
+            )
+        received: T = was[3]
+        return received
+
+    def cut(self, kind: str) -> list[Any]:
+        self.expect(["journal", kind, None])
+        return []
+
+    def expect(self, now: list[Any]) -> list[Any]:
+        was = next(self._recorded, CLOSING)
+        number = next(self._counter)
+        if was[:3] == now:
+            return was
+        if was == CLOSING:
+            raise _Halt
+        raise _Halt(f"Exchange {number} differs. Recorded: {_described(was)}. Now: {_described(now)}.")
+
+
+def _described(exchange: list[Any]) -> str:
+    who, what, sent = exchange[:3]
+    return f"{who} {what}" + ("" if sent is None else f" {excerpt(sent, 100)}")
+
+
+def replay(folder: str | Path, *, settings: Values | None = None) -> Result:
+    """Give the run's result afresh from its traffic, or name the first exchange that differs.
+
+    No instrument is touched and no file is written. `settings` are laid over the run's own.
+    """
+    folder = Path(folder)
+    original = RunRecord.read(folder)
+    if "files" in original.header:
+        raise InputError(f"{folder}: these readings came from files, so there is no traffic to replay")
+    header, *entries = read_entries(folder)
+    procedure = Job.from_header(header.data).procedure
+    changed = parse_settings(procedure, header.data["settings"] | dict(settings or {}))
+    header = header._replace(data=header.data | {"settings": changed.model_dump(mode="json")})
+    job, record = Job.from_header(header.data), RunRecord(header)
+    traffic = itertools.islice(read_traffic(folder), 1, None)
+    counter = itertools.count(1)
+    for stretch in _stretches(entries):
+        recorded = [
+            [*exchanges, ["journal", kind, None, None]]
+            for kind, exchanges in itertools.islice(traffic, len(stretch))
+        ]
+        if stretch and stretch[0].kind == "resume":
+            record.add(stretch.pop(0))
+            recorded.pop(0)
+        _play(job, record, stretch, Playback(itertools.chain.from_iterable(recorded), counter))
+    for number, (was, now) in enumerate(itertools.zip_longest(original.rows, record.rows), 1):
+        if was != now and not settings:
+            raise MeasurementError(
+                f"The traffic is the same, but reading {number} differs: {was}, now {now}."
+            )
+    return evaluate(record)[0]
+
+
+def _stretches(entries: list[Entry]) -> list[list[Entry]]:
+    starts = [0, *(index for index, entry in enumerate(entries) if entry.kind == "resume"), len(entries)]
+    return [entries[first:last] for first, last in itertools.pairwise(starts)]
+
+
+def _play(job: Job, record: RunRecord, stretch: list[Entry], tape: Playback) -> None:
+    ending = stretch[-1] if stretch and stretch[-1].kind == "end" else None
+    opened = next((entry.data for entry in stretch if entry.kind == "bench"), {})
+    access = Access(
+        SimulatedClock(),
+        ConsoleOperator(),
+        lambda _, c, framing: VisaPort(c.address, None, framing),
+        tape=tape,
+    )
+    try:
+        with suppress(NullpointError):  # a failure is replayed like anything else
+            session = Session(job, record, access)
+            session.conduct(datetime.fromisoformat(record.header["started"]).date())
+        tape.expect(CLOSING[:3])
+    except _Halt as halt:
+        if halt.args:
+            raise MeasurementError(*halt.args) from None
+        if ending and ending.data["status"] == "complete":
+            raise MeasurementError("The procedure goes on past the end of the record.") from None
+    record.instruments = opened or record.instruments
+    record.warnings += [
+        e.data["text"] for e in stretch if e.kind == "warning" and e.data["text"] not in record.warnings
+    ]
+    if ending:
+        record.add(ending)

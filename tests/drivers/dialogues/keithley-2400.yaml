@@ -1,0 +1,32 @@
+# Sources any voltage on its 20 V range.
+spec: "1.1"
+devices:
+  device:
+    eom:
+      GPIB INSTR: {q: "\n", r: "\n"}
+    error:
+      error_queue:
+        - {q: ':SYST:ERR?', default: '0,"No error"', command_error: '-113,"Undefined header"'}
+    dialogues:
+      - {q: '*IDN?', r: 'KEITHLEY INSTRUMENTS INC.,MODEL 2400,1234567,C30   Mar 17 2006 09:29:29/A02  /K/J'}
+      - {q: ':SOUR:FUNC VOLT'}
+      - {q: ':SOUR:FUNC?', r: 'VOLT'}
+      - {q: ':SOUR:VOLT:RANG 20'}
+    properties:
+      level:
+        default: 0
+        getter: {q: ':SOUR:VOLT?', r: '{:+.6E}'}
+        setter: {q: ':SOUR:VOLT {}'}
+        specs: {type: float}
+      limit:
+        default: 0.0001
+        getter: {q: ':SENS:CURR:PROT?', r: '{:+.6E}'}
+        setter: {q: ':SENS:CURR:PROT {}'}
+        specs: {type: float}
+      output:
+        default: 0
+        getter: {q: ':OUTP?', r: '{:d}'}
+        setter: {q: ':OUTP {}'}
+        specs: {type: int}
+resources:
+  GPIB0::1::INSTR: {device: device}

@@ -1,0 +1,52 @@
+"""Each driver against a pyvisa-sim dialogue written from the protocol facts: a check apart from its twin.
+
+A command that a dialogue does not know goes to its error queue, or is answered with NOT UNDERSTOOD.
+"""
+
+from pathlib import Path
+
+import pytest
+
+from nullpoint.drivers.base import DRIVERS
+from nullpoint.errors import Silent
+from nullpoint.instruments import roles
+from tests.rig import on_port, sent
+
+DIALOGUES = Path(__file__).parent / "dialogues"
+
+
+def rf_source(device):
+    device.set_frequency(2.295e9)
+    device.set_power(1.5e-3)
+
+
+def power_meter(device):
+    device.set_frequency(1e9)
+    return device.read_power()
+
+
+EXERCISES = {
+    roles.NullVoltmeter: (lambda device: device.read_voltage(), 1.23456789e-3),
+    roles.Divider: (lambda device: round(device.set_ratio(1234.5 / 11234.5), 9), 0.10988473),
+    roles.RfSource: (rf_source, None),
+    roles.DcSource: (lambda device: device.set_voltage(1.5) or device.set_output(True), None),
+    roles.Switch: (lambda device: device.select("b"), None),
+    roles.Attenuator: (lambda device: device.set_attenuation(50), None),
+    roles.PowerMeter: (power_meter, 0.9855e-3),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [(name, role) for name, driver in DRIVERS.all().items() if driver.buses for role in driver.roles],
+)
+def test_dialogue(name, role):
+    exercise, expected = EXERCISES[role]
+    with on_port(name, role, visa_library=f"{DIALOGUES / name}.yaml@sim", timeout="0.05 s") as rig:
+        assert exercise(rig.device) == expected
+        rig.bench.verify()
+        assert rig.bench.make_safe() == []
+        assert rig.incidents == []
+        assert sent(rig)
+        with pytest.raises(Silent):
+            rig.device.link.wire.read()

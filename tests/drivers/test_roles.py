@@ -1,0 +1,228 @@
+"""One suite for each role, which every driver of that role passes on its twin."""
+
+import pytest
+
+from nullpoint import InputError, MeasurementError
+from nullpoint.drivers.base import DRIVERS
+from nullpoint.errors import Disturbed
+from nullpoint.instruments import roles
+from nullpoint.sim_backends.faults import BUS_FAULTS
+from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Selector, Tap, Terminals
+from tests.rig import drivers_of, on_twin, sent
+from tests.support import ROOT
+
+
+def each(role, only=lambda driver: True):
+    names = [name for name in drivers_of(role) if only(DRIVERS.all().get(name))]
+    return pytest.mark.parametrize("name", names)
+
+
+def answers(driver):
+    return hasattr(driver, "dialect") and driver.dialect.identity_query
+
+
+@each(roles.NullVoltmeter)
+class TestNullVoltmeter:
+    @pytest.mark.parametrize("volts", [0, -2e-6, 0.045, -3.2])
+    def test_reads_within_its_specification(self, name, volts):
+        for seed in range(5):
+            with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: volts), seed) as rig:
+                before = rig.clock.now()
+                assert abs(rig.device.read_voltage() - volts) <= 1.3 * rig.device.voltage_limit(volts)
+                assert rig.clock.now() - before > 0.1
+
+    def test_loads_as_it_says(self, name):
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: 1.0, lambda: 66e3)) as rig:
+            unloaded = rig.device.read_voltage() * (1 + 66e3 / rig.device.input_resistance)
+            assert unloaded == pytest.approx(1, abs=1.3 * rig.device.voltage_limit(1))
+
+
+@each(roles.NullVoltmeter, answers)
+class TestVoltmeterOnABus:
+    def test_an_overload_is_no_reading(self, name):
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: -5000.0)) as rig:
+            with pytest.raises(Disturbed, match=rf"device \({name} .*(READ\?|TRIG SGL).*E\+3[78].*overload"):
+                rig.device.read_voltage()
+
+    def test_a_power_cut_is_noticed_and_put_right(self, name):
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: 1.0, lambda: 66e3)) as rig:
+            rig.twin.power_on()
+            with pytest.raises(Disturbed, match="lost its settings"):
+                rig.bench.verify()
+            assert rig.device.read_voltage() == pytest.approx(1, abs=1e-4)
+            rig.bench.verify()
+
+    def test_no_reply_answers_the_wrong_query(self, name):
+        level = [0.0]
+        faults = dict.fromkeys(("timeout", "late-reply", "disconnect"), 0.04)
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: level[0]), 3, faults) as rig:
+            for level[0] in [n / 100 for n in range(200)]:
+                assert rig.device.read_voltage() == pytest.approx(level[0], abs=1e-3)
+            assert len(rig.incidents) > 10
+
+
+@each(roles.Divider)
+class TestDivider:
+    @pytest.mark.parametrize("wanted", [0.1, 0.70794578, 0.99665])
+    def test_sets_within_its_specification(self, name, wanted):
+        tap = Tap()
+        with on_twin(name, roles.Divider, tap) as rig:
+            ratio = rig.device.set_ratio(wanted)
+            assert ratio == rig.device.nearest_ratio(wanted) == pytest.approx(wanted, abs=1e-5)
+            assert abs(tap.ratio - ratio) <= rig.device.ratio_limit(ratio)
+            least, most = rig.device.output_resistance(ratio)
+            assert 0.999 * least <= tap.output_resistance <= 1.001 * most
+
+    def test_reaches_both_ends_and_no_further(self, name):
+        tap = Tap()
+        with on_twin(name, roles.Divider, tap) as rig:
+            for end in (0, 1):
+                assert (rig.device.set_ratio(end), tap.ratio) == pytest.approx((end, end), abs=2e-3)
+            with pytest.raises(InputError, match="outside 0 to 1"):
+                rig.device.set_ratio(1.5)
+
+
+@each(roles.RfSource)
+class TestRfSource:
+    def test_drives_the_bench_and_goes_safe(self, name):
+        feed = RfFeed()
+        with on_twin(name, roles.RfSource, feed) as rig:
+            assert not feed.on
+            rig.device.set_frequency(2_295_000_001.0)
+            rig.device.set_power(1.5e-3)
+            rig.device.set_output(True)
+            assert (feed.on, feed.hertz) == (True, 2_295_000_001.0)
+            assert feed.watts == pytest.approx(1.5e-3, rel=0.13)
+            assert rig.device.highest == {"W": 1.5e-3}
+            assert rig.bench.make_safe() == []
+            assert not feed.on
+
+    def test_limits_hold_before_anything_is_sent(self, name):
+        with on_twin(name, roles.RfSource, RfFeed(), max_power="10 dBm", min_frequency="1 GHz") as rig:
+            before = len(rig.tape.exchanges), rig.clock.now()
+            for action, message in [
+                (lambda: rig.device.set_power(0.0101), "max_power"),
+                (lambda: rig.device.set_power(float("nan")), "cannot be set"),
+                (lambda: rig.device.set_frequency(9e8), "min_frequency"),
+                (lambda: rig.device.set_output(True), "set a level"),
+            ]:
+                with pytest.raises(InputError, match=message):
+                    action()
+            assert (len(rig.tape.exchanges), rig.clock.now()) == before
+            rig.device.set_power(0.01)
+
+
+@each(roles.RfSource, answers)
+class TestRfSourceOnABus:
+    def test_a_refusal_names_the_instrument_the_command_and_the_reply(self, name):
+        with on_twin(name, roles.RfSource, RfFeed()) as rig:
+            with pytest.raises(MeasurementError, match=rf"{name}.*FREQ 9\d+\.000.*-222,\"Data out of range"):
+                rig.device.set_frequency(9e10)
+
+    def test_rf_never_comes_on_at_a_level_that_was_not_asked_for(self, name):
+        seen = []
+        feed = RfFeed(lambda: seen.append((feed.hertz, feed.watts)) if feed.on else None)
+        with on_twin(name, roles.RfSource, feed) as rig:
+            rig.device.set_frequency(2e9)
+            rig.device.set_power(1e-3)
+            rig.twin.power_on()
+            rig.twin.execute("POW 15")  # it woke up in a state that someone had saved
+            rig.device.set_output(True)
+            assert seen == [(2e9, pytest.approx(1e-3, rel=0.13))]
+
+    def test_goes_safe_on_a_bad_bus(self, name):
+        for seed in range(20):
+            feed = RfFeed()
+            with on_twin(name, roles.RfSource, feed, seed, dict.fromkeys(BUS_FAULTS, 0.01)) as rig:
+                rig.device.set_power(1e-3)
+                rig.device.set_output(True)
+                assert rig.bench.make_safe() == []
+                assert not feed.on
+
+
+@each(roles.DcSource)
+class TestDcSource:
+    def test_sources_both_and_goes_safe(self, name):
+        feed = DcFeed()
+        with on_twin(name, roles.DcSource, feed) as rig:
+            for level, unit in [(0.1 * 0.11 - 2e-18, "V"), (-9.5, "V"), (2e-3, "A"), (1.0, "V")]:
+                (rig.device.set_voltage if unit == "V" else rig.device.set_current)(level)
+                assert not feed.on or level == -9.5  # a change of function turns it off
+                rig.device.set_output(True)
+                assert (feed.on, feed.unit) == (True, unit)
+                assert abs(feed.level - level) <= rig.device.level_limit(level)
+            rig.bench.verify()
+            assert rig.bench.make_safe() == []
+            assert not feed.on
+
+    def test_limits(self, name):
+        with on_twin(name, roles.DcSource, DcFeed(), max_voltage="5 V") as rig:
+            before = sent(rig)
+            with pytest.raises(InputError, match="max_voltage"):
+                rig.device.set_voltage(-5.1)
+            with pytest.raises(InputError, match="max_current"):
+                rig.device.set_current(0.02)
+            assert sent(rig) == before
+
+
+@each(roles.Switch)
+def test_switch(name):
+    selector = Selector()
+    with on_twin(name, roles.Switch, selector) as rig:
+        for position in "abba":
+            rig.device.select(position)
+            assert selector.position == position
+        rig.bench.verify()
+
+
+@each(roles.Attenuator)
+def test_attenuator(name):
+    pad = Pad()
+    with on_twin(name, roles.Attenuator, pad) as rig:
+        for decibels in (*range(110, 0, -10), 0):
+            rig.device.set_attenuation(decibels)
+            assert pad.decibels == decibels
+
+
+@each(roles.PowerMeter)
+@pytest.mark.parametrize("watts", [1e-5, 1e-3, 1e-2])
+def test_power_meter(name, watts):
+    applied = [0.0]
+    with on_twin(name, roles.PowerMeter, Mount(lambda _: applied[0], zero_drift=lambda _: 8e-6)) as rig:
+        rig.device.set_frequency(1e9)
+        rig.device.zero()
+        assert abs(rig.device.read_power()) < 1e-7
+        applied[0] = watts
+        assert abs(rig.device.read_power() - watts) <= rig.device.power_limit(watts) + 1e-7  # noise
+        rig.bench.verify()
+
+
+@each(roles.PowerMeter, lambda driver: driver)
+def test_too_much_power_is_no_reading(name):
+    applied = [0.0]
+    with on_twin(name, roles.PowerMeter, Mount(lambda _: applied[0])) as rig:
+        rig.device.zero()
+        applied[0] = 0.2
+        with pytest.raises(MeasurementError, match=r"overload|lost its balance"):
+            rig.device.read_power()
+
+
+@each(roles.PowerMeter, answers)
+def test_a_zero_with_rf_on_is_an_error(name):
+    with on_twin(name, roles.PowerMeter, Mount(lambda _: 1e-3)) as rig:
+        with pytest.raises(MeasurementError, match=r"'001'|ZERO ERROR"):
+            rig.device.zero()
+
+
+@pytest.mark.parametrize("name", DRIVERS.all())
+def test_the_manual_lists_it(name):
+    driver = DRIVERS[name]
+    rows = [
+        line
+        for line in (ROOT / "docs/drivers.md").read_text(encoding="utf-8").splitlines()
+        if f"| `{name}` |" in line
+    ]
+    assert len(rows) == 1
+    assert driver.verified in rows[0]
+    assert all(bus in rows[0] for bus in driver.buses)
+    assert ("Experimental" in rows[0]) == driver.experimental

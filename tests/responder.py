@@ -1,0 +1,60 @@
+"""A scripted instrument on a loopback socket."""
+
+import socket
+import threading
+from contextlib import contextmanager, suppress
+
+IDENTITY = b"HEWLETT-PACKARD,34420A,0,10.0-5.0-3.0\n"
+USUAL = {
+    b"*IDN?": IDENTITY,
+    b"SYST:ERR?": b'+0,"No error"\n',
+    b"SENS:VOLT:DC:NPLC?": b"+2.00000000E+01\n",
+    b"READ?": b"+1.23456789E-03\n",
+}
+
+
+class HangUp(Exception):
+    pass
+
+
+@contextmanager
+def responder(answer=USUAL.get, terminator=b"\n"):
+    """`answer` gets each message and gives the reply, or None. Yields the port, and the messages so far."""
+    heard = []
+
+    def talk(connection):
+        with connection, suppress(OSError, HangUp):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            pending = b""
+            while data := connection.recv(65536):
+                *messages, pending = (pending + data).split(terminator)
+                for message in messages:
+                    heard.append(message)
+                    if reply := answer(message):
+                        connection.sendall(reply)
+
+    def accept(listener):
+        with suppress(OSError):
+            while True:
+                threading.Thread(target=talk, args=[listener.accept()[0]], daemon=True).start()
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=accept, args=[listener], daemon=True).start()
+        try:
+            yield listener.getsockname()[1], heard
+        finally:
+            with suppress(OSError):
+                listener.shutdown(socket.SHUT_RDWR)
+
+
+def scripted(**scripts):
+    """The usual answers, but for READ? and SYST:ERR?, which first go through `read` and `errors`."""
+    queues = {b"READ?": scripts.get("read", []), b"SYST:ERR?": scripts.get("errors", [])}
+
+    def answer(message):
+        if not queues.get(message):
+            return USUAL.get(message)
+        reply = queues[message].pop(0)
+        return reply() if callable(reply) else reply
+
+    return answer
