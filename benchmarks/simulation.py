@@ -9,6 +9,7 @@ import nullpoint
 from benchmarks._timing import medians, show
 from nullpoint.lab.job import make_job
 from nullpoint.lab.running import perform
+from nullpoint.lab.session import Oversight
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord
 
@@ -16,7 +17,7 @@ from nullpoint.records.run_record import RunRecord
 def on_disk():
     job = make_job("insertion-loss", None, True, seed=1)
     with tempfile.TemporaryDirectory() as folder:
-        perform(job, RunRecord(Entry("run", 0.0, job.header())), Path(folder), 0.0, page=False)
+        perform(job, RunRecord(Entry("run", 0.0, job.header())), Path(folder), 0.0, Oversight(), page=False)
 
 
 def main():

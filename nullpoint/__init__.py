@@ -14,14 +14,15 @@ from nullpoint.errors import InputError, MeasurementError, NullpointError
 if TYPE_CHECKING:
     from nullpoint.lab.checking import Checkup, check
     from nullpoint.lab.listing import list as list
-    from nullpoint.lab.outputs import report
     from nullpoint.lab.reducing import reduce
     from nullpoint.lab.rehearsing import Rehearsal, rehearse
     from nullpoint.lab.replaying import replay
-    from nullpoint.lab.running import run
     from nullpoint.lab.serving import serve
     from nullpoint.lab.template import init
+    from nullpoint.lab.verbs import report, resume, run, sequence
+    from nullpoint.lab.watching import watch
     from nullpoint.records.result import Quantity, Result
+    from nullpoint.records.sequence_result import SequenceResult
 
 __version__ = "0.1.0"
 
@@ -34,14 +35,18 @@ __all__ = [
     "Quantity",
     "Rehearsal",
     "Result",
+    "SequenceResult",
     "check",
     "init",
     "reduce",
     "rehearse",
     "replay",
     "report",
+    "resume",
     "run",
+    "sequence",
     "serve",
+    "watch",
 ]
 
 # Loaded on first use, so that importing nullpoint is instant.
@@ -52,11 +57,15 @@ _HOMES = {
     "replay": "lab.replaying",
     "serve": "lab.serving",
     "list": "lab.listing",
-    "report": "lab.outputs",
+    "report": "lab.verbs",
+    "resume": "lab.verbs",
+    "sequence": "lab.verbs",
+    "watch": "lab.watching",
+    "SequenceResult": "records.sequence_result",
     "reduce": "lab.reducing",
     "rehearse": "lab.rehearsing",
     "Rehearsal": "lab.rehearsing",
-    "run": "lab.running",
+    "run": "lab.verbs",
     "Quantity": "records.result",
     "Result": "records.result",
 }

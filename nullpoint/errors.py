@@ -56,11 +56,19 @@ class Unplugged(BusError):
     """The connection cannot be made, or broke."""
 
 
-class PersonNeeded(MeasurementError):
+class Halted(MeasurementError):
+    """The run cannot go on now, and trying again would not help. It can be resumed. The kinds follow."""
+
+
+class PersonNeeded(Halted):
     """The run needs a person, and none is there."""
 
 
-class RecordError(MeasurementError):
+class OutOfTime(Halted):
+    """The sequence has reached its stop-by time."""
+
+
+class RecordError(Halted):
     """The run cannot be written to disk."""
 
 

@@ -59,6 +59,14 @@ class Model(BaseModel):
             raise InputError("\n".join(problems)) from None
 
     @classmethod
+    def typed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Values from a file, made fit to be mixed with those from Python: a bare number stays bare."""
+        with_units = {name for name in values if name in cls.model_fields and cls.unit_of(name)}
+        return {
+            key: str(v) if key in with_units and type(v) in (int, float) else v for key, v in values.items()
+        }
+
+    @classmethod
     def unit_of(cls, name: str) -> str:
         field = cls.model_fields[name]
         marks = [*field.metadata, *(mark for arm in get_args(field.annotation) for mark in get_args(arm))]

@@ -78,13 +78,18 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-def format_quantity(value: float, unit: str, digits: int = 10) -> str:
-    """With the prefix that suits it, in a form that `parse_quantity` reads back."""
+def scale_for(value: float, unit: str) -> tuple[float, str]:
+    """The prefixed unit that suits a value, and how large that is."""
     if unit in _UNPREFIXED or value == 0 or (unit == "s" and abs(value) >= 1):
-        return f"{value:.{digits}g} {unit}".strip()
+        return 1.0, unit
     power = min(12, max(-15, 3 * math.floor(math.log10(abs(value)) / 3 + 1e-9)))
-    prefix = next(name for name, exponent in _PREFIXES.items() if exponent == power)
-    return f"{value / 10.0**power:.{digits}g} {prefix}{unit}"
+    return 10.0**power, next(name for name, exponent in _PREFIXES.items() if exponent == power) + unit
+
+
+def format_quantity(value: float, unit: str, digits: int = 10) -> str:
+    """In a form that `parse_quantity` reads back."""
+    factor, prefixed = scale_for(value, unit)
+    return f"{value / factor:.{digits}g} {prefixed}".strip()
 
 
 def format_duration(seconds: float) -> str:

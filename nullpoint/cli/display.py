@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from nullpoint.lab.console import say
 from nullpoint.records.files import to_json
+from nullpoint.records.sequence_result import SequenceResult
 from nullpoint.units import format_duration, format_quantity
 
 if TYPE_CHECKING:
@@ -53,10 +54,14 @@ class StatusLine:
 
     def progress(self, progress: "Progress") -> None:
         done, planned = progress.readings, progress.planned
-        text = f"reading {done}" + f" of {planned}" * (done <= planned)
+        text = (
+            f"{progress.step}: " * bool(progress.step)
+            + f"reading {done}"
+            + f" of {planned}" * (done <= planned)
+        )
         if progress.seconds_left:
             text += f", about {format_duration(progress.seconds_left)} of bench time left"
-        self.show(text, final=done in (2, planned))
+        self.show(text, final=done in (2, planned) and not progress.step)
 
     def __enter__(self) -> "StatusLine":
         return self
@@ -66,7 +71,10 @@ class StatusLine:
             say("\r" + " " * self._length + "\r", end="")
 
 
-def show_result(result: "Result", as_json: bool) -> None:
+def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
+    if isinstance(result, SequenceResult):
+        _show_sequence(result, as_json)
+        return
     lines = [f"{result.procedure}: {result.status}" + " (SIMULATED)" * result.simulated]
     for name, quantity in result.quantities.items():
         truth = "" if quantity.truth is None else f"; the simulator's truth is {quantity.truth:.9g}"
@@ -78,6 +86,26 @@ def show_result(result: "Result", as_json: bool) -> None:
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     if result.folder and (result.folder / "report.html").exists():
         lines.append(f"  report: {result.folder / 'report.html'}")
+    emit(result.to_dict(), lines, as_json)
+
+
+def _show_sequence(result: SequenceResult, as_json: bool) -> None:
+    from nullpoint.reports.demands import clock_time, demands
+    from nullpoint.reports.sequence_page import swept
+
+    lines = [f"{result.title}: {result.status}" + " (SIMULATED)" * result.simulated]
+    for step in result.steps:
+        values = [f"{name} = {quantity}" for name, quantity in step.result.quantities.items()]
+        status = step.result.status if step.result.status != "complete" else None
+        parts = filter(None, [swept(step), status, *values, step.verdict, step.reason])
+        lines.append(wrapped("; ".join(parts), f"  {step.folder}: ", "      "))
+    end = clock_time(result, result.bench_seconds)
+    lines.append(f"  It takes {format_duration(result.bench_seconds)} of bench time, until {end}.")
+    lines += [wrapped(line, "  ", "    ") for line in demands(result)]
+    lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
+    lines += [f"  verdict: {result.verdict}"] * bool(result.verdict)
+    if result.folder:
+        lines.append(f"  summary: {result.folder / 'summary.html'}")
     emit(result.to_dict(), lines, as_json)
 
 

@@ -22,6 +22,7 @@ from nullpoint.lab.signals import Stopped, stopping_on_signals
 
 if TYPE_CHECKING:
     from nullpoint.records.result import Result
+    from nullpoint.records.sequence_result import SequenceResult
 
 app = typer.Typer(
     help="Precision RF measurement, on a real bench or a simulated one.\n\n"
@@ -60,7 +61,7 @@ def list_(
 
 @app.command()
 def run(
-    procedure: flag.ProcedureName,
+    procedure: Annotated[str, typer.Argument(metavar="PROCEDURE|SEQUENCE.toml")],
     bench: flag.BenchPath = None,
     sim: flag.Sim = False,
     set_: flag.Set = None,
@@ -69,9 +70,11 @@ def run(
     speed: flag.Speed = None,
     fault: flag.Fault = None,
     out: flag.Out = None,
+    unattended: flag.Unattended = False,
+    notify: flag.Notify = None,
     json: flag.Json = False,
 ) -> None:
-    """Run a procedure on a real bench (--bench), a simulated one (--sim), or dry-run yours (both)."""
+    """Run a procedure or a sequence on a real bench (--bench), a simulated one (--sim), or dry-run yours (both)."""
     _measure(
         lambda status: nullpoint.run(
             procedure,
@@ -82,11 +85,52 @@ def run(
             seed=seed,
             speed=speed,
             faults=flag.pairs("--fault", fault),
-            out=out or _default_folder(procedure),
+            out=out or _default_folder(Path(procedure).stem),
+            unattended=unattended,
+            notify=notify or (),
             progress=status.progress,
         ),
         json,
     )
+
+
+@app.command()
+def resume(
+    folder: flag.Folder,
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The bench file, if it has moved.")
+    ] = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Vouch that the connections are as they were.")] = False,
+    speed: flag.Speed = None,
+    unattended: flag.Unattended = False,
+    notify: flag.Notify = None,
+    json: flag.Json = False,
+) -> None:
+    """Go on with a stopped, failed or killed run or sequence."""
+    _measure(
+        lambda status: nullpoint.resume(
+            folder,
+            bench=bench,
+            yes=yes,
+            speed=speed,
+            unattended=unattended,
+            notify=notify or (),
+            progress=status.progress,
+        ),
+        json,
+    )
+
+
+@app.command()
+def watch(
+    folder: flag.Folder, port: Annotated[int, typer.Option(help="By default, any free one.")] = 0
+) -> None:
+    """Serve a live, read-only page on loopback, until Ctrl-C."""
+    if hasattr(os, "nice"):
+        os.nice(10)  # the run comes first
+    with stopping_on_signals(), nullpoint.watch(folder, port=port) as url:
+        print(url, flush=True)
+        real_sleep(math.inf)
 
 
 @app.command()
@@ -213,7 +257,7 @@ def _default_folder(name: str) -> Path:
     return default_folder(name)
 
 
-def _measure(work: Callable[[display.StatusLine], "Result"], as_json: bool) -> None:
+def _measure(work: Callable[[display.StatusLine], "Result | SequenceResult"], as_json: bool) -> None:
     try:
         with display.StatusLine() as status:
             result = work(status)
@@ -222,6 +266,8 @@ def _measure(work: Callable[[display.StatusLine], "Result"], as_json: bool) -> N
             with suppress(OSError):
                 display.show_result(error.result, as_json)
                 sys.stdout.flush()
+            if error.result.folder:
+                say(f"To go on from here: nullpoint resume {error.result.folder}")
         raise
     display.show_result(result, as_json)
 

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from nullpoint.errors import InputError, excerpt
 
 ProcedureName = Annotated[str, Argument(metavar="PROCEDURE", help="A name from `nullpoint list`.")]
-Folder = Annotated[Path, Argument(metavar="DIR", help="A run's folder.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a run or a sequence.")]
 BenchPath = Annotated[Path | None, Option("--bench", metavar="FILE", help="The bench file.")]
 Sim = Annotated[bool, Option("--sim", help="Simulate the bench: the usual one, or the one in --bench.")]
 Set = Annotated[
@@ -38,6 +38,14 @@ Out = Annotated[
 ]
 Json = Annotated[
     bool, Option("--json", help="Print the result as JSON, and nothing else, on standard output.")
+]
+Unattended = Annotated[
+    bool,
+    Option("--unattended", help="Refuse to start if a person would be needed after the opening connections."),
+]
+Notify = Annotated[
+    list[str] | None,
+    Option("--notify", metavar="URL", help="An Apprise URL to tell when it ends, fails or needs a person."),
 ]
 Debug = Annotated[bool, Option("--debug", help="Show the traceback of an error.")]
 

@@ -35,10 +35,10 @@ class Access:
 
 
 @contextmanager
-def reach(job: Job, start: float, stretch: int, operator: Operator | None) -> Iterator[Access]:
+def reach(job: Job, start: float, stretch: int) -> Iterator[Access]:
     """`start` is the bench time now, and `stretch` the number of interruptions so far."""
     if not job.simulated:
-        with reach_real(job.bench, job.entries, start, operator) as access:
+        with reach_real(job.bench, job.entries, start) as access:
             if isinstance(served := access.operator, ServedBench):
                 access.truth = lambda: served.truth(job.procedure.name, job.settings.model_dump(mode="json"))
             yield access
@@ -60,14 +60,12 @@ def reach(job: Job, start: float, stretch: int, operator: Operator | None) -> It
 
 
 @contextmanager
-def reach_real(
-    bench: BenchFile, entries: Mapping[str, Entry], start: float = 0.0, operator: Operator | None = None
-) -> Iterator[Access]:
+def reach_real(bench: BenchFile, entries: Mapping[str, Entry], start: float = 0.0) -> Iterator[Access]:
     """Through real ports, though a served bench may be behind them."""
     ports, top = Ports(bench.folder), bench.top
     access = Access(
         RealClock(start, top.speed or 1.0),
-        operator or ConsoleOperator(),
+        ConsoleOperator(),
         lambda _, connection, framing: ports.port_for(connection, framing),
         timeout_speed=top.speed or (math.inf if top.control else 1.0),
     )

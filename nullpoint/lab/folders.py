@@ -96,3 +96,18 @@ def logging_to(folder: Path, simulated: bool) -> Iterator[None]:
         logger.setLevel(level)
         with suppress(OSError):
             handler.close()
+
+
+def is_live(folder: Path) -> bool:
+    """Looks at the lock for an instant. A run that wants it just then waits."""
+    import filelock
+
+    if not (folder / LOCK).exists():
+        return False
+    try:
+        with filelock.FileLock(folder / LOCK, timeout=0):
+            return False
+    except filelock.Timeout:
+        return True
+    except OSError:
+        return False

@@ -44,8 +44,7 @@ class Job:
     def header(self) -> dict[str, Any]:
         sim = self.simulated
         return header_of(self.procedure, self.settings, simulated=sim is not None or self.bench.simulated) | {
-            "bench": {"where": self.bench.where, "path": self.bench.path and str(self.bench.path)},
-            "bench_tables": self.bench.tables,
+            **bench_header(self.bench),
             "simulation": sim
             and {
                 "seed": sim.seed,
@@ -53,20 +52,16 @@ class Job:
                 "faults": sim.faults,
                 "take": sim.take,
             },
-            "speed": sim.speed if sim and sim.speed < math.inf else None,
         }
 
     @classmethod
-    def from_header(cls, header: Values, bench: BenchFile | None = None) -> "Job":
+    def from_header(cls, header: Values) -> "Job":
         procedure = PROCEDURES[header["procedure"]]
-        where, path = header["bench"]["where"], header["bench"]["path"]
-        bench = bench or BenchFile.of(header["bench_tables"], where, path and Path(path))
+        bench = stored_bench(header)
         simulated = None
         if sim := header["simulation"]:
             effects = WORLDS[procedure.name].effects_type.parse(sim["settings"], "the journal")
-            simulated = Simulated(
-                sim["seed"], effects, sim["faults"], header["speed"] or math.inf, sim["take"]
-            )
+            simulated = Simulated(sim["seed"], effects, sim["faults"], take=sim["take"])
         settings = procedure.settings_type.parse(header["settings"], "the journal")
         return cls.of(procedure, settings, bench, simulated)
 
@@ -79,11 +74,53 @@ class Job:
             entries = {role: _simulable(entry, procedure) for role, entry in entries.items()}
         return cls(procedure, settings, bench, entries, simulated)
 
+    def moved_to(self, bench: BenchFile, simulated: Simulated | None) -> "Job":
+        """For a resume, on the bench file as it is now. Addresses and limits may have changed; nothing else."""
+        job = Job.of(self.procedure, self.settings, bench, simulated)
+        for role in self.entries | job.entries:
+            was, now = (_essentials(entries.get(role)) for entries in (self.entries, job.entries))
+            for key in was | now:
+                if was.get(key) != now.get(key):
+                    raise InputError(
+                        f"{bench.where}: [instruments.{role}]: {key} was {was.get(key)!r} when the run began, and "
+                        f"is now {now.get(key)!r}. Change it back, or start a new run."
+                    )
+        return job
+
     @property
     def stand_ins(self) -> list[str]:
         """The roles whose classes a dry run cannot use, because they would open real ports."""
         given = self.bench.entries
         return [role for role, entry in self.entries.items() if given.get(role, entry) is not entry]
+
+
+def todays_bench(stored: BenchFile, path: str | Path | None, dry_run: bool) -> BenchFile:
+    if dry_run and path:
+        raise InputError("--bench cannot be used here: a simulated run goes on with the bench that it had.")
+    path = path or (stored.path if not dry_run and stored.path and stored.path.exists() else None)
+    bench = BenchFile.read(path) if path else stored
+    if bench.simulated != stored.simulated:
+        raise InputError(f"{bench.where}: a run cannot mix simulated and real readings.")
+    return bench
+
+
+def stored_bench(header: Values) -> BenchFile:
+    where, path = header["bench"]["where"], header["bench"]["path"]
+    return BenchFile.of(header["bench_tables"], where, path and Path(path))
+
+
+def bench_header(bench: BenchFile) -> dict[str, Any]:
+    return {
+        "bench": {"where": bench.where, "path": bench.path and str(bench.path)},
+        "bench_tables": bench.tables,
+    }
+
+
+def _essentials(entry: Entry | None) -> dict[str, Any]:
+    if entry is None:
+        return {}
+    options = {key: value for key, value in entry.options if not key.startswith(("max_", "min_", "address"))}
+    return {"driver": entry.particulars.driver.lower(), "label": entry.particulars.label} | options
 
 
 def _simulable(entry: Entry, procedure: AnyProcedure) -> Entry:
@@ -122,18 +159,7 @@ def make_job(
     faults: Values | None = None,
 ) -> Job:
     procedure = PROCEDURES[name]
-    if bench is None and not sim:
-        raise InputError("Say which bench: --bench FILE for a real one, --sim for a simulated one, or both.")
-    if not sim:
-        given = {
-            "--sim-set": sim_settings or None,
-            "--seed": seed,
-            "--speed": speed,
-            "--fault": faults or None,
-        }
-        for flag, value in given.items():
-            if value is not None:
-                raise InputError(f"{flag} is for simulated runs: add --sim, or give it to `nullpoint serve`.")
+    check_flags(bench, sim, sim_settings, seed, speed, faults)
     if not isinstance(bench, BenchFile):
         bench = usual_bench(name) if bench is None else BenchFile.read(bench)
     checked = parse_settings(procedure, bench.settings_for(procedure) | dict(settings or {}))
@@ -143,6 +169,22 @@ def make_job(
         simulated = Simulated(choose_seed(seed), effects, parse_rates(faults or {}), check_speed(speed))
     bench.load_users_classes(bench.entries_for(procedure))
     return Job.of(procedure, checked, bench, simulated)
+
+
+def check_flags(
+    bench: object,
+    sim: bool,
+    sim_settings: Values | None,
+    seed: int | None,
+    speed: float | None,
+    faults: Values | None,
+) -> None:
+    if bench is None and not sim:
+        raise InputError("Say which bench: --bench FILE for a real one, --sim for a simulated one, or both.")
+    given = {"--sim-set": sim_settings or None, "--seed": seed, "--speed": speed, "--fault": faults or None}
+    for flag, value in given.items():
+        if value is not None and not sim:
+            raise InputError(f"{flag} is for simulated runs: add --sim, or give it to `nullpoint serve`.")
 
 
 def parse_settings(procedure: AnyProcedure, values: Values) -> Model:

@@ -1,13 +1,14 @@
 """From a journal to its result, and to the files beside it."""
 
 import dataclasses
+import json
 from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import MeasurementError
 from nullpoint.procedures.base import PROCEDURES, Findings
 from nullpoint.records.files import to_csv, to_json, write_text
-from nullpoint.records.result import Result, plain
+from nullpoint.records.result import Result, plain, spans
 from nullpoint.records.run_record import RunRecord
 from nullpoint.units import format_duration
 
@@ -40,7 +41,11 @@ def evaluate(record: RunRecord, folder: Path | None = None) -> tuple[Result, Fin
         settings=header["settings"],
         instruments=record.instruments,
         simulation=simulation and {key: simulation[key] for key in ("seed", "settings", "faults")},
-        operator_actions=record.operator_actions,
+        operator_actions=len(record.requests),
+        person_needed=spans(
+            {"start": time, "end": time, "actions": 1, "first": text} for time, text in record.requests
+        ),
+        highest_levels=record.highest,
         interruptions=record.interruptions,
         error=error,
         folder=folder,
@@ -66,12 +71,13 @@ def _history(record: RunRecord) -> list[str]:
 
 def write_outputs(record: RunRecord, folder: Path, page: bool = True) -> Result:
     result, findings = evaluate(record, folder)
-    write_text(folder / "result.json", to_json(result.to_dict()))
     write_text(folder / "readings.csv", to_csv(*readings_table(record)))
     if page:
         from nullpoint.reports.run_page import render
 
         write_text(folder / "report.html", render(result, findings.exhibits(), record))
+    # Last, so that a result which says "complete" vouches for the other two.
+    write_text(folder / "result.json", to_json(result.to_dict()))
     return result
 
 
@@ -82,6 +88,8 @@ def readings_table(record: RunRecord) -> tuple[list[str], list[list[Any]]]:
     return [*columns, "kept", *["simulated"] * len(marks)], rows
 
 
-def report(folder: str | Path) -> Result:
-    """Rewrite a run's outputs from its journal, finished or not."""
-    return write_outputs(RunRecord.read(Path(folder)), Path(folder))
+def outputs_are_current(folder: Path, status: str) -> bool:
+    try:
+        return bool(json.loads((folder / "result.json").read_bytes())["status"] == status)
+    except (OSError, ValueError, LookupError, TypeError):
+        return False

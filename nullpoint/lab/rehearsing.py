@@ -13,8 +13,8 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from nullpoint.errors import InputError, MeasurementError
+from nullpoint.lab.forecast import imagine
 from nullpoint.lab.job import Job, Values, make_job
-from nullpoint.lab.running import imagine
 from nullpoint.records.result import FORMAT, plain
 
 MAX_TRIALS = 1_000_000

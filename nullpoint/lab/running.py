@@ -1,98 +1,92 @@
-"""Runs a job from its first contact to its report."""
+"""Takes one run from its first contact, or from where it stopped, to its report."""
 
+import dataclasses
 import logging
-from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
-from typing import Any
 
-from nullpoint.errors import InputError, MeasurementError, NullpointError, PersonNeeded, RecordError
-from nullpoint.instruments.operator import Operator
+from nullpoint.errors import Halted, InputError, MeasurementError, NullpointError, RecordError
 from nullpoint.lab import folders
 from nullpoint.lab.access import reach
 from nullpoint.lab.console import say
-from nullpoint.lab.job import Job, Values, make_job
-from nullpoint.lab.outputs import evaluate, write_outputs
-from nullpoint.lab.session import Progress, Session
+from nullpoint.lab.job import Job
+from nullpoint.lab.outputs import evaluate, outputs_are_current, write_outputs
+from nullpoint.lab.session import Oversight, Session
 from nullpoint.lab.signals import Guard, Stopped, stopping_on_signals
 from nullpoint.records.journal import FILE_NAME, Entry, Journal
-from nullpoint.records.result import Result
+from nullpoint.records.result import Result, Status
 from nullpoint.records.run_record import RunRecord
 
 log = logging.getLogger("nullpoint")
 log.addHandler(logging.NullHandler())
+SIMULATED_GAP = 60.0
+"""Bench seconds that a simulated interruption lasts."""
 
 
-def run(
-    procedure: str,
-    *,
-    bench: str | Path | None = None,
-    sim: bool = False,
-    settings: Values | None = None,
-    sim_settings: Values | None = None,
-    seed: int | None = None,
-    speed: float | None = None,
-    faults: Values | None = None,
-    out: str | Path | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> Result:
-    """Run a procedure on the bench that a file describes, on a simulated one, or on that bench simulated.
-
-    A setting is text with its unit ("2295 MHz") or a number in SI units. A real run always gets a folder,
-    under runs/ unless `out` names one; a simulated run gets one only with `out`.
-    """
-    job = make_job(procedure, bench, sim, settings, sim_settings, seed, speed, faults)
-    record = RunRecord(Entry("run", 0.0, job.header()))
-    if sim and out is None:
-        return perform(job, record, None, 0.0, progress=progress)
+def begin(job: Job, out: str | Path | None, start: float, oversight: Oversight) -> Result:
     with folders.fresh(out, job.procedure.name) as folder:
-        return perform(job, record, folder, 0.0, progress=progress)
+        return perform(job, RunRecord(Entry("run", start, job.header())), folder, start, oversight)
 
 
-def imagine(job: Job, header: dict[str, Any]) -> Result:
-    """A simulated run that leaves no trace, and has no bench to make safe."""
-    record = RunRecord(Entry("run", 0.0, header))
-    with reach(job, 0.0, 0, None) as access:
-        session = Session(job, record, access)
-        session.conduct(date.today())
-        session.close()
-        session.write("end", {"status": "complete", "error": None})
-    result = evaluate(record)[0]
+def go_on(folder: Path, job: Job, oversight: Oversight, now: float | None = None) -> Result:
+    """Resume. `now` is the bench time, where a sequence keeps it."""
+    with folders.held(folder):
+        record = RunRecord.read(folder)
+        if record.status == "complete":
+            return finished(record, folder)
+        if now is None:
+            now = time_after_gap(
+                record.header["started"], record.start, record.last_time, bool(job.simulated)
+            )
+        return perform(job, record, folder, max(now, record.last_time), oversight)
+
+
+def finished(record: RunRecord, folder: Path) -> Result:
+    """Writes nothing, unless the program died between the last reading and the report."""
+    result = evaluate(record, folder)[0]
+    if not outputs_are_current(folder, result.status):
+        Journal(folder).close()
+        write_outputs(record, folder)
     if result.status == "failed":
-        raise MeasurementError(result.error)
+        refusal = MeasurementError(result.error)
+        refusal.result = result
+        raise refusal
     return result
 
 
+def time_after_gap(started: str, start: float, last_time: float, dry_run: bool) -> float:
+    elapsed = (datetime.now().astimezone() - datetime.fromisoformat(started)).total_seconds()
+    return last_time + SIMULATED_GAP if dry_run else max(last_time, start + elapsed)
+
+
+def at_speed(job: Job, speed: float) -> Job:
+    return dataclasses.replace(
+        job, simulated=job.simulated and dataclasses.replace(job.simulated, speed=speed)
+    )
+
+
 def perform(
-    job: Job,
-    record: RunRecord,
-    folder: Path | None,
-    start: float,
-    operator: Operator | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    page: bool = True,
+    job: Job, record: RunRecord, folder: Path | None, now: float, oversight: Oversight, page: bool = True
 ) -> Result:
+    resuming = bool(folder and (folder / FILE_NAME).exists())
     with stopping_on_signals() as guard:
         with ExitStack() as stack:
-            access = stack.enter_context(reach(job, start, len(record.interruptions), operator))
-            session = Session(job, record, access, progress)
+            access = stack.enter_context(reach(job, now, len(record.interruptions) + resuming))
+            session = Session(job, record, access, oversight)
             if folder:
                 header = Entry("run", record.start, record.header)
-                record.log = stack.enter_context(closing(Journal.create(folder, header)))
-                stack.enter_context(folders.logging_to(folder, record.header["simulated"]))
+                record.log = stack.enter_context(
+                    closing(Journal(folder) if resuming else Journal.create(folder, header))
+                )
+                stack.enter_context(folders.logging_to(folder, record.simulated))
+            if resuming:
+                record.add(Entry("resume", now, {}))
             failure = _conduct(session, guard)
-        if folder and isinstance(failure, InputError) and not record.rows:
+        if folder and isinstance(failure, InputError) and not (resuming or record.rows):
             (folder / FILE_NAME).unlink()
             raise failure
-        try:
-            if folder and failure:
-                record = RunRecord.read(folder)  # a signal can fall between the disk and the memory
-            result = write_outputs(record, folder, page) if folder else evaluate(record)[0]
-        except RecordError:
-            if failure is None:
-                raise
-            result = evaluate(record, folder)[0]
+        result = _conclude(record, folder, page, failure)
         if failure is None and result.status == "failed":
             failure = MeasurementError(result.error)
         if isinstance(failure, NullpointError | Stopped):
@@ -107,7 +101,9 @@ def _conduct(session: Session, guard: Guard) -> BaseException | None:
     failure = None
     try:
         try:
-            log.info("%s begins.", session.record.header["procedure"])
+            log.info(
+                "%s %s.", session.record.header["procedure"], "resumes" if session.record.rows else "begins"
+            )
             session.conduct(date.today())
         finally:
             guard.hold()
@@ -117,14 +113,32 @@ def _conduct(session: Session, guard: Guard) -> BaseException | None:
     guard.bench_is_safe.set()
     for problem in problems:
         say(problem)
-    status, cause = "complete", None
-    if failure:
-        stopped = isinstance(failure, PersonNeeded) or not isinstance(failure, Exception)
-        status = "interrupted" if stopped else "failed"
-        cause = str(failure) if isinstance(failure, NullpointError | Stopped) else repr(failure)
-    with suppress(RecordError) if failure else ExitStack():
+    status, cause = outcome_of(failure)
+    log.info("The run is %s%s", status, f": {cause}" if cause else ".")
+    try:
         for problem in problems:
             session.write("warning", {"text": problem})
-        log.info("The run is %s%s", status, f": {cause}" if cause else ".")
         session.write("end", {"status": status, "error": cause})
+    except RecordError as error:
+        return failure or error
     return failure
+
+
+def outcome_of(failure: BaseException | None) -> tuple[Status, str | None]:
+    if failure is None:
+        return "complete", None
+    cause = str(failure) if isinstance(failure, NullpointError | Stopped) else repr(failure)
+    return "interrupted" if isinstance(failure, Halted) or not isinstance(
+        failure, Exception
+    ) else "failed", cause
+
+
+def _conclude(record: RunRecord, folder: Path | None, page: bool, failure: BaseException | None) -> Result:
+    if folder and not failure:
+        return write_outputs(record, folder, page)
+    if folder:
+        # On a full disk the first failure is the one to report.
+        with suppress(NullpointError):
+            record = RunRecord.read(folder)  # a signal can fall between the disk and the memory
+            return write_outputs(record, folder, page)
+    return evaluate(record, folder)[0]

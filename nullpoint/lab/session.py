@@ -1,16 +1,18 @@
 """One stretch of a run: from opening the bench to making it safe."""
 
 import logging
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from nullpoint.errors import PersonNeeded
+from nullpoint.errors import InputError, OutOfTime, PersonNeeded
 from nullpoint.instruments.operator import Request
 from nullpoint.lab.access import Access
 from nullpoint.lab.bench import Bench
 from nullpoint.lab.job import Job
+from nullpoint.lab.notifying import Notifier
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord
 
@@ -23,6 +25,8 @@ class Progress:
     planned: int
     seconds_left: float | None
     """In bench time."""
+    step: str = ""
+    """In a sequence, which run this is."""
 
     @classmethod
     def of(cls, record: RunRecord, planned: int) -> "Progress":
@@ -35,59 +39,87 @@ class Progress:
         return cls(done, planned, left)
 
 
+@dataclass(frozen=True)
+class Oversight:
+    """Who is watching a run, and what they allow."""
+
+    progress: Callable[[Progress], None] | None = None
+    unattended: bool = False
+    opening: bool = True
+    """Whether someone is still there for the set-up of an unattended run."""
+    confirmed: bool = False
+    """Whether the connections are known to be as they were before an interruption."""
+    deadline: float = math.inf
+    """In bench time."""
+    notifier: Notifier = field(default_factory=Notifier)
+
+
 class TapedClock:
-    def __init__(self, access: Access) -> None:
+    def __init__(self, access: Access, deadline: float) -> None:
         self.speed = access.clock.speed
+        self.deadline = deadline
         self._access = access
 
     def sleep(self, seconds: float) -> None:
-        self._access.clock.sleep(seconds)
+        clock = self._access.clock
+        if self.deadline < math.inf and clock.now() + seconds > self.deadline:
+            raise OutOfTime("The stop-by time was reached.")
+        clock.sleep(seconds)
 
     def now(self) -> float:
         return self._access.tape.exchange("clock", "now", None, self._access.clock.now)
 
 
 class TapedOperator:
-    def __init__(self, access: Access) -> None:
+    def __init__(self, access: Access, clock: TapedClock, oversight: Oversight) -> None:
         self._access = access
-        self.present = True
-        self.actions = 0
-        self.on_request: Callable[[Request], None] = lambda request: None
+        self._clock = clock
+        self._oversight = oversight
+        self.present = oversight.opening or not oversight.unattended
+        self.requests: list[tuple[float, str]] = []
+        """Since the last were written to the journal."""
 
     def ask(self, request: Request) -> float:
+        self._clock.sleep(0)
+        self.requests.append((self._clock.now(), request.text))
         sent = [request.action, request.value]
-        answer = self._access.tape.exchange(request.role, "ask", sent, self._ask, request)
-        self.actions += 1
-        return answer
+        return self._access.tape.exchange(request.role, "ask", sent, self._ask, request)
 
     def _ask(self, request: Request) -> float:
-        self.on_request(request)
+        if request.action == "confirm" and self._oversight.confirmed:
+            return 0.0
         if not self.present:
             raise PersonNeeded(f"A person is needed, and the run is unattended: {request.text}")
         log.info("Asked: %s", request.text)
         # How long a person watches a live reading is no part of the measurement.
         self._access.tape.recording = False
         try:
-            answer = self._access.operator.ask(request)
+            with self._oversight.notifier.if_unanswered(request.text):
+                return self._access.operator.ask(request)
         finally:
             self._access.tape.recording = True
-        return answer
 
     def tell(self, request: Request) -> None:
         log.info("Told: %s", request.text)
         self._access.operator.tell(request)
 
 
+def confirmation(connection: str) -> Request:
+    return Request("bench", "confirm", f"Before this goes on, confirm that {connection}. (--yes skips this.)")
+
+
 class Session:
     def __init__(
-        self, job: Job, record: RunRecord, access: Access, progress: Callable[[Progress], None] | None = None
+        self, job: Job, record: RunRecord, access: Access, oversight: Oversight | None = None
     ) -> None:
+        self._oversight = oversight or Oversight()
         self.record = record
-        self.clock = TapedClock(access)
-        self.operator = TapedOperator(access)
+        self.clock = TapedClock(access, self._oversight.deadline)
+        self.operator = TapedOperator(access, self.clock, self._oversight)
+        self.opening_requests: int | None = None
+        """How many the set-up made, once it is done."""
         self._job = job
         self._access = access
-        self._progress = progress
         self._closing = False
         roles = job.procedure.roles()
         positions = {name: role.positions for name, (_, role) in roles.items()}
@@ -100,7 +132,9 @@ class Session:
 
     def conduct(self, today: date) -> None:
         self.bench.open()
-        self.write("bench", self.bench.describe())
+        instruments = self.bench.describe()
+        _require_same_identities(self.record.instruments, instruments)
+        self.write("bench", instruments)
         for caution in self.bench.cautions(today, self._job.entries):
             self.write("warning", {"text": caution})
         for role in self._job.stand_ins:
@@ -109,12 +143,16 @@ class Session:
             self.write("warning", {"text": text})
         if truth := self._access.tape.exchange("simulator", "truth", None, self._access.truth):
             self.write("truth", truth)
+        if self.record.interruptions:
+            self.operator.ask(confirmation(self._procedure.connection))
         self._procedure.set_up()
+        self.opening_requests = len(self.operator.requests)
+        self.operator.present = not self._oversight.unattended
         self._procedure.measure()
 
     def close(self) -> list[str]:
         """Make the bench safe, whatever state the journal is in. Gives what could not be confirmed."""
-        self._closing = True
+        self._closing, self.clock.deadline = True, math.inf
         self._access.tape.mark_closing()
         try:
             return self.bench.make_safe()
@@ -123,13 +161,15 @@ class Session:
 
     def write(self, kind: str, data: dict[str, Any], time: float | None = None) -> None:
         if kind in ("block", "end"):
-            data = data | {"operator_actions": self.operator.actions}
-            self.operator.actions = 0
+            highest = {role: item.highest for role, item in self.bench.instruments.items() if item.highest}
+            data = data | {"requests": self.operator.requests, "highest": highest}
+            self.operator.requests = []
         if time is None:
             time = self._access.clock.now() if self._closing else self.clock.now()
         self.record.add(Entry(kind, time, data), self._access.tape.cut(kind))
-        if kind == "reading" and self._progress:
-            self._progress(Progress.of(self.record, self._job.procedure.planned_readings(self._job.settings)))
+        if kind == "reading" and self._oversight.progress:
+            planned = self._job.procedure.planned_readings(self._job.settings)
+            self._oversight.progress(Progress.of(self.record, planned))
         elif kind in ("warning", "incident"):
             log.warning("%s", data["text"])
         elif kind == "block":
@@ -141,3 +181,12 @@ class Session:
     def incident(self, text: str) -> None:
         if not self._closing and self._access.tape.recording:
             self.write("incident", {"text": text})
+
+
+def _require_same_identities(before: dict[str, dict[str, Any]], now: dict[str, dict[str, Any]]) -> None:
+    for role, was in before.items():
+        if was["identity"] != now[role]["identity"]:
+            raise InputError(
+                f"{role} was {was['identity']!r}, and is now {now[role]['identity']!r}. A run cannot change its "
+                "instruments: put that one back, or start a new run."
+            )

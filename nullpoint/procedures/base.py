@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar, get_args, get_type
 
 from nullpoint.catalogue import Catalogue
 from nullpoint.clock import Clock
-from nullpoint.errors import Disturbed, MeasurementError, PersonNeeded, RecordError
+from nullpoint.errors import Disturbed, Halted, MeasurementError
 from nullpoint.instruments.operator import Operator, Request
 from nullpoint.instruments.roles import Role
 from nullpoint.models import Model
@@ -65,6 +65,8 @@ class Procedure(ABC, Generic[S, B, R]):
     """The published method."""
     connection: ClassVar[str]
     """What a person confirms before a stopped run goes on."""
+    units: ClassVar[dict[str, str]]
+    """Of each quantity that it can give."""
     settings_type: ClassVar[type[Model]]
     bench_type: ClassVar[type]
     reading_type: ClassVar[type[Reading]]
@@ -123,7 +125,7 @@ class Procedure(ABC, Generic[S, B, R]):
             try:
                 try:
                     outcome = step()
-                except (PersonNeeded, RecordError):
+                except Halted:
                     raise
                 except MeasurementError:
                     # A lost setting, which this puts right, is the likelier cause and the better message.
@@ -131,7 +133,7 @@ class Procedure(ABC, Generic[S, B, R]):
                     raise
                 self._session.verify()
                 return outcome
-            except (PersonNeeded, RecordError):
+            except Halted:
                 raise
             except MeasurementError as error:
                 disturbances += 1

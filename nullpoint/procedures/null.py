@@ -34,7 +34,7 @@ class NullFinder:
     """Interpolates on the residual, and moves the divider only when that would cost more than `budget`.
 
     `budget` is a standard uncertainty, relative to the ratio. `u_input` is how far the divider's input may
-    wander from what it was when the slope was measured, and `min_input` the least that shows a live bench.
+    wander from what it was when the slope was measured, and `min_input` the least signal that an arm may have.
     """
 
     def __init__(
@@ -86,6 +86,11 @@ class NullFinder:
             self._set(guess)
         for _ in range(MAX_SETTINGS):
             ratio = self._dial - self._residual() / slope.volts
+            if max(ratio, self._dial) * abs(slope.volts) < self._min_input:
+                raise MeasurementError(
+                    f"The null lies at a ratio below {self._min_input / abs(slope.volts):.2g}, where the other "
+                    "arm's signal is lost. Check that RF reaches that arm, and that its loss is within range."
+                )
             if 0 < ratio <= 1 + self._budget / slope.u and self._near_enough(ratio, slope):
                 self._last_nulls[state] = ratio
                 return Null(ratio, self._dial, slope)

@@ -23,6 +23,14 @@ CREATE TABLE log (
 );
 """
 _INSERT = "INSERT INTO log (kind, time, data, checksum, traffic) VALUES (?, ?, ?, ?, ?)"
+_NOT_DAMAGE = (
+    "SQLITE_BUSY",
+    "SQLITE_CANTOPEN",
+    "SQLITE_FULL",
+    "SQLITE_IOERR",
+    "SQLITE_READONLY",
+    "SQLITE_PERM",
+)
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
@@ -71,6 +79,8 @@ class Journal:
     def close(self) -> None:
         # Back to a single file, which can be copied or read from read-only media. A reader may prevent it.
         with suppress(sqlite3.Error):
+            self._db.execute("PRAGMA busy_timeout = 2000")
+            self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             self._db.execute("PRAGMA busy_timeout = 200")
             self._db.execute("PRAGMA journal_mode = DELETE")
         self._db.close()
@@ -121,6 +131,10 @@ def _reading(folder: Path) -> Iterator[sqlite3.Connection]:
                 raise InputError(f"{path}: format {version} is newer than this nullpoint reads. Upgrade it.")
             yield db
     except (sqlite3.Error, ValueError, TypeError) as error:
+        if getattr(error, "sqlite_errorname", "").startswith(_NOT_DAMAGE):
+            raise InputError(
+                f"{path}: cannot be read ({error}). Is the disk full, or the folder locked?"
+            ) from None
         raise InputError(f"{path}: the journal is damaged ({error}). It has been left as it is.") from None
 
 

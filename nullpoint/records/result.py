@@ -1,6 +1,7 @@
 """A result, its quantities and their budgets."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -9,6 +10,7 @@ from nullpoint.errors import suggestion
 from nullpoint.units import round_to_uncertainty
 
 FORMAT = 1
+A_BREAK = 900.0
 Status = Literal["complete", "unfinished", "interrupted", "failed"]
 
 
@@ -69,6 +71,10 @@ class Result:
     simulation: dict[str, Any] | None = None
     """The seed, simulated bench settings and faults that give this run again."""
     operator_actions: int = 0
+    person_needed: list[dict[str, Any]] = field(default_factory=list)
+    """Spans of bench seconds: `start`, `end`, the number of `actions`, and the `first` of them."""
+    highest_levels: dict[str, dict[str, float]] = field(default_factory=dict)
+    """At which each output was on, by role and unit."""
     interruptions: list[dict[str, Any]] = field(default_factory=list)
     error: str | None = None
     folder: Path | None = field(default=None, compare=False)
@@ -89,6 +95,17 @@ class Result:
         fields = {name: value for name, value in vars(self).items() if name != "folder"}
         fields["quantities"] = {name: quantity.to_dict() for name, quantity in self.quantities.items()}
         return {"format": FORMAT, **plain(fields)}
+
+
+def spans(visits: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Joins calls on a person that are too close together to leave the room between."""
+    joined: list[dict[str, Any]] = []
+    for visit in visits:
+        if joined and visit["start"] - joined[-1]["end"] < A_BREAK:
+            joined[-1] |= {"end": visit["end"], "actions": joined[-1]["actions"] + visit["actions"]}
+        else:
+            joined.append(dict(visit))
+    return joined
 
 
 def plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """What a run's journal says, entry by entry."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,13 +36,19 @@ class RunRecord:
         self.truth: dict[str, Any] = {}
         self.status: Status = "unfinished"
         self.error: str | None = None
-        self.operator_actions = 0
+        self.requests: list[tuple[float, str]] = []
+        """When a person was asked for what, in seconds from the start."""
+        self.highest: dict[str, dict[str, float]] = {}
         self.open_rows: list[Row] = []
         self.kept_count = 0
 
     @classmethod
     def read(cls, folder: Path) -> "RunRecord":
-        header, *entries = read_entries(folder)
+        return cls.of(read_entries(folder), folder)
+
+    @classmethod
+    def of(cls, journal: list[Entry], folder: Path) -> "RunRecord":
+        header, *entries = journal
         if header.kind != "run":
             raise InputError(f"{folder}: holds a {header.kind}, not a single run")
         record = cls(header)
@@ -99,5 +106,16 @@ class RunRecord:
                 self.open_rows = []
                 self.status, self.error = "unfinished", None
         if entry.kind in ("block", "end"):
-            self.operator_actions += data.get("operator_actions", 0)
+            self.requests += [(time - self.start, text) for time, text in data.get("requests", ())]
+            self.highest = highest_of([self.highest, data.get("highest", {})])
         self.last_time = entry.time
+
+
+def highest_of(levels: Iterable[Mapping[str, Mapping[str, float]]]) -> dict[str, dict[str, float]]:
+    """Each is the highest level of some outputs, by role and then by unit."""
+    merged: dict[str, dict[str, float]] = {}
+    for by_role in levels:
+        for role, by_unit in by_role.items():
+            for unit, level in by_unit.items():
+                merged.setdefault(role, {})[unit] = max(level, merged.get(role, {}).get(unit, 0.0))
+    return merged

@@ -7,7 +7,7 @@ import pytest
 
 import nullpoint
 from nullpoint.procedures.base import PROCEDURES
-from tests.support import ROOT, readings, result_in
+from tests.support import ROOT, holds_truth, readings, result_in
 
 pytestmark = pytest.mark.parametrize("name", PROCEDURES.all())
 
@@ -49,6 +49,30 @@ def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name):
     assert reduced.simulated
     for key, quantity in result.quantities.items():
         assert (reduced[key].value, reduced[key].u) == (quantity.value, quantity.u)
+
+
+def test_it_resumes_on_the_same_truth_and_replays(name):
+    planned = []
+
+    def stop_halfway(progress):
+        planned.append(progress.planned)
+        if progress.readings > progress.planned // 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        nullpoint.run(name, sim=True, seed=1, out="run", progress=stop_halfway)
+    before = readings("run")
+    result = nullpoint.resume("run")
+    after = readings("run")
+    assert (result.status, len(result.interruptions)) == ("complete", 1)
+    assert after[: len(before)] == before
+    assert sum(row["kept"] == "true" for row in after) == planned[0]
+    whole = nullpoint.run(name, sim=True, seed=1)
+    assert set(result.quantities) <= set(PROCEDURES[name].units)
+    for key, quantity in result.quantities.items():
+        assert (quantity.truth, quantity.unit) == (whole[key].truth, PROCEDURES[name].units[key])
+        assert holds_truth(result, key)
+    assert nullpoint.replay("run") == result
 
 
 def test_it_is_documented(name):

@@ -62,6 +62,7 @@ def test_a_small_residual_needs_no_setting():
     ("circuit", "message"),
     [
         (Circuit(1.01), "pad the other arm"),
+        (Circuit(0.0), "signal is lost"),
         (Circuit(0.5, volts=0), "RF reaches the reference arm"),
         (Circuit(0.9966, deaf_to=[1]), "took each setting"),
         (Circuit(0.5, deaf_to=range(4, 99)), "No null in 6 settings"),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field, field_validator
 
@@ -120,6 +120,7 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
     title = "Insertion loss by dc potentiometer"
     source = "Stelzried, Reid and Petty, JPL Technical Report 32-887 (1966)"
     connection = "the same unknown is at hand, and both arms are wired as before"
+    units: ClassVar = {"insertion_loss": "dB"}
 
     def check_bench(self) -> None:
         if not self.bench.divider.works_at_dc:
@@ -142,7 +143,7 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
             samples=settings.samples,
             budget=settings.interpolation_budget / DB_PER_NEPER,
             u_input=math.sqrt(2) * settings.source_stability / DB_PER_NEPER,
-            min_input=2 * BIAS,
+            min_input=BIAS,
         )
 
     def measure(self) -> None:

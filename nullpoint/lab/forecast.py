@@ -1,0 +1,71 @@
+"""Silent dry runs: for rehearsals, and to know what a job will ask of the bench before it starts."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from nullpoint.errors import InputError, MeasurementError
+from nullpoint.lab.access import reach
+from nullpoint.lab.job import Job, Simulated
+from nullpoint.lab.outputs import evaluate
+from nullpoint.lab.session import Session, log
+from nullpoint.records.journal import Entry
+from nullpoint.records.result import Result
+from nullpoint.records.run_record import RunRecord
+from nullpoint.sim_backends.world import WORLDS
+from nullpoint.units import format_duration
+
+
+@dataclass(frozen=True)
+class Forecast:
+    seconds: float
+    requests: list[tuple[float, str]]
+    opening_requests: int
+
+    def require_no_person(self, where: str, opening: bool) -> None:
+        """`opening` is whether someone will be there for the set-up."""
+        if later := self.requests[self.opening_requests if opening else 0 :]:
+            time, text = later[0]
+            raise InputError(
+                f"{where} cannot run unattended: it needs a person {len(later)} times after the opening "
+                f"connections. The first is {format_duration(time)} into the run: {text}"
+            )
+
+
+def imagine(job: Job, header: dict[str, Any]) -> Result:
+    """A simulated run that leaves no trace."""
+    result = evaluate(_dry_run(job, header, lambda conduct: conduct()).record)[0]
+    if result.status == "failed":
+        raise MeasurementError(result.error)
+    return result
+
+
+def forecast(job: Job) -> Forecast:
+    """On a bench that behaves. Raises InputError for whatever the bench file's limits would refuse."""
+
+    def as_far_as_it_gets(conduct: Callable[[], None]) -> None:
+        # The simulator may lack what the real bench has, such as a generator for this frequency.
+        with suppress(MeasurementError):
+            conduct()
+
+    usual = Simulated(0, WORLDS[job.procedure.name].effects_type(), {})
+    dry = Job.of(job.procedure, job.settings, job.bench, usual)
+    log.disabled = True  # a sequence's log is of what happened, not of what might
+    try:
+        session = _dry_run(dry, {}, as_far_as_it_gets)
+    finally:
+        log.disabled = False
+    record = session.record
+    opening = len(record.requests) if session.opening_requests is None else session.opening_requests
+    return Forecast(record.last_time, record.requests, opening)
+
+
+def _dry_run(job: Job, header: dict[str, Any], attempt: Callable[[Callable[[], None]], None]) -> Session:
+    with reach(job, 0.0, 0) as access:
+        session = Session(job, RunRecord(Entry("run", 0.0, header)), access)
+        attempt(lambda: session.conduct(date.today()))
+        session.close()
+        session.write("end", {"status": "complete", "error": None})
+    return session

@@ -1,0 +1,118 @@
+"""A sequence file, checked as a whole against its bench, and then carried out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from nullpoint.errors import Halted, InputError, MeasurementError, suggestion
+from nullpoint.lab.forecast import Forecast, forecast
+from nullpoint.lab.job import Values
+from nullpoint.lab.sequence_file import SequenceFile, Step
+from nullpoint.lab.sequencing import Conditions, Conductor, Task
+from nullpoint.lab.verdicts import parse_limits
+from nullpoint.models import Model
+from nullpoint.procedures.base import PROCEDURES
+from nullpoint.sim_backends.world import WORLDS
+
+
+@dataclass(frozen=True)
+class Plan:
+    items: list[tuple[Step, Task | None, Forecast | None]]
+    """One for each run, and one without a task for each step that only waits."""
+
+    @property
+    def runs(self) -> int:
+        return sum(task is not None for _, task, _ in self.items)
+
+    def seconds(self) -> list[float]:
+        """The forecast length of each wait and run, in the order of the journal's items."""
+        parts = [(step.wait or None, outlook.seconds if outlook else None) for step, _, outlook in self.items]
+        return [seconds for pair in parts for seconds in pair if seconds is not None]
+
+    def require_no_person(self, where: str, starts_now: bool) -> None:
+        opening = starts_now
+        for step, task, outlook in self.items:
+            if task and outlook:
+                outlook.require_no_person(f"{where}: step {task.step}", opening and not step.wait)
+            opening = False
+
+    def carry_out(self, conductor: Conductor) -> None:
+        for step, task, _ in self.items:
+            if step.wait:
+                conductor.wait(step.wait)
+            if task:
+                try:
+                    conductor.perform(task)
+                except MeasurementError as error:
+                    if step.on_error == "stop" or isinstance(error, Halted):
+                        raise
+
+
+def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_settings: Values) -> Plan:
+    """`settings` and `sim_settings` are laid over every step whose procedure has them."""
+    items: list[tuple[Step, Task | None, Forecast | None]] = []
+    tasks: dict[tuple[int, str], Task] = {}
+    for number, step in enumerate(file.steps, 1):
+        if step.procedure is None:
+            items.append((step, None, None))
+            continue
+        for point in step.points():
+            if (key := (number, repr(point))) not in tasks:
+                try:
+                    tasks[key] = _task(number, step, point, conditions, settings, sim_settings)
+                except InputError as error:
+                    raise InputError(f"{file.where}: step {number}: {error}") from None
+            items.append((step, tasks[key], None))
+    procedures = {task.job.procedure for task in tasks.values()}
+    _require_used(settings, [procedure.settings_type for procedure in procedures], "--set")
+    _require_used(
+        sim_settings, [WORLDS[procedure.name].effects_type for procedure in procedures], "--sim-set"
+    )
+    # The dry runs come last, since they are slow, and a slip of the pen should be reported at once.
+    outlooks: dict[str, Forecast] = {}
+    for index, (step, task, _) in enumerate(items):
+        if task:
+            if (same := repr((task.job.procedure, task.job.settings))) not in outlooks:
+                try:
+                    outlooks[same] = forecast(task.job)
+                except InputError as error:
+                    raise InputError(f"{file.where}: step {task.step}: {error}") from None
+            items[index] = (step, task, outlooks[same])
+    return Plan(items)
+
+
+def _task(
+    number: int,
+    step: Step,
+    point: dict[str, Any],
+    conditions: Conditions,
+    settings: Values,
+    sim_settings: Values,
+) -> Task:
+    assert step.procedure
+    procedure = PROCEDURES[step.procedure]
+    model, effects = procedure.settings_type, WORLDS[procedure.name].effects_type
+    if swept := set(settings) & set(point):
+        raise InputError(f"--set {swept.pop()} would undo its sweep")
+    job = conditions.job(
+        procedure.name,
+        model.typed(step.set | point) | _known(settings, model),
+        effects.typed(step.sim_set) | _known(sim_settings, effects),
+    )
+    limits = {
+        name: {key: str(value) for key, value in bounds.items()} for name, bounds in step.limits.items()
+    }
+    retries = step.retries if step.on_error == "retry" else 0
+    return Task(
+        job, number, step.name or procedure.name, parse_limits(limits, procedure), list(step.sweep), retries
+    )
+
+
+def _known(values: Values, model: type[Model]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if key in model.model_fields}
+
+
+def _require_used(values: Values, models: list[type[Model]], flag: str) -> None:
+    known = {name for model in models for name in model.model_fields}
+    for key in values:
+        if key not in known:
+            raise InputError(f"{flag} {key}: no step has this setting. {suggestion(key, known)}")

@@ -1,0 +1,106 @@
+"""Sequence files: steps, and the runs that their sweeps and repeats make."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from nullpoint.errors import InputError
+from nullpoint.lab.timetable import Moment
+from nullpoint.models import Model, Seconds
+from nullpoint.records.toml_file import parse_toml, read_toml_text
+
+FORMAT = 1
+MAX_RUNS = 10_000
+WEEK = 7 * 86400
+
+
+class Step(Model):
+    procedure: str | None = None
+    """A name from `nullpoint list`."""
+    name: str | None = Field(None, max_length=200)
+    """For the summary."""
+    set: dict[str, Any] = Field(default_factory=dict)
+    """Settings, such as { sets = 5 }."""
+    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    """Settings to step through. Two or more give every combination."""
+    repeat: int = Field(1, ge=1, le=MAX_RUNS)
+    """How often the whole sweep is run."""
+    wait: Seconds = Field(0.0, ge=0, le=WEEK)
+    """Before each of its runs, with the outputs off."""
+    limits: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """By quantity, such as { insertion_loss = { max = "0.003 dB" } }."""
+    on_error: Literal["stop", "continue", "retry"] = "stop"
+    retries: int = Field(2, ge=1, le=100)
+    """With on_error = "retry": how often a failed run is resumed before the sequence moves on."""
+    sim_set: dict[str, Any] = Field(default_factory=dict)
+    """Settings of the simulated bench. A real run ignores them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _any_case(cls, values: dict[str, Any]) -> dict[str, Any]:
+        words = {key: values[key] for key in ("procedure", "on_error") if isinstance(values.get(key), str)}
+        return values | {key: word.strip().lower() for key, word in words.items()}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.procedure is None and self.model_fields_set - {"name"} != {"wait"}:
+            raise ValueError("procedure is missing; only a step with nothing but a wait can do without")
+        for key, values in self.sweep.items():
+            if not values:
+                raise ValueError(f"the sweep of {key} is empty")
+            if key in self.set:
+                raise ValueError(f"{key} is in both set and sweep")
+        return self
+
+    @property
+    def count(self) -> int:
+        return self.repeat * math.prod(len(values) for values in self.sweep.values())
+
+    def points(self) -> Iterator[dict[str, Any]]:
+        for _ in range(self.repeat):
+            for values in itertools.product(*self.sweep.values()):
+                yield dict(zip(self.sweep, values, strict=True))
+
+
+class Top(Model):
+    title: str | None = Field(None, max_length=200)
+    start_at: Moment | None = None
+    """A time of day, or a date and time."""
+    stop_by: Moment | None = None
+    """A time of day, or a date and time."""
+    step: list[dict[str, Any]] = Field(min_length=1)
+    """A sequence has one or more [[step]] tables."""
+
+
+@dataclass(frozen=True)
+class SequenceFile:
+    where: str
+    tables: dict[str, Any]
+    top: Top
+    steps: list[Step]
+
+    @classmethod
+    def read(cls, path: Path) -> "SequenceFile":
+        return cls.of(parse_toml(read_toml_text(path), str(path), FORMAT), str(path))
+
+    @classmethod
+    def of(cls, tables: Mapping[str, Any], where: str) -> "SequenceFile":
+        if "instruments" in tables:
+            raise InputError(
+                f"{where}: this is a bench file. Name it with --bench, after a procedure or a sequence."
+            )
+        if isinstance(tables.get("step"), dict):
+            raise InputError(f"{where}: write [[step]], with two brackets on each side.")
+        top = Top.parse(tables, where, from_file=True)
+        steps = [
+            Step.parse(table, f"{where}: step {n}", from_file=True) for n, table in enumerate(top.step, 1)
+        ]
+        if sum(step.count for step in steps) > MAX_RUNS:
+            raise InputError(f"{where}: its sweeps and repeats make more than the limit of {MAX_RUNS:,} runs")
+        return cls(where, json.loads(json.dumps(tables, default=str)), top, steps)

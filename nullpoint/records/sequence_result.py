@@ -1,0 +1,70 @@
+"""The result of a sequence."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nullpoint.records.result import FORMAT, Result, plain, spans
+from nullpoint.records.run_record import highest_of
+
+
+@dataclass(frozen=True)
+class StepResult:
+    """One run of a sequence."""
+
+    step: int
+    name: str
+    folder: str
+    swept: list[str]
+    """The settings that its step sweeps."""
+    start: float
+    """In bench seconds since the sequence began."""
+    limits: dict[str, dict[str, float]]
+    verdict: str | None
+    reason: str | None
+    result: Result
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "result"} | self.result.to_dict()
+
+
+@dataclass(frozen=True)
+class SequenceResult:
+    title: str
+    status: str
+    """As for a run, or "stopped" by the stop-by time. It is "failed" if any run did."""
+    simulated: bool
+    started: str
+    bench_seconds: float
+    steps: list[StepResult]
+    planned: int | None
+    """The number of runs. A script does not say."""
+    warnings: list[str]
+    seed: int | None = None
+    error: str | None = None
+    folder: Path | None = field(default=None, compare=False)
+
+    @property
+    def verdict(self) -> str | None:
+        """A pass only if every run was made, and every one that has limits passed."""
+        verdicts = [step.verdict for step in self.steps if step.limits]
+        if "fail" in verdicts:
+            return "fail"
+        return "pass" if verdicts and self.status == "complete" else None
+
+    @property
+    def highest_levels(self) -> dict[str, dict[str, float]]:
+        return highest_of(step.result.highest_levels for step in self.steps)
+
+    @property
+    def person_needed(self) -> list[dict[str, Any]]:
+        return spans(
+            span | {"start": span["start"] + step.start, "end": span["end"] + step.start}
+            for step in self.steps
+            for span in step.result.person_needed
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {name: value for name, value in vars(self).items() if name not in ("folder", "steps")}
+        derived = {name: getattr(self, name) for name in ("verdict", "highest_levels", "person_needed")}
+        return {"format": FORMAT, **plain(fields | derived), "steps": [step.to_dict() for step in self.steps]}
