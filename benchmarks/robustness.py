@@ -3,6 +3,8 @@
 import os
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stderr
+from io import StringIO
 from pathlib import Path
 from random import Random
 
@@ -16,7 +18,10 @@ AUTOMATIC = Path(__file__).parent.parent / "examples/automatic-bench.toml"
 
 def one_run(kind, rate, seed):
     try:
-        result = nullpoint.run("insertion-loss", bench=AUTOMATIC, sim=True, faults={kind: rate}, seed=seed)
+        with redirect_stderr(StringIO()):
+            result = nullpoint.run(
+                "insertion-loss", bench=AUTOMATIC, sim=True, faults={kind: rate}, seed=seed
+            )
     except nullpoint.MeasurementError:
         return "failed"
     loss = result["insertion_loss"]

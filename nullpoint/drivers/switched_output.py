@@ -24,7 +24,7 @@ class SwitchedOutput(BusDriver, Source):
         if confirm:
             self.set_output(False)
         else:
-            self.link.blurt("output", self._output(False))
+            self.link.blurt(self._output(False))
 
     def _output(self, on: bool) -> str:
         return f"{self.output_header} {self.output_words[on]}"

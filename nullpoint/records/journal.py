@@ -9,6 +9,8 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from pydantic_core import to_json
+
 from nullpoint.errors import InputError, RecordError
 
 FILE_NAME = "journal.sqlite"
@@ -31,7 +33,6 @@ _NOT_DAMAGE = (
     "SQLITE_READONLY",
     "SQLITE_PERM",
 )
-_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Entry(NamedTuple):
@@ -54,6 +55,8 @@ class Journal:
             # With a write-ahead log, a reader never holds up the run.
             self._db.execute("PRAGMA journal_mode = WAL")
             self._db.execute("PRAGMA synchronous = FULL")
+            # A log that soon wraps round is overwritten in place, which syncs faster than one that grows.
+            self._db.execute("PRAGMA wal_autocheckpoint = 100")
             self._db.execute("PRAGMA fullfsync = ON")
 
     @classmethod
@@ -151,8 +154,14 @@ def _cannot_write(path: Path, error: Exception) -> RecordError:
 
 
 def _row(entry: Entry, traffic: list[Any] | None) -> tuple[Any, ...]:
-    data, time = _encode(entry.data), float(entry.time)
-    return entry.kind, time, data, _checksum(entry.kind, time, data), _encode(traffic) if traffic else None
+    data, time = to_json(entry.data).decode(), float(entry.time)
+    return (
+        entry.kind,
+        time,
+        data,
+        _checksum(entry.kind, time, data),
+        to_json(traffic).decode() if traffic else None,
+    )
 
 
 def _checksum(kind: str, time: float, data: str) -> int:

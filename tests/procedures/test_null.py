@@ -65,7 +65,7 @@ def test_a_small_residual_needs_no_setting():
         (Circuit(0.0), "signal is lost"),
         (Circuit(0.5, volts=0), "RF reaches the reference arm"),
         (Circuit(0.9966, deaf_to=[1]), "took each setting"),
-        (Circuit(0.5, deaf_to=range(4, 99)), "No null in 6 settings"),
+        (Circuit(0.95, deaf_to=range(4, 99)), "No null in 6 settings"),
     ],
 )
 def test_errors_say_what_to_check(circuit, message):

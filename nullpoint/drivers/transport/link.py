@@ -94,9 +94,9 @@ class Link:
         if key in self._settings:
             self._settings[key] = None
 
-    def blurt(self, key: str, command: str) -> None:
-        """Send at once and wait for nothing, whatever state the link is in. The setting is not put back."""
-        self.forget(key)
+    def blurt(self, command: str) -> None:
+        """For closing: send at once and wait for nothing, whatever the state. No setting is put back any more."""
+        self._settings, self._to_restore = dict.fromkeys(self._settings), []
         self.attempts = min(self.attempts, CLOSING_ATTEMPTS)
         if self.wire.is_open:
             with suppress(BusError):
