@@ -1,10 +1,16 @@
 """Each case's coverage over 1,000 simulated trials, as the rows of the table in docs/uncertainty.md."""
 
+import os
+import re
 from concurrent.futures import ProcessPoolExecutor
 
 import nullpoint
 
 CASES = [
+    ("permittivity", {}, {}),
+    ("permittivity", {"averages": 1, "layout": "folded"}, {"material": "nylon"}),
+    ("permittivity", {"length": "2 in", "magnetic": False}, {}),
+    ("long-sample-loss", {}, {}),
     *(("insertion-loss", {}, {"loss": f"{loss} dB"}) for loss in (0.0024, 0.0282, 3, 20)),
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.00011 dB"}, {}),
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.0007 dB"}, {"flange_repeatability": "0.001 dB"}),
@@ -12,8 +18,11 @@ CASES = [
 
 
 def main():
+    """Set the variable PROCEDURES to a pattern to run only some."""
     with ProcessPoolExecutor() as executor:
         for procedure, settings, effects in CASES:
+            if not re.search(os.environ.get("PROCEDURES", ""), procedure):
+                continue
             rehearsal = nullpoint.rehearse(
                 procedure, trials=1000, settings=settings, sim_settings=effects, seed=1, executor=executor
             )

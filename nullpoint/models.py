@@ -1,11 +1,12 @@
 """Typed declarations of settings, options and columns, from which help and errors are made."""
 
+import re
 import types
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, GetCoreSchemaHandler, ValidationError
 from pydantic_core import ErrorDetails, core_schema
 
 from nullpoint.errors import InputError, excerpt, suggestion
@@ -33,10 +34,22 @@ Watts = Annotated[float, Unit("W")]
 Volts = Annotated[float, Unit("V")]
 Amperes = Annotated[float, Unit("A")]
 Ohms = Annotated[float, Unit("ohm")]
+Metres = Annotated[float, Unit("m")]
 Seconds = Annotated[float, Unit("s")]
 Decibels = Annotated[float, Unit("dB")]
 DecibelsPerHour = Annotated[float, Unit("dB/h")]
 Fraction = Annotated[float, Unit("")]
+
+
+def _as_list(value: Any) -> Any:
+    """A comma after a digit may be a decimal one, unless a space follows it."""
+    if isinstance(value, str):
+        return [part for part in re.split(r"\s*(?:;|(?<!\d),|,\s)\s*", value.strip("[] ")) if part]
+    return [value] if isinstance(value, int | float) else value
+
+
+Listed = BeforeValidator(_as_list)
+"""Lets a list be typed as "1 GHz, 2 GHz", or as a single value."""
 
 
 class Model(BaseModel):
@@ -62,14 +75,18 @@ class Model(BaseModel):
     def typed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Values from a file, made fit to be mixed with those from Python: a bare number stays bare."""
         with_units = {name for name in values if name in cls.model_fields and cls.unit_of(name)}
-        return {
-            key: str(v) if key in with_units and type(v) in (int, float) else v for key, v in values.items()
-        }
+
+        def as_typed(value: Any) -> Any:
+            if isinstance(value, list):
+                return [as_typed(item) for item in value]
+            return str(value) if type(value) in (int, float) else value
+
+        return {key: as_typed(value) if key in with_units else value for key, value in values.items()}
 
     @classmethod
     def unit_of(cls, name: str) -> str:
         field = cls.model_fields[name]
-        marks = [*field.metadata, *(mark for arm in get_args(field.annotation) for mark in get_args(arm))]
+        marks = [*field.metadata, *_marks(field.annotation)]
         return next((mark.symbol for mark in marks if isinstance(mark, Unit)), "")
 
     @classmethod
@@ -77,6 +94,8 @@ class Model(BaseModel):
         """A field's value as a person would type it."""
         if isinstance(value, float):
             return format_quantity(value, cls.unit_of(name))
+        if isinstance(value, list):
+            return ", ".join(cls.show(name, item) for item in value) or "none"
         if value is None or isinstance(value, bool):
             return str(value).lower()
         return str(value)
@@ -93,6 +112,12 @@ class Model(BaseModel):
             }
             for name, field in cls.model_fields.items()
         ]
+
+
+def _marks(annotation: Any) -> Iterator[Any]:
+    for argument in get_args(annotation):
+        yield argument
+        yield from _marks(argument)
 
 
 def plain_type(annotation: Any) -> Any:

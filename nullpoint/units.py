@@ -9,11 +9,13 @@ from nullpoint.errors import excerpt
 
 _PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
 _UNPREFIXED = ("dB", "dB/h", "deg", "")
+_USUAL = {"Hz": "MHz or GHz", "W": "dBm or mW", "s": "ns, s, min or h", "m": "mm or in", "V": "mV or V"}
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([+-]?\d{1,3}))?\s*([^\s\d].{0,19})?")
 # Spellings that mean one thing in any letter case. Nobody sets a frequency in millihertz.
 _SPELLINGS = {
     "Hz": {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
     "s": {"sec": 1.0, "min": 60.0, "h": 3600.0, "hr": 3600.0, "d": 86400.0},
+    "m": {"in": 0.0254, "inch": 0.0254, "mil": 25.4e-6, "ft": 0.3048, "cm": 0.01},
     "dB": {"db": 1.0},
     "dB/h": {"db/h": 1.0, "db/hr": 1.0},
     "deg": {"deg": 1.0, "°": 1.0},
@@ -48,12 +50,14 @@ def parse_quantity(text: str, unit: str) -> float:
     number = float(f"{digits}e{exponent}")
     if not typed:
         if unit not in _UNPREFIXED and number != 0:
-            raise ValueError(f"{text} needs a unit: write {text}{unit}, or with the prefix that you mean")
+            raise ValueError(f"{text} needs a unit, such as {_USUAL.get(unit, unit)}")
         return number
     if typed.lower() in _SPELLINGS.get(unit, {}):
         return float(f"{number * _SPELLINGS[unit][typed.lower()]:.15g}")
     if unit == "W" and typed.lower() == "dbm" and abs(number) < 1000:
-        return dbm_to_watts(number)
+        return float(f"{dbm_to_watts(number):.15g}")
+    if typed in ("MW", "MV", "MA"):
+        raise ValueError(f"{typed} is mega: write m{typed[1]} for milli")
     prefix = typed.removesuffix(unit)
     if unit not in _UNPREFIXED and typed.endswith(unit) and prefix in _PREFIXES:
         return float(f"{digits}e{exponent + _PREFIXES[prefix]}")
@@ -97,6 +101,10 @@ def format_duration(seconds: float) -> str:
         return f"{seconds:.0f} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" + "s" * (count != 1)
 
 
 def round_to_uncertainty(value: float, uncertainty: float) -> tuple[str, str]:

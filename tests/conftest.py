@@ -15,6 +15,12 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.fixture
+def no_plots(monkeypatch):
+    """Drawing takes most of a short run's time."""
+    monkeypatch.setattr("nullpoint.reports.pages.to_svg", lambda plot, simulated: "<svg></svg>")
+
+
 @pytest.fixture(autouse=True)
 def scratch_folder(tmp_path, monkeypatch):
     """Every test works in a folder of its own, so that runs/ never lands in the checkout."""

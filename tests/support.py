@@ -53,6 +53,16 @@ def result_in(folder):
     return json.loads(Path(folder, "result.json").read_text(encoding="utf-8"))
 
 
-def holds_truth(result, name="insertion_loss"):
-    """Within twice U95: chance alone fails this once in ten thousand."""
-    return abs(result[name].value - result[name].truth) < 2 * result[name].U95
+def holds_truth(result, name="insertion_loss", times=2):
+    """Within twice U95: chance alone fails this once in ten thousand. A sweep has many chances, so it gets more."""
+    points = [point for point in result[name].points() if point and point.truth is not None]
+    return bool(points) and all(
+        abs(p.value - p.truth) <= (times + 0.5 * (len(points) > 1)) * p.U95 for p in points
+    )
+
+
+def shared(name):
+    path = ROOT.parent / "shared/data" / name
+    if not path.exists():
+        pytest.skip("needs other people's reference files, which are not part of this project")
+    return path

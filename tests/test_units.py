@@ -40,6 +40,8 @@ def test_reads_what_people_type(text, unit, value):
         ("3 dBm", "dB", "not a unit of the right kind"),
         ("3 dB", "W", "not a unit of the right kind"),
         ("1 m**9**9**9", "m", "not a unit of the right kind"),
+        ("10 MW", "W", "is mega"),
+        ("10", "W", "such as dBm or mW"),
         ("nan", "dB", "not a number"),
     ],
 )
@@ -50,11 +52,11 @@ def test_guesses_nothing(text, unit, cause):
 
 def test_prefixes_agree_with_pint():
     registry = pint.UnitRegistry()
-    for prefix in "TGMkmunpf":
+    for prefix in "TGkmunpf":
         assert parse_quantity(f"1.5 {prefix}V", "V") == pytest.approx(registry(f"1.5 {prefix}V").m_as("V"))
 
 
-@given(st.floats(1e-14, 1e13), st.sampled_from(["V", "W", "s", "ohm", "dB", "m"]))
+@given(st.floats(1e-14, 1e5), st.sampled_from(["V", "W", "s", "ohm", "dB", "m"]))
 def test_what_is_shown_reads_back(value, unit):
     assert parse_quantity(format_quantity(value, unit), unit) == pytest.approx(value, rel=1e-9)
 

@@ -21,6 +21,7 @@ from nullpoint.records.table import Reading
 
 LINEAR_RANGE = 10.0
 CALIBRATED_RANGE = 20.0
+POOR_SCATTER = 0.0005
 
 
 class NullReading(Reading):
@@ -30,6 +31,9 @@ class NullReading(Reading):
         "ratios": "ratio",
         "divider_ratio": "ratio",
         "set_no": "set",
+        "run": "set",
+        "series": "set",
+        "group": "set",
         "set_number": "set",
         "inserted": "connected",
     }
@@ -112,12 +116,19 @@ class Reduction:
         }
 
     def warnings(self) -> list[str]:
+        poor = self.pooled.scatter > max(POOR_SCATTER, 3 * self.zero_effect, 1e-3 * abs(self.pooled.step))
         found = [
-            f"Set {group.number} has an even number of readings, and does not say which were connected. If "
-            "one is missing, all after it are on the wrong side: add a column `connected`."
+            f"Set {group.number} does not say which readings were connected, and they may not simply alternate. "
+            "If one is missing, or a new set begins, all after it are on the wrong side: add the columns "
+            "`connected` and `set`."
             for group in self.sets
-            if len(group.readings) % 2 == 0 and group.readings[0].connected is None
+            if group.readings[0].connected is None and (len(group.readings) % 2 == 0 or poor)
         ]
+        if poor:
+            found.append(
+                f"The readings scatter by {self.pooled.scatter:.2g} dB, where lapped and pinned flanges give "
+                "0.0001 dB. Check the joints."
+            )
         sides = scatter.unequal_scatter(self.pooled)
         if sides and max(sides) > self.zero_effect:
             joint = "the unknown's flanges" if sides[1] > sides[0] else "the joint between the two heads"

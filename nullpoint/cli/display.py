@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from nullpoint.lab.console import say
 from nullpoint.records.files import to_json
 from nullpoint.records.sequence_result import SequenceResult
-from nullpoint.units import format_duration, format_quantity
+from nullpoint.units import counted, format_duration, format_quantity
 
 if TYPE_CHECKING:
     from nullpoint.lab.checking import Checkup
@@ -77,11 +77,14 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
         return
     lines = [f"{result.procedure}: {result.status}" + " (SIMULATED)" * result.simulated]
     for name, quantity in result.quantities.items():
-        truth = "" if quantity.truth is None else f"; the simulator's truth is {quantity.truth:.9g}"
-        lines.append(wrapped(f"{name} = {quantity} (95 %){truth}", "  ", "    "))
+        known = quantity.truth is not None and not quantity.axis
+        truth = (
+            f"; the simulator's truth is {format_quantity(quantity.truth, quantity.unit, 7)}" if known else ""
+        )
+        lines.append(wrapped(f"{name} = {quantity}{' (95 %)' * bool(quantity.budget)}{truth}", "  ", "    "))
     if result.bench_seconds is not None:
         seed = f", seed {result.simulation['seed']}" if result.simulation else ""
-        actions = f"{result.operator_actions} operator actions"
+        actions = counted(result.operator_actions, "operator action")
         lines.append(wrapped(f"{format_duration(result.bench_seconds)} of bench time, {actions}{seed}", "  "))
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     if result.folder and (result.folder / "report.html").exists():
@@ -100,7 +103,7 @@ def _show_sequence(result: SequenceResult, as_json: bool) -> None:
         parts = filter(None, [swept(step), status, *values, step.verdict, step.reason])
         lines.append(wrapped("; ".join(parts), f"  {step.folder}: ", "      "))
     end = clock_time(result, result.bench_seconds)
-    lines.append(f"  It takes {format_duration(result.bench_seconds)} of bench time, until {end}.")
+    lines.append(f"  {format_duration(result.bench_seconds)} of bench time, until {end}")
     lines += [wrapped(line, "  ", "    ") for line in demands(result)]
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     lines += [f"  verdict: {result.verdict}"] * bool(result.verdict)
@@ -171,6 +174,11 @@ def _field(field: dict[str, Any]) -> list[str]:
     default, unit = field["default"], field["unit"]
     if isinstance(default, float):
         return [field["name"], format_quantity(default, unit), field["description"]]
+    if isinstance(default, list) and default:
+        shown = ", ".join(
+            format_quantity(item, unit, 4) if isinstance(item, float) else str(item) for item in default[:2]
+        )
+        return [field["name"], shown + "..." * (len(default) > 2), field["description"]]
     shown = "required" if field["required"] else str(default).lower()
     return [field["name"], shown + f" ({unit})" * bool(unit), field["description"]]
 

@@ -185,7 +185,11 @@ def report(folder: flag.Folder, json: flag.Json = False) -> None:
 
 
 @app.command()
-def replay(folder: flag.Folder, set_: flag.Set = None, json: flag.Json = False) -> None:
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A single run's folder.")],
+    set_: flag.Set = None,
+    json: flag.Json = False,
+) -> None:
     """Run again against the recorded instrument traffic, and name the first exchange that differs."""
     result = nullpoint.replay(folder, settings=flag.pairs("--set", set_))
     say("Every exchange is as recorded.")
@@ -267,7 +271,9 @@ def _measure(work: Callable[[display.StatusLine], "Result | SequenceResult"], as
                 display.show_result(error.result, as_json)
                 sys.stdout.flush()
             if error.result.folder:
-                say(f"To go on from here: nullpoint resume {error.result.folder}")
+                say(
+                    f'To go on from here, once the cause is dealt with: nullpoint resume "{error.result.folder}"'
+                )
         raise
     display.show_result(result, as_json)
 

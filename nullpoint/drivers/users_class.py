@@ -18,7 +18,7 @@ from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.by_hand import FORMS
 from nullpoint.instruments.dc_source import DcSourceOptions, LimitedDcSource
 from nullpoint.instruments.rf_source import LimitedRfSource, RfSourceOptions
-from nullpoint.instruments.roles import DcSource, RfSource
+from nullpoint.instruments.roles import DcSource, RfSource, Trace
 
 
 class Arguments(Options):
@@ -83,9 +83,12 @@ class UsersClass(Instrument):
             value = getattr(self._object, method)(*arguments)
             if returns is None:
                 return None
+            if returns is Trace:
+                return [_number(value[0]), _number(value[1]), [_number(item) for item in value[2]]]
             return _number(value) if returns is float else [_number(item) for item in value]
 
-        return self._taped(method, checked, [item for item in arguments if not callable(item)])
+        value = self._taped(method, checked, [item for item in arguments if not callable(item)])
+        return Trace(*value) if returns is Trace else value
 
     def _taped(self, what: str, action: Callable[[], Any], sent: list[Any] | None = None) -> Any:
         def guarded() -> Any:

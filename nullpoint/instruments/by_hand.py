@@ -1,17 +1,21 @@
 """The operator-worked form of each role: what `driver = "person"` gives."""
 
+import json
+import tempfile
 from collections.abc import Callable
-from typing import ClassVar
+from pathlib import Path
+from typing import Any, ClassVar
 
 from pydantic import Field
 
-from nullpoint.errors import InputError
+from nullpoint.errors import InputError, InstrumentError
 from nullpoint.instruments import roles
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.dc_source import LimitedDcSource
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
 from nullpoint.instruments.rf_source import LimitedRfSource
+from nullpoint.instruments.scope import SpecifiedScope
 from nullpoint.models import Fraction, Ohms, Volts
 from nullpoint.units import format_quantity, watts_to_dbm
 
@@ -166,6 +170,36 @@ class PowerMeterByHand(ByHand, SpecifiedPowerMeter):
         return self.request("read", f"Read the {self.label}, with its unit (0.985 mW).", unit="W")
 
 
+class ScopeByHand(ByHand, SpecifiedScope):
+    """Any oscilloscope whose waveforms a person can save to this computer."""
+
+    def acquire(self, window: roles.Window) -> roles.Trace:
+        with tempfile.TemporaryDirectory(prefix="nullpoint-") as folder:
+            path = Path(folder, "scan.csv")
+            text = (
+                f"Acquire channel {window.channel} from {format_quantity(window.start, 's')}, over "
+                f"{format_quantity(window.span, 's')}, with {window.averages} averages. Save it as a waveform file."
+            )
+            self.place.operator.ask(
+                Request(self.place.role, "save", text, json.dumps(window), file=str(path))
+            )
+            return roles.Trace(
+                *self.place.tape.exchange(self.place.role, "file", None, _saved, path, window.channel)
+            )
+
+
+def _saved(path: Path, channel: int) -> list[Any]:
+    from nullpoint.records.waveform import read_waveform
+
+    try:
+        saved = read_waveform(path, channel, only_one_will_do=True)
+    except InputError as error:
+        raise InstrumentError(str(error)) from None
+    if saved.clipped:
+        raise InstrumentError(f"{path}: the record is clipped. Use a coarser vertical scale.")
+    return [saved.start, saved.interval, saved.volts.tolist()]
+
+
 class AttenuatorByHand(ByHand):
     """An attenuator that a person sets."""
 
@@ -189,5 +223,6 @@ FORMS: dict[type, type[Instrument]] = {
         BridgeByHand,
         PowerMeterByHand,
         AttenuatorByHand,
+        ScopeByHand,
     )
 }

@@ -14,6 +14,8 @@ class Request:
     value: float | str | bool | None = None
     unit: str | None = None
     """The unit of the number to be typed in, or None where Enter is the answer."""
+    file: str | None = None
+    """Where the person is to save something."""
     watch: Callable[[], str] | None = None
     """Gives a live reading to show while the person adjusts something."""
 

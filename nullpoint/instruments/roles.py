@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 
 class NullVoltmeter(Protocol):
@@ -61,6 +61,38 @@ class PowerMeter(Protocol):
 
     def power_limit(self, watts: float) -> float:
         """The specified limit of error of such a reading, apart from the sensor's calibration."""
+
+
+class Window(NamedTuple):
+    channel: int
+    start: float
+    """After the trigger."""
+    span: float
+    points: int
+    averages: int
+    full_scale: float
+    """The largest voltage expected, of either sign."""
+
+
+class Trace(NamedTuple):
+    start: float
+    interval: float
+    volts: list[float]
+    time: float | None = None
+    """The bench time at which it was acquired, if that is known: a transfer can take much longer."""
+
+
+class SamplingScope(Protocol):
+    @property
+    def time_base_limit(self) -> float:
+        """The relative limit of error of a time interval."""
+
+    @property
+    def gain_limit(self) -> float:
+        """The same, of a voltage."""
+
+    def acquire(self, window: Window) -> Trace:
+        """With as near that many points as it can give. A hole or a clipped point is an error."""
 
 
 class Attenuator(Protocol):

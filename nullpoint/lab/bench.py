@@ -1,7 +1,7 @@
 """A bench's instruments together: built, opened, checked, and made safe."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ from nullpoint.drivers.transport.wire import Wire
 from nullpoint.errors import BusError, Disturbed, InputError, MeasurementError, NullpointError
 from nullpoint.instruments.base import Instrument, Place
 from nullpoint.instruments.operator import Operator
-from nullpoint.lab.access import Access
-from nullpoint.lab.bench_file import Entry
+from nullpoint.lab.access import Access, reach_real
+from nullpoint.lab.bench_file import BenchFile, Entry
 
 
 class Bench:
@@ -139,6 +139,18 @@ class Bench:
                     f"those of a {instrument.name}."
                 )
         return found
+
+
+def open_briefly(entries: Mapping[str, Entry], access: Access, folder: Path) -> None:
+    """Opening a bench turns its outputs off, and shows that each instrument is there."""
+    with closing(Bench(entries, access, access.clock, access.operator, lambda _: None, {}, folder)) as bench:
+        bench.open()
+
+
+def sources_off(file: BenchFile) -> None:
+    sources = {role: entry for role, entry in file.entries.items() if entry.driver.is_source}
+    with reach_real(file, sources) as access:
+        open_briefly(sources, access, file.folder)
 
 
 def _is_a_stranger(instrument: Instrument) -> bool:

@@ -240,6 +240,7 @@ def _driver(name: str, role: str, place: str, kinds: Mapping[str, type]) -> type
 
 def _check_between_entries(entries: Mapping[str, Entry], where: str) -> None:
     first_at: dict[str, Entry] = {}
+    owners: dict[tuple[str | None, int], str] = {}
     for role, entry in entries.items():
         place = f"{where}: [instruments.{role}]"
         for key, name in entry.helpers().items():
@@ -252,6 +253,14 @@ def _check_between_entries(entries: Mapping[str, Entry], where: str) -> None:
         shareable = entry.driver is other.driver and getattr(entry.driver, "shares_address", False)
         if other is not entry and not shareable:
             raise InputError(f"{place}: its address is also that of {other.role}")
+        for channel in _channels(entry):
+            if (owner := owners.setdefault((entry.address, channel), role)) != role:
+                raise InputError(f"{place}: channel {channel} is also one of {owner}")
+
+
+def _channels(entry: Entry) -> list[int]:
+    values = dict(entry.options).get("channels", {}).values() if entry.connection else ()
+    return [channel for value in values for channel in (value if isinstance(value, list) else [value])]
 
 
 def _check_role(entry: Entry, protocol: type, place: str) -> None:

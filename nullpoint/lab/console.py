@@ -9,6 +9,8 @@ from nullpoint.errors import InstrumentError, PersonNeeded
 from nullpoint.instruments.operator import Request
 from nullpoint.units import parse_quantity
 
+_NO = ("n", "no", "q", "quit", "stop")
+
 
 def say(text: str, end: str = "\n") -> None:
     """A closed terminal must not stop a run from closing."""
@@ -18,16 +20,17 @@ def say(text: str, end: str = "\n") -> None:
 
 class ConsoleOperator:
     def ask(self, request: Request) -> float:
-        say(f"\n>>> {request.text}")
+        say(f"\n>>> {request.text}" + f"\n    The file is {request.file}" * bool(request.file))
         if request.unit is None:
             if request.watch and sys.stdin and sys.stdin.isatty():
                 self._watch_until_enter(request, request.watch)
-            else:
-                self._line(request, "Press Enter when done. ")
+            elif self._line(request, "Press Enter when done, or type no to stop. ").strip().lower() in _NO:
+                raise PersonNeeded(f"Stopped by the operator at: {request.text}")
             return 0.0
         while True:
             try:
-                return parse_quantity(self._line(request, "Value: "), request.unit)
+                # Nobody reads thousands off a dial.
+                return parse_quantity(self._line(request, "Value: ").replace(",", "."), request.unit)
             except ValueError as error:
                 say(f"    {error}.")
 

@@ -15,7 +15,7 @@ from nullpoint.records.journal import Entry
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
 from nullpoint.sim_backends.world import WORLDS
-from nullpoint.units import format_duration
+from nullpoint.units import counted, format_duration
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Forecast:
         if later := self.requests[self.opening_requests if opening else 0 :]:
             time, text = later[0]
             raise InputError(
-                f"{where} cannot run unattended: it needs a person {len(later)} times after the opening "
+                f"{where} cannot run unattended: it needs a person {counted(len(later), 'time')} after the opening "
                 f"connections. The first is {format_duration(time)} into the run: {text}"
             )
 

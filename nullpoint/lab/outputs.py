@@ -8,24 +8,28 @@ from typing import Any
 from nullpoint.errors import MeasurementError
 from nullpoint.procedures.base import PROCEDURES, Findings
 from nullpoint.records.files import to_csv, to_json, write_text
-from nullpoint.records.result import Result, plain, spans
+from nullpoint.records.result import Quantity, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
 from nullpoint.units import format_duration
 
 
-def evaluate(record: RunRecord, folder: Path | None = None) -> tuple[Result, Findings]:
+def evaluate(
+    record: RunRecord, folder: Path | None = None, known: Findings | None = None
+) -> tuple[Result, Findings]:
+    """`known` spares analysing the readings again."""
     header = record.header
     procedure = PROCEDURES[header["procedure"]]
     settings = procedure.settings_type.parse(header["settings"], "the journal")
     status, error = record.status, record.error
-    findings = Findings({}, {}, [])
-    if kept := record.kept:
+    findings = known or Findings({}, {}, [])
+    if not known and (kept := record.kept):
         try:
             findings = procedure.analyse(
                 [procedure.reading_type.model_validate(row) for row in kept], settings
             )
         except MeasurementError as refusal:
-            status, error = "failed" if status == "complete" else status, error or str(refusal)
+            if status == "complete":  # before that, there are simply too few readings yet
+                status, error = "failed", str(refusal)
     simulation = header.get("simulation")
     result = Result(
         procedure=procedure.name,
@@ -33,7 +37,7 @@ def evaluate(record: RunRecord, folder: Path | None = None) -> tuple[Result, Fin
         simulated=record.simulated,
         bench_seconds=None if "files" in header else record.last_time - record.start,
         quantities={
-            name: dataclasses.replace(quantity, truth=record.truth.get(name))
+            name: dataclasses.replace(quantity, truth=_truth(name, findings.quantities, record.truth))
             for name, quantity in findings.quantities.items()
         },
         details=plain(findings.details),
@@ -53,6 +57,21 @@ def evaluate(record: RunRecord, folder: Path | None = None) -> tuple[Result, Fin
     return result, findings
 
 
+def _truth(name: str, quantities: dict[str, Quantity], truth: dict[str, Any]) -> Any:
+    """A sweep's truth is put on the result's own axis."""
+    axis = quantities[name].axis
+    if name not in truth or axis == name:
+        return None
+    if axis is None:
+        return truth[name]
+    import numpy as np
+
+    order = np.argsort(truth[axis])
+    return np.interp(
+        quantities[axis].value, np.array(truth[axis])[order], np.array(truth[name])[order]
+    ).tolist()
+
+
 def _history(record: RunRecord) -> list[str]:
     notes = []
     if record.status != "complete":
@@ -64,7 +83,7 @@ def _history(record: RunRecord) -> list[str]:
         )
     if record.incidents:
         notes.append(
-            f"Instrument faults put right: {len(record.incidents)}. The first: {record.incidents[0]}"
+            f"Faults met with another try: {len(record.incidents)}. The first: {record.incidents[0]}"
         )
     return notes
 
@@ -72,6 +91,9 @@ def _history(record: RunRecord) -> list[str]:
 def write_outputs(record: RunRecord, folder: Path, page: bool = True) -> Result:
     result, findings = evaluate(record, folder)
     write_text(folder / "readings.csv", to_csv(*readings_table(record)))
+    for name, text in findings.exports(record.simulated).items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        write_text(folder / name, text)
     if page:
         from nullpoint.reports.run_page import render
 

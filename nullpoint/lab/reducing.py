@@ -12,7 +12,6 @@ from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
-from nullpoint.records.table import Reading, read_table
 
 
 def reduce(
@@ -24,23 +23,17 @@ def reduce(
     paths = [Path(file) for file in files]
     if not paths:
         raise InputError("Name at least one file of readings.")
-    readings: list[Reading] = []
+    table = method.load(paths, checked)
+    readings, places, warnings, simulated = table.readings, table.places, table.warnings, table.simulated
     sources: list[dict[str, str]] = []
-    places, warnings = [], []
-    simulated = False
     for path in paths:
-        table = read_table(path, method.reading_type)
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()
-        if any(source["sha256"] == digest for source in sources):
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        if any(source == {"name": path.name, "sha256": digest} for source in sources):
             raise InputError(f"{path}: these readings are given twice, which would halve their variance")
         sources.append({"name": path.name, "sha256": digest})
-        first = 1 + max((reading.stretch for reading in readings), default=-1)
-        readings += [row.model_copy(update={"stretch": first + row.stretch}) for row in table.readings]
-        places += [f"{path}, row {row}" for row in table.rows]
-        warnings += table.warnings
-        simulated |= table.simulated
     try:
-        method.analyse(readings, checked)
+        findings = method.analyse(readings, checked)
     except ReadingsError as error:
         place = ", ".join(map(str, paths)) if error.index is None else places[error.index]
         raise InputError(f"{place}: {error}") from None
@@ -60,6 +53,6 @@ def reduce(
     for entry in entries:
         record.add(entry)
     if out is None:
-        return evaluate(record)[0]
+        return evaluate(record, None, findings)[0]
     with folders.fresh(out, procedure) as folder, closing(Journal.create(folder, header, *entries)):
         return write_outputs(record, folder)

@@ -114,13 +114,21 @@ def _run_trials(header: dict[str, Any], seeds: list[int]) -> list[_Trial]:
             outcomes.append(_Trial(str(error)))
             continue
         points = tuple(
-            (name, quantity.unit, quantity.value - quantity.truth, quantity.u, quantity.U95)
+            (name, quantity.unit, value - truth, u, expanded)
             for name, quantity in result.quantities.items()
             if quantity.truth is not None
+            for value, truth, u, expanded in zip(
+                *map(_listed, (quantity.value, quantity.truth, quantity.u, quantity.U95)), strict=True
+            )
+            if value is not None
         )
         seconds = result.bench_seconds or 0.0
         outcomes.append(_Trial(None, bool(result.warnings), seconds, result.operator_actions, points))
     return outcomes
+
+
+def _listed(number: Any) -> list[Any]:
+    return number if isinstance(number, list) else [number]
 
 
 def _score(points: list[tuple[str, str, float, float, float]]) -> Score:

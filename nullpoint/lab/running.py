@@ -102,7 +102,9 @@ def _conduct(session: Session, guard: Guard) -> BaseException | None:
     try:
         try:
             log.info(
-                "%s %s.", session.record.header["procedure"], "resumes" if session.record.rows else "begins"
+                "%s %s.",
+                session.record.header["procedure"],
+                "resumes" if session.record.interruptions else "begins",
             )
             session.conduct(date.today())
         finally:

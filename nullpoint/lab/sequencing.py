@@ -18,7 +18,7 @@ from nullpoint.clock import Clock, SimulatedClock
 from nullpoint.errors import Halted, InputError, MeasurementError, NullpointError, OutOfTime, PersonNeeded
 from nullpoint.lab import folders, running
 from nullpoint.lab.access import Access, reach_real
-from nullpoint.lab.bench import Bench
+from nullpoint.lab.bench import open_briefly
 from nullpoint.lab.bench_file import BenchFile
 from nullpoint.lab.console import say
 from nullpoint.lab.forecast import forecast
@@ -81,6 +81,11 @@ def new_header(conditions: Conditions, title: str, start_at: Any, stop_by: Any, 
         stop = next_after(parse_moment(stop_by), start) if stop_by else None
     except ValueError as error:
         raise InputError(f"{title}: start_at and stop_by {error}") from None
+    if start_at and (start - now > timedelta(hours=12) or start == now):
+        say(
+            f"note: start_at is {start:%A %Y-%m-%d %H:%M}"
+            + (", since that time has passed." if start == now else ".")
+        )
     if stop and stop <= start:
         raise InputError(f"{title}: stop_by is {stop:%Y-%m-%d %H:%M}, which is before it would start")
     data = {
@@ -151,10 +156,7 @@ class Conductor:
         """Before a first wait: outputs go off, and a wrong address is found while someone is still there."""
         bench, access = self.conditions.bench, self._access
         if bench and access and not self._touched:
-            with closing(
-                Bench(bench.entries, access, access.clock, access.operator, log.warning, {}, bench.folder)
-            ) as b:
-                b.open()
+            open_briefly(bench.entries, access, bench.folder)
         self._touched = True
 
     def _confirm(self) -> None:
@@ -313,6 +315,7 @@ def conducting(
         stack.enter_context(folders.logging_to(folder, conditions.simulated))
         stack.enter_context(staying_awake(not conditions.simulated))
         if not header:
+            log.info("Resumed. It was %s.", record.error or "killed, or the computer lost power")
             record.add(Entry("resume", now, {}))
         conductor = Conductor(folder, record, conditions, oversight, clock, access)
         failure = None

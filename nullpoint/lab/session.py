@@ -33,8 +33,10 @@ class Progress:
         done = record.kept_count + len(record.open_rows)
         stretch = len(record.interruptions)
         times = [row.values["time"] for row in record.rows[-50:] if row.values["stretch"] == stretch]
+        if len(times) < 50:  # what a person does before a reading counts too
+            times.insert(0, record.interruptions[-1]["resumed"] if stretch else 0.0)
         left = None
-        if len(times) > 1 and done <= planned:
+        if len(times) > 2 and done <= planned:
             left = (planned - done) * (times[-1] - times[0]) / (len(times) - 1)
         return cls(done, planned, left)
 
@@ -81,7 +83,8 @@ class TapedOperator:
 
     def ask(self, request: Request) -> float:
         self._clock.sleep(0)
-        self.requests.append((self._clock.now(), request.text))
+        if request.action != "confirm" or request.role != "bench":  # whoever resumes a run is there anyway
+            self.requests.append((self._clock.now(), request.text))
         sent = [request.action, request.value]
         return self._access.tape.exchange(request.role, "ask", sent, self._ask, request)
 

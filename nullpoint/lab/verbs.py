@@ -9,6 +9,7 @@ from typing import Any, overload
 
 from nullpoint.errors import InputError, NullpointError, PersonNeeded
 from nullpoint.lab import folders, running
+from nullpoint.lab.bench import sources_off
 from nullpoint.lab.bench_file import BenchFile
 from nullpoint.lab.console import say
 from nullpoint.lab.forecast import forecast
@@ -37,7 +38,7 @@ from nullpoint.records.run_record import RunRecord
 from nullpoint.records.sequence_record import SequenceRecord
 from nullpoint.records.sequence_result import SequenceResult
 from nullpoint.sim_backends.faults import parse_rates
-from nullpoint.units import format_duration
+from nullpoint.units import counted, format_duration
 
 Watcher = Callable[[Progress], None]
 
@@ -109,15 +110,17 @@ def resume(
         progress, unattended or header.get("unattended", False), confirmed=yes, notifier=notifier
     )
     if journal[0].kind == "sequence":
-        return _resume_sequence(folder, SequenceRecord(journal), bench, speed, oversight)
+        with _safe_if_refused(folder, header):
+            return _resume_sequence(folder, SequenceRecord(journal), bench, speed, oversight)
     record = RunRecord.of(journal, folder)
     if record.status == "complete":
         return running.finished(record, folder)
     job = Job.from_header(header)
-    job = job.moved_to(todays_bench(job.bench, bench, bool(job.simulated)), job.simulated)
-    job = running.at_speed(job, check_speed(speed))
-    if unattended:
-        forecast(job).require_no_person(job.procedure.name, opening=True)
+    with _safe_if_refused(folder, header):
+        job = job.moved_to(todays_bench(job.bench, bench, bool(job.simulated)), job.simulated)
+        job = running.at_speed(job, check_speed(speed))
+        if unattended:
+            forecast(job).require_no_person(job.procedure.name, opening=True)
     return _watched(
         lambda: running.go_on(folder, job, oversight), job.procedure.name, record.simulated, oversight
     )
@@ -224,7 +227,7 @@ def _begin_sequence(
     if oversight.unattended:
         plan.require_no_person(file.where, starts_now=not header.data["start"])
     if not conditions.sim:
-        say(f"{plan.runs} runs, which should take about {format_duration(sum(plan.seconds()))}.")
+        say(f"{counted(plan.runs, 'run')}, which should take about {format_duration(sum(plan.seconds()))}.")
     with conducting(Path(out or folders.default_folder(name)), header, conditions, oversight) as conductor:
         plan.carry_out(conductor)
     return conductor.result
@@ -252,6 +255,21 @@ def _resume_sequence(
     with conducting(folder, None, conditions, oversight) as conductor:
         plan.carry_out(conductor)
     return conductor.result
+
+
+@contextmanager
+def _safe_if_refused(folder: Path, header: Values) -> Iterator[None]:
+    """A killed run may have left an output on. That is put right even if the run may not go on."""
+    try:
+        yield
+    except InputError:
+        dry_run = header.get("simulation") or header.get("options", {}).get("sim")
+        if "bench" in header and not dry_run and not folders.is_live(folder):
+            try:
+                sources_off(stored_bench(header))
+            except NullpointError as error:
+                say(f"An output MAY STILL BE ON: {error}")
+        raise
 
 
 def _watched(work: Callable[[], Result], name: str, simulated: bool, oversight: Oversight) -> Result:

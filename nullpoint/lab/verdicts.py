@@ -6,7 +6,7 @@ from typing import Any
 from nullpoint.errors import InputError, excerpt, suggestion
 from nullpoint.procedures.base import AnyProcedure
 from nullpoint.records.result import Result
-from nullpoint.units import parse_quantity
+from nullpoint.units import format_quantity, parse_quantity
 
 Limits = dict[str, dict[str, float]]
 
@@ -44,9 +44,17 @@ def judge(result: Result, limits: Limits) -> tuple[str | None, str | None]:
         if quantity is None:
             reasons.append(f"{name} was not measured")
             continue
+        points = quantity.points()
+        if None in points:
+            reasons.append(f"{name} has no result at {points.count(None)} points")
         for key, limit in bounds.items():
-            margin = limit - quantity.value if key == "max" else quantity.value - limit
-            if not margin >= quantity.U95:
-                how = "beyond" if margin < -quantity.U95 else "too close to call against"
-                reasons.append(f"{name} is {how} its {key} of {limit:g} {quantity.unit}".strip())
+            margins = [((limit - p.value) * (1 if key == "max" else -1), p.U95) for p in points if p]
+            if failing := [(margin, expanded) for margin, expanded in margins if not margin >= expanded]:
+                how = (
+                    "beyond"
+                    if any(margin < -expanded for margin, expanded in failing)
+                    else "too close to call against"
+                )
+                where = f" at {len(failing)} points" * bool(quantity.axis)
+                reasons.append(f"{name} is {how} its {key} of {format_quantity(limit, quantity.unit)}{where}")
     return ("fail", "; ".join(reasons)) if reasons else ("pass", None)

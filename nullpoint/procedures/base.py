@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any, ClassVar, Generic, Protocol, TypeVar, get_args, get_type_hints
 
 from nullpoint.catalogue import Catalogue
@@ -16,7 +17,7 @@ from nullpoint.models import Model
 from nullpoint.records.exhibits import Listing, Plot
 from nullpoint.records.result import Quantity
 from nullpoint.records.run_record import RunRecord
-from nullpoint.records.table import Reading
+from nullpoint.records.table import Reading, Table, join, read_table
 
 S = TypeVar("S", bound=Model)
 B = TypeVar("B")
@@ -34,6 +35,8 @@ class Findings:
     warnings: list[str]
     exhibits: Callable[[], Sequence[Plot | Listing]] = field(default=tuple)
     """Called only when a page is drawn."""
+    exports: Callable[[bool], dict[str, str]] = field(default=lambda simulated: {})
+    """Further files for the run's folder, by name. Each must say so if it is simulated."""
 
 
 class Session(Protocol):
@@ -100,6 +103,11 @@ class Procedure(ABC, Generic[S, B, R]):
     def planned_readings(cls, settings: S) -> int: ...
 
     @classmethod
+    def load(cls, paths: Sequence[Path], settings: S) -> Table[R]:
+        """Readings for `reduce`. Override it to take more than tables."""
+        return join([read_table(path, cls.reading_type) for path in paths])  # type: ignore[arg-type]
+
+    @classmethod
     def conditions(cls) -> list[str]:
         """The settings that the analysis uses: those that the settings inherit from its model."""
         return list(cls.settings_type.__mro__[1].model_fields)  # type: ignore[attr-defined]
@@ -143,10 +151,13 @@ class Procedure(ABC, Generic[S, B, R]):
                 self._session.incident(f"{error} The step was done again.")
 
     def take_reading(self, step: Callable[[], R]) -> R:
-        """Do the step undisturbed, stamp its reading, and have it on disk before going on."""
+        """Do the step undisturbed, stamp its reading, and have it on disk before going on.
+
+        The step may give the reading its own `time`, from the bench's clock.
+        """
         reading, time = self.undisturbed(lambda: (step(), self.clock.now()))
         record = self._session.record
-        stamp = {"time": time - record.start, "stretch": len(record.interruptions)}
+        stamp = {"time": (reading.time or time) - record.start, "stretch": len(record.interruptions)}
         self._session.write("reading", reading.model_dump() | stamp, time)
         return reading
 

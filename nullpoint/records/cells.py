@@ -60,6 +60,17 @@ def numbers(column: Sequence[Any], decimal_comma: bool) -> list[float | None]:
     return values
 
 
+def arrays(column: Sequence[Any]) -> list[list[float] | None]:
+    """Each cell holds a whole record: [0.1 0.2 0.3]."""
+    values: list[list[float] | None] = []
+    for index, cell in enumerate(column):
+        try:
+            values.append([float(word.replace(",", ".")) for word in str(cell).strip("[]").split()] or None)
+        except ValueError as error:
+            raise CellError(index, f"a list of numbers is expected: {str(error)[:80]}") from None
+    return values
+
+
 def shows_decimal_comma(cell: Any) -> bool:
     return (
         isinstance(cell, str) and "," in cell and is_number(cell) and not THOUSANDS_OR_DECIMAL.fullmatch(cell)

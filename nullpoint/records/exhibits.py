@@ -23,6 +23,8 @@ class Plot:
     y_label: str
     series: Sequence[Series]
     whole_x: bool = False
+    y_range: tuple[float, float] | None = None
+    """For data with a few wild points, which then run off the plot."""
 
 
 @dataclass(frozen=True)

@@ -19,23 +19,35 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
+def read_head(path: Path, count: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            return file.read(count)
     except OSError as error:
         cause = "it is a folder, not a file" if path.is_dir() else error.strerror
         raise InputError(f"{path}: cannot be read: {cause}") from None
-    if len(data) > limit:
+
+
+def require_size(path: Path, limit: int) -> None:
+    if path.is_file() and path.stat().st_size > limit:
         raise InputError(f"{path}: larger than the limit of {limit / 1e6:g} MB for this kind of file")
-    return data
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    require_size(path, limit)
+    return read_head(path, path.stat().st_size if path.is_file() else limit)
+
+
+def encoding_of(head: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and head[:200].count(0) > len(head[:200]) // 3:
+        return "utf-16-le" if head[1:200:2].count(0) > head[:200:2].count(0) else "utf-16-be"
+    return encoding
 
 
 def decode(data: bytes, path: Path) -> str:
     """Text with plain newlines. A legacy code page may garble a label, but never a digit."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 3:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -56,6 +68,8 @@ def write_text(path: Path, text: str) -> None:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+    except FileNotFoundError:
+        raise InputError(f"{path}: cannot be written: there is no folder {path.parent}") from None
     except OSError as error:
         raise RecordError(
             f"{path}: cannot be written: {error.strerror}. Is the disk full, or the file open in a program?"
@@ -75,6 +89,8 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, list):
+        return f"[{' '.join(map(repr, value))}]"
     # A spreadsheet would run it as a formula.
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
         return "'" + value

@@ -18,6 +18,8 @@ MAX_BYTES = 20_000_000
 MAX_ROWS = 100_000
 MAX_COLUMNS = 200
 MAX_TITLE_ROWS = 200
+# A cell may hold a whole waveform.
+csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
 _MISSING = {"nan", "na", "n/a", "#n/a", "#value!", "#div/0!", "#ref!", "none", "null", "inf", "-", "?"}
 
 Row = tuple[int, list[Any]]

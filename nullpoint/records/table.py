@@ -5,11 +5,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Literal, TypeVar, get_origin
 
 from nullpoint.errors import InputError, excerpt
 from nullpoint.models import Model, Seconds, plain_type
 from nullpoint.records import cells
+from nullpoint.records.files import read_head
 from nullpoint.records.grid import Grid, read_grid
 from nullpoint.units import parse_quantity
 
@@ -35,10 +36,30 @@ _NAME_AND_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|/\s*(\w{1,3}))")
 @dataclass
 class Table(Generic[R]):
     readings: list[R] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    """Where each reading stands in the file."""
+    places: list[str] = field(default_factory=list)
+    """The file and row of each reading."""
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
+
+
+def join(tables: Sequence[Table[R]]) -> Table[R]:
+    """Each table begins a new stretch."""
+    joined: Table[R] = Table()
+    for table in tables:
+        first = 1 + max((reading.stretch for reading in joined.readings), default=-1)
+        joined.readings += [row.model_copy(update={"stretch": first + row.stretch}) for row in table.readings]
+        joined.places += table.places
+        joined.warnings += table.warnings
+        joined.simulated |= table.simulated
+    return joined
+
+
+def is_table_of(path: Path, model: type[Reading]) -> bool:
+    """Whether the file is a workbook, or begins like a table of these readings."""
+    head = read_head(path, 8192)
+    words = set(re.findall(r"\w+", head.replace(b"\x00", b"").decode("latin-1").lower()))
+    required = {name for name, column in model.model_fields.items() if column.is_required()}
+    return required <= words or head.startswith(b"PK\x03\x04")
 
 
 def read_table(path: Path, model: type[R]) -> Table[R]:
@@ -63,7 +84,7 @@ def read_table(path: Path, model: type[R]) -> Table[R]:
             continue
         values = {name: column[index] for name, column in columns.items() if column[index] is not None}
         table.readings.append(model.parse(values, f"{path}, row {number}"))
-        table.rows.append(number)
+        table.places.append(f"{path}, row {number}")
     return table
 
 
@@ -114,7 +135,10 @@ def _convert(column: list[Any], name: str, unit: str, model: type[Reading], deci
     kind = bool if name in _FLAGS else plain_type(model.model_fields[name].annotation)
     if kind is bool:
         return cells.booleans(column)
-    if kind is str:
+    if get_origin(kind) is list:
+        return cells.arrays(column)
+    if kind is str or get_origin(kind) is Literal:
+        column = [str(cell).lower() for cell in column] if kind is not str else column
         return [str(cell) or None for cell in column]
     if name == "time" and not any(cells.is_number(cell) for cell in column):
         return cells.moments(column)

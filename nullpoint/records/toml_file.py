@@ -14,7 +14,7 @@ _TOO_DEEP = re.compile(rf"^\s*\[*(?:[\w\"' -]+\.){{{MAX_NESTING}}}", re.MULTILIN
 
 
 def read_toml_text(path: Path) -> str:
-    return decode(read_bytes(path, MAX_BYTES), path)
+    return decode(read_bytes(path, MAX_BYTES), path).replace("\xa0", " ")
 
 
 def parse_toml(text: str, where: str, newest_format: int) -> dict[str, Any]:

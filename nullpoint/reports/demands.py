@@ -4,13 +4,15 @@ from datetime import datetime, timedelta
 
 from nullpoint.records.result import Result
 from nullpoint.records.sequence_result import SequenceResult
-from nullpoint.units import format_duration, format_quantity, watts_to_dbm
+from nullpoint.units import counted, format_duration, format_quantity, watts_to_dbm
 
 MAX_SPANS = 8
 
 
 def clock_time(result: SequenceResult, seconds: float) -> str:
-    return f"{(datetime.fromisoformat(result.started) + timedelta(seconds=seconds)).astimezone():%a %H:%M}"
+    return (
+        f"{(datetime.fromisoformat(result.started) + timedelta(seconds=seconds)).astimezone():%a %d %b %H:%M}"
+    )
 
 
 def demands(result: Result | SequenceResult) -> list[str]:
@@ -26,10 +28,14 @@ def demands(result: Result | SequenceResult) -> list[str]:
     ]
     spans = result.person_needed
     lines += [
-        f"A person is needed from {when(span['start'])} to {when(span['end'])}, for {span['actions']} actions. "
+        f"A person, from {when(span['start'])} to {when(span['end'])}, for {counted(span['actions'], 'action')}. "
         f"The first: {span['first']}"
         for span in spans[:MAX_SPANS]
     ]
     if len(spans) > MAX_SPANS:
         lines.append(f"And {len(spans) - MAX_SPANS} more times, the last until {when(spans[-1]['end'])}.")
-    return lines if spans else [*lines, "No person is needed."]
+    return (
+        lines
+        if spans
+        else [*lines, "No person is needed." if result.status == "complete" else "No person so far."]
+    )

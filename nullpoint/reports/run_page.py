@@ -1,6 +1,7 @@
 """A run's report: one page that needs nothing else, and prints."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -12,7 +13,9 @@ from nullpoint.records.result import Quantity, Result
 from nullpoint.records.run_record import RunRecord
 from nullpoint.reports.pages import fill
 from nullpoint.sim_backends.world import WORLDS
-from nullpoint.units import round_to_uncertainty
+from nullpoint.units import format_quantity, scale_for
+
+MAX_ROWS = 50
 
 
 def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord) -> str:
@@ -22,7 +25,7 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
         effects = _shown(WORLDS[result.procedure].effects_type, result.simulation["settings"])
     return fill(
         "run.html",
-        exhibits,
+        [*exhibits, *_sweep_tables(result)],
         result.simulated,
         title=procedure.title,
         source=procedure.source,
@@ -47,23 +50,52 @@ def _dof(dof: float) -> str:
 
 
 def _quantity(name: str, quantity: Quantity) -> dict[str, Any]:
-    return {
+    """Of a sweep, the budget is that of the point whose uncertainty is the median."""
+    shown = {
         "name": name.replace("_", " "),
         "text": str(quantity),
         "unit": quantity.unit,
-        "u": round_to_uncertainty(0, quantity.u)[1],
-        "k": f"{quantity.U95 / quantity.u:.2f}" if quantity.u else "-",
-        "dof": _dof(quantity.dof),
-        "truth": None if quantity.truth is None else f"{quantity.truth:.9g}",
+        "sweep": quantity.axis,
+    }
+    points = [point for point in quantity.points() if point]
+    if not points or not quantity.budget:
+        return shown | {"terms": []}
+    median = statistics.median_low(point.u for point in points)
+    point = next(point for point in points if point.u == median)
+    return shown | {
+        "u": f"{point.u:.1e}",
+        "k": f"{point.U95 / point.u:.2f}" if point.u else "-",
+        "dof": _dof(point.dof),
+        "truth": None
+        if quantity.axis or point.truth is None
+        else format_quantity(point.truth, point.unit, 7),
         "terms": [
             {
                 "name": term.name,
                 "type": term.type,
                 "u": f"{term.u:.1e}" if term.u else "0",
                 "dof": _dof(term.dof),
-                "share": round(100 * (term.u / quantity.u) ** 2) if quantity.u else 0,
+                "share": round(100 * (term.u / point.u) ** 2) if point.u else 0,
                 "basis": term.basis,
             }
-            for term in quantity.budget
+            for term in point.budget
         ],
     }
+
+
+def _sweep_tables(result: Result) -> list[Listing]:
+    tables = []
+    for axis in dict.fromkeys(quantity.axis for quantity in result.quantities.values() if quantity.axis):
+        columns = {
+            name: q.points() for name, q in result.quantities.items() if q.axis == axis and name != axis
+        }
+        positions = result[axis].value
+        factor, unit = scale_for(max(map(abs, positions)), result[axis].unit)
+        stride = math.ceil(len(positions) / MAX_ROWS)
+        rows = [
+            [f"{positions[index] / factor:.6g}", *(str(points[index] or "") for points in columns.values())]
+            for index in range(0, len(positions), stride)
+        ]
+        note = f"One point in {stride} is shown; result.json has them all." * (stride > 1)
+        tables.append(Listing("Values, ± U95", [f"{axis} / {unit}".strip(" /"), *columns], rows, note))
+    return tables

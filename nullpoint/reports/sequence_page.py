@@ -1,5 +1,6 @@
 """A sequence's summary: its page, its plots and its table."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -10,6 +11,8 @@ from nullpoint.records.sequence_result import SequenceResult, StepResult
 from nullpoint.reports.demands import clock_time, demands
 from nullpoint.reports.pages import fill
 from nullpoint.units import scale_for
+
+MAX_CURVES = 4
 
 
 def render(result: SequenceResult) -> str:
@@ -31,10 +34,23 @@ def swept(step: StepResult) -> str:
 
 
 def table(result: SequenceResult) -> tuple[list[str], list[list[Any]]]:
-    """One row for each quantity of each run."""
+    """One row for each quantity of each run; in a sweep, for each point."""
     settings = list(dict.fromkeys(name for step in result.steps for name in step.swept))
     header = ["run", "step", "name", "procedure", "status", "start", *settings]
-    header += ["quantity", "value", "unit", "u", "U95", "min", "max", "verdict", "warnings", "simulated"]
+    header += [
+        "quantity",
+        "axis",
+        "at",
+        "value",
+        "unit",
+        "u",
+        "U95",
+        "min",
+        "max",
+        "verdict",
+        "warnings",
+        "simulated",
+    ]
     rows = []
     for step in result.steps:
         run = step.result
@@ -43,11 +59,25 @@ def table(result: SequenceResult) -> tuple[list[str], list[list[Any]]]:
         last = [step.verdict, len(run.warnings), run.simulated]
         for name, quantity in run.quantities.items():
             limits = [step.limits.get(name, {}).get(key) for key in ("min", "max")]
-            rows.append(
-                [*first, name, quantity.value, quantity.unit, quantity.u, quantity.U95, *limits, *last]
-            )
+            positions = run[quantity.axis].value if quantity.axis else [None]
+            for at, point in zip(positions, quantity.points(), strict=True):
+                if point and name != quantity.axis:
+                    rows.append(
+                        [
+                            *first,
+                            name,
+                            quantity.axis,
+                            at,
+                            point.value,
+                            point.unit,
+                            point.u,
+                            point.U95,
+                            *limits,
+                            *last,
+                        ]
+                    )
         if not run.quantities:
-            rows.append([*first, *[None] * 7, *last])
+            rows.append([*first, *[None] * 9, *last])
     return header, rows
 
 
@@ -58,6 +88,9 @@ def exhibits(result: SequenceResult) -> list[Plot]:
             groups.setdefault((step.result.procedure, name), []).append(step)
     plots = []
     for (procedure, name), steps in groups.items():
+        if axis := steps[0].result[name].axis:
+            plots += [_sweeps(name, axis, steps[:MAX_CURVES])] * (axis != name)
+            continue
         model = PROCEDURES[procedure].settings_type
         for key in dict.fromkeys(key for step in steps for key in step.swept):
             values = [step.result.settings[key] for step in steps if key in step.swept]
@@ -70,6 +103,23 @@ def exhibits(result: SequenceResult) -> list[Plot]:
         hours = {step.folder: (step.start + (step.result.bench_seconds or 0) / 2) / 3600 for step in steps}
         plots.append(_plot(name, "time", "h", steps, hours))
     return plots
+
+
+def _sweeps(name: str, axis: str, steps: Sequence[StepResult]) -> Plot:
+    first = steps[0].result
+    factor, unit = scale_for(max(map(abs, first[axis].value)), first[axis].unit)
+    series = [
+        Series(
+            f"run {step.folder[:3].lstrip('0')}",
+            [at / factor for at in step.result[axis].value],
+            [math.nan if value is None else value for value in step.result[name].value],
+            "band",
+            [expanded or 0 for expanded in step.result[name].U95],
+        )
+        for step in steps
+    ]
+    title = f"{name} against {axis}, ± U95" + f" (first {MAX_CURVES} runs)" * (len(steps) == MAX_CURVES)
+    return Plot(title, f"{axis} / {unit}", f"{name} / {first[name].unit}".strip(" /"), series)
 
 
 def _plot(

@@ -1,13 +1,17 @@
 """The simulated operator, who takes time and repeats imperfectly."""
 
+import json
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from nullpoint.instruments.operator import Request
+from nullpoint.instruments.roles import Window
 from nullpoint.sim_backends.bridge import Bridge
+from nullpoint.sim_backends.instruments.digitiser import Digitiser
 from nullpoint.sim_backends.instruments.indicator import Indicator
-from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Selector, Tap, Terminals
+from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Samplers, Selector, Tap, Terminals
 from nullpoint.sim_backends.world import Fitting, World
 
 
@@ -69,6 +73,9 @@ class SimulatedOperator:
                 )
                 now = self._stage.clock.now()
                 return (meter.zero(now), 15) if action == "zero" else (meter.read(now), 8)
+            case Samplers() as samplers, "save" if request.file:
+                self._save_scan(samplers, request)
+                return 0, 60
             case Bridge() as bridge, _:
                 return bridge.perform(request)
         return self._world.perform(request)
@@ -80,6 +87,18 @@ class SimulatedOperator:
             f"{role} {math.floor(ratio * 1000)}", options["linearity"]
         )
         tap.output_resistance = options["max_output_resistance"] * (0.3 + 2.8 * ratio * (1 - ratio))
+
+    def _save_scan(self, samplers: Samplers, request: Request) -> None:
+        window = Window(*json.loads(str(request.value)))
+        interval = window.span / window.points
+        digitiser = Digitiser(self._stage, request.role, samplers, self._bench[request.role])
+        volts = digitiser.scan(
+            window.channel, window.start, interval, window.points, window.averages, self._stage.clock.now()
+        )
+        rows = (
+            f"{window.start + index * interval!r},{value!r}\n" for index, value in enumerate(volts.tolist())
+        )
+        Path(str(request.file)).write_text("".join(rows))
 
     def _read_needle(self, terminals: Terminals, role: str) -> float:
         options = self._bench[role].options

@@ -5,6 +5,7 @@ Each has harmless defaults, so that an instrument with no role on the bench stil
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 
 def _nothing() -> None:
@@ -75,3 +76,18 @@ class Mount:
     """The power that holds the element at its resistance. It drifts as the mount warms."""
     zero_drift: Callable[[float], float] = lambda time: 0.0
     """What is left of that drift behind a compensating element."""
+
+
+def _no_signal(channel: int, start: float, interval: float, points: int, averages: int, time: float) -> Any:
+    import numpy as np
+
+    return np.zeros(points)
+
+
+@dataclass
+class Samplers:
+    """A sampling scope's inputs."""
+
+    scan: Callable[[int, float, float, int, int, float], Any] = _no_signal
+    """Volts, as an array, from the channel, true start and interval, points, averages and bench time."""
+    triggered: bool = True

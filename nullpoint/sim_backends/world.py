@@ -17,7 +17,7 @@ from nullpoint.sim_backends.physics.noise import Dice
 
 
 class Effects(Model):
-    """What `--sim-set` sets. Every number is an imperfection, except those that describe the unknown."""
+    """What `--sim-set` sets. Every number is an imperfection, except those in `unknown`, which describe the subject."""
 
     unknown: ClassVar[tuple[str, ...]] = ()
 

@@ -126,6 +126,7 @@ def test_each_fault_draws_its_warning():
     assert "Reading 4 of set 2 is an outlier" in warnings_of(
         synthetic(1, shift=lambda s, i: 1e-3 * ((s, i) == (2, 3)))
     )
+    assert "Check the joints" in warnings_of(synthetic(1, noise=(2e-3, 2e-3)))
     assert "linear range" in warnings_of(synthetic(1, loss=12))
     assert "extrapolates" in warnings_of(synthetic(1, loss=25))
     assert "negative" in warnings_of(synthetic(1, loss=-0.0024))

@@ -25,7 +25,14 @@ def power_meter(device):
     return device.read_power()
 
 
+def scope(device):
+    """The dialogues' words are all 0x4142, which is 16706."""
+    start, interval, volts, _ = device.acquire(roles.Window(1, 30e-9, 2e-9, 20, 16, 0.4))
+    return start, interval, len(volts), round(volts[-1], 9)
+
+
 EXERCISES = {
+    roles.SamplingScope: (scope, (30e-9, 1e-10, 20, 0.17706)),
     roles.NullVoltmeter: (lambda device: device.read_voltage(), 1.23456789e-3),
     roles.Divider: (lambda device: round(device.set_ratio(1234.5 / 11234.5), 9), 0.10988473),
     roles.RfSource: (rf_source, None),

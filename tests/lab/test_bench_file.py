@@ -71,6 +71,15 @@ def test_as_windows_editors_save_it(encoding, newline, capitals):
         (BENCH.partition("[instruments.divider]")[0], r"needs \[instruments.divider\]"),
         (BENCH + SELECTOR + "channels = {null = 101}", "none for test_bias, reference_bias, supply"),
         (BENCH + "[settings.insertion-loss]\nvswrr = 1.01", "Did you mean 'vswr'"),
+        (
+            BENCH
+            + SELECTOR
+            + "channels = {a = 101}\n"
+            + SELECTOR.replace("selector", "insertion_point")
+            + "channels = {b = 101}",
+            "channel 101 is also",
+        ),
+        (BENCH.replace("GPIB0::22::INSTR", "GPIB22"), "address = 'GPIB22'"),
         ("format = 2\n" + BENCH, "format 2 is newer"),
         ("a = " + "[" * 5000 + "]" * 5000, "nested deeper"),
         ("a." * 50_000 + "b = 1", "nested deeper"),

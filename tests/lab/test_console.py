@@ -16,7 +16,8 @@ def test_a_number_is_asked_for_until_it_has_its_unit(monkeypatch, capsys):
     assert "12 needs a unit" in shown.err
 
 
-def test_no_keyboard_is_no_confirmation(monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.StringIO(""))
+@pytest.mark.parametrize("typed", ["", "n\n", "No\n"])
+def test_no_or_no_keyboard_is_no_confirmation(monkeypatch, typed):
+    monkeypatch.setattr("sys.stdin", io.StringIO(typed))
     with pytest.raises(PersonNeeded, match="Connect it"):
         ConsoleOperator().ask(Request("point", "select", "Connect it."))

@@ -20,6 +20,8 @@ from nullpoint.sim_backends.faults import BUS_FAULTS
 from tests import killing
 from tests.support import COMMAND, ROOT, SHORT, command, holds_truth, posix_only, readings, result_in, write
 
+pytestmark = pytest.mark.usefixtures("no_plots")
+
 AUTOMATIC = ROOT / "examples/automatic-bench.toml"
 
 
@@ -223,6 +225,19 @@ def test_the_bench_must_be_the_same_but_may_have_moved(monkeypatch):
         assert holds_truth(nullpoint.resume("run"))
 
 
+def test_a_refused_resume_still_turns_rf_off(monkeypatch):
+    with nullpoint.serve("insertion-loss", "b.toml") as path:
+        with monkeypatch.context() as patch:
+            patch.setattr("nullpoint.lab.bench.Bench.make_safe", lambda bench: [])
+            interrupted(bench=path)
+        assert rf_is_on()
+        with pytest.raises(InputError, match="fixed_resistor"):
+            nullpoint.resume(
+                "run", bench=write("other.toml", path.read_text().replace('"10 kohm"', '"1 kohm"'))
+            )
+        assert not rf_is_on()
+
+
 def test_the_connection_is_confirmed(monkeypatch):
     with nullpoint.serve("insertion-loss", "b.toml", speed=5000) as path:
         write(
@@ -270,5 +285,5 @@ class TestFaults:
                 "insertion-loss", bench="b.toml", settings={"sets": 1, "readings": 5}, out="run"
             )
         assert holds_truth(result)
-        assert "faults put right" in result.warnings[-1]
+        assert "Faults met" in result.warnings[-1]
         assert json.dumps(nullpoint.replay("run").to_dict()) == json.dumps(result.to_dict())

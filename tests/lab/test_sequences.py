@@ -25,12 +25,6 @@ STEP = '[[step]]\nprocedure = "insertion-loss"\nset = { sets = 2, readings = 5 }
 FAILING = STEP + 'sim_set = { loss = "60 dB" }\n'
 
 
-@pytest.fixture
-def no_plots(monkeypatch):
-    """Drawing takes most of a short sequence's time."""
-    monkeypatch.setattr("nullpoint.reports.pages.to_svg", lambda plot, simulated: "<svg></svg>")
-
-
 def run(text, **options):
     return nullpoint.run(
         write("s.toml", text), **{"sim": True, "seed": 1, "bench": AUTOMATIC, "out": "night"} | options
@@ -179,7 +173,7 @@ class TestFile:
     def test_opening_connections_are_allowed_only_at_the_start(self, monkeypatch):
         set_up = InsertionLoss.set_up
         monkeypatch.setattr(
-            InsertionLoss, "set_up", lambda p: (p.ask("bench", "confirm", "Connect it."), set_up(p))
+            InsertionLoss, "set_up", lambda p: (p.ask("holder", "confirm", "Connect it."), set_up(p))
         )
         assert run(STEP, unattended=True).person_needed[0]["actions"] == 1
         for text in (STEP + STEP, STEP + 'wait = "1 h"'):

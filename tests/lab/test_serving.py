@@ -12,6 +12,8 @@ from nullpoint import InputError, MeasurementError
 from nullpoint.lab.bench_file import BenchFile
 from tests.support import BENCH, COMMAND, ROOT, SHORT, SHORT_FLAGS, command, holds_truth, posix_only, write
 
+pytestmark = pytest.mark.usefixtures("no_plots")
+
 
 @pytest.mark.parametrize(
     "flags", [[], ["--speed", "3000"], pytest.param(["--serial"], marks=posix_only)], ids=str

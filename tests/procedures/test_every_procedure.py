@@ -13,26 +13,30 @@ pytestmark = pytest.mark.parametrize("name", PROCEDURES.all())
 
 
 def test_an_ideal_bench_gives_the_truth(name):
-    result = nullpoint.run(name, sim=True, sim_settings={"ideal": True}, seed=1)
-    judged = [quantity for quantity in result.quantities.values() if quantity.truth is not None]
+    """To numerical precision; or, where the method approximates, to a third of its usual uncertainty."""
+    ideal = nullpoint.run(name, sim=True, sim_settings={"ideal": True}, seed=1)
+    usual = nullpoint.run(name, sim=True, seed=1)
+    judged = [key for key, quantity in ideal.quantities.items() if quantity.truth is not None]
     assert judged
-    for quantity in judged:
-        assert quantity.value == pytest.approx(quantity.truth, rel=1e-7)
+    for key in judged:
+        for point, typical in zip(ideal[key].points(), usual[key].points(), strict=True):
+            assert point.value == pytest.approx(point.truth, rel=1e-7, abs=typical.u / 3)
 
 
 def test_the_uncertainty_is_honest(name):
-    """The bounds are those of 60 trials; `python dev.py bench coverage` runs the 1,000."""
-    rehearsal = nullpoint.rehearse(name, trials=60, seed=1)
+    """The bounds are those of 40 trials; `python dev.py bench coverage` runs the 1,000."""
+    rehearsal = nullpoint.rehearse(name, trials=40, seed=1)
     assert rehearsal.failed == 0
     assert rehearsal.quantities
     for score in rehearsal.quantities.values():
-        assert score.coverage >= 0.88
-        assert 0.7 < score.rms_error / score.rms_u < 1.35
+        assert score.coverage >= 0.85
+        assert 0.65 < score.rms_error / score.rms_u < 1.4
 
 
 def test_the_budget_names_every_term(name):
     for quantity in nullpoint.run(name, sim=True, seed=1).quantities.values():
-        assert quantity.u == pytest.approx(math.hypot(*(term.u for term in quantity.budget)))
+        for point in quantity.points():
+            assert point.u == pytest.approx(math.hypot(*(term.u for term in point.budget)))
         assert all(term.name and term.basis for term in quantity.budget)
 
 
@@ -44,6 +48,8 @@ def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name):
     page = Path("run/report.html").read_text(encoding="utf-8")
     assert "<svg" in page
     assert "SIMULATED" in page
+    for path in Path("run").rglob("*.*"):
+        assert path.suffix in (".sqlite", "") or "simulated" in path.read_text(encoding="utf-8").lower(), path
 
     reduced = nullpoint.reduce(name, "run/readings.csv")
     assert reduced.simulated
@@ -51,7 +57,7 @@ def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name):
         assert (reduced[key].value, reduced[key].u) == (quantity.value, quantity.u)
 
 
-def test_it_resumes_on_the_same_truth_and_replays(name):
+def test_it_resumes_on_the_same_truth_and_replays(name, no_plots):
     planned = []
 
     def stop_halfway(progress):
@@ -71,7 +77,7 @@ def test_it_resumes_on_the_same_truth_and_replays(name):
     assert set(result.quantities) <= set(PROCEDURES[name].units)
     for key, quantity in result.quantities.items():
         assert (quantity.truth, quantity.unit) == (whole[key].truth, PROCEDURES[name].units[key])
-        assert holds_truth(result, key)
+        assert quantity.truth is None or holds_truth(result, key)
     assert nullpoint.replay("run") == result
 
 

@@ -163,6 +163,11 @@ def test_a_misspelt_column_is_pointed_out():
 def test_a_missing_reading_is_suspected():
     result = nullpoint.reduce("insertion-loss", write("t.csv", lines("ratio", "{r}", replaced(4, ""))))
     assert "If one is missing" in result.warnings[0]
+    for cells in (RATIOS * 3, RATIOS[:3] + RATIOS[4:8] + RATIOS[9:]):
+        assert (
+            "wrong side"
+            in nullpoint.reduce("insertion-loss", write("t.csv", lines("ratio", "{r}", cells))).warnings[0]
+        )
 
 
 def test_limits():

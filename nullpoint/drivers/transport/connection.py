@@ -12,7 +12,9 @@ from nullpoint.drivers.transport.port import Framing
 from nullpoint.models import Model, Seconds
 
 _SERIAL_PORT = re.compile(r"COM\d+$|/|\\\\\.\\|\w+://", re.IGNORECASE)
-_VISA_ADDRESS = re.compile(r"(GPIB|TCPIP|USB|VXI|PXI|VICP)\d*::\S.*|ASRL\S.*|[A-Za-z]\w*", re.IGNORECASE)
+_VISA_ADDRESS = re.compile(
+    r"(GPIB|TCPIP|USB|VXI|PXI|VICP)\d*::\S.*|ASRL\S.*|(?!GPIB\d)[A-Za-z]\w*", re.IGNORECASE
+)
 _TERMINATORS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 
 

@@ -1,5 +1,6 @@
 """GPIB, USB, LAN and serial through pyvisa."""
 
+import os
 import socket
 import time
 from contextlib import ExitStack, suppress
@@ -63,7 +64,8 @@ class VisaPort(Port):
         session = getattr(self._visa, "sessions", {}).get(self._session)
         raw = getattr(session, "interface", None)
         if isinstance(raw, socket.socket):
-            raw.getpeername()  # pyvisa-py reports a refused connection as open
+            if code := raw.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):  # pyvisa-py takes this for open
+                raise OSError(os.strerror(code))
             # Nagle's algorithm holds a query that follows a write for 40 ms; pyvisa-py's own switch raises.
             raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             raw.settimeout(_WRITE_TIMEOUT)

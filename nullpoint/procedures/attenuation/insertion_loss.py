@@ -68,10 +68,10 @@ class Bench:
             "keysight-34970a",
             optional=True,
             positions={
-                "test_bias": "Turn S1 to position 1.",
-                "reference_bias": "Turn S1 to position 2.",
-                "null": "Turn S1 to position 3.",
-                "supply": "Turn S1 to position 4.",
+                "test_bias": "Turn S1 to position 1, for the bias of meter 2.",
+                "reference_bias": "Turn S1 to position 2, for the bias of meter 1.",
+                "null": "Turn S1 to position 3, for the null.",
+                "supply": "Turn S1 to position 4, for the supply balance.",
             },
         ),
     ]
@@ -209,7 +209,10 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
             self.ask("insertion_point", "lap", "Lap the flanges of both heads and of the unknown.")
         for _ in range(MAX_ADJUSTMENTS):
             vswr = self.ask(
-                "insertion_point", "match", "Check both heads' match; enter the worse VSWR.", unit=""
+                "insertion_point",
+                "match",
+                "Check both heads' match; enter the worse VSWR (1 or more).",
+                unit="",
             )
             if 1 <= vswr <= limit:
                 return

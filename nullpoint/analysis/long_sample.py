@@ -1,0 +1,144 @@
+"""A low loss tangent from the echoes of a long, shorted sample (AFAL-TR-72-353)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.jacobian import Source, Uncertain
+from nullpoint.analysis.lines import LIGHT, MU_0
+from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.analysis.nicolson_ross import logarithm_near
+from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra
+from nullpoint.errors import ReadingsError
+from nullpoint.models import Fraction, Metres
+
+Array = Any
+REPORTED_SNR = {1e9: 62, 3e9: 59, 5e9: 54, 8e9: 48, 10e9: 37}
+"""In dB, for one scan of the report's system."""
+
+
+class Conditions(ScanConditions):
+    length: Metres = Field(0.6858, gt=0, le=10)
+    """The sample's: 27 in."""
+    length_limit: Metres = Field(100e-6, ge=0)
+    """The limit of error of that."""
+    conductivity: float = Field(4.1e7, gt=0)
+    """Of the holder's plating, in S/m: gold."""
+    conductor_loss_limit: Fraction = Field(0.1, ge=0, lt=1)
+    """The limit of error of the conductors' loss, as a fraction. Roughness is the usual cause."""
+    guess: float = Field(2.0, ge=1)
+    """Roughly ε', to place the second echo's window and to plan the length."""
+    expected_loss_tangent: float = Field(1e-3, gt=0)
+    """To plan the length."""
+
+
+def two_way_loss(hertz: Array, length: float, permittivity: float, loss_tangent: float) -> Array:
+    """In dB."""
+    return DB_PER_NEPER * 2 * np.pi * hertz * length * math.sqrt(permittivity) * loss_tangent / LIGHT
+
+
+def minimum_length(permittivity: float, loss_tangent: float, hertz: Array, snr: Array) -> float:
+    """The length whose loss is ten times its own noise at every frequency. `snr` is a voltage ratio.
+
+    As in the report, the loss is taken to be small in the formula for the noise.
+
+    >>> snr = 10 ** (np.array(list(REPORTED_SNR.values())) / 20)
+    >>> round(minimum_length(2, 1e-3, np.array(list(REPORTED_SNR)), snr) / 0.0254, 1)
+    26.6
+    """
+    noise = 8.7 * math.sqrt(2) / snr
+    return float(np.max(10 * noise / two_way_loss(hertz, 1.0, permittivity, loss_tangent)))
+
+
+@dataclass(frozen=True)
+class Reduction:
+    spectra: Spectra
+    parts: dict[str, Uncertain]
+    front_face: Uncertain
+    """ε' from the first echo alone."""
+    loss: Array
+    conductor_loss: Array
+    """Both two-way, in dB."""
+    lost: Array
+    length: float
+
+
+def reduce(scans: Sequence[Scan], conditions: Conditions) -> Reduction:
+    spectra = Spectra(scans, conditions, (1e9, 10e9))
+    front, back = spectra.require("sample", "r"), spectra.require("sample", "t")
+    spectra.require("empty", "t")
+    spectra.require("displaced", "r")
+    length, inputs = front.length or conditions.length, spectra.inputs
+    inputs.add("length", length, rectangular(conditions.length_limit), Source("length", "length_limit"))
+    inputs.add("position", 0.0, rectangular(conditions.position_limit), Source("position", "position_limit"))
+    source = Source(
+        "conductor loss", f"{conditions.conductivity:g} S/m, ±{conditions.conductor_loss_limit * 100:g} %"
+    )
+    inputs.add("surface", 1.0, rectangular(conditions.conductor_loss_limit), source)
+    spectra.require_inside("sample t", "empty t")
+    lost = spectra.snr("sample t", "empty t") < LOST_IN_NOISE
+    if lost.mean() > 0.8:
+        raise ReadingsError(
+            "there is no second echo in its window. Check guess, the length and the short; or the loss is too high"
+        )
+    inner, outer = conditions.inner_diameter / 2, conditions.outer_diameter / 2
+    omega = 2 * np.pi * spectra.frequency
+    # The skin effect acts as a permeability of 1 + (1 - j) κ.
+    kappa = (
+        np.sqrt(1 / (2 * omega * MU_0 * conditions.conductivity))
+        * (1 / inner + 1 / outer)
+        / math.log(outer / inner)
+    )
+
+    def echoes(x: Mapping[str, Array]) -> tuple[Array, Array]:
+        """Γ, and z² without the time by which the second window is later than the first."""
+        rho, to_face = spectra.mismatch_by_short(x), np.exp(2j * spectra.wavenumber(x) * x["position"])
+        first = spectra.reflection(x, "sample")
+        gamma = first / (1 + rho * (1 + first))
+        second = spectra.reflection(x, "sample", "t") * (1 - rho * gamma) ** 2 / (1 + rho)
+        return gamma * to_face, -second * to_face
+
+    second = echoes(inputs.values)[1]
+    # The delay within the window is known to well within a turn from the slope of the phase.
+    phase = np.unwrap(-np.angle(second))
+    clear = ~lost
+    delay = np.polyfit(omega[clear], phase[clear], 1)[0] if clear.sum() > 1 else 0.0
+    lag = phase - 2 * np.pi * np.round(np.median((phase - delay * omega)[clear]) / (2 * np.pi))
+    later = back.start - front.start
+    if later + delay < 0.8 * spectra.span:
+        raise ReadingsError("the two echoes are too close together to be told apart. Use a shorter window")
+
+    def equation(x: Mapping[str, Array]) -> dict[str, Array]:
+        gamma, second = echoes(x)
+        mu = 1 + (1 - 1j) * kappa * x["surface"]
+        index = (1 - gamma) / (1 + gamma) * mu
+        face = index**2 / mu
+        for _ in range(3):  # Γ from the delay is far less noisy than Γ from the first echo
+            transit = (
+                logarithm_near(second / (1 - ((mu - index) / (mu + index)) ** 2), lag) - 1j * omega * later
+            )
+            index = 1j * transit / (2 * spectra.wavenumber(x) * x["length"])
+        eps = index**2 / mu
+        return {
+            "eps": eps,
+            "loss_tangent": -eps.imag / eps.real,
+            "face": face.real,
+            "loss": -DB_PER_NEPER * transit.real,
+        }
+
+    outputs = inputs.propagate(equation)
+    eps = outputs["eps"]
+    face, delayed = float(np.median(outputs["face"].value)), float(np.median(eps.value.real))
+    if not abs(face / delayed - 1) < 0.05:
+        raise ReadingsError(
+            f"the front face gives ε' = {face:.2f}, but the delay gives {delayed:.2f}, so there is no second echo in "
+            f"its window, or the sample has an air gap. Set guess={face:.2f}, and check the length"
+        )
+    conductor = DB_PER_NEPER * omega / LIGHT * np.sqrt(abs(eps.value)) * kappa * length
+    parts = {"eps_real": eps.real, "eps_loss": eps.loss, "loss_tangent": outputs["loss_tangent"]}
+    return Reduction(spectra, parts, outputs["face"], outputs["loss"].value, conductor, lost, length)

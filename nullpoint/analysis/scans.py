@@ -1,0 +1,279 @@
+"""From a sampling scope's scans of a coaxial holder to spectra that are aligned, and their uncertainties."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint.analysis.lines import LIGHT
+from nullpoint.errors import ReadingsError
+from nullpoint.models import Fraction, Hertz, Metres, Model, Seconds, Volts
+from nullpoint.records.table import Reading
+
+Array = Any
+LOST_IN_NOISE = 10.0
+"""The voltage SNR below which the report's noise formula, and linear propagation, no longer hold."""
+
+
+class Scan(Reading):
+    holder: str
+    """What was in the holder: short, displaced, empty, terminated, standard, or sample_1 and so on."""
+    window: Literal["r", "t", "m", "s"]
+    """r for reflection, t for transmission or a second echo, m for the marker; s for S-parameters."""
+    start: Seconds = 0.0
+    """The time of its first point."""
+    interval: Seconds = Field(0.0, ge=0)
+    """Between its points."""
+    volts: list[Volts] = Field(default_factory=list)
+    """The waveform, as [v1 v2 ...]."""
+    time_base_limit: float | None = Field(None, ge=0)
+    """The scope's relative limit of error of a time interval."""
+    length: Metres | None = Field(None, gt=0)
+    """Of the sample."""
+
+
+class ScanConditions(Model):
+    min_frequency: Hertz | None = Field(None, gt=0)
+    """The lowest frequency of the result."""
+    max_frequency: Hertz | None = Field(None, gt=0)
+    """The highest. For a scope's scans it is 10 GHz unless set."""
+    length_limit: Metres = Field(10e-6, ge=0)
+    """The limit of error of a sample's length."""
+    position_limit: Metres = Field(10e-6, ge=0)
+    """The same, of where its front face is."""
+    displacement: Metres = Field(0.01016, gt=0)
+    """How far back the displaced short is: 0.4 in."""
+    displacement_limit: Metres = Field(2e-6, ge=0)
+    """The limit of error of that."""
+    inner_diameter: Metres = Field(6.204e-3, gt=0)
+    """Of a coaxial holder's centre conductor."""
+    outer_diameter: Metres = Field(14.288e-3, gt=0)
+    """Of its bore."""
+    timing_stability: Seconds = Field(0.02e-12, ge=0)
+    """How much the time base changes between a scan and its marker, rms."""
+    gain_stability: Fraction = Field(2e-4, ge=0)
+    """The same for the gain."""
+    timing_drift: Seconds = Field(1e-12, ge=0)
+    """How much the time base differs between scans that have no marker to align them, rms."""
+    gain_drift: Fraction = Field(5e-3, ge=0)
+    """The same for the gain."""
+    time_base_limit: Fraction = Field(1e-3, ge=0)
+    """The scope's limit of error of a time interval, for saved waveforms. In a run its driver says."""
+    interval: Seconds | None = Field(None, gt=0)
+    """The time between samples, for saved waveforms that hold no times."""
+
+
+def transform(volts: Array, is_step: bool) -> tuple[Array, Array]:
+    """The spectrum from the first harmonic up, and the standard deviation of each part of each bin.
+
+    A step has a ramp of its own height taken away (Nicolson, 1973), so that its ends meet. The noise is taken
+    to be white, and is read from the top half of the spectrum, where there is no signal.
+    """
+    count, ends = len(volts), max(len(volts) // 20, 1)
+    ramp = np.fft.rfft(np.arange(count) / count)[1:] * is_step
+    spectrum = np.fft.rfft(volts)[1:] - (volts[-ends:].mean() - volts[:ends].mean()) * ramp
+    # A window takes care of what is left of a step at the ends, which is not noise.
+    taper = np.hanning(count)
+    top = abs(np.fft.rfft(np.diff(volts, prepend=volts[0]) * taper)[count // 4 :]) ** 2
+    top /= 4 * np.sin(np.pi * np.arange(count // 4, count // 2 + 1) / count) ** 2 * np.mean(taper**2)
+    raw = abs(spectrum[count // 4 :]) ** 2
+    # Jitter's noise sits at the pulse, near the start, where the window hides it.
+    power = max(np.median(top), 0 if is_step else np.median(raw)) / math.log(2)
+    return spectrum, np.sqrt(power / 2 * (1 + abs(ramp) ** 2 * 2 / (ends * count)))
+
+
+class Spectra:
+    """Each scan's spectrum as inputs of an equation. `aligned` gives them back inside that equation."""
+
+    def __init__(self, scans: Sequence[Scan], conditions: ScanConditions, band: tuple[float, float]) -> None:
+        self.scans = _by_name(scans)
+        self._conditions = conditions
+        first = self.require("short", "r")
+        self.span = first.interval * len(first.volts)
+        _require_one_time_base(scans, self.span)
+        swing = np.array(first.volts) - np.array(self.require("empty", "r").volts)
+        if np.ptp(swing) == 0:
+            raise ReadingsError("the scans of the short and of the empty holder are the same")
+        ends = max(len(swing) // 20, 1)
+        self.is_step = bool(abs(swing[-ends:].mean() - swing[:ends].mean()) > 0.5 * np.ptp(swing))
+        self.require_inside("short r", "empty r")
+        shortest = min(len(scan.volts) for scan in scans if scan.window != "m")
+        self.harmonics = np.arange(1, shortest // 2) / self.span
+        low, high = conditions.min_frequency or band[0], conditions.max_frequency or band[1]
+        self.band = np.flatnonzero(
+            (self.harmonics >= low * (1 - 1e-6)) & (self.harmonics <= high * (1 + 1e-6))
+        )
+        if not self.band.size:
+            raise ReadingsError(f"a window of {self.span:g} s has no harmonic from {low:g} to {high:g} Hz")
+        # The scope's own numbers have nine digits; the frequencies should not show that.
+        self.frequency = np.array([float(f"{hertz:.8g}") for hertz in self.harmonics[self.band]])
+        self.inputs = Inputs(len(self.band))
+        self.drifts = self._drifts()
+        self.spectra: dict[str, Array] = {}
+        self.noise: dict[str, Array] = {}
+        self._add_inputs()
+
+    def require(self, holder: str, window: str) -> Scan:
+        if f"{holder} {window}" not in self.scans:
+            raise ReadingsError(f"the scan {holder}-{window.upper()} is missing")
+        return self.scans[f"{holder} {window}"]
+
+    def aligned(self, x: Mapping[str, Array], name: str) -> Array:
+        if name not in self.spectra:
+            return 0.0
+        holder = name.split()[0]
+        delay, gain = x[f"{name} delay"] + x[f"{holder} delay"], x[f"{name} gain"] * x[f"{holder} gain"]
+        return x[name] * np.exp(2j * np.pi * self.frequency * delay) / gain
+
+    def wavenumber(self, x: Mapping[str, Array]) -> Array:
+        return 2 * np.pi * self.frequency / (LIGHT * x["time base"])
+
+    def reflection(self, x: Mapping[str, Array], holder: str, window: str = "r") -> Array:
+        """Against the short, and before any correction for mismatch."""
+        wave = self.aligned(x, f"{holder} {window}") - self.aligned(x, f"empty {window}")
+        return -wave / (self.aligned(x, "short r") - self.aligned(x, "empty r"))
+
+    def mismatch_by_short(self, x: Mapping[str, Array]) -> Array:
+        ratio, turn = (
+            -1 / self.reflection(x, "displaced"),
+            np.exp(2j * self.wavenumber(x) * x["displacement"]),
+        )
+        return (turn - ratio) / (ratio - 1)
+
+    def snr(self, name: str, background: str) -> Array:
+        """In the band: a voltage ratio, against the noise in phase with the signal."""
+        signal = abs(self.spectra[name] - self.spectra.get(background, 0))[self.band]
+        return signal / np.maximum(self.noise[name][self.band], 1e-300)
+
+    def require_inside(self, name: str, background: str) -> None:
+        """A pulse that the window cuts still gives a spectrum, and a wrong one."""
+        volts = np.array(self.scans[name].volts) - (
+            self.scans[background].volts if background in self.scans else 0
+        )
+        change = abs(np.diff(volts))
+        at = change.argmax() / len(change)
+        if change.max() > 10 * np.median(change) and not 0.04 < at < 0.9:
+            holder, window = name.split()
+            edge = "start" if at < 0.5 else "end"
+            raise ReadingsError(
+                f"the pulse of {holder}-{window.upper()} lies at the {edge} of its window. Move the window"
+            )
+
+    def _add_inputs(self) -> None:
+        conditions, inputs = self._conditions, self.inputs
+        noise = Source("noise", "the scans' own spectra, above the signal's band", "A")
+        timing, gain = (Source(name, "what the markers cannot align") for name in ("timing", "gain"))
+        delay_rate, gain_rate = self._drift_rates()
+        for name, scan in self.scans.items():
+            if scan.window == "m":
+                continue
+            spectrum, sigma = transform(np.array(scan.volts), self.is_step)
+            delay, scale = self.drifts.get(scan.holder, (0.0, 1.0))
+            count = len(self.harmonics)
+            self.spectra[name] = spectrum[:count] * np.exp(2j * np.pi * self.harmonics * delay) / scale
+            self.noise[name] = sigma[:count]
+            inputs.add_complex(name, self.spectra[name][self.band], sigma[self.band], noise)
+            # A retry, or a person saving files, leaves time for drift between a scan and its marker.
+            marker = self.scans.get(f"{scan.holder} m", scan)
+            gap = abs((scan.time or 0) - (marker.time or 0))
+            inputs.add(
+                f"{name} delay", 0.0, math.hypot(conditions.timing_stability, delay_rate * gap), timing
+            )
+            inputs.add(f"{name} gain", 1.0, math.hypot(conditions.gain_stability, gain_rate * gap), gain)
+        for holder in dict.fromkeys(scan.holder for scan in self.scans.values()):
+            u_delay, u_gain = self._marker_noise.get(holder, (conditions.timing_drift, conditions.gain_drift))
+            inputs.add(f"{holder} delay", 0.0, u_delay, timing)
+            inputs.add(f"{holder} gain", 1.0, u_gain, gain)
+        limit = self.require("short", "r").time_base_limit
+        limit = conditions.time_base_limit if limit is None else limit
+        inputs.add("time base", 1.0, rectangular(limit), Source("time base", f"±{limit * 100:g} %"))
+        if "displaced r" in self.scans:
+            source = Source("displacement", "of the displaced short")
+            inputs.add(
+                "displacement", conditions.displacement, rectangular(conditions.displacement_limit), source
+            )
+
+    def _drift_rates(self) -> tuple[float, float]:
+        """The rms rates of change of delay and gain, from one marker to the next."""
+        markers = [scan for scan in self.scans.values() if scan.window == "m" and scan.time and self.drifts]
+        rates = [
+            np.subtract(self.drifts[b.holder], self.drifts[a.holder]) / ((b.time or 0) - (a.time or 0))
+            for a, b in itertools.pairwise(markers)
+            if a.stretch == b.stretch and a.time != b.time
+        ]
+        delay, gain = np.sqrt(np.mean(np.square(rates), axis=0)) if rates else (0.0, 0.0)
+        return float(delay), float(gain)
+
+    def _drifts(self) -> dict[str, tuple[float, float]]:
+        """Each holder's delay and gain against the short's, from the incident pulse in its marker scan."""
+        self._marker_noise: dict[str, tuple[float, float]] = {}
+        markers = {scan.holder: scan for scan in self.scans.values() if scan.window == "m"}
+        if set(markers) != {scan.holder for scan in self.scans.values()}:
+            return {}
+        spectra = {holder: transform(np.array(scan.volts), self.is_step) for holder, scan in markers.items()}
+        reference, sigma = spectra["short"]
+        omega = (
+            2
+            * np.pi
+            * np.arange(1, len(reference) + 1)
+            / (markers["short"].interval * len(markers["short"].volts))
+        )
+        # The lowest bins hold the baseline, which does not move with the pulse.
+        clear = (abs(reference) > np.maximum(LOST_IN_NOISE * sigma, 1e-3 * abs(reference).max())) & (
+            omega > 2 * np.pi * 1.5e9
+        )
+        if clear.sum() < 3:
+            raise ReadingsError(
+                "there is no incident pulse in the marker window. Check marker_start, and the generator"
+            )
+        omega, weights = omega[clear], abs(reference[clear]) ** 2
+        drifts = {}
+        for holder, (spectrum, sigma) in spectra.items():
+            ratio = spectrum[clear] / reference[clear]
+            delay = -float(np.sum(weights * omega * np.unwrap(np.angle(ratio))) / np.sum(weights * omega**2))
+            drifts[holder] = (
+                delay,
+                float(np.sum(weights * (ratio * np.exp(1j * omega * delay)).real) / weights.sum()),
+            )
+            level = float(np.median(sigma[clear]))
+            self._marker_noise[holder] = (
+                math.hypot(level / math.sqrt(np.sum(weights * omega**2)), self._conditions.timing_stability),
+                math.hypot(level / math.sqrt(weights.sum()), self._conditions.gain_stability),
+            )
+        return drifts
+
+
+def _by_name(scans: Sequence[Scan]) -> dict[str, Scan]:
+    named: dict[str, Scan] = {}
+    for index, scan in enumerate(scans):
+        if len(scan.volts) < 16 or not scan.interval:
+            raise ReadingsError("a scan needs an interval and at least 16 points", index)
+        if named.setdefault(f"{scan.holder} {scan.window}", scan) is not scan:
+            raise ReadingsError(f"the scan {scan.holder}-{scan.window.upper()} is given twice", index)
+    return named
+
+
+def _require_one_time_base(scans: Sequence[Scan], span: float) -> None:
+    first_of: dict[str, Scan] = {}
+    for index, scan in enumerate(scans):
+        first = first_of.setdefault(scan.window, scan)
+        same = len(scan.volts) == len(first.volts) and abs(scan.start - first.start) < 0.01 * scan.interval
+        wanted = span if scan.window != "m" else first.interval * len(first.volts)
+        if not (same and math.isclose(scan.interval * len(scan.volts), wanted, rel_tol=1e-4)):
+            raise ReadingsError(
+                f"mismatched time bases: this scan has {len(scan.volts)} points of {scan.interval:g} s from "
+                f"{scan.start:g} s, but {first.holder}-{first.window.upper()} has {len(first.volts)} of "
+                f"{first.interval:g} s from {first.start:g} s, and every window must be {wanted:g} s long",
+                index,
+            )
+
+
+def corrected(s11: Array, s21: Array, rho: Array) -> tuple[Array, Array]:
+    """Without the multiple reflections between the sample and a line that reflects `rho`."""
+    true_11 = s11 / (1 + rho * (1 + s11))
+    return true_11, s21 * (1 - rho * true_11)

@@ -1,0 +1,1 @@
+"""Permittivity and permeability."""

@@ -1,0 +1,148 @@
+"""A low loss tangent, from the echoes of a long sample that is backed by a short."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import long_sample
+from nullpoint.analysis.jacobian import axis_quantity
+from nullpoint.analysis.lines import LIGHT
+from nullpoint.analysis.long_sample import REPORTED_SNR, Conditions, minimum_length
+from nullpoint.analysis.scans import Scan
+from nullpoint.errors import InputError
+from nullpoint.models import Seconds
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.materials import scanning
+from nullpoint.procedures.materials.scanning import Bench, Scanning
+from nullpoint.procedures.sweeps import band_plot, bands, sweep_csv
+from nullpoint.records.exhibits import Listing, Plot, Series
+from nullpoint.records.table import Table, is_table_of
+from nullpoint.units import format_quantity
+
+
+class Settings(Conditions, Scanning):
+    window: Seconds = Field(5e-9, ge=0.5e-9, le=100e-9)
+    """The length of each scan: less than the time between the two echoes."""
+    points: int = Field(512, ge=64, le=16384)
+    """In each scan."""
+
+    @property
+    def between_echoes(self) -> float:
+        return 2 * self.length * math.sqrt(self.guess) / LIGHT
+
+
+class LongSampleLoss(Procedure[Settings, Bench, Scan]):
+    """Permittivity and a low loss tangent, from the echoes of a long shorted sample."""
+
+    name = "long-sample-loss"
+    title = "Loss tangent of a long sample"
+    source = "Cronson and Mitchell, AFAL-TR-72-353 (1972)"
+    connection = "no cable or connector of the line has been moved, so that the reference scans still hold"
+    units: ClassVar = {"frequency": "Hz", "eps_real": "", "eps_loss": "", "loss_tangent": ""}
+
+    def set_up(self) -> None:
+        if self.settings.window > self.settings.between_echoes:
+            apart = format_quantity(self.settings.between_echoes, "s", 2)
+            raise InputError(
+                f"The echoes of this sample are {apart} apart, so window must be shorter than that."
+            )
+
+    def measure(self) -> None:
+        settings = self.settings
+        first = {"r": (1, settings.reflection_start)}
+        both = first | {"t": (1, round(settings.reflection_start + settings.between_echoes, 12))}
+        plan = {"short": first, "displaced": first, "empty": both, "sample": both}
+        for holder in self.blocks(plan):
+            scanning.scan_holder(self, holder, plan[holder], settings.length if holder == "sample" else None)
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return 10
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[Scan]:
+        if len(paths) == 1 and is_table_of(paths[0], Scan):
+            return super().load(paths, settings)
+        if "length" not in settings.model_fields_set:
+            raise InputError(f"{paths[0]}: give the sample's length, as in --set length=27in")
+        table = scanning.load_scans(paths, Scan, settings)
+        table.readings = [
+            scan.model_copy(update={"holder": scan.holder.removesuffix("_1")}) for scan in table.readings
+        ]
+        return table
+
+    @classmethod
+    def analyse(cls, readings: Sequence[Scan], settings: Settings) -> Findings:
+        reduction = long_sample.reduce(readings, settings)
+        spectra, face, eps = reduction.spectra, reduction.front_face, reduction.parts["eps_real"]
+        frequency = spectra.frequency
+        quantities = {"frequency": axis_quantity("frequency", frequency, "Hz")}
+        quantities |= {
+            name: spectra.inputs.quantity(part, "", "frequency") for name, part in reduction.parts.items()
+        }
+        expected = settings.guess, settings.expected_loss_tangent
+        reported = np.array(list(REPORTED_SNR)), 10 ** (np.array(list(REPORTED_SNR.values())) / 20)
+        lengths = {
+            "minimum_length": minimum_length(*expected, *reported),
+            "minimum_length_here": minimum_length(*expected, frequency, spectra.snr("short r", "empty r")),
+        }
+        warnings = []
+        if reduction.lost.any():
+            warnings.append(f"The second echo is lost in noise at {bands(frequency, reduction.lost)}.")
+        if reduction.length < lengths["minimum_length_here"]:
+            needed = format_quantity(lengths["minimum_length_here"], "m", 3)
+            warnings.append(
+                f"For the expected loss tangent at this SNR the sample should be {needed} long. Or average more."
+            )
+        if np.median(abs(face.value - eps.value) / np.hypot(face.u, eps.u)) > 4:
+            warnings.append(
+                f"The front face gives ε' = {np.median(face.value):.3f}, but the delay gives {np.median(eps.value):.3f}. "
+                "Look for an air gap or a wrong length; or the sample is magnetic, or the window holds another echo."
+            )
+        if np.median(reduction.conductor_loss / abs(reduction.loss)) > 0.5:
+            warnings.append(
+                "Most of the loss is the conductors', so the result rests on the setting conductivity."
+            )
+        if not spectra.drifts:
+            warnings.append(
+                "Not every scan has a marker, so none is aligned: the budget takes timing_drift and gain_drift."
+            )
+        details = lengths | {
+            "eps_real_front_face": face.value,
+            "loss": reduction.loss,
+            "conductor_loss": reduction.conductor_loss,
+        }
+
+        def exhibits() -> list[Plot | Listing]:
+            ghz = (frequency / 1e9).tolist()
+            losses = [
+                Series("measured", ghz, reduction.loss.tolist()),
+                Series("conductors", ghz, reduction.conductor_loss.tolist(), "line"),
+            ]
+            labels = ("with one scan of the report's system", "with the SNR of these scans")
+            rows = [
+                [label, f"{metres:.3f} m", f"{metres / 0.0254:.1f} in"]
+                for label, metres in zip(labels, lengths.values(), strict=True)
+            ]
+            return [
+                band_plot("Loss tangent", "loss_tangent", quantities, reduction.lost),
+                band_plot("ε'", "eps_real", quantities, reduction.lost),
+                Plot("Two-way loss", "frequency / GHz", "dB", losses),
+                *scanning.waveform_plots(readings, {"r": "First echo", "t": "Second echo"}),
+                Listing(
+                    f"Shortest sample for ε' = {expected[0]:g} and tan δ = {expected[1]:g}",
+                    ["", "", ""],
+                    rows,
+                ),
+            ]
+
+        def exports(simulated: bool) -> dict[str, str]:
+            return {"loss.csv": sweep_csv(quantities, simulated)} | scanning.exported_scans(
+                readings, simulated
+            )
+
+        return Findings(quantities, details, warnings, exhibits, exports)

@@ -1,0 +1,283 @@
+"""Permittivity and permeability in the time domain, and from a network analyser's files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import permittivity as equations
+from nullpoint.analysis.jacobian import axis_quantity
+from nullpoint.analysis.lines import parse_line
+from nullpoint.analysis.permittivity import Conditions, Evidence, MaterialReading, Sample
+from nullpoint.errors import InputError, ReadingsError
+from nullpoint.models import Seconds
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.materials import scanning
+from nullpoint.procedures.materials.scanning import Bench, Scanning
+from nullpoint.procedures.sweeps import band_plot, bands, sweep_csv
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.network import is_network, read_network, to_touchstone
+from nullpoint.records.result import Quantity
+from nullpoint.records.table import Table, is_table_of
+
+PARTS = {"eps_real": "ε'", "eps_loss": "ε''", "mu_real": "μ'", "mu_loss": "μ''"}
+
+
+class Settings(Conditions, Scanning):
+    transmission_start: Seconds | None = Field(None, ge=0)
+    """Where the transmission window begins. By default with the reflection window; or, if folded, 10 ns later."""
+
+
+class Permittivity(Procedure[Settings, Bench, MaterialReading]):
+    """Permittivity and permeability of a sample in a line, from its reflection and transmission."""
+
+    name = "permittivity"
+    title = "Permittivity and permeability"
+    source = "Cronson and Mitchell, AFAL-TR-72-353 (1972), after Nicolson and Ross"
+    connection = "no cable or connector of the line has been moved, so that the reference scans still hold"
+    units: ClassVar = {"frequency": "Hz"} | {
+        name + f"_{n}" * (n > 1): "" for name in PARTS for n in range(1, 9)
+    }
+
+    def set_up(self) -> None:
+        settings = self.settings
+        if parse_line(settings.line).width or settings.offset1 or settings.offset2:
+            raise InputError(
+                "line, offset1 and offset2 are for S-parameter files; a scan's holder is coaxial"
+            )
+
+    def measure(self) -> None:
+        plan = _plan(self.settings)
+        for holder in self.blocks(plan):
+            scanning.scan_holder(self, holder, *plan[holder])
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return sum(len(windows) + 1 for windows, _ in _plan(settings).values())
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[MaterialReading]:
+        if len(paths) == 1 and is_table_of(paths[0], MaterialReading) and paths[0].suffix.lower() != ".xlsx":
+            return super().load(paths, settings)
+        if all(is_network(path) or path.suffix.lower() == ".xlsx" for path in paths):
+            table: Table[MaterialReading] = Table()
+            for index, path in enumerate(paths):
+                _add_network(table, path, index, settings)
+            return table
+        table = scanning.load_scans(paths, MaterialReading, settings)
+        for at, scan in enumerate(table.readings):
+            if scan.holder.startswith("sample"):
+                length = _length(int(scan.holder.partition("_")[2]) - 1, settings, table.places[at])
+                table.readings[at] = scan.model_copy(update={"length": length})
+        return table
+
+    @classmethod
+    def analyse(cls, readings: Sequence[MaterialReading], settings: Settings) -> Findings:
+        if len({reading.window == "s" for reading in readings}) != 1:
+            raise ReadingsError("give either scans or S-parameters")
+        from_scope = readings[0].window != "s"
+        evidence = (equations.from_scans if from_scope else equations.from_networks)(readings, settings)
+        samples = equations.invert(evidence, settings)
+        frequency, warnings = evidence.frequency, evidence.warnings
+        groups = [samples] if settings.merge else [[sample] for sample in samples]
+        quantities = {"frequency": axis_quantity("frequency", frequency, "Hz")}
+        flags = []
+        for index, group in enumerate(groups):
+            parts, disagreement = equations.merge(group) if len(group) > 1 else (group[0].parts, 0.0)
+            suffix = f"_{index + 1}" * bool(index)
+            quantities |= {
+                key + suffix: evidence.inputs.quantity(part, "", "frequency") for key, part in parts.items()
+            }
+            if not settings.magnetic:
+                for key, known in (("mu_real", 1.0), ("mu_loss", 0.0)):
+                    quantities[key + suffix] = axis_quantity("frequency", np.full(len(frequency), known), "")
+            flags.append(_flags(group))
+            warnings += _warnings(
+                group, parts, flags[-1], frequency, disagreement, f"Sample {index + 1}: " * (len(groups) > 1)
+            )
+        details = {
+            "ripple_percent": equations.ripple_percent(
+                frequency, np.array(quantities["eps_real"].value, float)
+            ),
+            "flags": flags[0].tolist(),
+            "samples": [_details(sample, evidence) for sample in samples],
+        }
+
+        def exports(simulated: bool) -> dict[str, str]:
+            comments = ["SIMULATED"] * simulated + [
+                "At the sample's faces, after all corrections. S12 = S21, S22 = S11."
+            ]
+            files = {
+                f"sample{n}.s2p": to_touchstone(frequency, s.s11, s.s21, comments)
+                for n, s in enumerate(samples, 1)
+            }
+            columns = {"flag" + f"_{n + 1}" * bool(n): flag.tolist() for n, flag in enumerate(flags)}
+            files["permittivity.csv"] = sweep_csv(quantities, simulated, **columns)
+            return files | scanning.exported_scans(readings, simulated)
+
+        return Findings(
+            quantities,
+            details,
+            warnings,
+            lambda: _plots(quantities, flags, samples, readings, settings),
+            exports,
+        )
+
+
+def _plan(settings: Settings) -> dict[str, tuple[dict[str, tuple[int, float]], float | None]]:
+    """For each state of the holder: its windows, and the sample's length."""
+    folded = settings.layout == "folded"
+    start = settings.transmission_start or settings.reflection_start + 10e-9 * folded
+    r, t = {"r": (1, settings.reflection_start)}, {"t": (1 if folded else 2, start)}
+    plan: dict[str, tuple[dict[str, tuple[int, float]], float | None]] = {"short": (r, None)}
+    if settings.correction != "none":
+        plan["displaced" if settings.correction == "displaced-short" else "standard"] = (r, None)
+    plan |= {"terminated": (t, None), "empty": (r | t, None)}
+    return plan | {
+        f"sample_{n}": (r | t, length)
+        for n, length in enumerate([settings.length, *settings.more_lengths], 1)
+    }
+
+
+def _length(index: int, settings: Settings, place: object, stated: float | None = None) -> float:
+    """A default length would give a wrong result that looks right."""
+    lengths = [settings.length if "length" in settings.model_fields_set else None, *settings.more_lengths]
+    length = (lengths[index] if 0 <= index < len(lengths) else None) or stated
+    if not length:
+        raise InputError(
+            f"{place}: give this sample's thickness, as in --set {'more_lengths' if index else 'length'}=2mm"
+        )
+    return length
+
+
+def _add_network(table: Table[MaterialReading], path: Path, index: int, settings: Settings) -> None:
+    network, given = read_network(path), settings.model_fields_set
+    if "s21" not in network.s or "s11" not in network.s:
+        raise InputError(
+            f"{path}: this is a one-port file, or lacks S11 or S21; both reflection and transmission are needed"
+        )
+    if index >= equations.MAX_SAMPLES:
+        raise InputError(f"{path}: more than the limit of {equations.MAX_SAMPLES} samples")
+    stated = dict(network.geometry)
+    length = _length(index, settings, path, stated.get("length"))
+    offset1 = settings.offset1 if "offset1" in given else stated.get("offset1", 0.0)
+    offset2 = (
+        max(stated["holder"] - length - offset1, 0.0)
+        if "holder" in stated and "offset2" not in given
+        else settings.offset2
+    )
+    cutoff = parse_line(settings.line).cutoff if "line" in given else stated.get("cutoff", 0.0)
+    if abs(length - stated.get("length", length)) > 1e-7:
+        table.warnings.append(
+            f"{path.name} states a thickness of {stated['length']:g} m; the setting was used instead."
+        )
+    names = ["s11", "s21", "s12", "s22"] if len(network.s) == 4 else ["s11", "s21"]
+    values = np.concatenate([part for name in names for part in (network.s[name].real, network.s[name].imag)])
+    known = all(name in network.u for name in names)
+    table.readings.append(
+        MaterialReading(
+            holder=f"sample_{index + 1}",
+            window="s",
+            length=length,
+            offset1=offset1,
+            offset2=offset2,
+            cutoff=cutoff,
+        ).model_copy(  # the reader has checked the numbers, and there are many
+            update={
+                "frequency": network.frequency.tolist(),
+                "s": values.tolist(),
+                "u_s": np.concatenate([part for name in names for part in network.u[name]]).tolist()
+                if known
+                else [],
+            }
+        )
+    )
+    table.places.append(str(path))
+    table.simulated |= network.simulated
+
+
+def _flags(group: Sequence[Sample]) -> Any:
+    """A merged point is flagged only if it is in every sample."""
+    doubtful = np.all([sample.half_wave | sample.lost for sample in group], axis=0)
+    half_wave = np.any([sample.half_wave for sample in group], axis=0)
+    return np.where(doubtful, np.where(half_wave, "half-wave", "noise"), "")
+
+
+def _warnings(
+    group: Sequence[Sample], parts: Any, flags: Any, frequency: Any, disagreement: float, who: str
+) -> list[str]:
+    found = []
+    if (flags == "half-wave").any():
+        found.append(
+            f"Near a half wave ε and μ cannot be told apart, and their uncertainties are rough: "
+            f"{bands(frequency, flags == 'half-wave')}. "
+            "If the sample is not magnetic, set magnetic=false; or add a sample of another length."
+        )
+    if (flags == "noise").any():
+        found.append(f"Lost in noise, or not solved: {bands(frequency, flags == 'noise')}.")
+    if disagreement > 3:
+        found.append(
+            "The samples disagree by more than their uncertainties. If they are different materials, set merge=false."
+        )
+    sound = flags == ""
+    if not sound.any():
+        return [who + text for text in found]
+    with np.errstate(invalid="ignore"):
+        gain = sound & (
+            (parts["eps_loss"].value < -4 * parts["eps_loss"].u)
+            | (parts["mu_loss"].value < -4 * parts["mu_loss"].u - 1e-12)
+        )
+        below_air = sound & (parts["eps_real"].value < 1 - 4 * parts["eps_real"].u - 0.01)
+    if gain.sum() > 0.1 * sound.sum():
+        found.append(
+            "A loss is negative beyond its uncertainty at many points. Check the offsets, the length and the calibration."
+        )
+    if below_air.sum() > 0.3 * sound.sum():
+        found.append("ε' is below that of air at many points. Check the line, the length and the offsets.")
+    return [who + text for text in found]
+
+
+def _details(sample: Sample, evidence: Evidence) -> dict[str, Any]:
+    name = sample.measured.name
+    details = {
+        "length": evidence.inputs.values[f"{name} length"],
+        "ripple_percent": equations.ripple_percent(evidence.frequency, sample.parts["eps_real"].value),
+    }
+    if evidence.spectra and name in evidence.spectra.drifts:
+        details |= dict(zip(("time_drift", "gain"), evidence.spectra.drifts[name], strict=True))
+    return details | sample.measured.details
+
+
+def _plots(
+    quantities: dict[str, Quantity],
+    flags: list[Any],
+    samples: Sequence[Sample],
+    readings: Sequence[MaterialReading],
+    settings: Settings,
+) -> list[Plot]:
+    plots = [
+        band_plot(
+            f"{symbol}" + f", sample {n + 1}" * (len(flags) > 1),
+            name + f"_{n + 1}" * bool(n),
+            quantities,
+            flag != "",
+        )
+        for n, flag in enumerate(flags)
+        for name, symbol in PARTS.items()
+        if settings.magnetic or name.startswith("eps")
+    ]
+    ghz = [hertz / 1e9 for hertz in quantities["frequency"].value]
+    named = [
+        (f"{key}" + f" ({n})" * (len(samples) > 1), getattr(s, key.lower()))
+        for n, s in enumerate(samples[:2], 1)
+        for key in ("S11", "S21")
+    ]
+    for title, label, part in (
+        ("magnitude", "magnitude", abs),
+        ("phase", "degrees", lambda s: np.angle(s, deg=True)),
+    ):
+        series = [Series(name, ghz, part(values).tolist(), "line") for name, values in named]
+        plots.append(Plot(f"S-parameters at the sample's faces: {title}", "frequency / GHz", label, series))
+    return plots + scanning.waveform_plots(readings, {"r": "Reflection window", "t": "Transmission window"})

@@ -1,0 +1,56 @@
+"""Plots, tables and words for a result that is swept in frequency."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.files import to_csv
+from nullpoint.records.result import Quantity
+from nullpoint.units import format_quantity, scale_for
+
+
+def band_plot(title: str, name: str, quantities: Mapping[str, Quantity], flagged: Any = None) -> Plot:
+    """A quantity with its 95 % band. Flagged points are marked, and do not set the scale."""
+    quantity = quantities[name]
+    axis = quantities[str(quantity.axis)]
+    factor, unit = scale_for(max(map(abs, axis.value)), axis.unit)
+    x, y, half = np.array(axis.value) / factor, np.array(quantity.value, float), np.array(quantity.U95, float)
+    series = [
+        Series(f"{name}, ± U95", x.tolist(), y.tolist(), "band" if len(x) > 30 else "points", half.tolist())
+    ]
+    sound, y_range = np.isfinite(y), None
+    if flagged is not None and flagged.any():
+        series.append(Series("flagged", x[flagged].tolist(), y[flagged].tolist()))
+        sound &= ~flagged
+    if len(x) > 30 and sound.any():
+        low, high = np.percentile((y - half)[sound], 2), np.percentile((y + half)[sound], 98)
+        y_range = float(low - 0.3 * (high - low)), float(high + 0.3 * (high - low))
+    return Plot(
+        title, f"{quantity.axis} / {unit}", f"{name} / {quantity.unit}".strip(" /"), series, y_range=y_range
+    )
+
+
+def sweep_csv(quantities: Mapping[str, Quantity], simulated: bool, **more: Sequence[Any]) -> str:
+    columns: dict[str, Sequence[Any]] = {}
+    for name, quantity in quantities.items():
+        columns[name] = quantity.value
+        if quantity.budget:
+            columns |= {f"u_{name}": quantity.u, f"U95_{name}": quantity.U95}
+    columns |= more
+    marks = [True] * simulated
+    return to_csv(
+        [*columns, *["simulated"] * simulated],
+        ([*row, *marks] for row in zip(*columns.values(), strict=True)),
+    )
+
+
+def bands(frequency: Any, where: Any) -> str:
+    """The runs of flagged points, in words."""
+    edges = np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2)
+    spans = [
+        " to ".join(dict.fromkeys(format_quantity(frequency[n], "Hz", 3) for n in (a, b - 1)))
+        for a, b in edges
+    ]
+    return ", ".join(spans[:4]) + f" and {len(spans) - 4} more bands" * (len(spans) > 4)

@@ -1,0 +1,138 @@
+"""The 14 mm line of AFAL-TR-72-353, from its pulse generator to its samplers: what its benches share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.models import Fraction, Hertz, Seconds, Volts
+from nullpoint.sim_backends.parts import Samplers, Selector
+from nullpoint.sim_backends.physics.sampling import LIGHT, Array, Sampler, delayed, gaussian, waveform
+from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+
+INCIDENT, ECHO = 25e-9, 31.5e-9
+"""When the pulse passes the sampler, and when its echo from the sample's face comes back."""
+CONNECTOR = 0.0254
+TOP = 40e9
+HEIGHT = 0.24
+REPORTED_SNR = {1: 62, 3: 59, 5: 54, 8: 48, 10: 37}
+"""In dB by GHz, for one scan of 1,024 points in 10 ns."""
+PULSE_WIDTH, BANDWIDTH = 60e-12, 12.4e9
+SHOTS = 1000
+"""Triggers that the report's slow scan is taken to smooth into each point."""
+
+
+class HolderEffects(Effects):
+    excitation: str = Field("impulse", pattern="^(impulse|step)$")
+    """impulse, or step."""
+    pulse_width: Seconds = Field(PULSE_WIDTH, ge=20e-12, le=1e-9)
+    """The impulse's width at half height, or the step's rise time."""
+    bandwidth: Hertz = Field(BANDWIDTH, ge=1e9, le=20e9)
+    """The sampler's."""
+    noise: float = Field(1.0, ge=0, le=1000)
+    """Scales the noise. At 1, a single scan has the report's SNR."""
+    jitter: Seconds = Field(1e-12, ge=0, le=30e-12)
+    """The trigger's, rms."""
+    time_drift: Seconds = Field(2e-12, ge=0, le=100e-12)
+    """How far the time base wanders over an hour, rms."""
+    gain_drift: Fraction = Field(0.005, ge=0, le=0.1)
+    """The same for the gain."""
+    scan_scatter: float = Field(1.0, ge=0, le=100)
+    """Scales what changes from one scan to the next, drawn from timing_stability and gain_stability."""
+    adc_step: Volts = Field(25e-6, ge=0, le=0.01)
+    """The converter's resolution."""
+    background: Volts = Field(2e-3, ge=0, le=0.05)
+    """The samplers' offset and pick-up."""
+    mismatch: float = Field(0.015, ge=0, le=0.5)
+    """The connector's reflection at 4 GHz, as a shunt capacitance. The report's poor one had 0.089."""
+    geometry: float = Field(1.0, ge=0, le=100)
+    """Scales the errors of length, position and gaps, which are drawn within the settings' limits."""
+
+
+def _pulse_and_sampler(hertz: Array, width: float, bandwidth: float) -> Array:
+    return gaussian(hertz, 1.0885 * width) * gaussian(hertz, 0.3396 / bandwidth)
+
+
+@cache
+def _rest_of_the_line() -> Array:
+    """A smooth law in dB that, with the report's pulse and sampler, gives the shape of its SNR."""
+    ghz = np.array(list(REPORTED_SNR), dtype=float)
+    known = 20 * np.log10(_pulse_and_sampler(ghz * 1e9, PULSE_WIDTH, BANDWIDTH))
+    return np.polyfit(ghz**2, np.array(list(REPORTED_SNR.values())) - known, 3)
+
+
+class CoaxialHolder(World):
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        effects = stage.effects
+        assert isinstance(effects, HolderEffects)
+        self._effects, self.settings = effects, settings
+        self._step = effects.excitation == "step"
+        self._area = HEIGHT * 1.064 * PULSE_WIDTH
+        # A bin has area / interval of signal. By the report's eq. 17, its SNR is against one part of the noise.
+        total_noise = self._area * 1024 / 10e-9 / math.sqrt(512) / 10 ** (_rest_of_the_line()[-1] / 20)
+        self._sampler = Sampler(
+            stage.dice,
+            noise=effects.noise * total_noise,
+            jitter=effects.jitter,
+            shots=SHOTS,
+            adc_step=effects.adc_step,
+            baseline=effects.background,
+            time_drift=effects.time_drift,
+            gain_drift=effects.gain_drift,
+            time_scatter=effects.scan_scatter * settings["timing_stability"],
+            gain_scatter=effects.scan_scatter * settings["gain_stability"],
+        )
+        self.displacement = settings["displacement"] + self.geometry_error(
+            "displacement", settings["displacement_limit"]
+        )
+        self.holder = Selector(seconds_by_hand=75)
+        self.parts = {"holder": self.holder, "scope": Samplers(self._scan)}
+
+    def geometry_error(self, name: str, limit: float) -> float:
+        return self._effects.geometry * self.stage.dice.hidden(name).uniform(-limit, limit)
+
+    @abstractmethod
+    def contents(self, hertz: Array, channel: int) -> tuple[Array, Array]:
+        """What the holder reflects, and what it sends on to this channel, for a unit wave at its reference plane."""
+
+    def shorted(self, hertz: Array) -> Array | None:
+        """The reflection, if the holder has a short in it."""
+        if self.holder.position not in ("short", "displaced"):
+            return None
+        return -delayed(hertz, 2 * self.displacement / LIGHT * (self.holder.position == "displaced"))
+
+    def _source(self, hertz: Array) -> Array:
+        effects = self._effects
+        if self._step:
+            return HEIGHT * gaussian(hertz, math.hypot(effects.pulse_width, 0.3396 / effects.bandwidth))
+        law = _rest_of_the_line()
+        line = 10 ** (np.maximum(np.polyval(law, (hertz / 1e9) ** 2) - law[-1], -600) / 20)
+        area = self._area * effects.pulse_width / PULSE_WIDTH
+        return area * line * _pulse_and_sampler(hertz, effects.pulse_width, effects.bandwidth)
+
+    def _spectrum(self, hertz: Array, channel: int) -> Array:
+        reflected, onward = self.contents(hertz, channel)
+        mismatch = self._effects.mismatch
+        susceptance = 1j * hertz / 4e9 * mismatch / math.sqrt(1 - mismatch**2)
+        connector, through = -susceptance / (1 + susceptance), 1 / (1 + susceptance)
+        there_and_back = delayed(hertz, 2 * CONNECTOR / LIGHT)
+        arriving = through / (1 - connector * there_and_back * reflected)
+        echoes = connector / there_and_back + through * arriving * reflected
+        waves = arriving * onward * delayed(hertz, ECHO)
+        if channel == 1:
+            waves = waves * through + delayed(hertz, INCIDENT) + echoes * delayed(hertz, ECHO)
+        return waves * self._source(hertz) * self._sampler.blur(hertz)
+
+    def _scan(
+        self, channel: int, start: float, interval: float, points: int, averages: int, time: float
+    ) -> Array:
+        def signal(begin: float) -> Array:
+            spectrum, top = partial(self._spectrum, channel=channel), TOP if self._step else 18e9
+            return waveform(spectrum, top, begin, interval, points, step=self._step, memory=60e-9)
+
+        return self._sampler.scan(signal, channel, start, interval, averages, time)

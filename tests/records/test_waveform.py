@@ -1,0 +1,145 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nullpoint import InputError
+from nullpoint.records import waveform_text
+from nullpoint.records.waveform import read_waveform
+from tests.support import shared, write
+
+TIMES = -2e-8 + 1e-9 * np.arange(60)
+VOLTS = np.round(np.tanh(TIMES / 5e-9) + 0.01 * np.sin(np.arange(60) ** 2), 5)
+
+
+def rows(template, header=""):
+    lines = (
+        template.format(n=n, t=t, ns=t * 1e9, v=v, mv=v * 1e3)
+        for n, (t, v) in enumerate(zip(TIMES, VOLTS, strict=True))
+    )
+    return header + "\n".join(lines) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "points", "interval", "start", "low", "high"),
+    [
+        ("tek_tds2022c_step.csv", 2500, 0.2e-9, -250e-9, -0.08, 5.04),
+        ("tek_ringing.isf", 10000, 0.4e-9, -1.6012e-6, -7.3, 17.1),
+        ("keysight_pmt_pulses.csv", 2000, 1e-9, -1e-6, -6.03e-3, 0),
+        ("rigol_ds2072a_step.csv", 1400, 10e-9, -2.52e-6, 0, 0.3),
+        ("rigol_ds1102e_square.csv", 600, 20e-9, -6e-6, -1.28, 4.4),
+        ("rs_rtp_impulse.csv", 4000, 25e-12, -52.4e-9, -59.88e-3, 0),
+        ("lecroy_wr64xi_pulse.trc", 502, 1e-9, -120.745e-9, None, 2.504),
+    ],
+)
+def test_real_exports(name, points, interval, start, low, high):
+    waveform = read_waveform(shared(f"scope/{name}"))
+    assert (len(waveform.volts), waveform.interval, waveform.start) == pytest.approx(
+        (points, interval, start), rel=1e-5, abs=0
+    )
+    tolerance = 0.1 * np.ptp(waveform.volts)
+    assert waveform.volts.max() == pytest.approx(high, abs=tolerance)
+    assert low is None or waveform.volts.min() == pytest.approx(low, abs=tolerance)
+    assert not waveform.clipped
+
+
+@pytest.mark.parametrize("name", ["tek_ringing.isf", "lecroy_wr64xi_pulse.trc", "tek_tds2022c_step.csv"])
+def test_a_truncated_export(name):
+    data = shared(f"scope/{name}").read_bytes()
+    Path("cut").write_bytes(data[: len(data) * 2 // 3])
+    with pytest.raises(InputError, match="truncated"):
+        read_waveform(Path("cut"))
+
+
+def test_channels_by_number():
+    path = shared("scope/keysight_pmt_pulses.csv")
+    assert read_waveform(path, 2).volts.min() == pytest.approx(-11.457e-3, abs=1e-6)
+    with pytest.raises(InputError, match="has no channel 3. It has: 1, 2"):
+        read_waveform(path, 3)
+
+
+LAYOUTS = {
+    "bare": rows("{t:.6e} {v}"),
+    "decimal commas": rows("{t:.6e};{v}").replace(".", ","),
+    "index and time": rows("{n},{t:.6e},{v}", "nr,time,ch1\n"),
+    "Tektronix MSO": rows(
+        "{t:.6e},{v}", "Model,MSO4104\nSample Interval,1e-09\nRecord Length,60\n,\nLabel,\nTIME,CH1\n"
+    ),
+    "Tektronix DPO": rows(",,,{t:.6e},{v}").replace(",,,", '"Record Length",60,"Points",', 1),
+    "Keysight Infiniium": rows(
+        "{t:.6e},{v}", "Revision:,0\nType:,interpolation\nPoints:,60\nXInc:,1e-9\nXOrg:,-2e-8\nData:,\n"
+    ),
+    "Keysight DCA": rows("{v}", "Points, 60\nXOrg, -2.0E-08\nXInc, 1.0E-09\nData,\n"),
+    "Rigol MSO5000": rows("{v},,", "CH1(V),t0 = -2.000000e-08, tInc = 1.000000e-09\n"),
+    "R&S RTB": rows("{t:.5E},{v:.5E}", "in s,C1 in V\n"),
+    "Siglent": rows(
+        "{t:.11f},{v}",
+        "Record Length,Analog:60\nSample Rate,1000000000.0\nVertical Scale,CH1: 0.05\nSecond,Volt\n",
+    ),
+    "Siglent, newer": rows(
+        "{t:.6E},{v}", "Record Length,Analog:60\nSample Interval,CH1:1.0E-09\nSource,CH1\nSecond,Value\n"
+    ),
+    "PicoScope": rows("{ns:.8f},{mv:.5f},0.1", "Time,Channel A,Channel B\n(ns),(mV),(V)\n\n"),
+    "PicoScope, German": rows("{ns:.8f};{mv:.5f}", "Zeit;Kanal A\n(ns);(mV)\n\n").replace(".", ","),
+    "units in the header": rows("{ns:.3f}\t{mv:.2f}", "Scan 3\nTime [ns]\tVoltage (mV)\n"),
+}
+
+
+@given(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]), st.sampled_from(["\n", "\r\n", "\r"]))
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts(layout, encoding, newline):
+    Path("w.dat").write_bytes(LAYOUTS[layout].replace("\n", newline).encode(encoding))
+    waveform = read_waveform(Path("w.dat"))
+    assert (waveform.start, waveform.interval) == pytest.approx((-2e-8, 1e-9), rel=1e-6, abs=0)
+    assert np.allclose(waveform.volts, VOLTS)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (rows("{v}"), "holds no times"),
+        (rows("{n},{v}"), "holds no times"),
+        (rows("{t:.6e},{v}").replace(f"{VOLTS[30]}", "oops"), "row 31: 'oops' is not a number"),
+        (rows("{t:.6e},{v}").replace(f"{VOLTS[1]}", "oops"), "row 2: 'oops' is not a number"),
+        (rows("{t:.6e},{v}").replace(f"{VOLTS[30]}", "∞"), "row 31: .* clipped"),
+        (rows("{t:.6e},{v}").replace(f"{VOLTS[30]}", "99.999E+33"), "row 31: .* clipped"),
+        (rows("{t:.6e},{v}").replace(f"{VOLTS[30]}", ""), "row 31: a point is missing"),
+        (rows("{t:.6e},{v}").replace(f"{TIMES[30]:.6e},{VOLTS[30]}\n", ""), "not evenly spaced"),
+        (rows("{t:.6e},{v:.5e}")[:-6], "truncated"),
+        ("hello\nworld\n", "no columns of numbers"),
+        ("", "no columns of numbers"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_errors(text, message):
+    with pytest.raises(InputError, match=f"w.csv.*{message}"):
+        read_waveform(write("w.csv", text))
+
+
+@given(st.text(alphabet="0123.,;e- \nCH", max_size=200))
+def test_any_text_gives_a_waveform_or_a_message(text):
+    try:
+        assert read_waveform(write("w.csv", text), interval=1).interval > 0
+    except InputError as error:
+        assert "w.csv" in str(error)
+
+
+def test_the_limit(monkeypatch):
+    monkeypatch.setattr(waveform_text, "MAX_POINTS", 10)
+    with pytest.raises(InputError, match="limit of 10 points"):
+        read_waveform(write("w.csv", rows("{t:.6e},{v}") * 20))
+
+
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_clipping_is_seen_in_the_samples(noise):
+    times = np.arange(1000)
+    pulse = np.exp(-(((times - 200) / 8) ** 2)) + np.random.default_rng(1).normal(0, noise, 1000)
+    for volts, clipped in (
+        (pulse, False),
+        (np.minimum(pulse, 0.7), True),
+        (np.tanh((times - 500) / 9), False),
+    ):
+        np.savetxt("w.txt", np.column_stack([times * 1e-11, volts]))
+        assert read_waveform(Path("w.txt")).clipped == clipped
