@@ -5,8 +5,12 @@ import re
 from concurrent.futures import ProcessPoolExecutor
 
 import nullpoint
+from nullpoint.procedures.base import PROCEDURES
 
+STANDARD = {"standard": "examples/standard-mount.csv"}
 CASES = [
+    ("bolometer-dc-substitution", STANDARD, {}),
+    ("power-meter-comparison", STANDARD, {}),
     ("permittivity", {}, {}),
     ("permittivity", {"averages": 1, "layout": "folded"}, {"material": "nylon"}),
     ("permittivity", {"length": "2 in", "magnetic": False}, {}),
@@ -15,6 +19,9 @@ CASES = [
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.00011 dB"}, {}),
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.0007 dB"}, {"flange_repeatability": "0.001 dB"}),
 ]
+
+
+CASES += [(name, {}, {}) for name in PROCEDURES.all() if name not in {case[0] for case in CASES}]
 
 
 def main():

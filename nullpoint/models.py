@@ -4,9 +4,17 @@ import re
 import types
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Self, Union, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, GetCoreSchemaHandler, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    ValidationError,
+)
 from pydantic_core import ErrorDetails, core_schema
 
 from nullpoint.errors import InputError, excerpt, suggestion
@@ -52,6 +60,16 @@ Listed = BeforeValidator(_as_list)
 """Lets a list be typed as "1 GHz, 2 GHz", or as a single value."""
 
 
+def _absolute(text: str) -> str:
+    """So that a run resumes from any folder. A number is left as it is."""
+    return text if re.fullmatch(r"[\d.,eE+-]+", text) else str(Path(text).expanduser().absolute())
+
+
+_IS_FILE = AfterValidator(_absolute)
+File = Annotated[str, BeforeValidator(str), _IS_FILE]
+"""A path; for some settings, a number will do instead."""
+
+
 class Model(BaseModel):
     """A field's docstring is its help text."""
 
@@ -72,8 +90,14 @@ class Model(BaseModel):
             raise InputError("\n".join(problems)) from None
 
     @classmethod
-    def typed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Values from a file, made fit to be mixed with those from Python: a bare number stays bare."""
+    def typed(cls, values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+        """Values from a file, made fit to be mixed with those from Python: a bare number stays bare, and a
+        path starts from the file's folder."""
+        values = dict(values)
+        for name, field in cls.model_fields.items():
+            is_file = _IS_FILE in [*field.metadata, *_marks(field.annotation)]
+            if is_file and isinstance(text := values.get(name), str) and _absolute(text) != text:
+                values[name] = str(folder / Path(text).expanduser())
         with_units = {name for name in values if name in cls.model_fields and cls.unit_of(name)}
 
         def as_typed(value: Any) -> Any:

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+import nullpoint
+
 ROOT = Path(__file__).parent.parent
 PART_239 = [0.99665, 0.99637, 0.99665, 0.99640, 0.99672, 0.99646, 0.99678, 0.99655, 0.99683, 0.99661, 0.99695]
 COMMAND = [sys.executable, "-m", "nullpoint"]
@@ -66,3 +68,7 @@ def shared(name):
     if not path.exists():
         pytest.skip("needs other people's reference files, which are not part of this project")
     return path
+
+
+def reduced(procedure, table, **settings):
+    return nullpoint.reduce(procedure, write("typed.csv", table + "\n"), settings=settings)

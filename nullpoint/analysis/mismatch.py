@@ -20,3 +20,20 @@ def insertion_mismatch(generator: float, load: float, device: float, loss: float
         (generator * load) ** 2 * (1 + transmitted**2) + (generator * device) ** 2 + (load * device) ** 2
     )
     return DB_PER_NEPER * math.sqrt(squares / 8)
+
+
+def equivalent_source_limit(vswr: float, directivity_db: float) -> float:
+    """The most that a levelled coupler's output can reflect, from its data sheet."""
+    return reflection_of(vswr) + math.pow(10, -directivity_db / 20)
+
+
+def power_ratio_limits(generator: float, load: float, meter: float) -> tuple[float, float]:
+    """Of the net power into a load over that into a meter, on one source, with the phases unknown."""
+    absorbed = (1 - load**2) / (1 - meter**2)
+    low, high = ((1 + sign * generator * meter) / (1 - sign * generator * load) for sign in (-1, 1))
+    return absorbed * low**2, absorbed * high**2
+
+
+def step_mismatch(ends: float, device: float, loss: float) -> float:
+    """As `insertion_mismatch`, for a device that is in place, and reflects, in both of its states."""
+    return math.hypot(insertion_mismatch(ends, ends, device, loss), DB_PER_NEPER * ends * device / 2)

@@ -37,6 +37,13 @@ class BolometerBridge(Instrument):
     def set_frequency(self, hertz: float) -> None:
         """A bridge knows only dc."""
 
+    def expect(self, watts: float) -> None:
+        if watts > (1 - LEAST_BIAS) * self.require_zero():
+            raise InputError(
+                f"{self.place.role}: up to {watts * 1e3:.3g} mW would be more than its {self.require_zero() * 1e3:.3g} "
+                "mW of bias can balance, and could burn the element. RF was not turned on."
+            )
+
     def require_zero(self) -> float:
         if self.bias_power is None:
             raise InputError(f"{self.place.role}: zero it before it is read")

@@ -65,6 +65,10 @@ class UsersClass(Instrument):
         if self.is_source:
             self.call("set_output", False)
 
+    def expect(self, watts: float) -> None:
+        if hasattr(self._object, "expect"):
+            self.call("expect", watts)
+
     def close(self) -> None:
         with suppress(Exception):
             self._object.close()
@@ -143,7 +147,7 @@ def adopt(path: str, role: type) -> type[UsersClass]:
 
 def _members(role: type) -> list[str]:
     declared = [*vars(role).get("__annotations__", {}), *vars(role)]
-    return [name for name in declared if not name.startswith("_") and name != "by_hand"]
+    return [name for name in declared if not name.startswith("_") and name not in ("by_hand", "expect")]
 
 
 def _module(where: str, folder: Path) -> Any:

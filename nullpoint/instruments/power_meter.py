@@ -23,5 +23,8 @@ class SpecifiedPowerMeter(Instrument):
     def set_frequency(self, hertz: float) -> None:
         """With its calibration factor at 100 %, a plain meter has no use for the frequency."""
 
+    def expect(self, watts: float) -> None:
+        """A sensor needs no warning."""
+
     def power_limit(self, watts: float) -> float:
         return self.options.accuracy * abs(watts) + self.options.zero_error

@@ -52,6 +52,11 @@ class DcSource(Protocol):
 class PowerMeter(Protocol):
     """Gives substituted power: no calibration factor is applied."""
 
+    by_hand: bool
+
+    def expect(self, watts: float) -> None:
+        """Before RF goes on: at most this much is coming. A bridge that is balanced by hand lowers its bias."""
+
     def set_frequency(self, hertz: float) -> None: ...
 
     def zero(self) -> None:

@@ -133,7 +133,9 @@ class BenchFile:
         return cls(where, json.loads(json.dumps(tables, default=str)), entries, checked, path)
 
     def settings_for(self, procedure: AnyProcedure) -> dict[str, Any]:
-        return dict(self.tables.get("settings", {}).get(procedure.name, {}))
+        return procedure.settings_type.typed(
+            self.tables.get("settings", {}).get(procedure.name, {}), self.folder
+        )
 
     def entries_for(self, procedure: AnyProcedure) -> dict[str, Entry]:
         """Those that it needs, each after the instruments that it works through."""

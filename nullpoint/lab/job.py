@@ -212,7 +212,12 @@ def usual_bench(name: str, automatic: bool = False) -> BenchFile:
     }
     helpers = {key: dict(table) for key, table in world.usual.items() if key not in usual}
     tables["instruments"] = usual | helpers | tables.get("instruments", {})
-    for table in tables["instruments"].values():
+    taken: dict[str, str] = {}
+    for number, table in enumerate(tables["instruments"].values(), 10):
         if table["driver"] != PERSON and issubclass(driver := DRIVERS[table["driver"]], BusDriver):
-            table.setdefault("address", driver.usual_address)
+            shared = driver.shares_address and taken.get(driver.usual_address) == driver.name
+            free = shared or driver.usual_address not in taken
+            taken[
+                table.setdefault("address", driver.usual_address if free else f"GPIB1::{number}::INSTR")
+            ] = driver.name
     return BenchFile.of(tables, "the simulated bench")

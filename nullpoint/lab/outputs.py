@@ -64,6 +64,8 @@ def _truth(name: str, quantities: dict[str, Quantity], truth: dict[str, Any]) ->
         return None
     if axis is None:
         return truth[name]
+    if truth[axis][: len(quantities[axis].value)] == quantities[axis].value:
+        return truth[name][: len(quantities[axis].value)]
     import numpy as np
 
     order = np.argsort(truth[axis])

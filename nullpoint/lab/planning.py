@@ -1,6 +1,7 @@
 """A sequence file, checked as a whole against its bench, and then carried out."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import Halted, InputError, MeasurementError, suggestion
@@ -58,7 +59,7 @@ def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_
         for point in step.points():
             if (key := (number, repr(point))) not in tasks:
                 try:
-                    tasks[key] = _task(number, step, point, conditions, settings, sim_settings)
+                    tasks[key] = _task(number, step, point, file.folder, conditions, settings, sim_settings)
                 except InputError as error:
                     raise InputError(f"{file.where}: step {number}: {error}") from None
             items.append((step, tasks[key], None))
@@ -84,6 +85,7 @@ def _task(
     number: int,
     step: Step,
     point: dict[str, Any],
+    folder: Path,
     conditions: Conditions,
     settings: Values,
     sim_settings: Values,
@@ -95,8 +97,8 @@ def _task(
         raise InputError(f"--set {swept.pop()} would undo its sweep")
     job = conditions.job(
         procedure.name,
-        model.typed(step.set | point) | _known(settings, model),
-        effects.typed(step.sim_set) | _known(sim_settings, effects),
+        model.typed(step.set | point, folder) | _known(settings, model),
+        effects.typed(step.sim_set, folder) | _known(sim_settings, effects),
     )
     limits = {
         name: {key: str(value) for key, value in bounds.items()} for name, bounds in step.limits.items()

@@ -84,13 +84,14 @@ class SequenceFile:
     tables: dict[str, Any]
     top: Top
     steps: list[Step]
+    folder: Path
 
     @classmethod
     def read(cls, path: Path) -> "SequenceFile":
-        return cls.of(parse_toml(read_toml_text(path), str(path), FORMAT), str(path))
+        return cls.of(parse_toml(read_toml_text(path), str(path), FORMAT), str(path), path.absolute().parent)
 
     @classmethod
-    def of(cls, tables: Mapping[str, Any], where: str) -> "SequenceFile":
+    def of(cls, tables: Mapping[str, Any], where: str, folder: Path) -> "SequenceFile":
         if "instruments" in tables:
             raise InputError(
                 f"{where}: this is a bench file. Name it with --bench, after a procedure or a sequence."
@@ -103,4 +104,4 @@ class SequenceFile:
         ]
         if sum(step.count for step in steps) > MAX_RUNS:
             raise InputError(f"{where}: its sweeps and repeats make more than the limit of {MAX_RUNS:,} runs")
-        return cls(where, json.loads(json.dumps(tables, default=str)), top, steps)
+        return cls(where, json.loads(json.dumps(tables, default=str)), top, steps, folder)

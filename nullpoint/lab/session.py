@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from nullpoint.errors import InputError, OutOfTime, PersonNeeded
 from nullpoint.instruments.operator import Request
@@ -16,6 +16,7 @@ from nullpoint.lab.notifying import Notifier
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord
 
+T = TypeVar("T")
 log = logging.getLogger("nullpoint")
 
 
@@ -144,14 +145,22 @@ class Session:
             driver = self._job.entries[role].particulars.driver
             text = f"A dry run cannot use your own class for {role}; a {driver} stood in."
             self.write("warning", {"text": text})
-        if truth := self._access.tape.exchange("simulator", "truth", None, self._access.truth):
-            self.write("truth", truth)
+        self._note_truth()
         if self.record.interruptions:
             self.operator.ask(confirmation(self._procedure.connection))
         self._procedure.set_up()
         self.opening_requests = len(self.operator.requests)
         self.operator.present = not self._oversight.unattended
         self._procedure.measure()
+        self._note_truth()  # a power's truth is known only once the source has been set
+
+    def _note_truth(self) -> None:
+        truth = self._access.tape.exchange("simulator", "truth", None, self._access.truth)
+        if truth and truth != self.record.truth:
+            self.write("truth", truth)
+
+    def consult(self, what: str, look_up: Callable[[], T]) -> T:
+        return self._access.tape.exchange("file", what, None, look_up)
 
     def close(self) -> list[str]:
         """Make the bench safe, whatever state the journal is in. Gives what could not be confirmed."""

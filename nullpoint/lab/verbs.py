@@ -219,6 +219,7 @@ def _begin_sequence(
         unattended=oversight.unattended,
         file={
             "where": file.where,
+            "folder": str(file.folder),
             "tables": file.tables,
             "settings": dict(settings),
             "sim_settings": dict(sim_settings),
@@ -250,7 +251,7 @@ def _resume_sequence(
         file, options["sim"], options["seed"], speed if options["sim"] else None, options["faults"]
     )
     stored = header["file"]
-    steps = SequenceFile.of(stored["tables"], stored["where"])
+    steps = SequenceFile.of(stored["tables"], stored["where"], Path(stored["folder"]))
     plan = make_plan(steps, conditions, stored["settings"], stored["sim_settings"])
     with conducting(folder, None, conditions, oversight) as conductor:
         plan.carry_out(conductor)

@@ -55,6 +55,8 @@ class Session(Protocol):
     def verify(self) -> None:
         """Raise if any instrument has an error to report, or has lost a setting."""
 
+    def consult(self, what: str, look_up: Callable[[], T]) -> T: ...
+
     def incident(self, text: str) -> None:
         """Note a fault that was put right."""
 
@@ -166,9 +168,15 @@ class Procedure(ABC, Generic[S, B, R]):
         readings: list[Any] = [self.reading_type.model_validate(row) for row in self._session.record.kept]
         return self.analyse(readings, self.settings)
 
-    def ask(self, role: str, action: str, text: str, unit: str | None = None) -> float:
+    def ask(
+        self, role: str, action: str, text: str, unit: str | None = None, value: float | None = None
+    ) -> float:
         """Ask the operator for something that is no instrument's job."""
-        return self._session.operator.ask(Request(role, action, text, unit=unit))
+        return self._session.operator.ask(Request(role, action, text, value, unit))
+
+    def consult(self, what: str, look_up: Callable[[], T]) -> T:
+        """For what comes from a file. It must be plain data: it is recorded, so that a replay needs no file."""
+        return self._session.consult(what, look_up)
 
     def warn(self, text: str) -> None:
         """For what only the steps can see. What the readings show, the analysis warns of."""

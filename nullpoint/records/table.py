@@ -65,13 +65,14 @@ def is_table_of(path: Path, model: type[Reading]) -> bool:
 def read_table(path: Path, model: type[R]) -> Table[R]:
     """Rows marked as not kept are left out. A bare list fills a model's only required column."""
     required = [name for name, column in model.model_fields.items() if column.is_required()]
-    expected = "the column " + " and ".join(repr(name) for name in required)
+    expected = "the column " + " and ".join(repr(name) for name in required or list(model.model_fields)[2:3])
 
     def is_header(row: Sequence[Any]) -> bool:
-        return set(required) <= {_heading(cell, model)[0] for cell in row}
+        names = {_heading(cell, model)[0] for cell in row}
+        return set(required) <= names and bool(names & (set(model.model_fields) - {"time", "stretch"}))
 
     grid = read_grid(path, is_header, expected)
-    if grid.header is None and len(required) > 1:
+    if grid.header is None and len(required) != 1:
         raise InputError(f"{path}: no header with {expected}")
     if not grid.rows:
         raise InputError(f"{path}: no readings under the header")

@@ -28,7 +28,9 @@ def demands(result: Result | SequenceResult) -> list[str]:
     ]
     spans = result.person_needed
     lines += [
-        f"A person, from {when(span['start'])} to {when(span['end'])}, for {counted(span['actions'], 'action')}. "
+        f"A person, at {when(span['start'])}: {span['first']}"
+        if span["actions"] == 1
+        else f"A person, from {when(span['start'])} to {when(span['end'])}, for {counted(span['actions'], 'action')}. "
         f"The first: {span['first']}"
         for span in spans[:MAX_SPANS]
     ]

@@ -76,6 +76,9 @@ class Mount:
     """The power that holds the element at its resistance. It drifts as the mount warms."""
     zero_drift: Callable[[float], float] = lambda time: 0.0
     """What is left of that drift behind a compensating element."""
+    changed: Callable[[], None] = _nothing
+    held_bias: float | None = None
+    """The dc power from a bridge that does not balance itself."""
 
 
 def _no_signal(channel: int, start: float, interval: float, points: int, averages: int, time: float) -> Any:

@@ -194,9 +194,10 @@ def test_power_meter(name, watts):
     with on_twin(name, roles.PowerMeter, Mount(lambda _: applied[0], zero_drift=lambda _: 8e-6)) as rig:
         rig.device.set_frequency(1e9)
         rig.device.zero()
-        assert abs(rig.device.read_power()) < 1e-7
+        noise = 1e-6 if name == "manual-bridge" else 1e-7  # a person balances it to 0.2 µW rms
+        assert abs(rig.device.read_power()) < noise
         applied[0] = watts
-        assert abs(rig.device.read_power() - watts) <= rig.device.power_limit(watts) + 1e-7  # noise
+        assert abs(rig.device.read_power() - watts) <= rig.device.power_limit(watts) + noise
         rig.bench.verify()
 
 

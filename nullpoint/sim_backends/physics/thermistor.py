@@ -14,16 +14,61 @@ class Thermistor:
     beta: float = 3000.0
     conductance: float = 0.17e-3
     """To its surroundings, in W/K."""
+    cold: float = ROOM
 
     def resistance(self, kelvin: float) -> float:
-        return self.cold_resistance * math.exp(self.beta * (1 / kelvin - 1 / ROOM))
+        return self.cold_resistance * math.exp(self.beta * (1 / kelvin - 1 / self.cold))
 
     def temperature(self, ohms: float) -> float:
-        return 1 / (1 / ROOM + math.log(ohms / self.cold_resistance) / self.beta)
+        return 1 / (1 / self.cold + math.log(ohms / self.cold_resistance) / self.beta)
 
     def holding_power(self, ohms: float, ambient: float) -> float:
         """The total heating that keeps it at this resistance."""
         return self.conductance * (self.temperature(ohms) - ambient)
+
+
+@dataclass(frozen=True)
+class Barretter:
+    """R = r₀ + J Pⁿ, with P in mW. A fine wire, which an overload destroys."""
+
+    cold_resistance: float = 120.0
+    sensitivity: float = 7.55
+    exponent: float = 0.9
+    conductance: float = 0.06e-3
+
+    def holding_power(self, ohms: float, ambient: float) -> float:
+        milliwatts = math.pow(max(ohms - self.cold_resistance, 0) / self.sensitivity, 1 / self.exponent)
+        return milliwatts * 1e-3 - self.conductance * (ambient - ROOM)
+
+
+@dataclass(frozen=True)
+class DualElement:
+    """Two elements, in series for dc and in parallel for RF."""
+
+    a: Thermistor | Barretter
+    b: Thermistor | Barretter
+    ambient: float = ROOM
+    resistance: float = 200.0
+
+    def holding_power(self, ohms_a: float) -> float:
+        return self.a.holding_power(ohms_a, self.ambient) + self.b.holding_power(
+            self.resistance - ohms_a, self.ambient
+        )
+
+    def split(self, rf_watts: float) -> float:
+        """The resistance of element a at which both carry the same direct current."""
+        from scipy.optimize import brentq
+
+        def difference(a: float) -> float:
+            b = self.resistance - a
+            dc_a = self.a.holding_power(a, self.ambient) - rf_watts * b / self.resistance
+            dc_b = self.b.holding_power(b, self.ambient) - rf_watts * a / self.resistance
+            return dc_a / a - dc_b / b
+
+        return float(brentq(difference, 0.35 * self.resistance, 0.65 * self.resistance))
+
+    def substituted(self, rf_watts: float, ohms_a: float) -> float:
+        return rf_watts + self.holding_power(self.split(0)) - self.holding_power(ohms_a)
 
 
 @dataclass(frozen=True)

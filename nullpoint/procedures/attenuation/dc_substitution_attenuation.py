@@ -1,0 +1,239 @@
+"""Attenuation as a ratio of substituted powers, with a monitor arm."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import scatter
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.drift import DriftFit, fit_drift, pool
+from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
+from nullpoint.analysis.mismatch import DB_PER_NEPER, reflection_of, step_mismatch
+from nullpoint.analysis.power_standard import FULL_LEVEL
+from nullpoint.analysis.repeats import grouped
+from nullpoint.errors import Disturbed, ReadingsError
+from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch
+from nullpoint.models import Decibels, Fraction, Hertz, Listed, Model, Watts
+from nullpoint.procedures import metering
+from nullpoint.procedures.base import Findings, Procedure, alternating
+from nullpoint.procedures.power import standards
+from nullpoint.procedures.sweeps import sweep_csv
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.result import Quantity
+from nullpoint.records.table import Reading
+from nullpoint.units import format_quantity
+
+LINEAR_RANGE = 20.0
+
+
+class Conditions(Model):
+    drift_order: int = Field(1, ge=1, le=2)
+    """The order of the drift fit."""
+    linearity: Fraction = Field(1e-3, ge=0, lt=0.1)
+    """The limit of the mount's error at 10 mW, which falls with the level. A direct-reading meter needs more."""
+    vswr: float = Field(1.02, ge=1, le=2)
+    """The limit on the VSWR of the source and of the mount."""
+    unknown_vswr: float = Field(1.1, ge=1, le=3)
+    """The limit on the device's, in each state."""
+
+
+class Settings(Conditions):
+    frequency: standards.Frequencies = Field([1e9, 4e9])
+    """The list: "1 GHz, 4 GHz"."""
+    device: Literal["attenuator", "switch"] = "attenuator"
+    """attenuator: each of its steps against 0 dB. switch: what the insertion point puts in."""
+    steps: Annotated[list[Annotated[Decibels, Field(gt=0, le=40)]], Listed] = Field(
+        [10.0], min_length=1, max_length=200
+    )
+    """The attenuator's settings."""
+    power: standards.MountLevel = 8e-3
+    """The source's setting."""
+    readings: int = Field(7, ge=5, le=999)
+    """For each point, alternately without and with the attenuation."""
+
+
+class AttenuationReading(Reading):
+    frequency: Hertz = Field(gt=0)
+    """Of the source."""
+    step: Decibels = 0.0
+    """The nominal attenuation of the point that it belongs to."""
+    connected: bool
+    """Whether the attenuation was in."""
+    power: Watts = Field(gt=0)
+    """Substituted."""
+    monitor: Watts = Field(1.0, gt=0)
+    """What the monitor read."""
+
+
+@dataclass
+class Bench:
+    source: standards.Source
+    power_meter: Annotated[PowerMeter, Role("The bridge on the mount, after the device.", "nist-type-iv")]
+    monitor: standards.Monitor
+    attenuator: Annotated[Attenuator, Role("The step attenuator under test.", "hp-11713a", optional=True)]
+    insertion_point: Annotated[
+        Switch,
+        Role(
+            "With device=switch: where the device goes in.",
+            "person",
+            optional=True,
+            positions={
+                "through": "Join the two ports, WITHOUT the device.",
+                "unknown": "Connect the DEVICE.",
+            },
+        ),
+    ]
+
+
+class DcSubstitutionAttenuation(Procedure[Settings, Bench, AttenuationReading]):
+    """Attenuation up to 20 dB from substituted powers, over frequencies and settings."""
+
+    name = "dc-substitution-attenuation"
+    title = "Attenuation by dc substitution"
+    source = "Engen and Beatty's method, in section 6 of NBS Special Publication 300, vol. 4 (1970)"
+    connection = "the same device is in place, and the monitor has not been moved"
+    units: ClassVar = {"frequency": "Hz", "step": "dB", "attenuation": "dB"}
+
+    def set_up(self) -> None:
+        self.bench.source.set_power(self.settings.power)
+        self._meters = [self.bench.power_meter, self.bench.monitor]
+
+    def measure(self) -> None:
+        for step, hertz in self.blocks(_points(self.settings)):
+            self.undisturbed(lambda: metering.zero_all(self.bench.source, self._meters, self.clock))
+            last = None
+            for connected in alternating(self.settings.readings):
+                last = self.take_reading(partial(self._read, step, hertz, connected, last))
+
+    def _read(
+        self, step: float, hertz: float, connected: bool, last: AttenuationReading | None
+    ) -> AttenuationReading:
+        bench, level = self.bench, self.settings.power
+        bench.source.set_output(False)
+        metering.tune_to(bench.source, self._meters, hertz)
+        if step:
+            bench.attenuator.set_attenuation(step * connected)
+        else:
+            bench.insertion_point.select("unknown" if connected else "through")
+        watts, monitor = metering.bracketed(bench.source, self._meters, self.clock, level)
+        reading = AttenuationReading(
+            frequency=hertz,
+            step=step,
+            connected=connected,
+            power=metering.require_signal(watts, level / 10, "mount"),
+            monitor=metering.require_signal(monitor, level, "monitor"),
+        )
+        # Some attenuator drivers only listen, so the reading is the one sign that the step was made.
+        change = (_decibels(reading) - _decibels(last)) * (1 if connected else -1) if last else step
+        if step and abs(change - step) > 0.3 + 0.15 * step:
+            raise Disturbed(
+                f"attenuator: a step of {step:g} dB changed the power by {change:.2f} dB. Check `sections`."
+            )
+        return reading
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return len(_points(settings)) * settings.readings
+
+    @classmethod
+    def analyse(cls, readings: Sequence[AttenuationReading], settings: Settings) -> Findings:
+        groups = grouped(
+            range(len(readings)), lambda n: (readings[n].step, readings[n].frequency, readings[n].stretch)
+        )
+        fits = [_fit(readings, indices, settings.drift_order) for indices in groups.values()]
+        steps, frequencies = (np.array([key[n] for key in groups]) for n in (0, 1))
+        loss = np.array([fit.step for fit in fits])
+        swing = np.array([np.ptp([readings[n].power for n in indices]) for indices in groups.values()])
+        ends, device = reflection_of(settings.vswr), reflection_of(settings.unknown_vswr)
+
+        inputs, dof = Inputs(len(fits)), min(fit.dof for fit in fits)
+        inputs.add(
+            "fit",
+            loss,
+            np.array([fit.u for fit in fits]),
+            Source("repeatability", "residuals about the drift", "A", dof),
+        )
+        u_linearity = DB_PER_NEPER / 2 * rectangular(settings.linearity) * swing / FULL_LEVEL
+        inputs.add_error(Source("linearity", f"±{settings.linearity * 100:g} % at 10 mW"), fit=u_linearity)
+        basis = f"VSWR within {settings.vswr:g} (ends) and {settings.unknown_vswr:g} (device), any phase"
+        inputs.add_error(
+            Source("mismatch", basis), fit=np.array([step_mismatch(ends, device, value) for value in loss])
+        )
+        quantities = {
+            "frequency": axis_quantity("frequency", frequencies, "Hz"),
+            "step": axis_quantity("frequency", steps, "dB"),
+            "attenuation": inputs.quantity(
+                inputs.propagate(lambda x: {"A": x["fit"]})["A"], "dB", "frequency"
+            ),
+        }
+        warnings = []
+        if loss.max() > 1.05 * LINEAR_RANGE:
+            warnings.append(
+                f"Beyond {LINEAR_RANGE:g} dB the mount's drift and linearity are not known to hold."
+            )
+        for (step, hertz, _), fit in zip(groups, fits, strict=True):
+            outlier = scatter.worst_outlier(pool([fit]))
+            if outlier and abs(outlier.size) > 0.01:
+                place = f"{step:g} dB and {format_quantity(hertz, 'Hz')}"
+                warnings.append(
+                    f"At {place}, reading {outlier.reading_index + 1} is {outlier.size:+.2g} dB out. It was kept."
+                )
+        if np.any(loss < -np.array(quantities["attenuation"].U95)):
+            warnings.append("An attenuation is negative. Check which readings had it in.")
+        details = {"residuals": [fit.residuals for fit in fits]}
+        return Findings(
+            quantities,
+            details,
+            warnings,
+            lambda: [_plot(quantities)],
+            lambda simulated: {"attenuation.csv": sweep_csv(quantities, simulated)},
+        )
+
+
+def _points(settings: Settings) -> list[tuple[float, float]]:
+    steps = settings.steps if settings.device == "attenuator" else [0.0]
+    return list(dict.fromkeys((step, hertz) for step in steps for hertz in settings.frequency))
+
+
+def _decibels(reading: AttenuationReading) -> float:
+    return -10 * math.log10(reading.power / reading.monitor)
+
+
+def _fit(readings: Sequence[AttenuationReading], indices: list[int], order: int) -> DriftFit:
+    rows = [readings[n] for n in indices]
+    times = [row.time for row in rows if row.time is not None]
+    if len(rows) < order + 3:
+        raise ReadingsError(
+            f"too few readings: this point has {len(rows)}, and needs at least {order + 3}", indices[-1]
+        )
+    if times and (len(times) < len(rows) or np.any(np.diff(times) <= 0)):
+        raise ReadingsError("the times of this point must all be given, and rise", indices[0])
+    try:
+        return fit_drift(
+            [_decibels(row) for row in rows], [row.connected for row in rows], order, times or None
+        )
+    except ValueError as error:
+        raise ReadingsError(f"at this point, {error}", indices[0]) from None
+
+
+def _plot(quantities: dict[str, Quantity]) -> Plot:
+    points = zip(
+        *(quantities[key].value for key in ("step", "frequency", "attenuation")),
+        quantities["attenuation"].U95,
+        strict=True,
+    )
+    series = [
+        Series(
+            f"{step:g} dB" if step else "the device",
+            [p[1] / 1e9 for p in group],
+            [p[2] - step for p in group],
+            error=[p[3] for p in group],
+        )
+        for step, group in grouped(points, lambda point: point[0]).items()
+    ]
+    return Plot("Attenuation less its nominal value, ± U95", "frequency / GHz", "dB", series)

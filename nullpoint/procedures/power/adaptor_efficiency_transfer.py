@@ -1,0 +1,232 @@
+"""A coaxial mount's efficiency from a waveguide standard, through an adaptor that need not be known."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, get_args
+
+from pydantic import Field
+
+from nullpoint.analysis import mount_efficiency
+from nullpoint.analysis import power_standard as standard
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint.analysis.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.instruments.roles import PowerMeter, Role, Switch
+from nullpoint.models import File, Watts
+from nullpoint.procedures import metering
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.power import standards
+from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.records.table import Table
+
+Connection = Literal[
+    "standard",
+    "adaptor_sensor",
+    "sensor",
+    "adaptor_standard",
+    "sensor_transition",
+    "adaptor_standard_transition",
+]
+POSITIONS = {
+    "standard": "On the WAVEGUIDE bench, connect the STANDARD.",
+    "adaptor_sensor": "On the WAVEGUIDE bench, connect the ADAPTOR with the COAXIAL MOUNT on it.",
+    "sensor": "On the COAXIAL bench, connect the COAXIAL MOUNT.",
+    "adaptor_standard": "On the COAXIAL bench, connect the ADAPTOR with the STANDARD on it.",
+    "sensor_transition": "On the COAXIAL bench of the other sex, connect the COAXIAL MOUNT through a TRANSITION.",
+    "adaptor_standard_transition": "On the COAXIAL bench, connect the ADAPTOR and STANDARD through a TRANSITION.",
+}
+
+
+class Conditions(StandardConditions):
+    case: int = Field(1, ge=1, le=3)
+    """1: the adaptor untuned. 2: tuned on its coaxial side to match the mount. 3: on its waveguide side, to the standard."""
+    source_reflection: File = Field("0.005", pattern=r"^0?\.?\d+$")
+    """The magnitude for each bench."""
+    standard_reflection: File = "0.01"
+    """The standard's, unless its table has it."""
+    adaptor_reflection: float = Field(0.03, ge=0, lt=1)
+    """The adaptor's own, for case 1."""
+
+
+class Settings(Conditions):
+    frequency: standards.Frequency = 9e9
+    """Of the source."""
+    power: standards.MountLevel = 5e-3
+    """The source's setting."""
+    repeats: int = Field(3, ge=2, le=100)
+    """Of all the connections."""
+    type_n: bool = False
+    """The connectors have sexes, so the coaxial comparison is made twice, with the transition on each side."""
+
+
+class TransferReading(StandardReading):
+    connected: Connection
+    """standard, adaptor_sensor, sensor or adaptor_standard; for Type N, the last two also with _transition."""
+    power: Watts = Field(gt=0)
+    """Substituted."""
+    monitor: Watts = Field(1.0, gt=0)
+    """What the monitor read."""
+    reflection: float = Field(0.0, ge=0, lt=1)
+    """The magnitude of what was connected."""
+    u_meter: float = Field(1e-3, ge=0)
+    """The power's relative standard uncertainty."""
+
+
+@dataclass
+class Bench:
+    source: standards.Source
+    standard_meter: standards.StandardMeter
+    sensor_meter: Annotated[PowerMeter, Role("Reads the coaxial mount.", "nist-type-iv")]
+    monitor: standards.Monitor
+    test_port: Annotated[Switch, standards.port(**POSITIONS)]
+
+
+class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
+    """A coaxial mount's efficiency from a waveguide standard, through any reciprocal adaptor."""
+
+    name = "adaptor-efficiency-transfer"
+    title = "Efficiency through an adaptor"
+    source = "Engen, Coaxial Power Meter Calibration Using a Waveguide Standard, in NBS Special Publication 300, vol. 4"
+    connection = "the same mounts and adaptor are at hand"
+    units: ClassVar = {"efficiency": ""}
+
+    def set_up(self) -> None:
+        bench, settings = self.bench, self.settings
+        self._known = self.consult(
+            "standard", lambda: standard.standard_columns(settings, [settings.frequency])
+        )[0]
+        metering.tune_to(
+            bench.source, [bench.standard_meter, bench.sensor_meter, bench.monitor], settings.frequency
+        )
+        bench.source.set_power(settings.power)
+        if settings.case > 1:
+            goal = (
+                "with the standard on it, reflects like the coaxial mount"
+                if settings.case == 2
+                else "with the coaxial mount on it, reflects like the standard"
+            )
+            self.ask(
+                "test_port",
+                "tune",
+                f"Unless it is tuned already: tune the adaptor so that it, {goal}. Then leave it.",
+            )
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            for who in get_args(Connection)[: 6 if self.settings.type_n else 4]:
+                self.bench.test_port.select(who)
+                reflection = self.ask(
+                    "test_port", "reflection", "Measure the magnitude of its reflection.", unit=""
+                )
+                if not 0 <= reflection < 1:
+                    raise MeasurementError(
+                        f"A reflection of {reflection:g} should be a magnitude below 1, not a VSWR or dB."
+                    )
+                self.take_reading(partial(self._read, who, reflection))
+
+    def _read(self, who: Any, reflection: float) -> TransferReading:
+        bench, level = self.bench, self.settings.power
+        meters = [bench.sensor_meter if "sensor" in who else bench.standard_meter, bench.monitor]
+        metering.zero_all(bench.source, meters, self.clock)
+        watts, monitor = (
+            metering.require_signal(value, level, "meter")
+            for value in metering.bracketed(bench.source, meters, self.clock, level)
+        )
+        values = {
+            "power": watts,
+            "monitor": monitor,
+            "reflection": reflection,
+            "u_meter": metering.u_relative(meters[0], watts),
+        }
+        return TransferReading(frequency=self.settings.frequency, connected=who, **values, **self._known)
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.repeats * (6 if settings.type_n else 4)
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[TransferReading]:
+        table = super().load(paths, settings)
+        return standards.completed(table, settings, standards.stated_frequency(settings, table.readings))
+
+    @classmethod
+    def analyse(cls, readings: Sequence[TransferReading], settings: Settings) -> Findings:
+        groups = grouped(readings, lambda row: str(row.connected))
+        type_n = any(name.endswith("transition") for name in groups)
+        if missing := [name for name in get_args(Connection)[: 6 if type_n else 4] if name not in groups]:
+            raise ReadingsError(f"there is no reading of {', '.join(missing)}")
+
+        def ratios(top: str, bottom: str) -> list[float]:
+            """Of efficiencies: each power against the net power that went in."""
+            pairs = zip(groups[top], groups[bottom], strict=False)
+            return [
+                (a.power / a.monitor / (1 - a.reflection**2)) / (b.power / b.monitor / (1 - b.reflection**2))
+                for a, b in pairs
+            ]
+
+        m1, m2, apart = ratios("adaptor_sensor", "standard"), ratios("sensor", "adaptor_standard"), 0.0
+        if type_n:
+            m2a, m2b = (
+                ratios("sensor_transition", "adaptor_standard"),
+                ratios("sensor", "adaptor_standard_transition"),
+            )
+            m2 = [(a + b) / 2 for a, b in zip(m2a, m2b, strict=False)]
+            apart = abs(statistics.fmean(m2b) - statistics.fmean(m2a)) / (4 * statistics.fmean(m2))
+        each = [mount_efficiency.through_adaptor(1.0, a, b) for a, b in zip(m1, m2, strict=False)]
+        epsilon = statistics.fmean(m2) / statistics.fmean(m1) - 1
+        if epsilon < -0.01:
+            raise ReadingsError(
+                f"the adaptor comes out with gain (ε = {epsilon:.3f}). Check the connections and their names"
+            )
+        size = {name: statistics.fmean(row.reflection for row in rows) for name, rows in groups.items()}
+        s = {
+            1: size["standard"] + size["sensor"] + settings.adaptor_reflection,
+            2: size["adaptor_sensor"] + size["standard"],
+            3: 2 * size["standard"],
+        }
+        limits = mount_efficiency.adaptor_error_limits(settings.case, max(epsilon, 0), s[settings.case])
+
+        first, inputs = groups["standard"][:1], Inputs(1)
+        warnings = add_mean(inputs, "ratio", [each]) + standard.cautions(first)
+        standard.add_standard(inputs, first)
+        method = Source(
+            "method", f"within {limits[0] * 100:.2f} to {limits[1] * 100:+.2f} %, for case {settings.case}"
+        )
+        inputs.add("errors", 1.0, rectangular(max(map(abs, limits))), method)
+        u_mismatch = (
+            (first[0].source_reflection or 0)
+            * math.hypot(*(size[name] for name in get_args(Connection)[:4]))
+            / math.sqrt(2)
+        )
+        inputs.add_error(Source("mismatch", "U-shaped, for the four connections"), errors=u_mismatch)
+        inputs.add_error(
+            Source("meters", "their specifications"),
+            errors=math.hypot(first[0].u_meter, groups["sensor"][0].u_meter),
+        )
+        if type_n:
+            inputs.add_error(
+                Source("transition", "half the difference of its two places"), errors=rectangular(apart)
+            )
+        absorbed = 1 - (first[0].standard_reflection or 0) ** 2
+        efficiency = inputs.quantity(
+            inputs.propagate(lambda x: {"η": x["standard"] / absorbed * x["ratio"] * x["errors"]})["η"], ""
+        )
+        details = {
+            "m1": statistics.fmean(m1),
+            "m2": statistics.fmean(m2),
+            "epsilon": epsilon,
+            "adaptor_efficiency": (1 + epsilon) ** -0.5,
+        }
+        scaled = [value * efficiency.value / statistics.fmean(each) for value in each]
+        return Findings(
+            {"efficiency": efficiency},
+            details,
+            warnings,
+            lambda: [repeats_plot("efficiency", scaled, efficiency), standard.traceability(first)],
+        )

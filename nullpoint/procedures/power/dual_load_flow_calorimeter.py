@@ -1,0 +1,278 @@
+"""Watts of RF power, by balancing an RF-heated load against a dc-heated twin in a split oil flow."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint.analysis.settling import predict
+from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
+from nullpoint.models import Decibels, Fraction, Model, Ohms, Seconds, Volts, Watts
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.power import standards
+from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.table import Reading
+
+LOAD = 50.0
+NEAR_NULL = 0.01
+MAX_ADJUSTMENTS = 6
+READS = {"thermopile": "the first thermopile", "check_thermopile": "the second thermopile"}
+READS |= {
+    f"{side}_{what}": f"the {side} load's {what}"
+    for side in ("reference", "test")
+    for what in ("volts", "current")
+}
+
+
+class Conditions(Model):
+    line_efficiency: Fraction = Field(0.998, gt=0.5, le=1)
+    """Of the line into the test load, at this frequency: 0.998 at 4 GHz, and 1 below 10 MHz."""
+    line_limit: Fraction = Field(7e-4, ge=0)
+    """The limit of error of that."""
+    load_reflection: float = Field(0.015, ge=0, lt=0.5)
+    """The limit on the test load's reflection."""
+    substitution_limit: Fraction = Field(1e-3, ge=0)
+    """Of the difference between RF and dc heating: 0.1 % to 4 GHz, and 0.05 % to 1 GHz."""
+    shunt_limit: Fraction = Field(2e-4, ge=0)
+    """Of the dc power: the standard resistor and the voltmeter."""
+
+
+class Settings(Conditions):
+    frequency: standards.Frequency = 4e9
+    """Of the source."""
+    power: Watts = Field(4.0, ge=1, le=100)
+    """The power expected at the load."""
+    amplifier_gain: Decibels = Field(30.0, ge=0, le=70)
+    """From the source to the load."""
+    shunt: Ohms = Field(1.0, gt=0)
+    """The standard resistor that measures each load's current."""
+    time_constant: Seconds = Field(300.0, ge=10, le=3000)
+    """The calorimeter's, roughly."""
+    repeats: int = Field(3, ge=2, le=100)
+    """Of dc, RF and dc again."""
+
+
+class CalorimeterReading(Reading):
+    repeat: int = 1
+    """The repeat that it belongs to."""
+    reference: Watts = Field(gt=0)
+    """The dc power in the reference load."""
+    test: Watts | None = Field(None, gt=0)
+    """The dc power in the test load; empty while that has RF."""
+    emf: Volts = 0.0
+    """The thermopile's, at equilibrium."""
+    sensitivity: float | None = Field(None, gt=0)
+    """The thermopile's, in V/W. Needed unless every emf is zero."""
+    check: Volts = 0.0
+    """The second thermopile less the first."""
+
+
+@dataclass
+class Bench:
+    source: standards.Source
+    reference_supply: Annotated[DcSource, Role("Heats the reference load.", "keithley-2400")]
+    test_supply: Annotated[DcSource, Role("Heats the test load, in place of RF.", "keithley-2400")]
+    voltmeter: Annotated[NullVoltmeter, Role("Reads what the selector picks.", "keysight-34420a")]
+    selector: Annotated[
+        Switch,
+        Role(
+            "The voltmeter's input.",
+            "keysight-34970a",
+            True,
+            {key: f"Switch the voltmeter to {text}." for key, text in READS.items()},
+        ),
+    ]
+    test_load: Annotated[
+        Switch,
+        Role(
+            "The test load's input.",
+            "person",
+            True,
+            {"dc": "Connect the test load to DC.", "rf": "Connect the test load to RF."},
+        ),
+    ]
+
+
+class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
+    """Incident power of 2 to 100 W, against dc in a twin load."""
+
+    name = "dual-load-flow-calorimeter"
+    title = "RF power by dual-load flow calorimeter"
+    source = "Crawford and Hudson, A Dual-Load Flow Calorimeter for RF Power Measurement to 4 GHz, in NBS SP 300, vol. 4"
+    connection = "the calorimeter is connected as before"
+    units: ClassVar = {"power": "W"}
+
+    def set_up(self) -> None:
+        bench, settings = self.bench, self.settings
+        bench.source.set_frequency(settings.frequency)
+        bench.source.set_power(settings.power / 10 ** (settings.amplifier_gain / 10))
+        for supply in (bench.reference_supply, bench.test_supply):
+            supply.set_voltage(math.sqrt(settings.power * LOAD))
+        wanted = settings.power * (15 if settings.power <= 5 else 7.5)
+        flow = self.ask(
+            "pump", "flow", f"Start the oil, set about {wanted:.0f} cm³/min, and enter the flow.", "", wanted
+        )
+        if not flow >= wanted / 2:
+            raise MeasurementError(
+                f"A flow of {flow:g} cm³/min is too little for {settings.power:g} W. No power was applied."
+            )
+        self._rf_power = settings.power
+        self._sensitivity = 0.0
+        for _ in range(MAX_ADJUSTMENTS):
+            balanced = self.undisturbed(partial(self._read, 0, settings.power, False))
+            if not self._sensitivity:
+                stepped = self.undisturbed(partial(self._read, 0, 0.9 * settings.power, False))
+                self._sensitivity = (stepped.emf - balanced.emf) / (balanced.reference - stepped.reference)
+                if not self._sensitivity * settings.power > 1e-4:
+                    raise MeasurementError(
+                        "The thermopile does not rise as the reference load cools. Check its polarity, and the flow."
+                    )
+            if abs(off := balanced.emf / (self._sensitivity * settings.power)) <= NEAR_NULL:
+                return
+            self.ask(
+                "pump",
+                "valves",
+                f"The test load runs {off * 100:+.1f} % warmer. Turn the balance valves to even that out.",
+            )
+        raise MeasurementError("The two channels cannot be balanced. Look for air in the oil.")
+
+    def measure(self) -> None:
+        for repeat in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(partial(self._read, repeat, self.settings.power, False))
+            self.take_reading(partial(self._balance_rf, repeat))
+            self.take_reading(partial(self._read, repeat, self.settings.power, False))
+
+    def _balance_rf(self, repeat: int) -> CalorimeterReading:
+        for _ in range(MAX_ADJUSTMENTS):
+            reading = self._read(repeat, self._rf_power, rf=True)
+            if abs(excess := reading.emf / self._sensitivity) <= 2 * NEAR_NULL * reading.reference:
+                return reading
+            if not 0.3 < (self._rf_power + excess) / self.settings.power < 1.5:
+                raise MeasurementError(
+                    f"The RF power is about {self._rf_power + excess:.2g} W, far from what was expected."
+                )
+            self._rf_power += excess
+        raise MeasurementError("The RF power does not hold still long enough to be balanced.")
+
+    def _read(self, repeat: int, reference: float, rf: bool) -> CalorimeterReading:
+        bench = self.bench
+        (bench.test_supply if rf else bench.source).set_output(False)
+        bench.test_load.select("rf" if rf else "dc")
+        bench.reference_supply.set_voltage(math.sqrt(reference * LOAD))
+        bench.reference_supply.set_output(True)
+        (bench.source if rf else bench.test_supply).set_output(True)
+        emf = self._equilibrium()
+        check = self._volts("check_thermopile") - self._volts("thermopile")
+        watts = {
+            side: self._volts(f"{side}_volts") * self._volts(f"{side}_current") / self.settings.shunt
+            for side in ["reference", "test"][: 1 if rf else 2]
+        }
+        if min(watts.values()) < 0.1:
+            raise MeasurementError(
+                "A load takes no dc power. Check its supply's current limit, and the selector's wiring."
+            )
+        return CalorimeterReading(
+            repeat=repeat,
+            emf=emf,
+            check=check,
+            sensitivity=self._sensitivity or None,
+            reference=watts["reference"],
+            test=watts.get("test"),
+        )
+
+    def _volts(self, position: str) -> float:
+        def read() -> float:
+            self.bench.selector.select(position)
+            return statistics.median(self.bench.voltmeter.read_voltage() for _ in range(3))
+
+        return self.undisturbed(read)
+
+    def _equilibrium(self) -> float:
+        """Waiting it out would take eight time constants. The approach is watched only until its end is known."""
+        times: list[float] = []
+        values, tau = [], self.settings.time_constant
+        while len(times) * tau / 15 < 10 * tau:
+            self.clock.sleep(tau / 15)
+            values.append(self._volts("thermopile"))
+            times.append(self.clock.now())
+            if len(times) >= 12 and len(times) % 3 == 0:
+                end, u = predict(times, values, tau)
+                if u <= 1e-6:
+                    return end
+        raise MeasurementError(
+            "The thermopile does not settle. Check the flow and the bath, and time_constant."
+        )
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return 3 * settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[CalorimeterReading], settings: Settings) -> Findings:
+        for index, row in enumerate(readings):
+            if row.emf and not row.sensitivity:
+                raise ReadingsError("an emf needs the thermopile's sensitivity", index)
+        each = [_absorbed(rows) for rows in grouped(readings, lambda row: (row.stretch, row.repeat)).values()]
+        inputs, lost = Inputs(1), settings.load_reflection**2 / 2
+        warnings = add_mean(inputs, "absorbed", [each], "repeatability and flow split")
+        inputs.add(
+            "line",
+            settings.line_efficiency,
+            rectangular(settings.line_limit),
+            Source("line loss", "line_limit"),
+        )
+        inputs.add("reflected", lost, rectangular(lost), Source("mismatch", "anywhere up to load_reflection"))
+        inputs.add(
+            "errors",
+            1.0,
+            rectangular(settings.substitution_limit),
+            Source("RF-dc difference", "substitution_limit"),
+        )
+        inputs.add_error(Source("dc power", "shunt_limit"), errors=rectangular(settings.shunt_limit))
+        power = inputs.quantity(
+            inputs.propagate(
+                lambda x: {"P": x["absorbed"] * x["errors"] / (x["line"] * (1 - x["reflected"]))}
+            )["P"],
+            "W",
+        )
+        if any(abs(row.check) > 0.003 * row.reference * (row.sensitivity or math.inf) for row in readings):
+            warnings.append(
+                "The two thermopiles disagree by more than 0.3 % of the power. Look for air in the oil."
+            )
+        scaled = [watts * power.value / statistics.fmean(each) for watts in each]
+        minutes = [(row.time or n * 60) / 60 for n, row in enumerate(readings)]
+        nulls = Plot(
+            "Thermopile at equilibrium",
+            "time / min",
+            "µV",
+            [Series("predicted", minutes, [row.emf * 1e6 for row in readings])],
+        )
+        return Findings(
+            {"power": power},
+            {"absorbed_power": each},
+            warnings,
+            lambda: [repeats_plot("power", scaled, power), nulls],
+        )
+
+
+def _absorbed(rows: Sequence[CalorimeterReading]) -> float:
+    """Against the dc readings on either side, which show how the flow is split."""
+    at = [n if row.time is None else row.time for n, row in enumerate(rows)]
+    heat = [row.reference + row.emf / (row.sensitivity or 1) for row in rows]
+    dc = [(time, warm / row.test) for time, warm, row in zip(at, heat, rows, strict=True) if row.test]
+    rf = [(time, warm) for time, warm, row in zip(at, heat, rows, strict=True) if not row.test]
+    if not dc or not rf:
+        raise ReadingsError(
+            f"repeat {rows[0].repeat} needs a reading with dc in the test load, and one with RF"
+        )
+    return statistics.fmean(warm / float(np.interp(time, *np.array(dc).T)) for time, warm in rf)

@@ -1,0 +1,294 @@
+"""A barretter mount's efficiency from its reflection at three resistances, with no power standard."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field, field_validator
+
+from nullpoint.analysis import mount_efficiency as equations
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint.analysis.power_standard import FULL_LEVEL
+from nullpoint.analysis.repeats import add_mean
+from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, Role, Switch
+from nullpoint.models import Decibels, Fraction, Listed, Ohms, Watts
+from nullpoint.procedures import metering, tuning
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.power import standards
+from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.records.table import Reading
+
+NOT_FOR_THERMISTORS = (
+    "a thermistor's RF impedance does not follow its dc resistance, so this method is only for barretters"
+)
+
+
+class Conditions(tuning.ShortConditions):
+    element: Literal["barretter", "thermistor"] = "barretter"
+    """barretter. A thermistor is refused."""
+    resistances: Annotated[list[Annotated[Ohms, Field(ge=130, le=260)]], Listed] = Field(
+        [160.0, 200.0, 250.0], min_length=3, max_length=3
+    )
+    """R1, R2 and R3. Best with R1 R3 = R2²."""
+    resistance_limit: Fraction = Field(2e-4, ge=0)
+    """The limit of error of each."""
+    lead_resistance: Ohms = Field(0.1, ge=0)
+    """The limit on what is unknown of the leads' resistance."""
+    linearity: Fraction = Field(1e-3, ge=0)
+    """The limit of the reverse detector's error at 10 mW, which falls with the level."""
+
+    @field_validator("element")
+    @classmethod
+    def _barretter(cls, element: str) -> str:
+        if element != "barretter":
+            raise ValueError(NOT_FOR_THERMISTORS)
+        return element
+
+    @field_validator("resistances")
+    @classmethod
+    def _rising(cls, ohms: list[float]) -> list[float]:
+        if not ohms[0] < ohms[1] < ohms[2]:
+            raise ValueError("should rise")
+        return ohms
+
+
+class Settings(Conditions):
+    frequency: standards.Frequency = 10e9
+    """Of the source."""
+    power: standards.MountLevel = 10e-3
+    """The source's setting."""
+    repeats: int = Field(4, ge=2, le=100)
+    """Of all the readings."""
+    null_depth: Decibels = Field(65.0, ge=30, le=100)
+    """That tuner Tx must reach."""
+
+
+class ImpedanceReading(Reading):
+    """Each power is at the reverse detector, for one and the same forward power."""
+
+    p_short: Watts = Field(gt=0)
+    """With the quarter-wave short."""
+    p1: Watts | None = Field(None, gt=0)
+    """At R2, with the auxiliary arm cancelling R1's reflection."""
+    p3: Watts | None = Field(None, gt=0)
+    """At R3, without the arm."""
+    p31: Watts | None = Field(None, gt=0)
+    """At R3, with it."""
+    ripple: float = Field(0.002, ge=0)
+    """The relative amplitude that the sliding short showed."""
+    null_depth: Decibels = Field(60.0, gt=0)
+    """Of tuner Tx."""
+
+
+@dataclass
+class Bench:
+    source: standards.Source
+    reverse_meter: Annotated[PowerMeter, Role("Detector 3.", "nist-type-iv")]
+    forward_meter: Annotated[PowerMeter, Role("Detector 4.", "hp-437b")]
+    bias_voltmeter: Annotated[NullVoltmeter, Role("Across the element under test.", "hp-34401a")]
+    resistance: Annotated[
+        Switch,
+        Role(
+            "The element's bridge.",
+            "person",
+            True,
+            {f"r{n}": f"Set the element's bridge to R{n}." for n in (1, 2, 3)},
+        ),
+    ]
+    auxiliary_arm: Annotated[
+        Switch,
+        Role(
+            "Its switch.",
+            "person",
+            True,
+            {"on": "Switch the auxiliary arm ON.", "off": "Switch the auxiliary arm OFF."},
+        ),
+    ]
+    test_port: Annotated[
+        Switch,
+        standards.port(
+            mount="Connect the MOUNT.",
+            short="Connect the SLIDING short.",
+            fixed_short="Connect the QUARTER-WAVE short.",
+        ),
+    ]
+
+
+class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
+    """A barretter mount's efficiency from its reflections, with no power standard."""
+
+    name = "mount-efficiency-impedance"
+    title = "Mount efficiency by the impedance method"
+    source = "Engen, A Bolometer Mount Efficiency Measurement Technique, in NBS Special Publication 300, vol. 4 (1970)"
+    connection = "the same mount is at hand; the tuning will be done again"
+    units: ClassVar = {"efficiency": ""}
+
+    def set_up(self) -> None:
+        bench, settings = self.bench, self.settings
+        self._meters = [bench.reverse_meter, bench.forward_meter]
+        metering.tune_to(bench.source, self._meters, settings.frequency)
+        bench.test_port.select("mount")
+        low, _, high = (self._bias(f"r{n}", ohms) for n, ohms in enumerate(settings.resistances, 1))
+        if not 0 < low < high:
+            raise MeasurementError(
+                f"The element is open, or its bias falls from R1 to R3: {NOT_FOR_THERMISTORS}."
+            )
+        # At R1 a full level alone would drive the element past its balance.
+        self._reduced = min(settings.power, low / 2)
+        self._set("mount", "r2", "off")
+        bench.source.set_power(self._reduced)
+        self.undisturbed(lambda: metering.zero_all(bench.source, self._meters, self.clock))
+        bench.source.set_output(True)
+        self.ask(
+            "test_port",
+            "align",
+            "Align tuners Tv, Tu and Tz (see the manual), and then connect the MOUNT again.",
+        )
+        self._depth = 0.0
+        for _ in range(tuning.MAX_TRIES):
+            text = f"Set Tx for a null of {settings.null_depth:g} dB or more on the heterodyne detector. Enter its depth."
+            if (depth := self.ask("test_port", "null", text, unit="dB")) >= settings.null_depth:
+                self._depth = depth
+                break
+        else:
+            raise MeasurementError(
+                f"Tx reaches a null of only {depth:g} dB. Check the joints, or lower null_depth."
+            )
+        self._set("short", "r2", "off")
+        bench.source.set_power(settings.power)
+        self._ripple = tuning.tune(self, self._ratio, settings.max_ripple, "tuner Ty")
+
+    def _bias(self, position: str, ohms: float) -> float:
+        self.bench.resistance.select(position)
+        return self.undisturbed(self.bench.bias_voltmeter.read_voltage) ** 2 / ohms
+
+    def _set(self, port: str, resistance: str, arm: str) -> None:
+        self.bench.source.set_output(False)
+        self.bench.test_port.select(port)
+        self.bench.resistance.select(resistance)
+        self.bench.auxiliary_arm.select(arm)
+
+    def _ratio(self) -> float:
+        reverse, forward = metering.bracketed(
+            self.bench.source, self._meters, self.clock, self.settings.power
+        )
+        return metering.require_signal(reverse, 0, "reverse meter") / metering.require_signal(
+            forward, 0, "forward meter"
+        )
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(self._read)
+
+    def _read(self) -> ImpedanceReading:
+        source, level, ratios = self.bench.source, self.settings.power, {}
+        source.set_output(False)
+        source.set_power(level)
+        for name, state in (("p_short", ("fixed_short", "r2", "off")), ("p3", ("mount", "r3", "off"))):
+            self._set(*state)
+            ratios[name] = self.undisturbed(self._ratio)
+        source.set_power(self._reduced)
+        self._set("mount", "r1", "on")
+        source.set_output(True)
+        self.ask(
+            "auxiliary_arm",
+            "cancel",
+            "Null the heterodyne detector with the arm's attenuator and phase shifter.",
+        )
+        for name, resistance in (("p1", "r2"), ("p31", "r3")):
+            self._set("mount", resistance, "on")
+            source.set_power(level)
+            ratios[name] = self.undisturbed(self._ratio)
+        powers: dict[str, Any] = {name: ratio * level / ratios["p_short"] for name, ratio in ratios.items()}
+        return ImpedanceReading(ripple=self._ripple.amplitude, null_depth=self._depth, **powers)
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[ImpedanceReading], settings: Settings) -> Findings:
+        r1, r2, r3 = settings.resistances
+        symmetric = math.isclose(r1 * r3, r2**2, rel_tol=1e-3) and all(row.p31 for row in readings)
+        each = []
+        for index, row in enumerate(readings):
+            if not symmetric and not (row.p1 and row.p3):
+                raise ReadingsError(
+                    "p1 and p3 are needed; or p31, with resistances for which R1 R3 = R2²", index
+                )
+            p31 = row.p31 or (math.sqrt(row.p1 or 0) + math.sqrt(row.p3 or 0)) ** 2
+            each.append(
+                equations.by_two_readings(1, p31, row.p_short)
+                if symmetric
+                else equations.by_three_readings(1, row.p1, row.p3, p31, row.p_short)
+            )
+        inputs = Inputs(1)
+        warnings = add_mean(inputs, "ratio", [each])
+        for key, ohms in zip(("r1", "r2", "r3"), settings.resistances, strict=True):
+            inputs.add(
+                key,
+                ohms,
+                rectangular(settings.resistance_limit * ohms),
+                Source("resistances", "resistance_limit"),
+            )
+        inputs.add_error(
+            Source("leads", "lead_resistance"),
+            **dict.fromkeys(("r1", "r2", "r3"), rectangular(settings.lead_resistance)),
+        )
+        inputs.add(
+            "short",
+            settings.short_reflection,
+            rectangular(settings.short_limit),
+            Source("short", "short_limit"),
+        )
+        ripple, leak = (
+            max(row.ripple for row in readings),
+            10 ** (-min(row.null_depth for row in readings) / 20),
+        )
+        inputs.add(
+            "errors",
+            1.0,
+            ripple / 2 / math.sqrt(2),
+            Source("tuner Ty", f"a ripple of {ripple * 100:.2f} %, at any phase"),
+        )
+        g1, g3 = (r2 - r1) / (r2 + r1), (r3 - r2) / (r3 + r2)
+        inputs.add_error(
+            Source("tuner Tx", "its null, at any phase"), errors=leak / math.sqrt(2) * (not symmetric) / g3
+        )
+        inputs.add_error(
+            Source("detector", "linearity"),
+            errors=rectangular(settings.linearity) / 2 * readings[0].p_short / FULL_LEVEL,
+        )
+        nominal = equations.resistance_factor(r1, r2, r3) * statistics.fmean(each)
+        approximation = g1**2 if symmetric else g1 * g3 / 2 * (not all(row.p31 for row in readings))
+        inputs.add_error(
+            Source("method", "its own approximation"), errors=rectangular(approximation * (1 - nominal) ** 2)
+        )
+        output = inputs.propagate(
+            lambda x: {
+                "η": equations.resistance_factor(x["r1"], x["r2"], x["r3"])
+                * x["ratio"]
+                * x["short"]
+                * x["errors"]
+            }
+        )
+        efficiency = inputs.quantity(output["η"], "")
+        if efficiency.value > 1 + 2 * efficiency.U95:
+            raise ReadingsError(
+                f"the efficiency comes out as {efficiency.value:.3f}. Check the resistances, and that it is a barretter"
+            )
+        scaled = [value * efficiency.value / statistics.fmean(each) for value in each]
+        details = {
+            "K": equations.resistance_factor(r1, r2, r3),
+            "formula": "two readings" if symmetric else "three readings",
+        }
+        return Findings(
+            {"efficiency": efficiency},
+            details,
+            warnings,
+            lambda: [repeats_plot("efficiency", scaled, efficiency)],
+        )

@@ -1,0 +1,226 @@
+"""A power sensor's calibration factor, against a standard on a monitored source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from nullpoint.analysis import power_standard as standard
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
+from nullpoint.analysis.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint.errors import ReadingsError
+from nullpoint.instruments.roles import PowerMeter, Role, Switch
+from nullpoint.models import File, Fraction, Hertz, Watts
+from nullpoint.procedures import metering
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.power import standards
+from nullpoint.procedures.sweeps import band_plot
+from nullpoint.records.calibration import ORIGIN, reflection_at
+from nullpoint.records.files import to_csv
+from nullpoint.records.result import Quantity
+from nullpoint.records.table import Table
+from nullpoint.units import format_quantity
+
+POOR_REPEATABILITY = 0.005
+
+
+class Conditions(StandardConditions):
+    sensor_reflection: File = "0.05"
+    """The sensor's reflection: a magnitude, or a one-port Touchstone file."""
+    sensor_name: str = Field("the sensor", max_length=200, pattern=r"^[^\r\n<]*$")
+    """Its model and serial number, for its table."""
+    meter_limit: Fraction = Field(5e-3, ge=0)
+    """Each meter's limit of error, for typed readings."""
+
+
+class Settings(Conditions):
+    frequency: standards.Frequencies = Field([5e7, 1e9, 2e9, 4e9, 8e9])
+    """The list: "50 MHz, 1 GHz"."""
+    power: standards.MountLevel = 1e-3
+    """The source's setting."""
+    repeats: int = Field(3, ge=2, le=100)
+    """How often each is connected."""
+
+    @field_validator("frequency")
+    @classmethod
+    def _in_order(cls, frequencies: list[float]) -> list[float]:
+        return sorted(set(frequencies))
+
+
+class ComparisonReading(StandardReading):
+    frequency: Hertz = Field(gt=0)
+    """Of the source."""
+    connected: Literal["standard", "sensor"]
+    """standard or sensor."""
+    power: Watts = Field(gt=0)
+    """What it read, with no calibration factor."""
+    monitor: Watts = Field(gt=0)
+    """What the monitor read."""
+    u_meter: float | None = Field(None, ge=0)
+    """The relative standard uncertainty of the power."""
+    sensor_reflection: float | None = Field(None, ge=0, lt=1)
+    """The magnitude."""
+    sensor_phase: float | None = None
+    """In degrees, if known."""
+
+
+@dataclass
+class Bench:
+    source: standards.Source
+    standard_meter: standards.StandardMeter
+    sensor_meter: Annotated[PowerMeter, Role("Reads the sensor under test.", "keysight-epm")]
+    monitor: standards.Monitor
+    test_port: Annotated[
+        Switch,
+        standards.port(
+            standard="Connect the STANDARD to the test port.", sensor="Connect the SENSOR to the test port."
+        ),
+    ]
+
+
+class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
+    """A sensor's calibration factor against a standard, over a list of frequencies."""
+
+    name = "power-meter-comparison"
+    title = "Calibration factor by comparison"
+    source = "Rumfelt and Elwell, Radio Frequency Power Measurements, in NBS Special Publication 300, vol. 4 (1970)"
+    connection = "the same standard and sensor are at hand, and the monitor has not been moved"
+    units: ClassVar = {"frequency": "Hz", "calibration_factor": ""}
+
+    def set_up(self) -> None:
+        settings = self.settings
+        self._known = self.consult(
+            "standard",
+            lambda: [
+                row | standard.polar("sensor", reflection_at(settings.sensor_reflection, hertz))
+                for hertz, row in zip(
+                    settings.frequency, standard.standard_columns(settings, settings.frequency), strict=True
+                )
+            ],
+        )
+        self.bench.source.set_power(settings.power)
+
+    def measure(self) -> None:
+        bench = self.bench
+        # Each is connected once for a whole sweep, and the two alternate, so every repeat is a new connection.
+        for block in self.blocks(
+            f"{who} {n}" for n in range(1, self.settings.repeats + 1) for who in ("standard", "sensor")
+        ):
+            who = block.split()[0]
+            meters = [getattr(bench, f"{who}_meter"), bench.monitor]
+            bench.test_port.select(who)
+            self.undisturbed(partial(metering.zero_all, bench.source, meters, self.clock))
+            for hertz, known in zip(self.settings.frequency, self._known, strict=True):
+                self.take_reading(partial(self._read, who, meters, hertz, known))
+
+    def _read(
+        self, who: Any, meters: list[PowerMeter], hertz: float, known: dict[str, Any]
+    ) -> ComparisonReading:
+        level = self.settings.power
+        metering.tune_to(self.bench.source, meters, hertz)
+        watts, monitor = metering.bracketed(self.bench.source, meters, self.clock, level)
+        return ComparisonReading(
+            frequency=hertz,
+            connected=who,
+            power=metering.require_signal(watts, level, who),
+            monitor=metering.require_signal(monitor, level, "monitor"),
+            u_meter=metering.u_relative(meters[0], watts),
+            **known,
+        )
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return 2 * settings.repeats * len(settings.frequency)
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[ComparisonReading]:
+        table = standards.completed(super().load(paths, settings), settings, None)
+        for index, row in enumerate(table.readings):
+            if row.sensor_reflection is None:
+                table.readings[index] = row.model_copy(
+                    update=standard.polar("sensor", reflection_at(settings.sensor_reflection, row.frequency))
+                )
+        return table
+
+    @classmethod
+    def analyse(cls, readings: Sequence[ComparisonReading], settings: Settings) -> Findings:
+        groups = grouped(readings, lambda row: (row.frequency, row.connected))
+        frequencies = sorted({row.frequency for row in readings})
+        for hertz in frequencies:
+            if (hertz, "standard") not in groups or (hertz, "sensor") not in groups:
+                raise ReadingsError(
+                    f"{format_quantity(hertz, 'Hz')} needs readings of both the standard and the sensor"
+                )
+        pairs = [
+            list(zip(groups[hertz, "standard"], groups[hertz, "sensor"], strict=False))
+            for hertz in frequencies
+        ]
+        ratios = [[(x.power / x.monitor) / (s.power / s.monitor) for s, x in repeats] for repeats in pairs]
+        of_standard, of_sensor = ([repeats[0][side] for repeats in pairs] for side in (0, 1))
+
+        inputs = Inputs(len(frequencies))
+        warnings = add_mean(inputs, "q", ratios) + standard.cautions(of_standard)
+        standard.add_standard(inputs, of_standard)
+        into_standard = standard.add_mismatch(inputs, of_standard, "standard", settings.reflection_u)
+        into_sensor = standard.add_mismatch(inputs, of_sensor, "sensor", settings.reflection_u)
+        standard.add_linearity(inputs, standard.column(of_standard, "power"), settings.linearity)
+        for key, rows in (("standard", of_standard), ("sensor", of_sensor)):
+            u = np.nan_to_num(standard.column(rows, "u_meter"), nan=rectangular(settings.meter_limit))
+            inputs.add(f"{key} meter", 1.0, u, Source(f"{key}'s meter", "its specification"))
+
+        def equation(x: Any) -> dict[str, Any]:
+            meters = x["sensor meter"] / x["standard meter"] / x["linearity"]
+            return {"K": x["standard"] * x["q"] * meters * into_sensor(x) / into_standard(x)}
+
+        factor = inputs.quantity(inputs.propagate(equation)["K"], "", "frequency")
+        quantities = {
+            "frequency": axis_quantity("frequency", frequencies, "Hz"),
+            "calibration_factor": factor,
+        }
+        if (worst := max(np.ptp(repeats) / np.mean(repeats) for repeats in ratios)) > POOR_REPEATABILITY:
+            warnings.append(
+                f"Connections differ by up to {worst * 100:.2f} %. Clean and gauge the connectors."
+            )
+        if any(
+            value > 1.05 + expanded or value < 0.5
+            for value, expanded in zip(factor.value, factor.U95, strict=True)
+        ):
+            warnings.append(
+                "A calibration factor is outside 0.5 to 1.05. Check that the sensor was calibrated on its reference."
+            )
+        origin = (of_standard[0].origin or "a standard given in the readings").split(standard.CHAIN)
+        efficiency = np.array(factor.value) / (1 - standard.column(of_sensor, "sensor_reflection") ** 2)
+        return Findings(
+            quantities,
+            {"efficiency": efficiency, "ratios": ratios, "origin": origin},
+            warnings,
+            lambda: [
+                band_plot("Calibration factor", "calibration_factor", quantities),
+                standard.traceability(of_standard),
+            ],
+            lambda simulated: {
+                "calibration.csv": _table(settings.sensor_name, of_sensor, factor, origin, simulated)
+            },
+        )
+
+
+def _table(
+    name: str, rows: Sequence[ComparisonReading], factor: Quantity, origin: list[str], simulated: bool
+) -> str:
+    """In the form that `standard` takes."""
+    links = [f"{name}, by power-meter-comparison" + ", SIMULATED" * simulated, *origin]
+    header = ["frequency (Hz)", "calibration_factor", "u", "U95", "reflection", "phase (deg)"]
+    columns = [
+        (r.frequency, *numbers, r.sensor_reflection, r.sensor_phase)
+        for r, *numbers in zip(rows, factor.value, factor.u, factor.U95, strict=True)
+    ]
+    width = 6 if all(row.sensor_phase is not None for row in rows) else 5
+    # A comma or a semicolon in a comment would start a new cell, which a spreadsheet might run.
+    comments = "".join(f"{ORIGIN} {link.translate({44: ' -', 59: ' -', 9: ' '})}\n" for link in links)
+    return comments + to_csv(header[:width], (row[:width] for row in columns))

@@ -1,0 +1,47 @@
+"""What the procedures that lean on a power standard share."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, TypeVar
+
+from pydantic import Field
+
+from nullpoint.analysis.power_standard import StandardConditions, StandardReading, standard_columns
+from nullpoint.errors import InputError
+from nullpoint.instruments.roles import PowerMeter, RfSource, Role
+from nullpoint.models import Hertz, Listed, Watts
+from nullpoint.records.table import Table
+
+R = TypeVar("R", bound=StandardReading)
+Frequency = Annotated[Hertz, Field(ge=1e3, le=1.1e11)]
+Frequencies = Annotated[list[Frequency], Listed, Field(min_length=1, max_length=2000)]
+MountLevel = Annotated[Watts, Field(ge=1e-6, le=10.1e-3)]
+"""Bolometers stand little more than 10 mW."""
+Source = Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+Monitor = Annotated[PowerMeter, Role("On the coupler's side arm.", "hp-437b")]
+StandardMeter = Annotated[PowerMeter, Role("Reads the standard mount.", "nist-type-iv")]
+
+
+def port(**positions: str) -> Role:
+    return Role("The test port.", "person", optional=True, positions=positions)
+
+
+def completed(table: Table[R], settings: StandardConditions, hertz: float | None) -> Table[R]:
+    """Typed readings get from the settings what they do not say themselves."""
+    frequencies = sorted(
+        {row.frequency or hertz or 0.0 for row in table.readings if row.standard_factor is None}
+    )
+    known = dict(zip(frequencies, standard_columns(settings, frequencies), strict=True))
+    for index, row in enumerate(table.readings):
+        stated = row.model_dump(exclude_unset=True)
+        table.readings[index] = row.model_copy(update=known.get(row.frequency or hertz or 0.0, {}) | stated)
+    return table
+
+
+def stated_frequency(settings: Any, rows: Sequence[StandardReading]) -> float | None:
+    """A table is never looked up at a frequency that nobody gave."""
+    given = "frequency" in settings.model_fields_set
+    if settings.standard and not given and any(row.frequency is None for row in rows):
+        raise InputError(
+            "To use the standard's table, give the frequency: as a column, or with --set frequency=..."
+        )
+    return float(settings.frequency) if given else None

@@ -1,0 +1,185 @@
+"""The net power into any load, from a forward and a reverse coupler."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from nullpoint.analysis import power_standard as standard
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint.analysis.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint.errors import ReadingsError
+from nullpoint.instruments.roles import PowerMeter, Role, Switch
+from nullpoint.models import Watts
+from nullpoint.procedures import metering, tuning
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.power import standards
+from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.records.table import Table
+
+
+class Conditions(StandardConditions, tuning.ShortConditions):
+    """The reflection of the source does not matter here."""
+
+
+class Settings(Conditions):
+    frequency: standards.Frequency = 1e9
+    """Of the source."""
+    power: standards.MountLevel = 5e-3
+    """The source's setting."""
+    repeats: int = Field(3, ge=2, le=100)
+    """How often the standard and the load are connected."""
+
+
+class CouplerReading(StandardReading):
+    connected: Literal["short", "standard", "load"]
+    """short (the mean over its positions), standard or load."""
+    forward: Watts = Field(gt=0)
+    """P4."""
+    reverse: Watts
+    """P3."""
+    power: Watts | None = Field(None, gt=0)
+    """What the standard read."""
+    u_meter: float = Field(1e-3, ge=0)
+    """Its relative standard uncertainty."""
+    ripple: float = Field(0.0, ge=0)
+    """With the short: the relative amplitude of P3/P4 as it slides."""
+
+
+@dataclass
+class Bench:
+    source: standards.Source
+    forward_meter: Annotated[PowerMeter, Role("On the forward coupler.", "hp-437b")]
+    reverse_meter: Annotated[PowerMeter, Role("On the reverse coupler.", "keysight-epm")]
+    standard_meter: standards.StandardMeter
+    test_port: Annotated[
+        Switch,
+        standards.port(
+            short="Connect the sliding SHORT.", standard="Connect the STANDARD.", load="Connect the LOAD."
+        ),
+    ]
+
+
+class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
+    """The net power into a load whose reflection is not known."""
+
+    name = "two-coupler-net-power"
+    title = "Net power by two couplers"
+    source = "Rumfelt and Elwell, Radio Frequency Power Measurements, in NBS Special Publication 300, vol. 4 (1970)"
+    connection = "the same standard and load are at hand; the tuning will be checked again"
+    units: ClassVar = {"net_power": "W"}
+
+    def set_up(self) -> None:
+        bench, settings = self.bench, self.settings
+        self._known = self.consult(
+            "standard", lambda: standard.standard_columns(settings, [settings.frequency])
+        )[0]
+        self._arms = [bench.forward_meter, bench.reverse_meter]
+        metering.tune_to(bench.source, [*self._arms, bench.standard_meter], settings.frequency)
+        bench.source.set_power(settings.power)
+        self.undisturbed(
+            lambda: metering.zero_all(bench.source, [*self._arms, bench.standard_meter], self.clock)
+        )
+        bench.test_port.select("short")
+        self._ripple = tuning.tune(self, self._ratio, settings.max_ripple, "the tuner")
+
+    def _ratio(self) -> float:
+        forward, reverse = metering.bracketed(
+            self.bench.source, self._arms, self.clock, self.settings.power / 5
+        )
+        return metering.require_signal(reverse, 0, "reverse meter") / metering.require_signal(
+            forward, 0, "forward meter"
+        )
+
+    def measure(self) -> None:
+        short = CouplerReading(
+            connected="short", forward=1, reverse=self._ripple.mean, ripple=self._ripple.amplitude
+        )
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(lambda: short)
+            for who in ("standard", "load"):
+                self.take_reading(partial(self._read, who))
+
+    def _read(self, who: Any) -> CouplerReading:
+        bench, level = self.bench, self.settings.power
+        bench.source.set_output(False)
+        bench.test_port.select(who)
+        meters = [bench.standard_meter] * (who == "standard") + self._arms
+        *power, forward, reverse = metering.bracketed(bench.source, meters, self.clock, level)
+        values: dict[str, Any] = {
+            "forward": metering.require_signal(forward, 0, "forward meter"),
+            "reverse": reverse,
+        }
+        if power:
+            watts = metering.require_signal(power[0], level, "standard")
+            values |= self._known | {
+                "power": watts,
+                "u_meter": metering.u_relative(bench.standard_meter, watts),
+            }
+        return CouplerReading(frequency=self.settings.frequency, connected=who, **values)
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return 3 * settings.repeats
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[CouplerReading]:
+        table = super().load(paths, settings)
+        rows = [row for row in table.readings if row.connected == "standard"]
+        return standards.completed(
+            table, settings, (rows and rows[0].frequency) or standards.stated_frequency(settings, rows)
+        )
+
+    @classmethod
+    def analyse(cls, readings: Sequence[CouplerReading], settings: Settings) -> Findings:
+        groups = grouped(readings, lambda row: row.connected)
+        if len(groups) < 3 or any(row.power is None for row in groups["standard"]):
+            raise ReadingsError(
+                "readings of the short, of the standard with its power, and of the load are all needed"
+            )
+        shorts, pairs = groups["short"], list(zip(groups["standard"], groups["load"], strict=False))
+        s = statistics.fmean(row.reverse / row.forward for row in shorts) / settings.short_reflection**2
+        reflected = [
+            max(statistics.fmean(pair[n].reverse / pair[n].forward for pair in pairs) / s, 0) for n in (0, 1)
+        ]
+        if max(reflected) > 0.95:
+            raise ReadingsError(
+                "nearly all the power is reflected, so the net power is lost in the difference"
+            )
+        each = [(m.power or 0) * (x.forward - x.reverse / s) / (m.forward - m.reverse / s) for m, x in pairs]
+        first, inputs = [pairs[0][0]], Inputs(1)
+        warnings = add_mean(inputs, "power", [each]) + standard.cautions(first)
+        standard.add_standard(inputs, first)
+        standard.add_linearity(inputs, first[0].power, settings.linearity)
+        inputs.add("meter", 1.0, first[0].u_meter, Source("standard's meter", "its specification"))
+        ripple, gains = max(row.ripple for row in shorts), [g / (1 - g) for g in reflected]
+        u_tuning = ripple / math.sqrt(2) * math.hypot(*(math.sqrt(g) / (1 - g) for g in reflected))
+        inputs.add(
+            "junction", 1.0, u_tuning, Source("tuning", f"a ripple of {ripple * 100:.2f} %, at any phase")
+        )
+        inputs.add_error(
+            Source("short", "short_limit"),
+            junction=2 * rectangular(settings.short_limit) * (gains[1] - gains[0]),
+        )
+        absorbed = 1 - (first[0].standard_reflection or 0) ** 2
+        output = inputs.propagate(
+            lambda x: {
+                "P": x["power"] * x["meter"] * x["linearity"] * x["junction"] * absorbed / x["standard"]
+            }
+        )
+        power = inputs.quantity(output["P"], "W")
+        scaled = [watts * power.value / statistics.fmean(each) for watts in each]
+        details = {"load_reflection": math.sqrt(reflected[1]), "ripple": ripple, "short_ratio": s}
+        return Findings(
+            {"net_power": power},
+            details,
+            warnings,
+            lambda: [repeats_plot("net power", scaled, power), standard.traceability(first)],
+        )

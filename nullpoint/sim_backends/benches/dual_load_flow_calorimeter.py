@@ -1,0 +1,118 @@
+"""Two loads in a split oil flow, and the thermopiles between their outlets."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from nullpoint.instruments.operator import Request
+from nullpoint.models import Seconds, Volts
+from nullpoint.sim_backends.parts import DcFeed, RfFeed, Selector, Terminals
+from nullpoint.sim_backends.physics.noise import Lag, Wander
+from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+
+HEAT_CAPACITY = 1.6
+"""Of the oil, in J/(cm³ K)."""
+THERMOPILE = 400e-6
+BYPASS = 0.03
+POSITIONS = (
+    "thermopile",
+    "check_thermopile",
+    "reference_volts",
+    "reference_current",
+    "test_volts",
+    "test_current",
+)
+SUPPLY = {"max_voltage": "20 V", "max_current": "400 mA"}
+
+
+class CalorimeterEffects(Effects):
+    unknown = ("time_constant",)
+
+    time_constant: Seconds = Field(290.0, ge=10, le=3000)
+    """Of each channel."""
+    noise: Volts = Field(0.8e-6, ge=0)
+    """Of a thermopile, rms."""
+    drift: float = Field(3e-4, ge=0, le=0.1)
+    """How far the split of the flow wanders, rms."""
+    imbalance: float = Field(0.02, ge=0, le=0.2)
+    """Of the flow, before the valves are set."""
+    calibration: float = Field(1.0, ge=0, le=100)
+    """Scales the errors that the settings give a limit for."""
+
+
+class CalorimeterBench(World):
+    name = "dual-load-flow-calorimeter"
+    effects_type = CalorimeterEffects
+    usual: ClassVar = {
+        "selector": {"channels": {position: 101 + n for n, position in enumerate(POSITIONS)}},
+        "reference_supply": SUPPLY,
+        "test_supply": SUPPLY,
+    }
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        effects, hidden = stage.effects, stage.dice.hidden("calorimeter")
+        assert isinstance(effects, CalorimeterEffects)
+        self._effects, self._noise = effects, stage.dice.noise("thermopile")
+
+        def error(key: str) -> float:
+            return effects.calibration * hidden.uniform(-settings[key], settings[key])
+
+        self._gain = 10 ** (settings["amplifier_gain"] / 10)
+        self._into_oil = (settings["line_efficiency"] + error("line_limit")) * (
+            1 + error("substitution_limit")
+        )
+        self._into_oil *= 1 - (
+            settings["load_reflection"] ** 2 / 2 * (1 + effects.calibration * hidden.uniform(-1, 1))
+        )
+        self._shunt = settings["shunt"] * (1 + error("shunt_limit"))
+        self._imbalance = hidden.gauss(0, effects.imbalance)
+        self._split = Wander(hidden, (5000, 14000), rms=effects.drift)
+        self._flow, self.damaged = 0.0, False
+        self._heat = {side: Lag(effects.time_constant) for side in ("reference", "test")}
+        self._supplies = {side: DcFeed(self._drive) for side in self._heat}
+        self._feed, self._selector, self._input = (
+            RfFeed(self._drive),
+            Selector(),
+            Selector(self._drive, seconds_by_hand=20),
+        )
+        self.parts = {f"{side}_supply": supply for side, supply in self._supplies.items()}
+        self.parts |= {
+            "source": self._feed,
+            "selector": self._selector,
+            "test_load": self._input,
+            "voltmeter": Terminals(self._volts),
+        }
+
+    def _dc(self, side: str) -> float:
+        connected = side == "reference" or self._input.position == "dc"
+        return self._supplies[side].level * self._supplies[side].on * connected
+
+    def _drive(self) -> None:
+        rf = self._feed.watts * self._gain * self._feed.on * (self._input.position == "rf")
+        for side, heat in self._heat.items():
+            watts = self._dc(side) ** 2 / 50 + rf * self._into_oil * (side == "test")
+            self.damaged |= watts > 0.5 and not self._flow
+            rise = (1 - BYPASS) * watts / (self._flow / 120 * HEAT_CAPACITY) if self._flow else 0.0
+            heat.aim(self.stage.clock.now(), rise * (1 + self._imbalance * (side == "test")))
+
+    def _volts(self, time: float) -> float:
+        side, _, what = (self._selector.position or "").partition("_")
+        if what in ("volts", "current"):
+            return self._dc(side) * (1 if what == "volts" else self._shunt / 50)
+        difference = self._heat["test"](time) * (1 + self._split(time)) - self._heat["reference"](time)
+        return THERMOPILE * difference + self._noise.gauss(0, self._effects.noise)
+
+    def perform(self, request: Request) -> tuple[float, float]:
+        if request.action == "flow":
+            self._flow = float(request.value or 0)
+            return self._flow, 300
+        if request.action != "valves":
+            return super().perform(request)
+        self._imbalance *= self._noise.gauss(0, 0.15)
+        self._drive()
+        return 0, 30
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return {"power": self._feed.watts * self._gain}
