@@ -12,6 +12,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     GetCoreSchemaHandler,
     ValidationError,
 )
@@ -57,6 +58,8 @@ def _as_list(value: Any) -> Any:
 
 
 Listed = BeforeValidator(_as_list)
+Frequency = Annotated[Hertz, Field(ge=1e3, le=1.1e11)]
+Frequencies = Annotated[list[Frequency], Listed, Field(min_length=1, max_length=2000)]
 """Lets a list be typed as "1 GHz, 2 GHz", or as a single value."""
 
 

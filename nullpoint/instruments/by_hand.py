@@ -11,6 +11,7 @@ from pydantic import Field
 from nullpoint.errors import InputError, InstrumentError
 from nullpoint.instruments import roles
 from nullpoint.instruments.base import Instrument, Options
+from nullpoint.instruments.counter import SpecifiedCounter
 from nullpoint.instruments.dc_source import LimitedDcSource
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
@@ -212,6 +213,16 @@ class AttenuatorByHand(ByHand):
             self._decibels = decibels
 
 
+class CounterByHand(ByHand, SpecifiedCounter):
+    """A counter that a person reads."""
+
+    def read_frequency(self) -> float:
+        hertz = self.request("read", f"Read the {self.label}, with its unit (1.0002 kHz).", unit="Hz")
+        if hertz <= 0:
+            raise InstrumentError(f"{self.place.role}: it sees no signal.")
+        return hertz
+
+
 FORMS: dict[type, type[Instrument]] = {
     form.roles[0]: form
     for form in (
@@ -224,5 +235,6 @@ FORMS: dict[type, type[Instrument]] = {
         PowerMeterByHand,
         AttenuatorByHand,
         ScopeByHand,
+        CounterByHand,
     )
 }

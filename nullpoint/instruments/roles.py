@@ -100,6 +100,15 @@ class SamplingScope(Protocol):
         """With as near that many points as it can give. A hole or a clipped point is an error."""
 
 
+class Counter(Protocol):
+    @property
+    def time_base_limit(self) -> float:
+        """The relative limit of error of a frequency."""
+
+    def read_frequency(self) -> float:
+        """With no signal it is an error."""
+
+
 class Attenuator(Protocol):
     def set_attenuation(self, decibels: float) -> None:
         """To this nominal setting."""

@@ -120,7 +120,7 @@ def _run_trials(header: dict[str, Any], seeds: list[int]) -> list[_Trial]:
             for value, truth, u, expanded in zip(
                 *map(_listed, (quantity.value, quantity.truth, quantity.u, quantity.U95)), strict=True
             )
-            if value is not None
+            if value is not None and truth is not None
         )
         seconds = result.bench_seconds or 0.0
         outcomes.append(_Trial(None, bool(result.warnings), seconds, result.operator_actions, points))

@@ -1,10 +1,13 @@
-"""The plot of a result's repeats."""
+"""How a result that is the mean of repeats is shown."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from nullpoint.records.exhibits import Plot, Series
+from nullpoint.analysis.repeats import doubts
+from nullpoint.procedures.base import Findings
+from nullpoint.records.exhibits import Listing, Plot, Series
 from nullpoint.records.result import Quantity
-from nullpoint.units import scale_for
+from nullpoint.units import format_quantity, scale_for
 
 
 def repeats_plot(name: str, values: Sequence[float], result: Quantity) -> Plot:
@@ -22,3 +25,28 @@ def repeats_plot(name: str, values: Sequence[float], result: Quantity) -> Plot:
         ),
     ]
     return Plot("Repeats", "repeat", f"{name} / {unit}".strip(" /"), series, whole_x=True)
+
+
+def listing(title: str, details: Mapping[str, Any], units: Mapping[str, str]) -> Listing:
+    """The details that are single words or numbers."""
+    rows = [
+        [
+            name.replace("_", " "),
+            format_quantity(value, units.get(name, ""), 4) if isinstance(value, float) else str(value),
+        ]
+        for name, value in details.items()
+        if isinstance(value, str | float | bool)
+    ]
+    return Listing(title, ["", "value"], rows)
+
+
+def single(
+    name: str, values: Sequence[float], result: Quantity, details: dict[str, Any], *warnings: str
+) -> Findings:
+    """The findings of one quantity that is the mean of repeats."""
+    return Findings(
+        {name: result},
+        details,
+        [*doubts([values]), *warnings],
+        lambda: [repeats_plot(name.replace("_", " "), values, result)],
+    )

@@ -11,7 +11,7 @@ from nullpoint.instruments.roles import Window
 from nullpoint.sim_backends.bridge import Bridge
 from nullpoint.sim_backends.instruments.digitiser import Digitiser
 from nullpoint.sim_backends.instruments.indicator import Indicator
-from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Samplers, Selector, Tap, Terminals
+from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Samplers, Selector, Tap, Terminals, Ticks
 from nullpoint.sim_backends.world import Fitting, World
 
 
@@ -76,6 +76,8 @@ class SimulatedOperator:
             case Samplers() as samplers, "save" if request.file:
                 self._save_scan(samplers, request)
                 return 0, 60
+            case Ticks() as ticks, "read":
+                return ticks.hertz(self._stage.clock.now()), 8
             case Bridge() as bridge, _:
                 return bridge.perform(request)
         return self._world.perform(request)

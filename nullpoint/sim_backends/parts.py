@@ -94,3 +94,10 @@ class Samplers:
     scan: Callable[[int, float, float, int, int, float], Any] = _no_signal
     """Volts, as an array, from the channel, true start and interval, points, averages and bench time."""
     triggered: bool = True
+
+
+@dataclass
+class Ticks:
+    """What a counter is connected to. A frequency of zero is no signal."""
+
+    hertz: Callable[[float], float] = lambda time: 1e3

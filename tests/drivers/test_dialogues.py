@@ -39,6 +39,7 @@ EXERCISES = {
     roles.DcSource: (lambda device: device.set_voltage(1.5) or device.set_output(True), None),
     roles.Switch: (lambda device: device.select("b"), None),
     roles.Attenuator: (lambda device: device.set_attenuation(50), None),
+    roles.Counter: (lambda device: device.read_frequency(), 10.023e6),
     roles.PowerMeter: (power_meter, 0.9855e-3),
 }
 

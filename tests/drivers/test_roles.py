@@ -10,7 +10,7 @@ from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import Disturbed
 from nullpoint.instruments import roles
 from nullpoint.sim_backends.faults import BUS_FAULTS
-from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Samplers, Selector, Tap, Terminals
+from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Samplers, Selector, Tap, Terminals, Ticks
 from tests.rig import drivers_of, on_twin, sent
 from tests.support import ROOT
 
@@ -216,6 +216,17 @@ def test_a_zero_with_rf_on_is_an_error(name):
     with on_twin(name, roles.PowerMeter, Mount(lambda _: 1e-3)) as rig:
         with pytest.raises(MeasurementError, match=r"'001'|ZERO ERROR"):
             rig.device.zero()
+
+
+@each(roles.Counter)
+def test_counter(name):
+    hertz = [1234.5]
+    with on_twin(name, roles.Counter, Ticks(lambda _: hertz[0])) as rig:
+        assert rig.device.read_frequency() == pytest.approx(1234.5, rel=rig.device.time_base_limit)
+        rig.bench.verify()
+        hertz[0] = 0
+        with pytest.raises(MeasurementError):
+            rig.device.read_frequency()
 
 
 def sine(channel, start, interval, points, *_):

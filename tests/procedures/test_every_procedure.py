@@ -20,7 +20,9 @@ def test_an_ideal_bench_gives_the_truth(name):
     assert judged
     for key in judged:
         for point, typical in zip(ideal[key].points(), usual[key].points(), strict=True):
-            assert point.value == pytest.approx(point.truth, rel=1e-7, abs=typical.u / 3)
+            assert point.truth is None or point.value == pytest.approx(
+                point.truth, rel=1e-7, abs=typical.u / 3
+            )
 
 
 def test_the_uncertainty_is_honest(name):

@@ -18,7 +18,7 @@ from nullpoint.analysis.power_standard import FULL_LEVEL
 from nullpoint.analysis.repeats import grouped
 from nullpoint.errors import Disturbed, ReadingsError
 from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Hertz, Listed, Model, Watts
+from nullpoint.models import Decibels, Fraction, Frequencies, Hertz, Listed, Model, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure, alternating
 from nullpoint.procedures.power import standards
@@ -43,7 +43,7 @@ class Conditions(Model):
 
 
 class Settings(Conditions):
-    frequency: standards.Frequencies = Field([1e9, 4e9])
+    frequency: Frequencies = Field([1e9, 4e9])
     """The list: "1 GHz, 4 GHz"."""
     device: Literal["attenuator", "switch"] = "attenuator"
     """attenuator: each of its steps against 0 dB. switch: what the insertion point puts in."""

@@ -18,7 +18,7 @@ from nullpoint.analysis.power_standard import StandardConditions, StandardReadin
 from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import File, Watts
+from nullpoint.models import File, Frequency, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
@@ -55,7 +55,7 @@ class Conditions(StandardConditions):
 
 
 class Settings(Conditions):
-    frequency: standards.Frequency = 9e9
+    frequency: Frequency = 9e9
     """Of the source."""
     power: standards.MountLevel = 5e-3
     """The source's setting."""

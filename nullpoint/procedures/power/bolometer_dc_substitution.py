@@ -17,7 +17,7 @@ from nullpoint.analysis.repeats import add_mean
 from nullpoint.analysis.substitution import compensated_power, substituted_power
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Fraction, Ohms, Volts, Watts
+from nullpoint.models import Fraction, Frequency, Ohms, Volts, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
@@ -35,7 +35,7 @@ class Conditions(StandardConditions):
 
 
 class Settings(Conditions):
-    frequency: standards.Frequency = 1e9
+    frequency: Frequency = 1e9
     """Of the source."""
     power: standards.MountLevel = 1e-3
     """The source's setting."""

@@ -11,7 +11,7 @@ from pydantic import Field
 from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
 from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.instruments.roles import PowerMeter, Role
-from nullpoint.models import Listed, Model, Watts
+from nullpoint.models import Frequency, Listed, Model, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
@@ -20,7 +20,7 @@ from nullpoint.records.table import Reading
 
 
 class Settings(Model):
-    frequency: standards.Frequency = 1e9
+    frequency: Frequency = 1e9
     """Of the source."""
     power: Annotated[list[standards.MountLevel], Listed] = Field(
         [2e-3, 5e-3, 10e-3], min_length=1, max_length=100

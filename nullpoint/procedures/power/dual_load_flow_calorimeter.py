@@ -16,7 +16,7 @@ from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.analysis.settling import predict
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Model, Ohms, Seconds, Volts, Watts
+from nullpoint.models import Decibels, Fraction, Frequency, Model, Ohms, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.repeat_plots import repeats_plot
@@ -48,7 +48,7 @@ class Conditions(Model):
 
 
 class Settings(Conditions):
-    frequency: standards.Frequency = 4e9
+    frequency: Frequency = 4e9
     """Of the source."""
     power: Watts = Field(4.0, ge=1, le=100)
     """The power expected at the load."""

@@ -15,7 +15,7 @@ from nullpoint.analysis.power_standard import FULL_LEVEL
 from nullpoint.analysis.repeats import add_mean
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Listed, Ohms, Watts
+from nullpoint.models import Decibels, Fraction, Frequency, Listed, Ohms, Watts
 from nullpoint.procedures import metering, tuning
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
@@ -57,7 +57,7 @@ class Conditions(tuning.ShortConditions):
 
 
 class Settings(Conditions):
-    frequency: standards.Frequency = 10e9
+    frequency: Frequency = 10e9
     """Of the source."""
     power: standards.MountLevel = 10e-3
     """The source's setting."""

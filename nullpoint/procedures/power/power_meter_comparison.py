@@ -16,7 +16,7 @@ from nullpoint.analysis.power_standard import StandardConditions, StandardReadin
 from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import File, Fraction, Hertz, Watts
+from nullpoint.models import File, Fraction, Frequencies, Hertz, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
@@ -40,7 +40,7 @@ class Conditions(StandardConditions):
 
 
 class Settings(Conditions):
-    frequency: standards.Frequencies = Field([5e7, 1e9, 2e9, 4e9, 8e9])
+    frequency: Frequencies = Field([5e7, 1e9, 2e9, 4e9, 8e9])
     """The list: "50 MHz, 1 GHz"."""
     power: standards.MountLevel = 1e-3
     """The source's setting."""

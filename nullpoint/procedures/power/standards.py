@@ -8,12 +8,10 @@ from pydantic import Field
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading, standard_columns
 from nullpoint.errors import InputError
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role
-from nullpoint.models import Hertz, Listed, Watts
+from nullpoint.models import Watts
 from nullpoint.records.table import Table
 
 R = TypeVar("R", bound=StandardReading)
-Frequency = Annotated[Hertz, Field(ge=1e3, le=1.1e11)]
-Frequencies = Annotated[list[Frequency], Listed, Field(min_length=1, max_length=2000)]
 MountLevel = Annotated[Watts, Field(ge=1e-6, le=10.1e-3)]
 """Bolometers stand little more than 10 mW."""
 Source = Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]

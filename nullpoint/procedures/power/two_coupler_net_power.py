@@ -17,7 +17,7 @@ from nullpoint.analysis.power_standard import StandardConditions, StandardReadin
 from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Watts
+from nullpoint.models import Frequency, Watts
 from nullpoint.procedures import metering, tuning
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
@@ -30,7 +30,7 @@ class Conditions(StandardConditions, tuning.ShortConditions):
 
 
 class Settings(Conditions):
-    frequency: standards.Frequency = 1e9
+    frequency: Frequency = 1e9
     """Of the source."""
     power: standards.MountLevel = 5e-3
     """The source's setting."""

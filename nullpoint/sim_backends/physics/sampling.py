@@ -107,3 +107,23 @@ class Sampler:
     def blur(self, hertz: Array) -> Array:
         """Averaged over many triggers, jitter is a low-pass filter."""
         return gaussian(hertz, 2.563103 * self._jitter)
+
+
+def step_through(
+    transfer: Callable[[Array], Array], rise_time: float, start: float, interval: float, points: int
+) -> Array:
+    """Samples of a Gaussian unit step at time zero, through a causal network given as a function of s."""
+    from scipy import fft
+
+    sigma = rise_time / 2.563103
+    finer = math.ceil(2.2 * interval / sigma)
+    tick = interval / finer
+    lead = max(math.ceil((start + 8 * sigma) / tick), 0)
+    count = fft.next_fast_len(2 * (lead + points * finer), real=True)
+    damping = 18 / (count * tick)
+    s = damping + 2j * np.pi * fft.rfftfreq(count, tick)
+    record = (
+        fft.irfft(transfer(s) * np.exp(0.5 * (s * sigma) ** 2 + s * (start - lead * tick)) / s, count) / tick
+    )
+    at = lead + finer * np.arange(points)
+    return record[at] * np.exp(damping * tick * at)

@@ -1,0 +1,25 @@
+"""What every frequency counter shares: its accuracy."""
+
+from typing import ClassVar
+
+from pydantic import Field
+
+from nullpoint.instruments.base import Instrument, Options
+from nullpoint.instruments.roles import Counter
+from nullpoint.models import Fraction, Seconds
+
+
+class CounterOptions(Options):
+    time_base_accuracy: Fraction = Field(1e-5, ge=0, lt=0.1)
+    """The limit of error, as a fraction. Take it from the data sheet."""
+    gate: Seconds = Field(1.0, ge=1e-3, le=100)
+    """The time of one count."""
+
+
+class SpecifiedCounter(Instrument):
+    roles: ClassVar[tuple[type, ...]] = (Counter,)
+    options: CounterOptions
+
+    @property
+    def time_base_limit(self) -> float:
+        return self.options.time_base_accuracy

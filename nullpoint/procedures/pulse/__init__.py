@@ -1,0 +1,1 @@
+"""Baseband and RF pulses."""

@@ -1,0 +1,193 @@
+"""What the procedures that compare step waveforms share: taking them, reading saved ones, and showing them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis.edges import Direction, Edge, find_edge
+from nullpoint.errors import InputError, ReadingsError
+from nullpoint.instruments.roles import Role, SamplingScope, Window
+from nullpoint.models import Fraction, Model, Seconds, Volts
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.table import Reading, Table, is_table_of, join, read_table
+from nullpoint.records.waveform import read_waveform
+from nullpoint.units import scale_for
+
+MAX_POINTS = 20_000
+Scope = Annotated[SamplingScope, Role("Triggered by the generator.", "keysight-86100")]
+
+
+class ScopeConditions(Model):
+    channel: int | str | None = None
+    """Its number; in a saved file, also its name. The first, unless set."""
+    interval: Seconds | None = Field(None, gt=0)
+    """The time between samples, for saved waveforms that hold no times."""
+    time_base_limit: Fraction = Field(1e-3, ge=0)
+    """The scope's limit of error of a time interval, for saved waveforms. In a run its driver says."""
+    gain_limit: Fraction = Field(0.02, ge=0)
+    """The same, of a voltage."""
+
+
+class Capturing(Model):
+    start: Seconds = Field(30e-9, ge=0)
+    """Where the window begins, after the trigger. The edge should come about a quarter of the way in."""
+    window: Seconds = Field(1e-9, ge=20e-12, le=1)
+    """Its length."""
+    points: int = Field(500, ge=100, le=16384)
+    """In each waveform."""
+    averages: int = Field(64, ge=1, le=4096)
+    """Of each waveform."""
+    full_scale: Volts = Field(0.4, gt=0, le=100)
+    """The largest voltage expected."""
+    repeats: int = Field(5, ge=3, le=100)
+    """Of the waveforms."""
+
+
+class Capture(Reading):
+    connected: str
+    """What was connected."""
+    start: Seconds
+    """The time of its first point."""
+    interval: Seconds = Field(gt=0)
+    """Between its points."""
+    volts: list[Volts] = Field(min_length=8)
+    """The waveform, as [v1 v2 ...]."""
+    applied: float | None = None
+    """For a calibration: the dc level in V, or the added delay in s."""
+    applied_limit: float = Field(0.0, ge=0)
+    """The limit of error of that."""
+    time_base_limit: float | None = Field(None, ge=0)
+    """The scope's relative limit of error of a time interval."""
+
+    def edge(self, direction: Direction = "auto") -> Edge:
+        return find_edge(np.array(self.volts), -self.start / self.interval, direction)
+
+
+def channel_number(settings: ScopeConditions) -> int:
+    if not (match := re.fullmatch(r"(?i)(?:ch(?:an(?:nel)?)?)? ?([1-8])", str(settings.channel or 1))):
+        raise InputError(f"--set channel={settings.channel}: on a scope it should be a number from 1 to 8.")
+    return int(match[1])
+
+
+def capture(scope: SamplingScope, settings: Any, connected: str, later: float = 0.0, **more: Any) -> Capture:
+    window = Window(
+        channel_number(settings),
+        settings.start + later,
+        settings.window,
+        settings.points,
+        settings.averages,
+        settings.full_scale,
+    )
+    return Capture(
+        connected=connected, time_base_limit=scope.time_base_limit, **scope.acquire(window)._asdict(), **more
+    )
+
+
+def load(
+    paths: Sequence[Path],
+    settings: ScopeConditions,
+    names: Mapping[str, str],
+    otherwise: str,
+    direction: Direction | None = None,
+) -> Table[Capture]:
+    """`names` has a pattern for the file names of each connection. With a direction, a long record is cut to its edge."""
+    if all(is_table_of(path, Capture) for path in paths):
+        return join([read_table(path, Capture) for path in paths])
+    table: Table[Capture] = Table()
+    for path in paths:
+        saved = read_waveform(path, settings.channel, settings.interval)
+        if saved.clipped:
+            table.warnings.append(
+                f"{path.name} looks clipped, which makes an edge seem faster. Use a coarser vertical scale."
+            )
+        if settings.channel is None and len(saved.channels) > 1:
+            table.warnings.append(
+                f"{path.name} holds {', '.join(saved.channels)}. The first was used; set channel for another."
+            )
+        first, volts = 0, saved.volts
+        if direction and len(volts) > MAX_POINTS:
+            try:
+                edge = find_edge(volts, -saved.start / saved.interval, direction)
+            except ReadingsError as error:
+                raise InputError(f"{path}: {error}") from None
+            reach = max(int(50 * edge.duration), MAX_POINTS // 2)
+            first = max(int(edge.instants[1]) - reach, 0)
+            volts = volts[first : first + 2 * reach]
+        factor = -(-len(volts) // MAX_POINTS)
+        table.readings.append(
+            Capture(
+                connected=next(
+                    (
+                        key
+                        for key, name in names.items()
+                        if len(paths) > 1 and re.search(name, path.stem.lower())
+                    ),
+                    otherwise,
+                ),
+                start=saved.start + (first + (factor - 1) / 2) * saved.interval,
+                interval=saved.interval * factor,
+                volts=volts[: len(volts) // factor * factor].reshape(-1, factor).mean(axis=1).tolist(),
+            )
+        )
+        table.places.append(str(path))
+        table.simulated |= saved.simulated
+    return table
+
+
+def edge_of(readings: Sequence[Capture], row: Capture, direction: Direction = "auto") -> Edge:
+    try:
+        return row.edge(direction)
+    except ReadingsError as error:
+        raise ReadingsError(str(error), readings.index(row)) from None
+
+
+def matched(readings: Sequence[Capture], *names: str) -> list[tuple[Capture, ...]]:
+    """One of each for every repeat. A connection that was saved only once serves them all."""
+    groups = [[row for row in readings if row.connected == name] for name in names]
+    if missing := [name for name, group in zip(names, groups, strict=True) if not group]:
+        raise ReadingsError(
+            f"there is no waveform of: {', '.join(missing)}. Put that word in its file's name"
+        )
+    rows = [row for group in groups for row in group]
+    if any(abs(row.interval / rows[0].interval - 1) > 1e-4 for row in rows):
+        raise ReadingsError("these waveforms do not all have the same sample interval")
+    return [tuple(group[min(n, len(group) - 1)] for group in groups) for n in range(len(groups[-1]))]
+
+
+def time_limit(row: Capture, settings: ScopeConditions) -> float:
+    return settings.time_base_limit if row.time_base_limit is None else row.time_base_limit
+
+
+def plot(rows: Sequence[Capture], edge: Edge | None = None) -> Plot:
+    """With an edge, which is the last row's, it shows only that and marks its reference levels."""
+    last = rows[-1]
+    reach = 8 * edge.duration + 20 if edge else len(last.volts)
+    shown = (
+        slice(max(int(edge.instants[1] - reach), 0), int(edge.instants[1] + 2 * reach))
+        if edge and len(rows) == 1
+        else slice(None)
+    )
+    factor, unit = scale_for(last.interval * len(last.volts[shown]), "s")
+    series = [
+        Series(
+            row.connected,
+            (
+                (row.start * (len(rows) == 1) + row.interval * np.arange(len(row.volts)))[shown] / factor
+            ).tolist(),
+            row.volts[shown],
+            "line",
+        )
+        for row in rows
+    ]
+    if edge:
+        times = [
+            (last.start * (len(rows) == 1) + last.interval * instant) / factor for instant in edge.instants
+        ]
+        series.append(
+            Series("10, 50, 90 %", times, [edge.before + share * edge.amplitude for share in (0.1, 0.5, 0.9)])
+        )
+    return Plot("Waveforms", f"time / {unit}", "V", series)

@@ -1,0 +1,166 @@
+"""A long line's loss and delay, from what it does to a step."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.deconvolution import fit_transfer
+from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
+from nullpoint.analysis.lines import LIGHT
+from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.analysis.repeats import add_mean
+from nullpoint.instruments.roles import Role, Switch
+from nullpoint.models import Frequencies, Metres, Seconds
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.pulse import captures
+from nullpoint.procedures.pulse.captures import Capture
+from nullpoint.procedures.sweeps import band_plot
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.table import Table
+
+HALF_TIME = 1.099055
+"""erfc(b / 2√t) reaches one half at this times b²."""
+DELAY_AT = 1e9
+PORT = {"through": "JOIN the generator's lead to the scope's.", "line": "Insert the LINE."}
+
+
+class Conditions(captures.ScopeConditions):
+    frequency: Frequencies = Field([0.25e9, 0.5e9, 1e9, 2e9])
+    """At which the loss is given."""
+
+
+class Settings(Conditions, captures.Capturing):
+    length: Metres = Field(10.0, gt=0)
+    """The line's, to place the second window."""
+    velocity_factor: float = Field(0.69, gt=0.1, le=1)
+    """The line's, for the same."""
+    window: Seconds = Field(10e-9, ge=100e-12, le=1e-3)
+    """The length of each window."""
+    points: int = Field(1000, ge=100, le=16384)
+    """In each waveform."""
+
+
+@dataclass
+class Bench:
+    scope: captures.Scope
+    insertion_point: Annotated[Switch, Role("Where the line goes in.", "person", True, PORT)]
+
+
+class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
+    """A line's loss, delay and skin-effect step response."""
+
+    name = "coax-line-pulse-loss"
+    title = "Pulse loss of a coaxial line"
+    source = "Nahman and Gooch, and Allen and Nahman, on coaxial lines, in NBS Special Publication 300, vol. 4 (1970)"
+    connection = "the leads, the line and its temperature are as they were"
+    units: ClassVar = {"frequency": "Hz", "loss": "dB", "delay": "s", "half_time": "s"}
+
+    def check_bench(self) -> None:
+        captures.channel_number(self.settings)
+
+    def set_up(self) -> None:
+        """The generator runs by itself."""
+
+    def measure(self) -> None:
+        settings = self.settings
+        for _ in self.blocks(range(1, settings.repeats + 1)):
+            for position, later in (
+                ("through", 0.0),
+                ("line", settings.length / (LIGHT * settings.velocity_factor)),
+            ):
+                self.bench.insertion_point.select(position)
+                self.take_reading(partial(captures.capture, self.bench.scope, settings, position, later))
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return 2 * settings.repeats
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[Capture]:
+        return captures.load(paths, settings, {"through": r"thr(u|ough)|system|ref|input"}, "line")
+
+    @classmethod
+    def analyse(cls, readings: Sequence[Capture], settings: Settings) -> Findings:
+        repeats = captures.matched(readings, *PORT)
+        tick, hertz = repeats[0][0].interval, np.array(settings.frequency)
+
+        def transfer(s: Any, x: Any) -> Any:
+            """The skin effect; a constant loss tangent, with its dispersion; and the skin effect's next order."""
+            return np.exp(
+                -x[0] * np.sqrt(s)
+                + x[1] * s * np.log(s / (math.tau * DELAY_AT * tick))
+                + 1e-3 * x[2] / np.sqrt(s)
+            )
+
+        losses, delays, halves, misfit = [], [], [], 0.0
+        for through, line in repeats:
+            given, shown = (captures.edge_of(readings, row) for row in (through, line))
+            guess = [math.sqrt(max(shown.duration - given.duration, 1) / 15), 0.05, 0.01]
+            fit = fit_transfer(
+                np.array(through.volts),
+                given,
+                np.array(line.volts),
+                transfer,
+                guess,
+                shown.instants[0] - given.instants[0],
+            )
+            losses.append(
+                -DB_PER_NEPER * np.log(abs(fit.gain * transfer(1j * math.tau * hertz * tick, fit.parameters)))
+            )
+            delays.append(line.start - through.start + fit.delay * tick)
+            halves.append(HALF_TIME * float(fit.parameters[0]) ** 2 * tick)
+            misfit = max(
+                misfit,
+                float(np.std(fit.residuals))
+                / (2 * math.hypot(given.noise, shown.noise) + 1e-3 * abs(given.amplitude)),
+            )
+        limit, inputs = captures.time_limit(repeats[0][0], settings), Inputs(len(hertz))
+        warnings = add_mean(inputs, "loss", np.transpose(losses).tolist())
+        inputs.add_error(
+            Source("time base", "its specification"), loss=rectangular(limit) / 2 * inputs.values["loss"]
+        )
+        quantities = {
+            "frequency": axis_quantity("frequency", hertz, "Hz"),
+            "loss": inputs.quantity(inputs.propagate(lambda x: {"A": x["loss"]})["A"], "dB", "frequency"),
+            **{
+                name: terms.mean_of(
+                    values, "s", terms.within("time base", limit * values[0], "its specification")
+                )
+                for name, values in (("delay", delays), ("half_time", halves))
+            },
+        }
+        if misfit > 1:
+            warnings.append(
+                "Skin effect and dielectric loss do not explain this line: it rings, or reflects. Do not trust its loss."
+            )
+        if hertz.max() * given.duration * tick > 0.7 or hertz.min() * len(through.volts) * tick < 1:
+            warnings.append(
+                "A frequency lies outside what the edge and the window cover, so its loss rests on the model alone."
+            )
+        half = statistics.fmean(halves)
+        times = (half * np.linspace(0.01, 30, 600)).tolist()
+        response = Series(
+            "erfc",
+            [t * 1e9 for t in times],
+            [math.erfc(math.sqrt(half / HALF_TIME / t) / 2) for t in times],
+            "line",
+        )
+        return Findings(
+            quantities,
+            {"skin_effect_times": {"10": 0.1682 * half, "50": half, "90": 28.81 * half}, "gain": fit.gain},
+            warnings,
+            lambda: [
+                captures.plot(repeats[0]),
+                band_plot("Loss", "loss", quantities),
+                Plot("Step response of the skin effect alone", "time / ns", "share of the step", [response]),
+            ],
+        )

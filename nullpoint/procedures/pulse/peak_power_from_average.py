@@ -1,0 +1,188 @@
+"""RF peak power from the mean power, the pulse rate and the shape of the envelope."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.analysis.edges import find_edge
+from nullpoint.analysis.repeats import doubts
+from nullpoint.errors import ReadingsError
+from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window
+from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Seconds, Volts, Watts
+from nullpoint.procedures import metering
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.pulse import captures
+from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
+from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.records.table import Reading
+
+
+class Conditions(PeakConditions):
+    coupling: Decibels = Field(0.0, ge=0, le=100)
+    """Of the coupler ahead of the power meter."""
+    coupling_limit: Decibels = Field(0.0, ge=0)
+    """The limit of error of that."""
+    detector: Literal["square-law", "linear"] = "square-law"
+    """The envelope detector: square-law or linear."""
+    law_limit: Fraction = Field(0.05, ge=0, lt=0.5)
+    """The limit of error of its exponent."""
+    width_limit: Fraction = Field(0.02, ge=0)
+    """The limit of error of a typed width times its shape factor."""
+
+
+class Settings(Conditions):
+    frequency: Frequency = 1e9
+    """Of the pulses' carrier."""
+    power: Watts = Field(1.0, gt=0)
+    """The peak power expected, to which the source is set."""
+    max_duty: Fraction = Field(5e-3, gt=0, le=1)
+    """The most that the duty can be, to protect the mount."""
+    start: Seconds = Field(0.1e-6, ge=0)
+    """Where the scope's window begins, after the trigger."""
+    window: Seconds = Field(5e-6, gt=0, le=1)
+    """Its length. It must hold one whole pulse, and the baseline on both sides."""
+    full_scale: Volts = Field(0.4, gt=0, le=100)
+    """The largest voltage expected from the detector."""
+    repeats: int = Field(4, ge=2, le=100)
+    """Of all the readings."""
+
+
+class AverageReading(Reading):
+    power: Watts = Field(gt=0)
+    """The mean power that the meter read."""
+    rate: Hertz = Field(gt=0)
+    """Of the pulses."""
+    width: Seconds | None = Field(None, gt=0)
+    """At half power, if there is no envelope."""
+    shape_factor: float = Field(1.0, gt=0)
+    """Width × peak / area, if there is no envelope."""
+    interval: Seconds = Field(0.0, ge=0)
+    """Between the envelope's points."""
+    volts: list[Volts] = Field(default_factory=list)
+    """The detected envelope, as [v1 v2 ...]."""
+    time_limit: float = Field(1e-3, ge=0)
+    """The relative limit of error of the time base and the rate together."""
+    u_meter: float = Field(0.0, ge=0)
+    """The power's relative standard uncertainty."""
+
+
+@dataclass
+class Bench:
+    source: Annotated[RfSource, Role("The pulsed source. Its level is its peak power.", "person")]
+    power_meter: Annotated[PowerMeter, Role("A thermal meter, much slower than the pulses.", "keysight-epm")]
+    counter: RateCounter
+    scope: captures.Scope
+
+
+class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
+    """RF peak power from mean power, rate and envelope."""
+
+    name = "peak-power-from-average"
+    title = "Peak power from mean power"
+    source = "Hudson, Measurement of RF Peak Pulse Power, in NBS Special Publication 300, vol. 4 (1970)"
+    connection = "the source's pulses have the same width and rate"
+    units: ClassVar = {"peak_power": "W"}
+
+    def set_up(self) -> None:
+        bench = self.bench
+        bench.source.set_power(self.settings.power)
+        self.ask(
+            "source",
+            "confirm",
+            "Set the source's frequency, width and rate. Check that it is PULSED, not CW.",
+        )
+        bench.power_meter.set_frequency(self.settings.frequency)
+        self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(self._read)
+
+    def _read(self) -> AverageReading:
+        bench, settings, meters = self.bench, self.settings, [self.bench.power_meter]
+        bench.source.set_output(False)
+        (before,) = metering.read_all(meters, self.clock)
+        metering.switch_on(
+            bench.source, meters, settings.power * settings.max_duty / 10 ** (settings.coupling / 10)
+        )
+        trace = bench.scope.acquire(Window(1, settings.start, settings.window, 1000, 32, settings.full_scale))
+        (during,), rate = metering.read_all(meters, self.clock), bench.counter.read_frequency()
+        bench.source.set_output(False)
+        watts = metering.require_signal(
+            metering.less_zero(before, during, *metering.read_all(meters, self.clock)), 0, "power meter"
+        )
+        return AverageReading(
+            power=watts,
+            rate=rate,
+            interval=trace.interval,
+            volts=trace.volts,
+            time_limit=bench.scope.time_base_limit + bench.counter.time_base_limit,
+            u_meter=metering.u_relative(bench.power_meter, watts),
+        )
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[AverageReading], settings: Settings) -> Findings:
+        exponent, first = 1.0 if settings.detector == "square-law" else 2.0, readings[0]
+        shapes = [_shape(row, exponent, index) for index, row in enumerate(readings)]
+        peaks = [
+            settings.scale * row.power / (row.rate * area)
+            for row, (_, area) in zip(readings, shapes, strict=True)
+        ]
+        watts, (width, area) = statistics.fmean(peaks), shapes[0]
+        if first.rate * area > 1:
+            raise ReadingsError("the duty comes out above 1. Check the rate, and the width's unit")
+        shape = (
+            terms.within(
+                "detector law",
+                watts * (_shape(first, exponent * (1 + settings.law_limit), 0)[1] / area - 1),
+                "law_limit",
+            )
+            if first.volts
+            else terms.within("width and shape", watts * settings.width_limit, "width_limit")
+        )
+        timing = terms.within("time base and rate", watts * first.time_limit, "their specifications")
+        peak = terms.mean_of(peaks, "W", *settings.budget(watts, first.u_meter), shape, timing)
+        warnings = doubts([peaks]) + [
+            "The pulses are far from rectangular, so their peak is poorly defined."
+        ] * (abs(width / area - 1) > 0.1)
+        shown = (
+            [captures.Capture(connected="envelope", start=0, interval=first.interval, volts=first.volts)]
+            if first.volts
+            else []
+        )
+        return Findings(
+            {"peak_power": peak},
+            {"width": width, "shape_factor": width / area, "duty": width * first.rate},
+            warnings,
+            lambda: [*(captures.plot([row]) for row in shown), repeats_plot("peak power", peaks, peak)],
+        )
+
+
+def _shape(row: AverageReading, exponent: float, index: int) -> tuple[float, float]:
+    """The width at half power, and the area over the peak. The peak is the top's level, without spikes."""
+    if not (row.volts and row.interval):
+        if row.width is None:
+            raise ReadingsError("it needs a width, or an envelope with its interval", index)
+        return row.width, row.width / row.shape_factor
+    edge = find_edge(np.array(row.volts))
+    level = (np.array(row.volts) - edge.before) / edge.amplitude
+    if (
+        max(abs(level[:5].mean()), abs(level[-5:].mean())) > 0.05
+        or np.count_nonzero(np.diff(level[abs(level - 0.5) > 0.3] > 0.5)) != 2
+    ):
+        raise ReadingsError("the window must hold one whole pulse. Change start or window", index)
+    power = np.sign(level) * abs(level) ** exponent
+    above = np.flatnonzero(power >= 0.5)
+    ends = sum(
+        (power[at] - 0.5) / (power[at] - power[at + side]) for at, side in ((above[0], -1), (above[-1], 1))
+    )
+    return float(above[-1] - above[0] + ends) * row.interval, float(power.sum()) * row.interval

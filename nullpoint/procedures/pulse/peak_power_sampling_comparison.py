@@ -1,0 +1,183 @@
+"""RF peak power, by matching a slice of the pulse to the same slice of a known CW signal."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from nullpoint.analysis import terms
+from nullpoint.errors import MeasurementError
+from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, RfSource, Role, Switch
+from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Seconds, Volts, Watts
+from nullpoint.procedures import metering
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
+from nullpoint.procedures.repeat_plots import single
+from nullpoint.records.table import Reading
+
+MAX_SETTINGS = 10
+SIGNALS = {"pulse": "Switch the gate's input to the PULSES.", "cw": "Switch the gate's input to CW."}
+
+
+class Conditions(PeakConditions):
+    monitor_coupling: Decibels = Field(10.0, ge=0, le=60)
+    """From the CW power at the gate to that at the meter. Its error is part of calibration_limit."""
+    width: Seconds = Field(2e-6, gt=0)
+    """Of the pulses."""
+    gate: Seconds = Field(0.5e-6, gt=0)
+    """The length of the slice."""
+    isolation: Decibels = Field(60.0, ge=20)
+    """Of the closed gate. It is corrected for, and could be anything from half as good to perfect."""
+    flatness_limit: Fraction = Field(3e-3, ge=0)
+    """How far the pulse under the gate may be from its peak."""
+
+    @model_validator(mode="after")
+    def _gate_within_the_pulse(self) -> Self:
+        if self.gate >= self.width:
+            raise ValueError("gate should be shorter than width")
+        return self
+
+
+class Settings(Conditions):
+    frequency: Frequency = 1e9
+    """Of the pulses' carrier."""
+    power: Watts = Field(10.0, gt=0)
+    """The peak power expected. The CW source is never set above twice what that calls for."""
+    repeats: int = Field(4, ge=2, le=100)
+    """Of the comparison."""
+
+
+class SliceReading(Reading):
+    power: Watts = Field(gt=0)
+    """What the CW meter read."""
+    rate: Hertz = Field(gt=0)
+    """Of the gate."""
+    pulse: Volts = Field(1.0, gt=0)
+    """The detector with pulses: the mean of before and after."""
+    cw: Volts = Field(1.0, gt=0)
+    """The detector with CW, at the same rate."""
+    exponent: float = Field(1.0, gt=0.2, lt=2)
+    """The detector's law: 1 for square law."""
+    u_meter: float = Field(0.0, ge=0)
+    """The power's relative standard uncertainty."""
+
+
+@dataclass
+class Bench:
+    source: Annotated[RfSource, Role("The CW source.", "keysight-e8257d")]
+    power_meter: Annotated[PowerMeter, Role("The CW standard, on the calibrated coupler.", "keysight-epm")]
+    detector: Annotated[
+        NullVoltmeter, Role("Reads the averaging detector on the gated port.", "keysight-34420a")
+    ]
+    counter: RateCounter
+    signal: Annotated[Switch, Role("What the gate is given.", "person", True, SIGNALS)]
+
+
+class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
+    """RF peak power against a CW standard, through one gate and one detector."""
+
+    name = "peak-power-sampling-comparison"
+    title = "Peak power by sampling comparison"
+    source = "Hudson, Measurement of RF Peak Pulse Power, in NBS Special Publication 300, vol. 4 (1970)"
+    connection = "the same pulses are on, and the gate's width has not been changed"
+    units: ClassVar = {"peak_power": "W"}
+
+    def set_up(self) -> None:
+        bench, settings = self.bench, self.settings
+        self._level = settings.power / 10 ** (settings.coupling / 10)
+        self._most = 2 * self._level
+        metering.tune_to(bench.source, [bench.power_meter], settings.frequency)
+        bench.source.set_power(self._level)
+        self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
+        bench.signal.select("pulse")
+        self.ask("gate", "confirm", "Delay the gate onto the peak of the envelope, and then leave it alone.")
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(self._read)
+
+    def _detected(self) -> tuple[float, float]:
+        """The volts for each pulse, since the rate drifts; and the rate."""
+        self.clock.sleep(2)
+        rate = self.bench.counter.read_frequency()
+        return self.bench.detector.read_voltage() / rate, rate
+
+    def _cw(self, watts: float, zero: float) -> float:
+        self.bench.source.set_power(watts)
+        self.bench.source.set_output(True)
+        return max(self._detected()[0] - zero, 1e-30)
+
+    def _read(self) -> SliceReading:
+        bench = self.bench
+        bench.source.set_output(False)
+        bench.signal.select("pulse")
+        before, rate = self._detected()
+        bench.signal.select("cw")
+        zero = self._detected()[0]
+        if (before - zero) * rate < 1e-5:
+            raise MeasurementError(
+                "The detector sees no pulses. Check the gate's delay, and the detector's polarity."
+            )
+        bench.power_meter.expect(self._most / 10 ** (self.settings.monitor_coupling / 10))
+        lower, cw = self._cw(0.8 * self._level, zero), self._cw(self._level, zero)
+        if not 0.3 < (exponent := math.log(lower / cw) / math.log(0.8)) < 1.5:
+            raise MeasurementError(
+                "The detector does not follow the CW level. Check the switch, and that it is not saturated."
+            )
+        for _ in range(MAX_SETTINGS):
+            if abs(cw / (before - zero) - 1) < 0.01:
+                break
+            if (wanted := self._level * ((before - zero) / cw) ** (1 / exponent)) > self._most:
+                raise MeasurementError(
+                    "The pulses are over twice the power that was expected. Check power and coupling."
+                )
+            self._level, cw = wanted, self._cw(wanted, zero)
+        else:
+            raise MeasurementError(
+                "The CW level cannot be matched to the pulses. Check that they are steady."
+            )
+        watts = metering.require_signal(metering.settled(bench.power_meter, self.clock), 0, "power meter")
+        bench.source.set_output(False)
+        drift = metering.settled(bench.power_meter, self.clock)
+        bench.signal.select("pulse")
+        pulse = (before + self._detected()[0]) / 2 - zero
+        u_meter = metering.u_relative(bench.power_meter, watts)
+        return SliceReading(
+            power=watts - drift,
+            rate=rate,
+            pulse=pulse * rate,
+            cw=cw * rate,
+            exponent=exponent,
+            u_meter=u_meter,
+        )
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[SliceReading], settings: Settings) -> Findings:
+        leaks = [
+            10 ** (-settings.isolation / 10) * (1 / row.rate - settings.width) / settings.gate
+            for row in readings
+        ]
+        scale = settings.scale * 10 ** (settings.monitor_coupling / 10)
+        peaks = [
+            scale * row.power * (row.pulse / row.cw) ** (1 / row.exponent) * (1 + leak)
+            for row, leak in zip(readings, leaks, strict=True)
+        ]
+        watts = statistics.fmean(peaks)
+        peak = terms.mean_of(
+            peaks,
+            "W",
+            *settings.budget(watts, readings[0].u_meter),
+            terms.within("gate leakage", watts * leaks[0], "as large as its correction"),
+            terms.within("flatness", watts * settings.flatness_limit, "flatness_limit"),
+        )
+        warnings = [
+            f"CW that leaks through the closed gate is {leaks[0] * 100:.1f} % of the slice. Widen the gate."
+        ] * (leaks[0] > 0.02)
+        return single("peak_power", peaks, peak, {"leakage": leaks[0]}, *warnings)

@@ -1,0 +1,75 @@
+"""The slideback voltmeter: a diode's bias is raised until the pulses just stop getting through."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.errors import MeasurementError
+from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role
+from nullpoint.models import Model, Volts
+from nullpoint.records.result import Term
+
+THERMAL_VOLTS = 0.02585
+MAX_SETTINGS = 30
+
+
+class SlidebackConditions(Model):
+    offset: Volts = Field(0.040, ge=0, le=1)
+    """The diode's voltage at the threshold: 40 mV for a 1N270, about 300 mV for a hot-carrier diode."""
+    offset_limit: Volts = Field(0.010, ge=0)
+    """The limit of error of that, mostly from temperature."""
+    threshold: Volts = Field(0.1e-3, gt=0)
+    """The height of the current pulse, above the pedestal, at which the offset was found."""
+    reverse_rating: Volts = Field(100.0, gt=0)
+    """The diode's. No higher bias is ever sent."""
+
+
+@dataclass
+class SlidebackBench:
+    bias: Annotated[DcSource, Role("Biases the diode.", "keithley-2400")]
+    voltmeter: Annotated[NullVoltmeter, Role("Reads the bias.", "hp-34401a")]
+    current_pulse_height: Annotated[
+        NullVoltmeter, Role("The null scope. Ignore the spikes at the edges.", "person", True)
+    ]
+
+
+def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> tuple[float, float]:
+    """The bias that leaves a pulse of the threshold's height, and its limit of error. It comes from below."""
+    bias, highest, floor = max(start, 0.0), settings.reverse_rating, 0.4 * settings.threshold
+    highest -= bench.bias.level_limit(highest)
+    for _ in range(MAX_SETTINGS):
+        bench.bias.set_voltage(bias := min(bias, highest))
+        bench.bias.set_output(True)
+        height = bench.current_pulse_height.read_voltage()
+        if height < 0.3 * settings.threshold:
+            if bias == 0:
+                raise MeasurementError(
+                    "With no bias there is no current pulse. Check the pulses, and the diode's polarity."
+                )
+            bias = max(bias - 0.05 - 0.002 * bias, 0.0)
+            continue
+        # The diode's law, with a slope that falls short, so that the pulse is not lost.
+        step = 0.97 * (height - settings.threshold) + THERMAL_VOLTS * math.log(
+            (height + floor) / (settings.threshold + floor)
+        )
+        if abs(height / settings.threshold - 1) < 0.3:
+            volts = bench.voltmeter.read_voltage()
+            return volts + step, bench.voltmeter.voltage_limit(volts)
+        if bias == highest and step > 0:
+            raise MeasurementError(
+                f"The pulses are higher than the diode's reverse rating of {settings.reverse_rating:g} V allows."
+            )
+        bias = max(bias + step, 0.0)
+    raise MeasurementError(
+        f"There is no null after {MAX_SETTINGS} settings. Check that the pulses are steady."
+    )
+
+
+def budget(settings: SlidebackConditions, meter_limit: float) -> list[Term]:
+    return [
+        terms.within("diode offset", settings.offset_limit, "offset_limit"),
+        terms.within("voltmeter", meter_limit, "its specification"),
+    ]

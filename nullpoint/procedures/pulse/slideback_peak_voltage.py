@@ -1,0 +1,64 @@
+"""The peak of a pulse train, from the bias that just blocks it."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.models import Volts
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.pulse import slideback
+from nullpoint.procedures.repeat_plots import single
+from nullpoint.records.table import Reading
+
+
+class Settings(slideback.SlidebackConditions):
+    repeats: int = Field(10, ge=2, le=1000)
+    """Of the null."""
+
+
+class NullReading(Reading):
+    bias: Volts = Field(gt=0)
+    """At the null."""
+    meter_limit: Volts | None = Field(None, ge=0)
+    """The voltmeter's limit of error. 0.05 %, unless given."""
+
+
+class SlidebackPeakVoltage(Procedure[Settings, slideback.SlidebackBench, NullReading]):
+    """The peak voltage of pulses of 5 to 100 V, by a biased diode."""
+
+    name = "slideback-peak-voltage"
+    title = "Peak voltage by slideback"
+    source = "Ondrejka and Hudson, Measurement Standards for Low and Medium Peak Pulse Voltages, in NBS SP 300, vol. 4"
+    connection = "the same pulses reach the diode head"
+    units: ClassVar = {"peak_voltage": "V"}
+
+    def set_up(self) -> None:
+        self._bias = 0.0
+        self.ask(
+            "head",
+            "confirm",
+            "Connect the pulses to the diode head. Check that they have no spike and no undershoot.",
+        )
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(self._read)
+
+    def _read(self) -> NullReading:
+        self._bias, limit = slideback.null(self.bench, self.settings, self._bias - 0.05)
+        return NullReading(bias=self._bias, meter_limit=limit)
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[NullReading], settings: Settings) -> Findings:
+        peaks, limit = [row.bias + settings.offset for row in readings], readings[0].meter_limit
+        peak = terms.mean_of(
+            peaks, "V", *slideback.budget(settings, 5e-4 * readings[0].bias if limit is None else limit)
+        )
+        low = ["Below 5 V the diode's offset is a large part of the result."] * (peak.value < 4.9)
+        return single("peak_voltage", peaks, peak, {}, *low)

@@ -1,0 +1,184 @@
+"""Impedance against distance, by time-domain reflectometry with layer peeling."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import peeling
+from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis.deconvolution import step_response
+from nullpoint.analysis.edges import find_edge
+from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
+from nullpoint.analysis.lines import LIGHT
+from nullpoint.analysis.repeats import SINGLE
+from nullpoint.errors import ReadingsError
+from nullpoint.instruments.roles import Role, Switch
+from nullpoint.models import Fraction, Metres, Ohms, Seconds, Volts
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.pulse import captures
+from nullpoint.procedures.pulse.captures import Capture
+from nullpoint.procedures.sweeps import band_plot, sweep_csv
+from nullpoint.records.exhibits import Listing
+from nullpoint.records.table import Table
+
+MAX_LAYERS = 4000
+MARGIN = 3 * peeling.LAYERS
+PORT = {
+    "short": "Connect the SHORT.",
+    "air_line": "Connect the AIR LINE, with its termination.",
+    "device": "Connect the DEVICE, with its termination.",
+}
+
+
+class Conditions(captures.ScopeConditions):
+    air_line: Ohms = Field(50.0, gt=0)
+    """The reference line's impedance."""
+    air_line_limit: Fraction = Field(5e-4, ge=0)
+    """The limit of error of that."""
+    velocity_factor: float = Field(1.0, gt=0.1, le=1)
+    """The device's, which turns time into distance."""
+    resolution: Metres = Field(0.009, gt=0)
+    """The distance over which a step is spread, from 10 to 90 %. At least what the system's edge allows."""
+    length: Metres = Field(0.3, gt=0)
+    """How far the result reaches. The air line must be at least as long."""
+
+
+class Settings(Conditions, captures.Capturing):
+    window: Seconds = Field(3e-9, ge=100e-12, le=1e-3)
+    """The length of the window, in which the short's echo should come about a tenth of the way in."""
+    points: int = Field(750, ge=100, le=16384)
+    """In each waveform."""
+    full_scale: Volts = Field(0.6, gt=0, le=100)
+    """The largest voltage expected."""
+
+
+@dataclass
+class Bench:
+    scope: captures.Scope
+    test_port: Annotated[
+        Switch, Role("The end of a lead that is longer than the device.", "person", True, PORT)
+    ]
+
+
+class TdrImpedance(Procedure[Settings, Bench, Capture]):
+    """A line's impedance against distance, referred to an air line."""
+
+    name = "tdr-impedance"
+    title = "Impedance by time-domain reflectometry"
+    source = "Jesch and Jickling, Impedance Measurements in Coaxial Waveguide Systems, in NBS SP 300, vol. 4 (1970)"
+    connection = "the lead and the scope's trigger are as they were"
+    units: ClassVar = {"distance": "m", "impedance": "ohm"}
+
+    def check_bench(self) -> None:
+        captures.channel_number(self.settings)
+
+    def set_up(self) -> None:
+        """The generator runs by itself."""
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            for position in PORT:
+                self.bench.test_port.select(position)
+                self.take_reading(partial(captures.capture, self.bench.scope, self.settings, position))
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return 3 * settings.repeats
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[Capture]:
+        return captures.load(paths, settings, {"short": "short", "air_line": r"air|ref|load"}, "device")
+
+    @classmethod
+    def analyse(cls, readings: Sequence[Capture], settings: Settings) -> Findings:
+        repeats = captures.matched(readings, *PORT)
+        if len({(row.start, len(row.volts)) for repeat in repeats for row in repeat}) > 1:
+            raise ReadingsError("these waveforms do not all have the same window")
+        if settings.length > MAX_LAYERS / 4 * settings.resolution:
+            raise ReadingsError(f"length is over {MAX_LAYERS // 4} times the resolution, which is the limit")
+        spacing = settings.resolution / peeling.LAYERS
+        distance = spacing * np.arange(-MARGIN, math.floor(settings.length / spacing) + 1 + MARGIN)
+        per_metre = 2 / (LIGHT * settings.velocity_factor * repeats[0][0].interval)
+        # Each layer takes what is reflected within half a layer of it.
+        reflections = np.array(
+            [
+                _reflection(repeat, (distance + spacing / 2) * per_metre, settings.resolution * per_metre)
+                for repeat in repeats
+            ]
+        )
+        profiles, kept = peeling.peel(reflections), slice(MARGIN, -MARGIN)
+        ghosts = peeling.ghosts(reflections.mean(axis=0))
+        distance, profiles = distance[kept], settings.air_line * (profiles / ghosts)[:, kept]
+        mean, count = profiles.mean(axis=0), len(profiles)
+        scatter = profiles.std(axis=0, ddof=1) / math.sqrt(count) if count > 1 else 0 * mean
+        swing = peeling.swing(mean)
+        changing = swing > 0.004 * mean + 8 * np.nanmedian(scatter)
+
+        inputs = Inputs(len(mean))
+        inputs.add(
+            "Z",
+            mean,
+            scatter,
+            Source("repeatability", f"the scatter of {count} repeats", "A", max(count - 1, 1)),
+        )
+        inputs.add_error(Source("air line", "air_line_limit"), Z=rectangular(settings.air_line_limit) * mean)
+        blurred = rectangular(0.5) * np.where(changing, np.minimum(swing, mean), 0)
+        inputs.add_error(Source("resolution", "how much it changes within the resolution"), Z=blurred)
+        echoes = rectangular(0.1) * abs(ghosts - 1)[kept] * mean
+        inputs.add_error(
+            Source("multiple echoes", "a tenth of their correction, for the port's own reflection"), Z=echoes
+        )
+        quantities = {
+            "distance": axis_quantity("distance", distance, "m"),
+            "impedance": inputs.quantity(inputs.propagate(lambda x: {"Z": x["Z"]})["Z"], "ohm", "distance"),
+        }
+        runs = peeling.runs(~changing)
+        sections = [
+            {"from": distance[a], "to": distance[b - 1], "impedance": float(np.median(mean[a:b]))}
+            for a, b in runs
+            if b - a > 3
+        ]
+        warnings = [SINGLE] * (count < 2)
+        if np.isnan(mean).any():
+            warnings.append(
+                f"Near {distance[np.isnan(mean)][0]:.3f} m the line is open or shorted. Nothing can be seen beyond."
+            )
+        rows = [[f"{s['from']:.3f}", f"{s['to']:.3f}", f"{s['impedance']:.2f}"] for s in sections]
+        return Findings(
+            quantities,
+            {"sections": sections},
+            warnings,
+            lambda: [
+                band_plot("Impedance", "impedance", quantities),
+                Listing("Uniform sections", ["from / m", "to / m", "ohm"], rows),
+                captures.plot(repeats[0]),
+            ],
+            lambda simulated: {"impedance.csv": sweep_csv(quantities, simulated)},
+        )
+
+
+def _reflection(repeat: Sequence[Capture], at: Any, blur: float) -> Any:
+    """The device's step reflection, at these times after the short's."""
+    short, air_line, device = (np.array(row.volts) for row in repeat)
+    incident, echo = air_line - short, device - air_line
+    edge = find_edge(incident)
+    quiet = int(edge.instants[0] - 1.5 * edge.duration)
+    if blur < 1.2 * edge.duration:
+        raise ReadingsError(
+            f"this system's edge needs a resolution {1.25 * edge.duration / blur:.2f} times as coarse"
+        )
+    if quiet < 8 or edge.instants[1] + at[-1] + 2 * blur > len(short):
+        raise ReadingsError(
+            "the window must begin before the short's echo and reach past length. Change one of them"
+        )
+    step = step_response(incident - incident[:quiet].mean(), echo - echo[:quiet].mean(), 1e-4, blur)
+    step -= (
+        step[len(short) - int(5 * blur) : len(short) - int(3 * blur)].mean() if 5 * blur < len(short) else 0
+    )
+    return np.interp(at + len(short) - 0.5, np.arange(len(step)), step)

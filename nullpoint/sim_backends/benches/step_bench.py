@@ -1,0 +1,83 @@
+"""What the benches with a step generator and a sampling scope share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from nullpoint.models import Seconds, Volts
+from nullpoint.sim_backends.parts import Samplers
+from nullpoint.sim_backends.physics.sampling import Sampler, step_through
+from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+
+Array = Any
+
+
+class StepEffects(Effects):
+    unknown: ClassVar[tuple[str, ...]] = ("system_rise_time", "height")
+
+    system_rise_time: Seconds = Field(35e-12, ge=5e-12)
+    """Of the generator and the sampler together."""
+    height: Volts = 0.25
+    """The generator's step. A negative one falls."""
+    overshoot: float = Field(0.04, ge=0, le=0.5)
+    """The size of the system's ringing."""
+    noise: Volts = Field(1e-3, ge=0)
+    """Of one sample, rms."""
+    jitter: Seconds = Field(4e-12, ge=0)
+    """Of the trigger, rms."""
+    time_drift: Seconds = Field(0.1e-12, ge=0)
+    """How the delay differs from waveform to waveform, rms. It wanders slowly by as much."""
+    gain_drift: float = Field(3e-4, ge=0)
+    """The same for the gain."""
+
+
+class StepBench(World):
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        effects = stage.effects
+        assert isinstance(effects, StepEffects)
+        self.settings, self.step = settings, effects
+        self.arrival = settings["start"] + settings["window"] / 4
+        self._sampler = Sampler(
+            stage.dice,
+            noise=effects.noise,
+            jitter=effects.jitter,
+            shots=10,
+            baseline=0.0,
+            time_drift=effects.time_drift,
+            time_scatter=effects.time_drift,
+            gain_drift=effects.gain_drift / 3,
+            gain_scatter=effects.gain_drift,
+        )
+        self.parts = {"scope": Samplers(self._scan)}
+
+    def _scan(
+        self, channel: int, start: float, interval: float, points: int, averages: int, now: float
+    ) -> Array:
+        return self._sampler.scan(
+            lambda begin: self.signal(begin, interval, points), 1, start, interval, averages, now
+        )
+
+    def signal(self, start: float, interval: float, points: int) -> Array:
+        step = self.step
+        rise = math.hypot(step.system_rise_time, 2.563103 * step.jitter)
+        ringing = 2.5 / step.system_rise_time
+
+        def transfer(s: Array) -> Array:
+            return self.network(s) * (
+                1 + 3 * step.overshoot * ringing * s / (s**2 + ringing * s + ringing**2)
+            )
+
+        return step.height * step_through(
+            transfer, rise, start - self.arrival - self.delay(), interval, points
+        )
+
+    def delay(self) -> float:
+        return 0.0
+
+    @abstractmethod
+    def network(self, s: Array) -> Array:
+        """Between the generator and the sampler, less its `delay`."""
