@@ -45,6 +45,10 @@ Amperes = Annotated[float, Unit("A")]
 Ohms = Annotated[float, Unit("ohm")]
 Metres = Annotated[float, Unit("m")]
 Seconds = Annotated[float, Unit("s")]
+Farads = Annotated[float, Unit("F")]
+Henries = Annotated[float, Unit("H")]
+Kelvins = Annotated[float, Unit("K")]
+Degrees = Annotated[float, Unit("deg")]
 Decibels = Annotated[float, Unit("dB")]
 DecibelsPerHour = Annotated[float, Unit("dB/h")]
 Fraction = Annotated[float, Unit("")]
@@ -58,9 +62,9 @@ def _as_list(value: Any) -> Any:
 
 
 Listed = BeforeValidator(_as_list)
+"""Lets a list be typed as "1 GHz, 2 GHz", or as a single value."""
 Frequency = Annotated[Hertz, Field(ge=1e3, le=1.1e11)]
 Frequencies = Annotated[list[Frequency], Listed, Field(min_length=1, max_length=2000)]
-"""Lets a list be typed as "1 GHz, 2 GHz", or as a single value."""
 
 
 def _absolute(text: str) -> str:

@@ -9,7 +9,14 @@ from nullpoint.errors import excerpt
 
 _PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
 _UNPREFIXED = ("dB", "dB/h", "deg", "")
-_USUAL = {"Hz": "MHz or GHz", "W": "dBm or mW", "s": "ns, s, min or h", "m": "mm or in", "V": "mV or V"}
+_USUAL = {
+    "Hz": "MHz or GHz",
+    "W": "dBm or mW",
+    "s": "ns, s, min or h",
+    "m": "mm or in",
+    "V": "mV or V",
+    "K": "K or degC",
+}
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([+-]?\d{1,3}))?\s*([^\s\d].{0,19})?")
 # Spellings that mean one thing in any letter case. Nobody sets a frequency in millihertz.
 _SPELLINGS = {
@@ -18,6 +25,7 @@ _SPELLINGS = {
     "m": {"in": 0.0254, "inch": 0.0254, "mil": 25.4e-6, "ft": 0.3048, "cm": 0.01},
     "dB": {"db": 1.0},
     "dB/h": {"db/h": 1.0, "db/hr": 1.0},
+    "K": {"k": 1.0, "kelvin": 1.0},
     "deg": {"deg": 1.0, "°": 1.0},
     "ohm": {"ohm": 1.0, "ohms": 1.0, "kohm": 1e3},
     "": {"%": 1e-2, "ppm": 1e-6},
@@ -56,6 +64,8 @@ def parse_quantity(text: str, unit: str) -> float:
         return float(f"{number * _SPELLINGS[unit][typed.lower()]:.15g}")
     if unit == "W" and typed.lower() == "dbm" and abs(number) < 1000:
         return float(f"{dbm_to_watts(number):.15g}")
+    if unit == "K" and re.fullmatch(r"(?i)(?:°|deg)? ?c|celsius", typed):
+        return number + 273.15
     if typed in ("MW", "MV", "MA"):
         raise ValueError(f"{typed} is mega: write m{typed[1]} for milli")
     prefix = typed.removesuffix(unit)
@@ -67,7 +77,7 @@ def parse_quantity(text: str, unit: str) -> float:
 def _convert(number: float, typed: str, unit: str) -> float:
     problem = ValueError(f"{excerpt(typed)} is not a unit of the right kind; use {unit or 'a plain number'}")
     # One word only: pint would evaluate an expression, and takes dB for a power ratio.
-    if unit in ("dB", "dB/h", "") or not typed.isalpha():
+    if unit in ("dB", "dB/h", "K", "") or not typed.isalpha():
         raise problem
     try:
         return float(_registry().Quantity(number, typed).to(unit).magnitude)
@@ -84,7 +94,7 @@ def _registry() -> Any:
 
 def scale_for(value: float, unit: str) -> tuple[float, str]:
     """The prefixed unit that suits a value, and how large that is."""
-    if unit in _UNPREFIXED or value == 0 or (unit == "s" and abs(value) >= 1):
+    if unit in (*_UNPREFIXED, "K") or value == 0 or (unit == "s" and abs(value) >= 1):
         return 1.0, unit
     power = min(12, max(-15, 3 * math.floor(math.log10(abs(value)) / 3 + 1e-9)))
     return 10.0**power, next(name for name, exponent in _PREFIXES.items() if exponent == power) + unit

@@ -37,3 +37,10 @@ def power_ratio_limits(generator: float, load: float, meter: float) -> tuple[flo
 def step_mismatch(ends: float, device: float, loss: float) -> float:
     """As `insertion_mismatch`, for a device that is in place, and reflects, in both of its states."""
     return math.hypot(insertion_mismatch(ends, ends, device, loss), DB_PER_NEPER * ends * device / 2)
+
+
+def mismatch_limits(ends: float, device: float, loss: float) -> tuple[float, float]:
+    """The worst cases, in dB, for a fixed pad."""
+    x, z, t = ends * device, ends**2, 10 ** (-loss / 10)
+    low, high = (DB_PER_NEPER * math.log(((1 + s * x) ** 2 + s * t * z) / (1 - s * z)) for s in (-1, 1))
+    return low, high

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint.errors import ReadingsError
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -51,3 +52,11 @@ def _has_outlier(values: Any) -> bool:
     apart = abs(np.sum(values) - rest.sum() - rest.mean())
     spread = max(float(np.std(rest, ddof=1) * np.sqrt(1 + 1 / len(rest))), 1e-6 * abs(rest.mean()), 1e-300)
     return bool(2 * count * stdtr(count - 2, -apart / spread) < 1e-3)
+
+
+def paired(readings: Sequence[T], *connections: str) -> list[tuple[T, ...]]:
+    """For each repeat, one reading of each of these values of `connected`."""
+    groups = grouped(readings, lambda row: vars(row)["connected"])
+    if missing := [name for name in connections if name not in groups]:
+        raise ReadingsError(f"there is no reading of: {', '.join(missing)}")
+    return list(zip(*(groups[name] for name in connections), strict=False))

@@ -13,6 +13,7 @@ from nullpoint.instruments import roles
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.counter import SpecifiedCounter
 from nullpoint.instruments.dc_source import LimitedDcSource
+from nullpoint.instruments.dial import LimitedDial
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
 from nullpoint.instruments.rf_source import LimitedRfSource
@@ -223,6 +224,33 @@ class CounterByHand(ByHand, SpecifiedCounter):
         return hertz
 
 
+class LockInByHand(ByHand):
+    """A two-phase detector that a person reads."""
+
+    roles = (roles.SynchronousDetector,)
+
+    def read_phasor(self) -> complex:
+        x, y = (
+            self.request(part, f"Read {part.upper()} on the {self.label}, with its sign and unit.", unit="V")
+            for part in "xy"
+        )
+        return complex(x, y)
+
+
+class DialByHand(ByHand, LimitedDial):
+    """A dial that a person turns."""
+
+    _setting: float | None = None
+
+    def approach(self, setting: float, unit: str) -> None:
+        if setting != self._setting:
+            self._setting = None
+            self.request(
+                "turn", f"Turn the {self.label} UP to {setting:.10g} {unit}: come from below.", setting
+            )
+            self._setting = setting
+
+
 FORMS: dict[type, type[Instrument]] = {
     form.roles[0]: form
     for form in (
@@ -235,6 +263,8 @@ FORMS: dict[type, type[Instrument]] = {
         PowerMeterByHand,
         AttenuatorByHand,
         ScopeByHand,
+        LockInByHand,
+        DialByHand,
         CounterByHand,
     )
 }

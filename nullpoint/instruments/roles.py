@@ -109,6 +109,21 @@ class Counter(Protocol):
         """With no signal it is an error."""
 
 
+class SynchronousDetector(Protocol):
+    def read_phasor(self) -> complex:
+        """The in-phase and the quadrature volts, once they have settled."""
+
+
+class Dial(Protocol):
+    """A continuous setting: a piston, a vane, a phase shifter. It keeps to the dial's own unit, not to SI."""
+
+    @property
+    def travel(self) -> tuple[float, float]: ...
+
+    def move_to(self, setting: float, unit: str) -> None:
+        """From below. A setting beyond its travel is refused before anything moves."""
+
+
 class Attenuator(Protocol):
     def set_attenuation(self, decibels: float) -> None:
         """To this nominal setting."""

@@ -13,7 +13,9 @@ from nullpoint.models import Fraction, Model
 from nullpoint.procedures.base import Procedure
 
 POSITIONS = 4
-MAX_TRIES = 10
+MAX_TRIES = 12
+Slide = Callable[[float], None]
+"""Moves to this share of half a guide wavelength."""
 
 
 class ShortConditions(Model):
@@ -30,6 +32,29 @@ class Ripple:
     mean: float
     amplitude: float
     """Relative to the mean."""
+    peak: float
+    """Where it is highest, counted in positions."""
+
+
+def ripple(
+    procedure: Procedure[Any, Any, Any], read: Callable[[], float], slide: Slide | None = None
+) -> Ripple:
+    """`read` gives the level that should stay the same while a short or a load slides."""
+    levels = []
+    for n in range(POSITIONS):
+        if slide:
+            slide(n / POSITIONS)
+        else:
+            text = (
+                f"Slide the short to position {n + 1} of {POSITIONS}, an eighth of a guide wavelength apart."
+            )
+            procedure.ask("test_port", "slide", text, value=n / POSITIONS)
+        levels.append(procedure.undisturbed(read))
+    mean = sum(levels) / POSITIONS
+    swing = sum(level * cmath.exp(1j * math.tau * n / POSITIONS) for n, level in enumerate(levels))
+    return Ripple(
+        mean, 2 * abs(swing) / POSITIONS / mean, 1 + cmath.phase(swing) % math.tau / math.tau * POSITIONS
+    )
 
 
 def tune(
@@ -37,32 +62,27 @@ def tune(
     read: Callable[[], float],
     most: float,
     tuner: str,
-    what: str = "short",
+    slide: Slide | None = None,
+    ceiling: float = math.inf,
 ) -> Ripple:
-    """`read` gives the level that should stay the same while the short, or a load, slides."""
+    """A badly tuned coupler swamps a load's reflection and so is flat too. A mean above `ceiling` shows that."""
     last = math.inf
     for _ in range(MAX_TRIES):
-        levels = []
-        for n in range(POSITIONS):
-            text = (
-                f"Slide the {what} to position {n + 1} of {POSITIONS}, an eighth of a guide wavelength apart."
+        found = ripple(procedure, read, slide)
+        if found.mean > ceiling:
+            text = f"The level is {20 * math.log10(found.mean / ceiling):.1f} dB too high. Adjust {tuner} to lower it."
+        elif found.amplitude <= most:
+            return found
+        else:
+            trend = f" That is {'better' if found.amplitude < last else 'WORSE'} than {last * 100:.2f} %." * (
+                last < math.inf
             )
-            procedure.ask("test_port", "slide", text, value=n / POSITIONS)
-            levels.append(procedure.undisturbed(read))
-        mean = sum(levels) / POSITIONS
-        swing = sum(level * cmath.exp(1j * math.tau * n / POSITIONS) for n, level in enumerate(levels))
-        ripple = 2 * abs(swing) / POSITIONS / mean
-        if ripple <= most:
-            return Ripple(mean, ripple)
-        trend = (
-            ""
-            if last == math.inf
-            else f" That is {'better' if ripple < last else 'WORSE'} than {last * 100:.2f} %."
-        )
-        peak = 1 + (cmath.phase(swing) % math.tau) / math.tau * POSITIONS
-        text = f"The ripple is {ripple * 100:.2f} %, highest near position {peak:.1f}.{trend} Adjust {tuner} to flatten it."
+            text = (
+                f"The ripple is {found.amplitude * 100:.2f} %, highest near position {found.peak:.1f}.{trend}"
+            )
+            text += f" Adjust {tuner}."
+            last = found.amplitude
         procedure.ask("test_port", "tune", text)
-        last = ripple
     raise MeasurementError(
-        f"After {MAX_TRIES} tries the ripple is {last * 100:.2f} %. Check {tuner} and the {what}'s contact."
+        f"After {MAX_TRIES} tries the ripple is {found.amplitude * 100:.2f} %. Check {tuner}, and the sliding contact."
     )

@@ -219,3 +219,22 @@ def _sheet_rows(sheet: Any, path: Path) -> Iterator[Row]:
 
 def _too_long(path: Path) -> InputError:
     return InputError(f"{path}: more than the limit of {MAX_ROWS:,} rows")
+
+
+def read_bare_rows(path: Path) -> list[tuple[int, list[float]]]:
+    """Rows of numbers with no header, each with its line number. Words may come only above them."""
+    text, rows = decode(read_bytes(path, MAX_BYTES), path), list[tuple[int, list[float]]]()
+    for number, line in enumerate(text.splitlines(), 1):
+        line = line.replace(",", " " if "." in line else ".")
+        words = line.replace(";", " ").replace('"', " ").split()
+        if len(words) > MAX_COLUMNS or len(rows) >= MAX_ROWS:
+            raise InputError(
+                f"{path}, row {number}: is past the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS} columns"
+            )
+        if words and all(map(is_number, words)):
+            rows.append((number, [float(word) for word in words]))
+        elif words and rows and not line.startswith("#"):
+            raise InputError(f"{path}, row {number}: {excerpt(line)} is not a row of numbers")
+    if not rows:
+        raise InputError(f"{path}: has no header that is known, and no rows of numbers")
+    return rows

@@ -13,6 +13,8 @@ from nullpoint.units import format_quantity, round_to_uncertainty, scale_for
 
 FORMAT = 1
 A_BREAK = 900.0
+FEW = 5
+"""A sweep of so few points is printed whole."""
 Status = Literal["complete", "unfinished", "interrupted", "failed"]
 
 
@@ -77,6 +79,12 @@ class Quantity:
         values = [value for value in self.value if value is not None]
         if not values:
             return "no result at any point"
+        if 1 < len(self.value) <= FEW:
+            shown = (
+                p and (str(p) if self.budget else format_quantity(p.value, self.unit, 6))
+                for p in self.points()
+            )
+            return ", ".join(text or "none" for text in shown)
         if not self.budget:
             span = dict.fromkeys(format_quantity(end, self.unit, 6) for end in (values[0], values[-1]))
             return " to ".join(span) + f", {len(self.value)} points" * (len(span) > 1)

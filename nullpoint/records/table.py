@@ -95,9 +95,11 @@ def _heading(cell: Any, model: type[Reading]) -> tuple[str, str]:
     match = _NAME_AND_UNIT.fullmatch(text)
     name, unit = (match[1], match[2] or match[3] or "") if match else (text, "")
     name = re.sub(r"[\s\-/]+", "_", name.lower()).rstrip("?.")
+    if name in model.other_names:
+        return model.other_names[name], unit
     if timed := re.fullmatch(r"(?:time|t|elapsed)_(s|sec|min|h|ms)", name):
         return "time", timed[1]
-    return "time" if name in _TIME_NAMES else model.other_names.get(name, name), unit
+    return "time" if name in _TIME_NAMES else name, unit
 
 
 def _columns(
@@ -144,7 +146,9 @@ def _convert(column: list[Any], name: str, unit: str, model: type[Reading], deci
     if name == "time" and not any(cells.is_number(cell) for cell in column):
         return cells.moments(column)
     scale = _scale(unit, model.unit_of(name)) if kind is float else 1
-    return [None if value is None else value * scale for value in cells.numbers(column, decimal_comma)]
+    # A scale of temperature has its own zero, and the same size of degree.
+    scale, zero = (1, scale - 1) if model.unit_of(name) == "K" and "c" in unit.lower() else (scale, 0)
+    return [None if value is None else value * scale + zero for value in cells.numbers(column, decimal_comma)]
 
 
 def _scale(typed: str, unit: str) -> float:

@@ -11,7 +11,19 @@ from nullpoint.instruments.roles import Window
 from nullpoint.sim_backends.bridge import Bridge
 from nullpoint.sim_backends.instruments.digitiser import Digitiser
 from nullpoint.sim_backends.instruments.indicator import Indicator
-from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Samplers, Selector, Tap, Terminals, Ticks
+from nullpoint.sim_backends.parts import (
+    DcFeed,
+    Knob,
+    Mount,
+    Pad,
+    Phasor,
+    RfFeed,
+    Samplers,
+    Selector,
+    Tap,
+    Terminals,
+    Ticks,
+)
 from nullpoint.sim_backends.world import Fitting, World
 
 
@@ -78,6 +90,12 @@ class SimulatedOperator:
                 return 0, 60
             case Ticks() as ticks, "read":
                 return ticks.hertz(self._stage.clock.now()), 8
+            case Phasor() as phasor, ("x" | "y") as part:
+                volts = phasor.volts(self._stage.clock.now())
+                return volts.real if part == "x" else volts.imag, 8
+            case Knob() as knob, "turn":
+                knob.reached = value + self._pace.gauss(0, knob.scatter)
+                return 0, 12
             case Bridge() as bridge, _:
                 return bridge.perform(request)
         return self._world.perform(request)

@@ -101,3 +101,30 @@ class Ticks:
     """What a counter is connected to. A frequency of zero is no signal."""
 
     hertz: Callable[[float], float] = lambda time: 1e3
+
+
+@dataclass
+class Phasor:
+    """What a lock-in is connected to."""
+
+    volts: Callable[[float], complex] = lambda time: 1e-3 + 0j
+    locked: bool = True
+
+
+@dataclass
+class Knob:
+    """What a dial moves. Coming from above, it stops short by its play."""
+
+    play: float = 0.0
+    scatter: float = 0.0
+    """How closely a person sets it, rms."""
+    error: Callable[[float], float] = lambda setting: 0.0
+    """Of its scale."""
+    reached: float = 0.0
+
+    def turn(self, setting: float) -> None:
+        self.reached = min(max(self.reached, setting), setting + self.play)
+
+    @property
+    def position(self) -> float:
+        return self.reached + self.error(self.reached)

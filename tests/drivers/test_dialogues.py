@@ -40,6 +40,8 @@ EXERCISES = {
     roles.Switch: (lambda device: device.select("b"), None),
     roles.Attenuator: (lambda device: device.set_attenuation(50), None),
     roles.Counter: (lambda device: device.read_frequency(), 10.023e6),
+    roles.SynchronousDetector: (lambda device: device.read_phasor(), 0.03 - 0.04j),
+    roles.Dial: (lambda device: device.move_to(12.5, "mm"), None),
     roles.PowerMeter: (power_meter, 0.9855e-3),
 }
 

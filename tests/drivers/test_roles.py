@@ -10,7 +10,19 @@ from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import Disturbed
 from nullpoint.instruments import roles
 from nullpoint.sim_backends.faults import BUS_FAULTS
-from nullpoint.sim_backends.parts import DcFeed, Mount, Pad, RfFeed, Samplers, Selector, Tap, Terminals, Ticks
+from nullpoint.sim_backends.parts import (
+    DcFeed,
+    Knob,
+    Mount,
+    Pad,
+    Phasor,
+    RfFeed,
+    Samplers,
+    Selector,
+    Tap,
+    Terminals,
+    Ticks,
+)
 from tests.rig import drivers_of, on_twin, sent
 from tests.support import ROOT
 
@@ -227,6 +239,67 @@ def test_counter(name):
         hertz[0] = 0
         with pytest.raises(MeasurementError):
             rig.device.read_frequency()
+
+
+@each(roles.SynchronousDetector)
+def test_lock_in_ranges_by_itself(name):
+    volts = [0j]
+    with on_twin(name, roles.SynchronousDetector, Phasor(lambda _: volts[0])) as rig:
+        for volts[0] in (0.3 - 0.4j, 2e-6j, -0.02, 1e-4, 0.9):
+            assert rig.device.read_phasor() == pytest.approx(volts[0], rel=0.02, abs=3e-8)
+        rig.bench.verify()
+
+
+@each(roles.SynchronousDetector, answers)
+@pytest.mark.parametrize(
+    ("part", "message"), [(Phasor(lambda _: 2 + 0j), "overload"), (Phasor(locked=False), "not locked")]
+)
+def test_a_lock_in_out_of_its_depth_gives_no_reading(name, part, message):
+    with (
+        on_twin(name, roles.SynchronousDetector, part) as rig,
+        pytest.raises(MeasurementError, match=message),
+    ):
+        rig.device.read_phasor()
+
+
+@each(roles.Dial)
+class TestDial:
+    def test_backlash_is_always_taken_up_the_same_way(self, name):
+        knob = Knob(play=0.05)
+        with on_twin(name, roles.Dial, knob, **{"home": True} if name != "person" else {}) as rig:
+            for setting in (50, 20.125, 20.12, 99, 0.1):
+                rig.device.move_to(setting, "mm")
+                assert knob.position == pytest.approx(setting)
+            rig.bench.verify()
+
+    @pytest.mark.parametrize("setting", [4.9, 60.1, float("nan")])
+    def test_travel_is_checked_before_a_move(self, name, setting):
+        with on_twin(name, roles.Dial, Knob(), min_position=5, max_position=60) as rig:
+            before = len(rig.tape.exchanges), rig.clock.now()
+            with pytest.raises(InputError, match="beyond its travel"):
+                rig.device.move_to(setting, "mm")
+            assert (len(rig.tape.exchanges), rig.clock.now()) == before
+
+
+@each(roles.Dial, answers)
+class TestStage:
+    def test_it_is_not_homed_unless_allowed(self, name):
+        with (
+            on_twin(name, roles.Dial, Knob()) as rig,
+            pytest.raises(MeasurementError, match="not been homed"),
+        ):
+            rig.device.move_to(10, "mm")
+
+    def test_it_gets_there_on_a_bad_bus(self, name):
+        knob, faults = (
+            Knob(play=0.05),
+            dict.fromkeys(("timeout", "late-reply", "disconnect", "power-cycle"), 0.01),
+        )
+        with on_twin(name, roles.Dial, knob, 1, faults, home=True) as rig:
+            for setting in [30, 10, 20] * 20:
+                rig.device.move_to(setting, "mm")
+                assert knob.position == pytest.approx(setting)
+            assert rig.incidents
 
 
 def sine(channel, start, interval, points, *_):

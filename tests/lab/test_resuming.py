@@ -56,7 +56,11 @@ def rf_is_on(bench="b.toml"):
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_sigkill_at_random_moments():
     random, longest = Random(1), killing.length_of_a_run(".")
-    assert sum(killing.kill_and_resume(f"run-{n}", random, longest / 3) for n in range(6)) > 0
+    # On a busy machine many kills land before the run has begun, so it goes on until enough have not.
+    interruptions = itertools.accumulate(
+        killing.kill_and_resume(f"run-{n}", random, longest) for n in range(60)
+    )
+    assert any(count >= 4 for count in interruptions)
 
 
 @posix_only

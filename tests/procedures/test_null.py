@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nullpoint import MeasurementError
-from nullpoint.procedures.null import NullFinder
+from nullpoint.procedures.attenuation.divider_null import NullFinder
 
 
 class Circuit:

@@ -19,7 +19,7 @@ class Dialect:
     """None for an instrument that only listens."""
     error_query: str | None = "SYST:ERR?"
     error_reply: str = r'([+-]?\d+), ?"?[ -~]*'
-    """The first group is the code, 0 for none."""
+    """The first group is the code: a number, with 0 for none; or a letter, with @ for none."""
     on_connecting: tuple[str, ...] = ()
     """Sent before anything is asked, also after each fault."""
     on_serial: tuple[str, ...] = ()

@@ -284,9 +284,10 @@ class Link:
 
     def _parse_error(self, reply: str) -> tuple[int, str]:
         match = self._error_reply(reply)
-        if not match or (int(match[1]) and "no error" in reply.lower()):
+        code = match and (ord(match[1]) - ord("@") if "@" <= match[1] <= "Z" else int(match[1]))
+        if code is None or (code and "no error" in reply.lower()):
             raise ValueError(reply)
-        return int(match[1]), reply
+        return code, reply
 
 
 def _printable(reply: str) -> str:

@@ -17,8 +17,8 @@ from nullpoint.errors import InputError, MeasurementError
 from nullpoint.instruments.roles import Divider, NullVoltmeter, RfSource, Role, Switch, TrimmedBridge
 from nullpoint.models import Decibels, Hertz, Seconds, Watts
 from nullpoint.procedures.attenuation.alternation_exhibits import exhibits
+from nullpoint.procedures.attenuation.divider_null import NullFinder
 from nullpoint.procedures.base import Findings, Procedure, alternating
-from nullpoint.procedures.null import NullFinder
 from nullpoint.records.result import Quantity
 
 MAX_ADJUSTMENTS = 5

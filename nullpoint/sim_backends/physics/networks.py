@@ -50,8 +50,13 @@ class TwoPort:
 
     def delivered(self, generator: complex, load: complex) -> float:
         """The power that the load takes, as a share of what the generator gives a perfect load."""
-        loop = (1 - generator * self.s11) * (1 - load * self.s22) - generator * load * self.s21**2
-        return abs(self.s21 / loop) ** 2 * (1 - abs(load) ** 2)
+        return abs(self.transmission(generator, load)) ** 2 * (1 - abs(load) ** 2)
+
+    def transmission(self, generator: complex, load: complex) -> complex:
+        """The wave that reaches the load, for a unit wave from the generator."""
+        return self.s21 / (
+            (1 - generator * self.s11) * (1 - load * self.s22) - generator * load * self.s21**2
+        )
 
 
 class Tuner:

@@ -1,0 +1,56 @@
+"""The laws of the calculable attenuators."""
+
+import math
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from nullpoint.analysis.lines import LIGHT, MU_0
+from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.models import Decibels, Fraction, Hertz, Metres, Model
+
+TE11_ROOT = 1.8411838
+
+
+def piston_rate(radius: float, hertz: float, conductivity: float) -> complex:
+    """α + jβ of the TE11 mode below cutoff, for each metre."""
+    skin = 1 / math.sqrt(math.pi * MU_0 * hertz * conductivity)
+    q = (math.tau * radius * hertz / (TE11_ROOT * LIGHT)) ** 2
+    if q + skin / radius > 0.5:
+        raise ValueError("the piston's bore is too near cutoff at this frequency")
+    alpha = TE11_ROOT / radius * math.sqrt(1 - q - skin / radius)
+    return complex(alpha, alpha * skin / (2 * radius * (1 - q)))
+
+
+def vane_decibels(degrees: float) -> float:
+    return -40 * math.log10(math.cos(math.radians(degrees)))
+
+
+def vane_angle(decibels: float) -> float:
+    return math.degrees(math.acos(10 ** (-max(decibels, 0) / 40)))
+
+
+class Piston(Model):
+    bore: Metres = Field(3.19725 * 0.0254, gt=0)
+    """The piston's diameter."""
+    conductivity: float = Field(0.95 * 1.35e7, gt=1e4)
+    """Of its wall, in S/m."""
+    piston_frequency: Hertz = Field(30e6, ge=1e5)
+    """At which it works."""
+    rate_limit: Fraction = Field(1e-4, ge=0)
+    """The limit of error of its rate, from the bore, the wall and the temperature."""
+    scale_limit: Decibels = Field(0.001, ge=0)
+    """The limit of error of its scale, at any one place."""
+
+    @model_validator(mode="after")
+    def _below_cutoff(self) -> Self:
+        piston_rate(self.bore / 2, self.piston_frequency, self.conductivity)
+        return self
+
+    @property
+    def per_mm(self) -> complex:
+        return piston_rate(self.bore / 2, self.piston_frequency, self.conductivity) / 1000
+
+    @property
+    def decibels_per_mm(self) -> float:
+        return DB_PER_NEPER * self.per_mm.real

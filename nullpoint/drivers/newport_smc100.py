@@ -1,0 +1,116 @@
+"""Newport SMC100 motion controller, as the drive of a piston, a vane or a sliding short."""
+
+import re
+from functools import partial
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from nullpoint.drivers.base import BusDriver
+from nullpoint.drivers.transport.dialect import Dialect, number
+from nullpoint.drivers.transport.port import Framing
+from nullpoint.errors import Garbled, InstrumentError, Refused
+from nullpoint.instruments.dial import DialOptions, LimitedDial
+
+NOT_REFERENCED, BUSY, READY = range(0x0A, 0x12), (0x1E, 0x1F, 0x28), range(0x32, 0x36)
+MAX_MOVE_SECONDS = 600
+
+
+class StageOptions(DialOptions):
+    min_position: float = Field(examples=[0.0])
+    """The lowest setting, in the dial's own unit (mm, deg or dB). Settings begin `backlash` above it."""
+    max_position: float = Field(examples=[100.0])
+    """The highest."""
+    backlash: float = Field(0.1, gt=0)
+    """How far below a setting each approach begins."""
+    zero: float = 0.0
+    """The dial's setting where the controller reads 0."""
+    scale: float = Field(1.0, gt=0)
+    """The controller's units for each of the dial's."""
+    home: bool = False
+    """Whether it may find its home by itself. That move ignores the limits here."""
+
+    @model_validator(mode="after")
+    def _some_travel(self) -> Self:
+        if self.min_position + self.backlash >= self.max_position:
+            raise ValueError("max_position should be above min_position, by more than backlash")
+        return self
+
+
+def _status(reply: str) -> tuple[int, int]:
+    if not re.fullmatch(r"1TS[0-9A-F]{6}", reply):
+        raise ValueError(reply)
+    return int(reply[3:7], 16), int(reply[7:], 16)
+
+
+def _position(reply: str) -> float:
+    if not reply.startswith("1TP"):
+        raise ValueError(reply)
+    return number(reply[3:])
+
+
+class NewportSmc100(BusDriver, LimitedDial):
+    """Newport SMC100CC or PP motion controller, at address 1."""
+
+    name = "newport-smc100"
+    buses = ("RS-232",)
+    usual_address = "ASRL3::INSTR"
+    verified = "Commands from its manual and a published driver; its identity reply from one user's notes."
+    dialect = Dialect(
+        identity="SMC",
+        identity_query="1VE",
+        error_query="1TE",
+        error_reply=r"1TE([@A-Z])",
+        framing=Framing("\r\n", "\r\n", 57600, flow_control="xon_xoff"),
+    )
+    options: StageOptions
+
+    @property
+    def travel(self) -> tuple[float, float]:
+        return self.options.min_position + self.options.backlash, self.options.max_position
+
+    def approach(self, setting: float, unit: str) -> None:
+        self.link.attempt(f"1PA{self._counts(setting):.6f}", partial(self._approach, setting))
+
+    def make_safe(self, confirm: bool) -> None:
+        if not confirm:
+            self.link.blurt("1ST")
+
+    def _counts(self, setting: float) -> float:
+        return (setting - self.options.zero) * self.options.scale
+
+    def _approach(self, setting: float) -> None:
+        wire = self.link.wire
+        if self._idle() in NOT_REFERENCED:
+            if not self.options.home:
+                raise InstrumentError(
+                    f"{wire}: it has not been homed. Home it, or set home = true if that is safe."
+                )
+            wire.write("1OR")
+            self._idle()
+        for target in map(self._counts, (setting - self.options.backlash, setting)):
+            wire.write(f"1PA{target:.6f}")
+            if (state := self._idle()) not in READY:
+                raise Refused(f"'1TS' gave the state {state:02X}, which is not ready")
+            if (
+                abs((found := wire.ask("1TP", _position)) - target)
+                > 0.02 * self.options.backlash * self.options.scale
+            ):
+                raise Garbled(f"it stopped at {found:g}, not at {target:g}")
+
+    def _idle(self) -> int:
+        waited = 0.0
+        while waited < MAX_MOVE_SECONDS:
+            faults, state = self.link.wire.ask("1TS", _status)
+            if faults:
+                raise InstrumentError(
+                    f"{self.link.wire}: '1TS' gave the faults {faults:04X}. Check the stage and its end switches."
+                )
+            if state not in BUSY:
+                return state
+            waited += (pause := 0.25 + waited / 2)
+            self.place.clock.sleep(pause)
+        self.link.wire.write("1ST")
+        raise InstrumentError(
+            f"{self.link.wire}: it was still moving after {MAX_MOVE_SECONDS} s, and was stopped."
+        )

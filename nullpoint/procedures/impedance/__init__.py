@@ -1,0 +1,1 @@
+"""Reflection, impedance and ratio."""

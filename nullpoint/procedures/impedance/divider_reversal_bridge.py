@@ -1,0 +1,141 @@
+"""The error of a 2:1 inductive divider, by reversing it in a capacitance bridge."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.analysis.repeats import doubts, paired
+from nullpoint.instruments.roles import Dial, Role, Switch
+from nullpoint.models import Farads, Fraction, Frequency, Henries, Model, Ohms
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.nulling import Control, Linear, LockIn, Nuller, turned
+from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.records.table import Reading
+
+WAYS = {"normal": "Fit the divider the NORMAL way round.", "reversed": "Refit the divider END FOR END."}
+
+
+class Conditions(Model):
+    frequency: Frequency = 1e5
+    """Of the generator."""
+    arms: Farads = Field(1e-9, gt=0)
+    """C': each of the two capacitors."""
+    tee_capacitance: Farads = Field(1e-10, gt=0)
+    """Cg, of the T network."""
+    tee_resistance: Ohms = Field(1000.0, gt=0)
+    """R, of the T network."""
+    dial_limit: Farads = Field(1e-16, ge=0)
+    """The limit of error of a change of either dial."""
+    scale_limit: Fraction = Field(0.005, ge=0)
+    """The same, as a share of the change."""
+    leakage_inductance: Henries = Field(1e-7, ge=0)
+    """The divider's, with its input shorted."""
+    loading_limit: Farads = Field(1e-14, ge=0)
+    """The most that the capacitances across its halves differ."""
+
+    @property
+    def tee(self) -> float:
+        """The T network's conductance for each unit of Cs, as a share of that capacitor's susceptance."""
+        return math.tau * self.frequency * self.tee_capacitance * self.tee_resistance
+
+
+class Settings(Conditions):
+    repeats: int = Field(4, ge=2, le=100)
+    """Of the reversal."""
+    middle: Farads = Field(2e-12, gt=0)
+    """The setting from which both dials start."""
+
+
+class ReversalReading(Reading):
+    connected: Literal["normal", "reversed"]
+    """normal or reversed."""
+    trim: Farads
+    """C, at the null."""
+    tee: Farads
+    """Cs, at the null."""
+
+
+@dataclass
+class Bench:
+    trim_capacitor: Annotated[Dial, turned("C in pF, across the arm of the divider's first half.")]
+    tee_capacitor: Annotated[Dial, turned("Cs in pF, which adds conductance to that arm.")]
+    lock_in: LockIn
+    reversal: Annotated[Switch, Role("The divider under test.", "person", True, WAYS)]
+
+
+class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
+    """The in-phase and quadrature error of a 2:1 inductive divider."""
+
+    name = "divider-reversal-bridge"
+    title = "Divider error by reversal"
+    source = (
+        "Hoer and Smith, A 2:1 Ratio Inductive Voltage Divider, in NBS Special Publication 300, vol. 4 (1970)"
+    )
+    connection = "the same divider is at hand, and the generator is on"
+    units: ClassVar = {"in_phase_error": "", "quadrature_error": ""}
+
+    def set_up(self) -> None:
+        bench = self.bench
+        self._nuller = Nuller(
+            [
+                Control.of(name, dial, "pF", 4, least=0)
+                for name, dial in (
+                    ("trim capacitor", bench.trim_capacitor),
+                    ("tee capacitor", bench.tee_capacitor),
+                )
+            ],
+            Linear((1, -1j * self.settings.tee), step=0.05),
+            bench.lock_in.read_phasor,
+            "Check that both dials are in the same arm, and match the two capacitors more closely.",
+        )
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            for way in WAYS:
+                self.bench.reversal.select(way)
+                self.ask("ground", "confirm", "Null the centre tap's detector with the ground balance.")
+                self.take_reading(partial(self._read, way))
+
+    def _read(self, way: Any) -> ReversalReading:
+        trim, tee = self._nuller.find(way, (self.settings.middle * 1e12,) * 2)
+        return ReversalReading(connected=way, trim=trim * 1e-12, tee=tee * 1e-12)
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return 2 * settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[ReversalReading], settings: Settings) -> Findings:
+        pairs, per_farad = paired(readings, *WAYS), 1 / (4 * settings.arms)
+        loading = (math.tau * settings.frequency) ** 2 * settings.leakage_inductance * settings.loading_limit
+        arms = [[settings.arms + row.trim - 1j * settings.tee * row.tee for row in pair] for pair in pairs]
+        rhos = [(other - normal) / (2 * (other + normal)) for normal, other in arms]
+        errors = {
+            "in_phase_error": ([rho.real for rho in rhos], per_farad, loading),
+            "quadrature_error": ([rho.imag for rho in rhos], per_farad * settings.tee, 0.0),
+        }
+        quantities = {
+            name: terms.mean_of(
+                values,
+                "",
+                terms.within("dial", settings.dial_limit * scale, "dial_limit"),
+                terms.within("scale", settings.scale_limit * statistics.fmean(values), "scale_limit"),
+                terms.within("loading", loaded, "loading_limit, on the leakage inductance"),
+            )
+            for name, (values, scale, loaded) in errors.items()
+        }
+        return Findings(
+            quantities,
+            {},
+            doubts([values for values, *_ in errors.values()]),
+            lambda: [
+                repeats_plot(name.replace("_", " "), errors[name][0], quantity)
+                for name, quantity in quantities.items()
+            ],
+        )

@@ -1,0 +1,124 @@
+"""The magnitude of a reflection on an untuned coupler, whose directivity a quarter-wave line cancels."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.analysis.budget import rectangular
+from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
+from nullpoint.models import Degrees
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.impedance import reflection
+from nullpoint.procedures.impedance.reflection import RatioReading
+from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, Restorer, turned
+
+SHORT_SETTING = 60.0
+PORT = {
+    "line_short": "Connect the quarter-wave LINE, with the SHORT on it.",
+    "short": "Connect the SHORT directly.",
+    "line_device": "Connect the quarter-wave LINE, with the DEVICE on it.",
+    "device": "Connect the DEVICE directly.",
+}
+
+
+class Conditions(reflection.RatioConditions):
+    source_reflection: float = Field(0.02, ge=0, lt=0.5)
+    """The magnitude of the coupler's equivalent source match."""
+    line_reflection: float = Field(0.001, ge=0, lt=0.1)
+    """The magnitude of the line's own."""
+    length_limit: Degrees = Field(1.0, ge=0, le=10)
+    """How far the line may be from a quarter wave."""
+
+
+class Settings(Conditions, reflection.Reflecting):
+    """The line must be a quarter wave at `frequency`."""
+
+
+@dataclass
+class Bench:
+    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+    level_attenuator: Annotated[Dial, turned("In the auxiliary channel, in dB.")]
+    phase_shifter: Annotated[Dial, turned("Delays the auxiliary channel, in degrees.", "newport-smc100")]
+    precision_attenuator: Annotated[Dial, turned("The receiver's calibrated IF attenuator, in dB.")]
+    lock_in: LockIn
+    test_port: Annotated[Switch, Role("The test port.", "person", True, PORT)]
+
+
+class QuarterWaveReflectometer(Procedure[Settings, Bench, RatioReading]):
+    """Reflection and VSWR with no tuners, by a quarter-wave line."""
+
+    name = "quarter-wave-reflectometer"
+    title = "Reflection by untuned reflectometer"
+    source = (
+        "Little and Ellerbruch, Precise Reflection Coefficient Measurements, in NBS SP 300, vol. 4 (1970)"
+    )
+    connection = "the same device, short and line are at hand"
+    units: ClassVar = {"reflection": "", "vswr": ""}
+
+    def set_up(self) -> None:
+        bench = self.bench
+        bench.source.set_frequency(self.settings.frequency)
+        bench.source.set_power(self.settings.power)
+        bench.source.set_output(True)
+        self._attenuator = Control.of("IF attenuator", bench.precision_attenuator, "dB", least=0)
+        self._nuller = Nuller(
+            [
+                Control.of("level attenuator", bench.level_attenuator, "dB", least=0),
+                Control.of("phase shifter", bench.phase_shifter, "deg", 2),
+            ],
+            Exponential(turn=-1),
+            bench.lock_in.read_phasor,
+            "Pad the auxiliary channel so that it cancels the short near 6 dB.",
+        )
+        self._level = Restorer(self._attenuator, Exponential(), self._difference, "Check guess.")
+
+    def _difference(self) -> float:
+        return abs(self.bench.lock_in.read_phasor())
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(self._read)
+
+    def _cancel(self, who: str, below: float) -> None:
+        self._attenuator.set(SHORT_SETTING)
+        self.bench.test_port.select(f"line_{who}")
+        self._attenuator.set(SHORT_SETTING - below)
+        self._nuller.set(self._nuller.find(who, (6 + below, 180.0)))
+        self.bench.test_port.select(who)
+
+    def _read(self) -> RatioReading:
+        below = -20 * math.log10(self.settings.guess)
+        self._cancel("short", 0)
+        start = self._level.note(SHORT_SETTING)
+        self._cancel("device", below)
+        return RatioReading(ratio=start - self._level.restore("device", start - below))
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[RatioReading], settings: Settings) -> Findings:
+        size, m = statistics.fmean(reflection.magnitudes(readings, settings)), settings.source_reflection
+        own = [
+            terms.any_phase(
+                "line's reflection",
+                settings.line_reflection * math.hypot(1 + size**2, 2 * size) / 2,
+                "line_reflection",
+            ),
+            terms.any_phase("source match", size * m**2, "source_reflection"),
+            terms.any_phase(
+                "line's length",
+                size * m * rectangular(2 * math.radians(settings.length_limit)),
+                "length_limit",
+            ),
+        ]
+        small = ["The line's own reflection is over a tenth of the device's."] * (
+            settings.line_reflection > size / 10
+        )
+        return reflection.findings(readings, settings, own, {}, *small)

@@ -1,0 +1,212 @@
+"""A noise source's temperature, by null substitution against a thermal standard."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.errors import ReadingsError
+from nullpoint.instruments.roles import Dial, Role, Switch
+from nullpoint.models import Decibels, File, Frequency, Kelvins, Model, Seconds
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.noise import noise_standard
+from nullpoint.procedures.noise.noise_standard import T0
+from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, turned
+from nullpoint.procedures.repeat_plots import single
+from nullpoint.records.table import Reading, Table
+
+PER_DECIBEL = math.log(10) / 10
+PORT = {"device": "Connect the UNKNOWN source.", "standard": "Connect the STANDARD."}
+
+
+class Conditions(Model):
+    frequency: Frequency = 9.8e9
+    """Of the receiver."""
+    standard: File | None = None
+    """The folder of a thermal-noise-standard run."""
+    standard_temperature: Kelvins = Field(1236.0, gt=400)
+    """The standard's, if there is no such run."""
+    standard_limit: Kelvins = Field(4.1, ge=0, le=100)
+    """The limit of error of that."""
+    ambient_limit: Kelvins = Field(2.0, ge=0, le=100)
+    """The same, of the attenuator's temperature."""
+    attenuator_limit: Decibels = Field(0.007, ge=0)
+    """The same, of the attenuator's change."""
+    balance_limit: Decibels = Field(0.006, ge=0)
+    """The same, from ambient noise that the two settings reflect differently."""
+    port_reflection: float = Field(0.01, ge=0, lt=1)
+    """The magnitude at each tuned port."""
+    attenuator_reflection: float = Field(0.045, ge=0, lt=1)
+    """The magnitude at the attenuator's ports."""
+    source_reflection: float = Field(0.03, ge=0, lt=1)
+    """The magnitude of each noise source's."""
+    max_drift: Decibels = Field(0.02, gt=0)
+    """The most by which the unknown's null may fail to come back."""
+
+
+class Settings(Conditions):
+    guess: Kelvins = Field(10800.0, gt=400)
+    """Roughly the unknown's temperature."""
+    settle: Seconds = Field(120.0, ge=0)
+    """After each connection."""
+    repeats: int = Field(5, ge=2, le=100)
+    """Of unknown, standard and unknown again."""
+
+
+class RadiometerReading(Reading):
+    other_names: ClassVar[dict[str, str]] = {
+        "t_s": "standard",
+        "ts": "standard",
+        "t_a": "ambient",
+        "ta": "ambient",
+        "da": "attenuation",
+    }
+
+    attenuation: Decibels
+    """dA: the attenuator's setting with the unknown, less that with the standard."""
+    ambient: Kelvins = Field(gt=200)
+    """T_a: the attenuator's temperature."""
+    standard: Kelvins | None = Field(None, gt=0)
+    """T_s. From the settings, unless given."""
+    u_standard: float | None = Field(None, ge=0)
+    """Its standard uncertainty, in K."""
+    origin: str | None = None
+    """Where that comes from."""
+    drift: Decibels = 0.0
+    """By how much the unknown's null failed to come back."""
+
+
+@dataclass
+class Bench:
+    precision_attenuator: Annotated[Dial, turned("The precision attenuator, in dB.")]
+    balance: Annotated[Dial, turned("The reference arm's attenuator, in dB.")]
+    lock_in: LockIn
+    test_port: Annotated[Switch, Role("The comparison arm's flange.", "person", True, PORT)]
+
+
+class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
+    """Noise temperature and ENR against a thermal standard."""
+
+    name = "switching-radiometer"
+    title = "Noise temperature by switching radiometer"
+    source = (
+        "Wells, Daywitt and Miller, Effective Temperatures of Microwave Noise Sources, in NBS SP 300, vol. 4"
+    )
+    connection = "both sources are lit and settled"
+    units: ClassVar = {"noise_temperature": "K", "enr": "dB"}
+
+    def set_up(self) -> None:
+        bench, settings = self.bench, self.settings
+        self._known = self.consult("standard", lambda: _standard(settings))
+        self._attenuator = Control.of("precision attenuator", bench.precision_attenuator, "dB", least=0)
+        self._nuller, balance = (
+            Nuller(
+                [control],
+                Exponential(PER_DECIBEL),
+                self._output,
+                "Check guess, and that both sources are lit.",
+                0.005,
+            )
+            for control in (
+                self._attenuator,
+                Control.of("balance attenuator", bench.balance, "dB", 2, least=0),
+            )
+        )
+        self.ask(
+            "ports",
+            "confirm",
+            "Tune the input and both sides of the attenuator, at the signal and its image.",
+        )
+        self._start = self._attenuator.set(
+            1 + 10 * math.log10((settings.guess - T0) / (self._known["standard"] - T0))
+        )
+        bench.test_port.select("device")
+        self.undisturbed(lambda: balance.set(balance.find("device", (10.0,))))
+
+    def _output(self) -> float:
+        return statistics.fmean(self.bench.lock_in.read_phasor().real for _ in range(3))
+
+    def measure(self) -> None:
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(self._read)
+
+    def _null(self, who: str, guess: float) -> float:
+        self.bench.test_port.select(who)
+        self.clock.sleep(self.settings.settle)
+        return self._nuller.find(who, (guess,))[0]
+
+    def _read(self) -> RadiometerReading:
+        before, low = self._null("device", self._start), self._null("standard", 1.0)
+        after = self._null("device", self._start)
+        ambient = self.ask(
+            "attenuator", "temperature", "Read the attenuator's thermometer, with its unit (23.5 degC).", "K"
+        )
+        return RadiometerReading(
+            attenuation=(before + after) / 2 - low, ambient=ambient, drift=after - before, **self._known
+        )
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.repeats
+
+    @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[RadiometerReading]:
+        table = super().load(paths, settings)
+        table.readings = noise_standard.completed(table.readings, _standard(settings))
+        return table
+
+    @classmethod
+    def analyse(cls, readings: Sequence[RadiometerReading], settings: Settings) -> Findings:
+        each = [
+            row.ambient + ((row.standard or 0) - row.ambient) * 10 ** (row.attenuation / 10)
+            for row in readings
+        ]
+        if min(each) <= T0:
+            raise ReadingsError(
+                "the unknown comes out no hotter than the room. Check the temperatures' unit",
+                each.index(min(each)),
+            )
+        first, kelvin = readings[0], statistics.fmean(each)
+        ratio, per_db = (
+            statistics.fmean(10 ** (row.attenuation / 10) for row in readings),
+            PER_DECIBEL * (kelvin - first.ambient),
+        )
+        port = per_db * DB_PER_NEPER * settings.port_reflection
+        temperature = terms.mean_of(
+            each,
+            "K",
+            terms.standard("standard", ratio * (first.u_standard or 0), first.origin or "as given"),
+            terms.within("ambient", (ratio - 1) * settings.ambient_limit, "ambient_limit"),
+            terms.within("attenuator", per_db * settings.attenuator_limit, "attenuator_limit"),
+            terms.within("balance", per_db * settings.balance_limit, "balance_limit"),
+            terms.any_phase(
+                "attenuator's mismatch",
+                2 * port * settings.attenuator_reflection,
+                "two ports at two settings",
+            ),
+            terms.any_phase(
+                "sources' mismatch", math.sqrt(2) * port * settings.source_reflection, "two sources"
+            ),
+        )
+        warnings = noise_standard.cautions(first.origin)
+        if (drift := max(abs(row.drift) for row in readings)) > settings.max_drift:
+            warnings.append(
+                f"The baseline came back {drift:.3f} dB out: the reference source drifts, or a flange is bad."
+            )
+        details = {"temperatures": each, "enr": [10 * math.log10(value / T0 - 1) for value in each]}
+        found = single("noise_temperature", each, temperature, details, *warnings)
+        budget = (terms.scaled(term, 1 / (PER_DECIBEL * (kelvin - T0))) for term in temperature.budget)
+        found.quantities["enr"] = terms.combined(10 * math.log10(kelvin / T0 - 1), "dB", *budget)
+        return found
+
+
+def _standard(settings: Settings) -> dict[str, Any]:
+    return noise_standard.look_up(
+        settings.standard, settings.frequency, settings.standard_temperature, settings.standard_limit
+    )

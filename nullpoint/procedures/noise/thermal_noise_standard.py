@@ -1,0 +1,166 @@
+"""The noise temperature at the flange of a hot load, behind a guide that both absorbs and emits."""
+
+import itertools
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.analysis import terms
+from nullpoint.analysis.repeats import doubts
+from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.instruments.roles import Dial
+from nullpoint.models import Fraction, Hertz, Kelvins, Metres, Model
+from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.nulling import turned
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.table import Reading
+
+ICE = 273.15
+INCH = 0.0254
+# °C and µΩ cm, from the paper's Table I. Its value for the alloy at 700 °C is a misprint.
+RESISTIVITY = {
+    "gold": ([0, 100, 200, 300, 500, 800, 1000, 1100], [2.11, 2.97, 3.83, 4.72, 6.62, 9.94, 12.52, 13.9]),
+    "platinum-rhodium": (
+        list(range(0, 1101, 100)),
+        [
+            19 * ratio
+            for ratio in (1, 1.156, 1.308, 1.456, 1.601, 1.744, 1.885, 2.022, 2.157, 2.287, 2.414, 2.538)
+        ],
+    ),
+}
+
+
+class Conditions(Model):
+    frequency: Hertz = Field(9.8e9, ge=8.2e9, le=12.4e9)
+    """In WR-90's band."""
+    wall: Literal["gold", "platinum-rhodium"] = "gold"
+    """The guide's metal: gold or platinum-rhodium."""
+    thermocouple_limit: Fraction = Field(0.0025, ge=0)
+    """The limit of error of a reading in °C."""
+    gradient_limit: Kelvins = Field(0.5, ge=0, le=100)
+    """How far the load's mean may be from its thermocouple."""
+    loss_limit: Fraction = Field(0.25, ge=0, le=1)
+    """The limit of error of the wall's loss."""
+
+
+class Settings(Conditions):
+    length: Metres = Field(11 * INCH, gt=0, le=2)
+    """From the load's tip to the cooled end."""
+    points: int = Field(12, ge=4, le=200)
+    """At which the wall is probed."""
+    repeats: int = Field(4, ge=2, le=100)
+    """Of the load's temperature."""
+
+
+class ProfileReading(Reading):
+    temperature: Kelvins = Field(ge=ICE, le=ICE + 1100)
+    """Of the wall, or of the load."""
+    position: Metres | None = Field(None, ge=0)
+    """The probe's, from the load's tip. Empty for the load itself."""
+
+
+@dataclass
+class Bench:
+    probe: Annotated[Dial, turned("Moves the probe thermocouple, in mm from the load's tip.")]
+
+
+def wall_loss(hertz: float, resistivity: float) -> float:
+    """Of WR-90 in dB/in, for a resistivity in µΩ cm."""
+    f = hertz / 1e9
+    return 36.2e-5 * math.sqrt(resistivity / f) * (f**2 + 38.2) / math.sqrt(f**2 - 43.0)
+
+
+class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
+    """The calculable noise temperature of a hot load in WR-90."""
+
+    name = "thermal-noise-standard"
+    title = "Thermal noise standard"
+    source = (
+        "Wells, Daywitt and Miller, Effective Temperatures of Microwave Noise Sources, in NBS SP 300, vol. 4"
+    )
+    connection = "the water flows, and the oven has stayed on"
+    units: ClassVar = {"noise_temperature": "K"}
+
+    def set_up(self) -> None:
+        self.ask(
+            "oven",
+            "confirm",
+            "Start the water BEFORE the oven. Heat it, level the end heaters, and slide the load for least reflection.",
+        )
+        last = math.inf
+        for _ in range(36):
+            if abs(last - (last := self._read(None).temperature)) < 0.3:
+                return
+            self.clock.sleep(600)
+        raise MeasurementError(
+            "The oven has not settled in six hours. Check its controller, and the water's flow."
+        )
+
+    def measure(self) -> None:
+        settings = self.settings
+        for block in self.blocks(["profile", "load"]):
+            places = [settings.length * n / (settings.points - 1) for n in range(settings.points)]
+            if block == "load":
+                self.ask("oven", "confirm", "Take the probe OUT of the guide.")
+            for place in places if block == "profile" else [None] * settings.repeats:
+                if place is not None:
+                    self.bench.probe.move_to(round(place * 1000, 1), "mm")
+                self.clock.sleep(120)
+                self.take_reading(partial(self._read, place))
+
+    def _read(self, place: float | None) -> ProfileReading:
+        which = "load" if place is None else "probe"
+        kelvin = self.ask("oven", which, f"Read the {which}'s thermocouple, with its unit (958.4 degC).", "K")
+        if not ICE <= kelvin <= ICE + 1100:
+            raise MeasurementError(
+                f"{kelvin - ICE:.0f} °C is outside the 0 to 1100 °C for which the wall's loss is known."
+            )
+        return ProfileReading(temperature=kelvin, position=place)
+
+    @classmethod
+    def planned_readings(cls, settings: Settings) -> int:
+        return settings.points + settings.repeats
+
+    @classmethod
+    def analyse(cls, readings: Sequence[ProfileReading], settings: Settings) -> Findings:
+        loads = [row.temperature for row in readings if row.position is None]
+        profile = sorted((row.position, row.temperature) for row in readings if row.position is not None)
+        if not loads or len(profile) < 3:
+            raise ReadingsError(
+                "it needs the load's temperature, with no position, and the wall's at three positions or more"
+            )
+        kelvin = load = statistics.fmean(loads)
+        for (a, near), (b, far) in itertools.pairwise(profile):
+            wall = (near + far) / 2
+            decibels = (
+                wall_loss(settings.frequency, float(np.interp(wall - ICE, *RESISTIVITY[settings.wall])))
+                * (b - a)
+                / INCH
+            )
+            kelvin = wall + (kelvin - wall) * 10 ** (-decibels / 10)
+        temperature = terms.combined(
+            kelvin,
+            "K",
+            terms.scatter_of(loads),
+            terms.within("thermocouple", settings.thermocouple_limit * (kelvin - ICE), "thermocouple_limit"),
+            terms.within("gradient", settings.gradient_limit, "gradient_limit"),
+            terms.within("wall loss", settings.loss_limit * (load - kelvin), "loss_limit"),
+        )
+        warnings = doubts([loads])
+        if profile[-1][1] > ICE + 80 or abs(profile[0][1] - load) > 20:
+            warnings.append(
+                "The profile does not run from the load's temperature to the water's, so some loss is missing."
+            )
+        series = [Series("wall", [place * 1000 for place, _ in profile], [value for _, value in profile])]
+        return Findings(
+            {"noise_temperature": temperature},
+            {"load_temperature": load, "guide_correction": kelvin - load},
+            warnings,
+            lambda: [Plot("Temperature along the guide", "position / mm", "K", series)],
+        )

@@ -1,0 +1,56 @@
+"""The twin of the Newport SMC100."""
+
+import re
+
+from nullpoint.sim_backends.parts import Knob
+from nullpoint.sim_backends.twin import Twin
+from nullpoint.sim_backends.world import Fitting
+
+SPEED = 20.0
+
+
+class NewportSmc100(Twin):
+    """It wakes up not referenced, refuses a move while it moves, and keeps only its last error."""
+
+    name = "newport-smc100"
+    loose_part = Knob
+    terminator = "\r\n"
+
+    def attach(self, part: Knob, fitting: Fitting) -> None:
+        self.knob, self.zero, self.scale = part, fitting.options["zero"], fitting.options["scale"]
+
+    def power_on(self) -> None:
+        self.referenced, self.error, self.counts, self.until, self.busy = False, "@", 0.0, 0.0, 0x28
+
+    def execute(self, message: str) -> str | None:
+        self.time += 0.01
+        if not (match := re.fullmatch(r"1([A-Z]{2})\??([+-]?\d+\.?\d*)?", message.upper().replace(" ", ""))):
+            return None
+        code, value, moving = match[1], match[2], self.time < self.until
+        if code == "TE":
+            error, self.error = self.error, "@"
+            return f"1TE{error}"
+        if code == "ST":
+            self.until = 0.0
+        elif code in ("OR", "PA", "PR"):
+            self._move(code, value, moving)
+        elif code not in ("TS", "TP", "VE"):
+            self.error = "A"
+        state = self.busy if moving else 0x33 if self.referenced else 0x0A
+        return {
+            "TS": f"1TS0000{state:02X}",
+            "TP": f"1TP{self.counts:.6f}",
+            "VE": "1VE SMC_CC - SIMULATED",
+        }.get(code)
+
+    def _move(self, code: str, value: str | None, moving: bool) -> None:
+        if moving or (code != "OR" and not (self.referenced and value)):
+            self.error = "M" if moving else "C" if self.referenced else "H"
+            return
+        target = 0.0 if code == "OR" else float(value or 0) + self.counts * (code == "PR")
+        self.until, self.busy = (
+            self.time + 0.2 + abs(target - self.counts) / SPEED,
+            0x1E if code == "OR" else 0x28,
+        )
+        self.referenced, self.counts = True, target
+        self.knob.turn(self.zero + target / self.scale)

@@ -1,0 +1,18 @@
+"""Calculable attenuators, from their fields."""
+
+import cmath
+import math
+
+LIGHT, MU_0 = 299_792_458.0, 4e-7 * math.pi
+
+
+def piston_constant(radius: float, hertz: float, conductivity: float) -> complex:
+    """γ of the TE11 mode, for each metre. The wall's surface impedance moves the cutoff."""
+    wave, cutoff = math.tau * hertz / LIGHT, 1.8411838 / radius
+    depth = (1 - 1j) / math.sqrt(math.pi * hertz * MU_0 * conductivity)
+    return cmath.sqrt(cutoff**2 - wave**2 - depth / radius * (cutoff**2 + wave**2 / (1.8411838**2 - 1)))
+
+
+def vane_transmission(degrees: float, survives: float) -> float:
+    angle = math.radians(degrees)
+    return math.cos(angle) ** 2 + survives * math.sin(angle) ** 2

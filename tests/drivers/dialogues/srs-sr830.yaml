@@ -1,0 +1,23 @@
+# Reads 30 mV in phase and -40 mV in quadrature.
+spec: "1.1"
+devices:
+  device:
+    eom:
+      GPIB INSTR: {q: "\n", r: "\n"}
+    error: NOT UNDERSTOOD
+    dialogues:
+      - {q: '*IDN?', r: 'Stanford_Research_Systems,SR830,s/n12345,ver1.07 '}
+      - {q: 'OUTX 1'}
+      - {q: 'ERRS?', r: '0'}
+      - {q: 'LIAS?', r: '0'}
+      - {q: 'FMOD 0'}
+      - {q: 'FMOD?', r: '0'}
+      - {q: 'OFSL 3'}
+      - {q: 'OFSL?', r: '3'}
+      - {q: 'OFLT 9'}
+      - {q: 'OFLT?', r: '9'}
+      - {q: 'SENS 26'}
+      - {q: 'SENS?', r: '26'}
+      - {q: 'SNAP? 1,2,3', r: '0.03,-0.04,0.05'}
+resources:
+  GPIB0::1::INSTR: {device: device}
