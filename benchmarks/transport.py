@@ -7,8 +7,8 @@ import pyvisa
 
 from benchmarks._timing import medians, show
 from nullpoint.instruments.roles import NullVoltmeter
+from nullpoint.testing.rig import on_port
 from tests.responder import USUAL, responder
-from tests.rig import on_port
 
 ANSWERS = USUAL | {
     b"*IDN?": b"HEWLETT-PACKARD,34401A,0,11-5-2\n",

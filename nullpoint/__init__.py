@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from nullpoint.lab.template import init
     from nullpoint.lab.verbs import report, resume, run, sequence
     from nullpoint.lab.watching import watch
+    from nullpoint.plugins import load_plugin
     from nullpoint.records.result import Quantity, Result
     from nullpoint.records.sequence_result import SequenceResult
 
@@ -38,6 +39,7 @@ __all__ = [
     "SequenceResult",
     "check",
     "init",
+    "load_plugin",
     "reduce",
     "rehearse",
     "replay",
@@ -54,6 +56,7 @@ _HOMES = {
     "check": "lab.checking",
     "Checkup": "lab.checking",
     "init": "lab.template",
+    "load_plugin": "plugins",
     "replay": "lab.replaying",
     "serve": "lab.serving",
     "list": "lab.listing",

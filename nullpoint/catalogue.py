@@ -2,43 +2,77 @@
 
 import importlib
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import cached_property
+from types import ModuleType
 from typing import Generic, TypeVar
 
+from nullpoint import plugins
 from nullpoint.errors import InputError, excerpt, suggestion
 
 T = TypeVar("T")
 
 
 class Catalogue(Generic[T]):
-    """The subclasses of `base` under `package` that give themselves a `name`."""
+    """The subclasses of `base` that give themselves a `name`: under `package`, and then in plug-ins.
 
-    def __init__(self, kind: str, package: str, base: type[T]) -> None:
-        self._kind = kind
-        self._package = package
-        self._base = base
+    `vet` raises for a plug-in's class that would break whatever lists them all.
+    """
+
+    def __init__(
+        self, kind: str, package: str, base: type[T], vet: Callable[[type[T]], object] = repr
+    ) -> None:
+        self._kind, self._package, self._base, self._vet = kind, package, base, vet
         self._found: dict[str, type[T]] = {}
+        self._searched: set[str] = set()
 
     def __getitem__(self, name: str) -> type[T]:
         if name not in self._found:
             # A class usually lives in the module of its own name, which spares importing the rest.
-            for module in self._modules():
+            for module in self._modules:
                 if module.endswith("." + name.replace("-", "_")):
-                    self._collect(module)
+                    self._collect(importlib.import_module(module))
         if name not in self._found and name not in self.all():
             raise InputError(f"There is no {self._kind} {excerpt(name)}. {suggestion(name, self._found)}")
         return self._found[name]
 
+    def __contains__(self, name: str) -> bool:
+        try:
+            return bool(self[name])
+        except InputError:
+            return False
+
     def all(self) -> dict[str, type[T]]:
-        for module in self._modules():
-            self._collect(module)
+        for name in self._modules:
+            if name not in self._searched:
+                self._collect(importlib.import_module(name))
+        for module in plugins.modules():
+            if module.__name__ not in self._searched:
+                self._collect(module)
         return dict(sorted(self._found.items()))
 
-    def _modules(self) -> Iterator[str]:
+    @cached_property
+    def _modules(self) -> list[str]:
         path = importlib.import_module(self._package).__path__
-        return (module.name for module in pkgutil.walk_packages(path, self._package + "."))
+        return [module.name for module in pkgutil.walk_packages(path, self._package + ".")]
 
-    def _collect(self, module: str) -> None:
-        for item in vars(importlib.import_module(module)).values():
+    def _collect(self, module: ModuleType) -> None:
+        self._searched.add(module.__name__)
+        for item in list(vars(module).values()):
             if isinstance(item, type) and issubclass(item, self._base) and "name" in vars(item):
-                self._found[vars(item)["name"]] = item
+                own = module.__name__.startswith(self._package)
+                if own or self._is_sound(item):
+                    self._found[vars(item)["name"]] = item
+
+    def _is_sound(self, item: type[T]) -> bool:
+        name = vars(item)["name"]
+        try:
+            if not isinstance(name, str) or self._found.get(name, item) is not item:
+                raise ValueError("its name is taken, or is no text")
+            if missing := getattr(item, "__abstractmethods__", None):
+                raise TypeError(f"it lacks {', '.join(sorted(missing))}")
+            self._vet(item)
+        except Exception as error:
+            plugins.left_out(f"{self._kind} {name!r}", error)
+            return False
+        return True

@@ -7,6 +7,8 @@ from typing import Any
 
 from nullpoint.errors import excerpt
 
+LIGHT = 299_792_458.0
+MU_0 = 1.25663706e-6
 _PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
 _UNPREFIXED = ("dB", "dB/h", "deg", "")
 _USUAL = {

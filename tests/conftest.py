@@ -1,7 +1,11 @@
 import os
 
-import pytest
 from hypothesis import HealthCheck, settings
+
+from nullpoint.testing.conftest import no_plots, scratch_folder
+from tests.support import cli
+
+__all__ = ["cli", "no_plots", "scratch_folder"]
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
@@ -13,15 +17,3 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
-
-
-@pytest.fixture
-def no_plots(monkeypatch):
-    """Drawing takes most of a short run's time."""
-    monkeypatch.setattr("nullpoint.reports.pages.to_svg", lambda plot, simulated: "<svg></svg>")
-
-
-@pytest.fixture(autouse=True)
-def scratch_folder(tmp_path, monkeypatch):
-    """Every test works in a folder of its own, so that runs/ never lands in the checkout."""
-    monkeypatch.chdir(tmp_path)

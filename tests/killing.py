@@ -9,7 +9,7 @@ from pathlib import Path
 import nullpoint
 from nullpoint.records.journal import FILE_NAME
 from nullpoint.records.run_record import RunRecord
-from tests.support import holds_truth, readings
+from nullpoint.testing.checks import holds_truth, readings
 
 SETTINGS = {"sets": 3, "readings": 7}
 

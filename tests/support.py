@@ -1,7 +1,5 @@
 """What several test modules share."""
 
-import csv
-import json
 import os
 import subprocess
 import sys
@@ -10,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import nullpoint
+from nullpoint.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 PART_239 = [0.99665, 0.99637, 0.99665, 0.99640, 0.99672, 0.99646, 0.99678, 0.99655, 0.99683, 0.99661, 0.99695]
@@ -46,23 +45,6 @@ def command(*arguments, **options):
     )
 
 
-def readings(folder):
-    with Path(folder, "readings.csv").open(newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-def result_in(folder):
-    return json.loads(Path(folder, "result.json").read_text(encoding="utf-8"))
-
-
-def holds_truth(result, name="insertion_loss", times=2):
-    """Within twice U95: chance alone fails this once in ten thousand. A sweep has many chances, so it gets more."""
-    points = [point for point in result[name].points() if point and point.truth is not None]
-    return bool(points) and all(
-        abs(p.value - p.truth) <= (times + 0.5 * (len(points) > 1)) * p.U95 for p in points
-    )
-
-
 def shared(name):
     path = ROOT.parent / "shared/data" / name
     if not path.exists():
@@ -72,3 +54,16 @@ def shared(name):
 
 def reduced(procedure, table, **settings):
     return nullpoint.reduce(procedure, write("typed.csv", table + "\n"), settings=settings)
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """The command in this process, which is quicker. Gives the exit status, and both streams."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["nullpoint", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call

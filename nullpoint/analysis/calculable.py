@@ -5,9 +5,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from nullpoint.analysis.lines import LIGHT, MU_0
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.models import Decibels, Fraction, Hertz, Metres, Model
+from nullpoint.units import LIGHT, MU_0
 
 TE11_ROOT = 1.8411838
 

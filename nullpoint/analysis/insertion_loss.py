@@ -69,7 +69,7 @@ class Conditions(Model):
     """The order of the drift fit behind the result. Choose it before you see the readings."""
     vswr: float = Field(1.005, gt=1, le=1.5)
     """The limit on the VSWR of each head, looking both ways from the insertion point."""
-    unknown_vswr: float = Field(1.005, ge=1, le=3)
+    device_vswr: float = Field(1.005, ge=1, le=3)
     """The limit on the unknown's own VSWR."""
     linearity: Fraction | None = Field(None, ge=0, le=0.1)
     """Your meters' limit of error, as a fraction of the loss in dB. If none, the report's mounts stand in."""
@@ -191,7 +191,7 @@ def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction
     u_offset = abs(per_ratio @ column("u_offset", 0)) / output
     supply = abs(per_ratio @ (1 - ratio)) * thermistor_meters.SUPPLY_TOLERANCE / output
     bias = thermistor_meters.bias_effect(pooled.step, output)
-    head, device = reflection_of(conditions.vswr), reflection_of(conditions.unknown_vswr)
+    head, device = reflection_of(conditions.vswr), reflection_of(conditions.device_vswr)
     between_sets = scatter.disagreement(pooled)
 
     budget = Budget()
@@ -211,7 +211,7 @@ def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction
     loss += budget.type_b(
         "mismatch",
         u=insertion_mismatch(head, head, device, pooled.step),
-        basis=f"VSWR within {conditions.vswr:g} (heads) and {conditions.unknown_vswr:g} (unknown), any phase",
+        basis=f"VSWR within {conditions.vswr:g} (heads) and {conditions.device_vswr:g} (unknown), any phase",
     )
     loss += budget.type_b("bias", u=rectangular(bias), basis="45 ± 2 mV")
     loss += budget.type_b("supply balance", u=rectangular(supply), basis="±0.5 mV")

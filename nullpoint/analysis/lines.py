@@ -4,10 +4,8 @@ import re
 from dataclasses import dataclass
 
 from nullpoint.errors import excerpt, suggestion
-from nullpoint.units import parse_quantity
+from nullpoint.units import LIGHT, parse_quantity
 
-LIGHT = 299_792_458.0
-MU_0 = 1.25663706e-6
 # Inside width and height in inches (EIA RS-261).
 _WAVEGUIDES = {
     650: (6.5, 3.25), 510: (5.1, 2.55), 430: (4.3, 2.15), 340: (3.4, 1.7), 284: (2.84, 1.34), 229: (2.29, 1.145),

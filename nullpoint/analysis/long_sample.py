@@ -10,12 +10,12 @@ from pydantic import Field
 
 from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.jacobian import Source, Uncertain
-from nullpoint.analysis.lines import LIGHT, MU_0
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.nicolson_ross import logarithm_near
 from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra
 from nullpoint.errors import ReadingsError
 from nullpoint.models import Fraction, Metres
+from nullpoint.units import LIGHT, MU_0
 
 Array = Any
 REPORTED_SNR = {1e9: 62, 3e9: 59, 5e9: 54, 8e9: 48, 10e9: 37}

@@ -22,11 +22,6 @@ def insertion_mismatch(generator: float, load: float, device: float, loss: float
     return DB_PER_NEPER * math.sqrt(squares / 8)
 
 
-def equivalent_source_limit(vswr: float, directivity_db: float) -> float:
-    """The most that a levelled coupler's output can reflect, from its data sheet."""
-    return reflection_of(vswr) + math.pow(10, -directivity_db / 20)
-
-
 def power_ratio_limits(generator: float, load: float, meter: float) -> tuple[float, float]:
     """Of the net power into a load over that into a meter, on one source, with the phases unknown."""
     absorbed = (1 - load**2) / (1 - meter**2)

@@ -11,11 +11,11 @@ from pydantic import Field, field_validator
 from nullpoint.analysis import nicolson_ross as nr
 from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.jacobian import Inputs, Source, Uncertain
-from nullpoint.analysis.lines import LIGHT, parse_line
+from nullpoint.analysis.lines import parse_line
 from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra, corrected
 from nullpoint.errors import ReadingsError
 from nullpoint.models import Hertz, Listed, Metres
-from nullpoint.units import format_quantity
+from nullpoint.units import LIGHT, format_quantity
 
 Array = Any
 Values = Mapping[str, Array]

@@ -10,10 +10,10 @@ from pydantic import Field
 
 from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.jacobian import Inputs, Source
-from nullpoint.analysis.lines import LIGHT
 from nullpoint.errors import ReadingsError
 from nullpoint.models import Fraction, Hertz, Metres, Model, Seconds, Volts
 from nullpoint.records.table import Reading
+from nullpoint.units import LIGHT
 
 Array = Any
 LOST_IN_NOISE = 10.0

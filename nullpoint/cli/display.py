@@ -8,9 +8,9 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import nullpoint
 from nullpoint.lab.console import say
 from nullpoint.records.files import to_json
-from nullpoint.records.sequence_result import SequenceResult
 from nullpoint.units import counted, format_duration, format_quantity
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from nullpoint.lab.rehearsing import Rehearsal
     from nullpoint.lab.session import Progress
     from nullpoint.records.result import Result
+    from nullpoint.records.sequence_result import SequenceResult
 
 
 def width() -> int:
@@ -72,7 +73,7 @@ class StatusLine:
 
 
 def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
-    if isinstance(result, SequenceResult):
+    if isinstance(result, nullpoint.SequenceResult):
         _show_sequence(result, as_json)
         return
     lines = [f"{result.procedure}: {result.status}" + " (SIMULATED)" * result.simulated]
@@ -92,7 +93,7 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
     emit(result.to_dict(), lines, as_json)
 
 
-def _show_sequence(result: SequenceResult, as_json: bool) -> None:
+def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     from nullpoint.reports.demands import clock_time, demands
     from nullpoint.reports.sequence_page import swept
 
@@ -153,13 +154,22 @@ def show_listing(listing: dict[str, Any], as_json: bool) -> None:
         _table(
             "Drivers", ([d["name"], d["description"] + " Experimental." * d["experimental"]] for d in drivers)
         )
-        print('Any role can also be filled by a person: driver = "person".')
+        print('A person can fill any role: driver = "person".')
     elif "buses" in listing:
         print(wrapped(f"{listing['name']}: {listing['description']} {listing['verified']}\n"))
         if listing["options"]:
             _table("Keys in a bench file", map(_field, listing["options"]))
     else:
-        print(f"{listing['name']}: {listing['description']}\nSource: {listing['source']}\n")
+        quantities = ", ".join(
+            f"{q['name']} ({q['unit']})".removesuffix(" ()") for q in listing["quantities"]
+        )
+        for line in (
+            f"{listing['name']}: {listing['description']}",
+            f"Source: {listing['source']}",
+            f"Quantities: {quantities}",
+        ):
+            print(textwrap.fill(line, width() - 1, subsequent_indent="  "))
+        print()
         roles = listing["roles"]
         _table(
             "Roles", ([r["name"], f"{r['description']} Drivers: {', '.join(r['drivers'])}."] for r in roles)

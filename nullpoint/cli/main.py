@@ -5,6 +5,8 @@ import io
 import math
 import os
 import sys
+import unicodedata
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -46,22 +48,37 @@ def _common(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
     debug: flag.Debug = False,
+    plugin: flag.Plugin = None,
 ) -> None:
-    """Holds the flags that come before a command."""
+    """Declares the flags that any command takes. `main` acts on them."""
 
 
-@app.command("list")
+@app.command("list", epilog="Example: nullpoint list insertion-loss")
 def list_(
-    procedure: Annotated[str | None, typer.Argument(metavar="[PROCEDURE|DRIVER]")] = None,
+    procedure: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[PROCEDURE|DRIVER]",
+            help="Describe this one in full.",
+            autocompletion=flag.procedure_names,
+        ),
+    ] = None,
     json: flag.Json = False,
 ) -> None:
     """List procedures and drivers, or one procedure's roles and settings."""
     display.show_listing(nullpoint.list(procedure), json)
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint run insertion-loss --sim --set frequency=2295MHz")
 def run(
-    procedure: Annotated[str, typer.Argument(metavar="PROCEDURE|SEQUENCE.toml")],
+    procedure: Annotated[
+        str,
+        typer.Argument(
+            metavar="PROCEDURE|SEQUENCE.toml",
+            help="A name from `nullpoint list`, or a sequence file.",
+            autocompletion=flag.things_to_run,
+        ),
+    ],
     bench: flag.BenchPath = None,
     sim: flag.Sim = False,
     set_: flag.Set = None,
@@ -94,7 +111,7 @@ def run(
     )
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint resume runs/night")
 def resume(
     folder: flag.Folder,
     bench: Annotated[
@@ -121,7 +138,7 @@ def resume(
     )
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint watch runs/night")
 def watch(
     folder: flag.Folder, port: Annotated[int, typer.Option(help="By default, any free one.")] = 0
 ) -> None:
@@ -133,10 +150,13 @@ def watch(
         real_sleep(math.inf)
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint reduce step-response-rise-time scope.csv")
 def reduce(
     procedure: flag.ProcedureName,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, TSV, text or xlsx.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Tables (CSV, text or xlsx), waveforms or Touchstone files."),
+    ],
     set_: flag.Set = None,
     out: flag.Out = None,
     json: flag.Json = False,
@@ -147,7 +167,7 @@ def reduce(
     display.show_result(result, json)
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint rehearse insertion-loss --trials 200")
 def rehearse(
     procedure: flag.ProcedureName,
     trials: Annotated[int, typer.Option(metavar="N", help="The number of simulated runs.")] = 200,
@@ -178,13 +198,13 @@ def rehearse(
         raise typer.Exit(1)
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint report runs/night")
 def report(folder: flag.Folder, json: flag.Json = False) -> None:
     """Rewrite a run's outputs from its journal, finished or not."""
     display.show_result(nullpoint.report(folder), json)
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint replay runs/bend")
 def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A single run's folder.")],
     set_: flag.Set = None,
@@ -196,7 +216,7 @@ def replay(
     display.show_result(result, json)
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint init insertion-loss --out bench.toml")
 def init(
     procedure: flag.ProcedureName,
     out: Annotated[
@@ -213,8 +233,11 @@ def init(
         sys.stdout.write(text)
 
 
-@app.command()
-def check(bench: Annotated[Path, typer.Argument(metavar="BENCH.toml")], json: flag.Json = False) -> None:
+@app.command(epilog="Example: nullpoint check bench.toml")
+def check(
+    bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="As `nullpoint init` writes it.")],
+    json: flag.Json = False,
+) -> None:
     """Connect, identify, and say what is wrong. No output is turned on."""
     checkup = nullpoint.check(bench)
     display.show_checkup(checkup, json)
@@ -222,7 +245,7 @@ def check(bench: Annotated[Path, typer.Argument(metavar="BENCH.toml")], json: fl
         raise typer.Exit(1)
 
 
-@app.command()
+@app.command(epilog="Example: nullpoint serve insertion-loss --out served.toml")
 def serve(
     procedure: flag.ProcedureName,
     out: Annotated[Path, typer.Option(metavar="BENCH.toml", help="The bench file to write.")] = Path(
@@ -280,11 +303,36 @@ def _measure(work: Callable[[display.StatusLine], "Result | SequenceResult"], as
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    spellings = {"±": "+/-", "µ": "u", "Ω": "ohm", "°": "deg", "∞": "inf"}
-    return "".join(spellings.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+    spellings = {"±": "+/-", "µ": "u", "Ω": "ohm", "°": "deg", "∞": "inf", "−": "-", "×": "x", "√": "sqrt"}
+
+    def spelt(letter: str) -> str:
+        name, plain = (
+            unicodedata.name(letter, ""),
+            unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode(),
+        )
+        return (
+            spellings.get(letter) or (name.split()[-1].lower() if name.startswith("GREEK") else plain) or "?"
+        )
+
+    return "".join(map(spelt, error.object[error.start : error.end])), error.end
+
+
+def _without_common_flags(arguments: list[str]) -> list[str]:
+    """They may stand anywhere. Each plug-in is loaded here."""
+    rest, words = [], iter(arguments)
+    for word in words:
+        name, equals, file = word.partition("=")
+        if name == "--plugin":
+            if not (file := file if equals else next(words, "")):
+                raise InputError("--plugin needs a Python file.")
+            nullpoint.load_plugin(file)
+        elif word != "--debug":
+            rest.append(word)
+    return rest
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     # A second thread only slows the small fits here, and rehearsals use every core already.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     codecs.register_error("spell-out", _spell_out)
@@ -293,7 +341,7 @@ def main() -> None:
             stream.reconfigure(errors="spell-out")
     debug = "--debug" in sys.argv[1:]
     try:
-        app([argument for argument in sys.argv[1:] if argument != "--debug"], prog_name="nullpoint")
+        app(_without_common_flags(sys.argv[1:]), prog_name="nullpoint")
     except Stopped as stopped:
         say(f"nullpoint: {stopped}.")
         sys.exit(128 + stopped.signal_number)

@@ -1,19 +1,48 @@
 """The flags that several commands share."""
 
+import glob
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from nullpoint.errors import InputError, excerpt
 
-ProcedureName = Annotated[str, Argument(metavar="PROCEDURE", help="A name from `nullpoint list`.")]
+
+def procedure_names(incomplete: str) -> list[str]:
+    from nullpoint.procedures.base import PROCEDURES
+
+    return [name for name in PROCEDURES.all() if name.startswith(incomplete)]
+
+
+def things_to_run(incomplete: str) -> list[str]:
+    return procedure_names(incomplete) + glob.glob(f"{glob.escape(incomplete)}*.toml")  # noqa: PTH207 - keeps what was typed
+
+
+def setting_names(ctx: Context, incomplete: str) -> list[str]:
+    from nullpoint.procedures.base import PROCEDURES
+
+    name = next(
+        (word for word in (ctx.params.get("procedure"), *ctx.args) if word and word in PROCEDURES), None
+    )
+    fields = PROCEDURES[name].settings_type.model_fields if name else {}
+    return [f"{field}=" for field in fields if field.startswith(incomplete)]
+
+
+ProcedureName = Annotated[
+    str, Argument(metavar="PROCEDURE", help="A name from `nullpoint list`.", autocompletion=procedure_names)
+]
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a run or a sequence.")]
 BenchPath = Annotated[Path | None, Option("--bench", metavar="FILE", help="The bench file.")]
 Sim = Annotated[bool, Option("--sim", help="Simulate the bench: the usual one, or the one in --bench.")]
 Set = Annotated[
     list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="A setting, with its unit: frequency=2295MHz."),
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A setting, with its unit: frequency=2295MHz. `nullpoint list PROCEDURE` names them.",
+        autocompletion=setting_names,
+    ),
 ]
 SimSet = Annotated[
     list[str] | None,
@@ -46,6 +75,10 @@ Unattended = Annotated[
 Notify = Annotated[
     list[str] | None,
     Option("--notify", metavar="URL", help="An Apprise URL to tell when it ends, fails or needs a person."),
+]
+Plugin = Annotated[
+    list[str] | None,
+    Option("--plugin", metavar="FILE.py", help="A file with procedures or drivers of your own."),
 ]
 Debug = Annotated[bool, Option("--debug", help="Show the traceback of an error.")]
 

@@ -41,4 +41,9 @@ class BusDriver(Instrument):
         return value
 
 
-DRIVERS: Catalogue[Instrument] = Catalogue("driver", "nullpoint.drivers", Instrument)
+def _declarations(driver: type[Instrument]) -> object:
+    on_bus = issubclass(driver, BusDriver) and (driver.dialect, driver.usual_address)
+    return [role.__name__ for role in driver.roles], driver.verified, driver.options_type.describe(), on_bus
+
+
+DRIVERS: Catalogue[Instrument] = Catalogue("driver", "nullpoint.drivers", Instrument, _declarations)

@@ -62,7 +62,8 @@ class Sr830(BusDriver):
         self._select(len(RANGES) - 1)
 
     def read_phasor(self) -> complex:
-        for _ in range(6):
+        overloaded = 2  # a noisy signal must not be chased back into a range that it overloads
+        for _ in range(8):
             self.place.clock.sleep(SETTLING * self._seconds)
             self.link.query("LIAS?", int)  # its bits are latched, and a moving dial may have set them
             volts, status = self.link.query("SNAP? 1,2,3", _snapshot), self.link.query("LIAS?", int)
@@ -75,8 +76,9 @@ class Sr830(BusDriver):
                     f"{self.link.wire}: 'LIAS?' gave {status}, which means overload. Lower the gain ahead of it."
                 )
             if status & OVERLOADS:
+                overloaded = self._range
                 self._select(len(RANGES) - 1)
-            elif abs(volts) < RANGES[self._range] / 1000 and self._range > 8:
+            elif abs(volts) < RANGES[self._range] / 1000 and self._range - 6 > overloaded:
                 self._select(self._range - 6)
             else:
                 return volts

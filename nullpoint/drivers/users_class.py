@@ -87,12 +87,14 @@ class UsersClass(Instrument):
             value = getattr(self._object, method)(*arguments)
             if returns is None:
                 return None
+            if returns is complex:
+                return [_number(value.real), _number(value.imag)]
             if returns is Trace:
                 return [_number(value[0]), _number(value[1]), [_number(item) for item in value[2]]]
             return _number(value) if returns is float else [_number(item) for item in value]
 
         value = self._taped(method, checked, [item for item in arguments if not callable(item)])
-        return Trace(*value) if returns is Trace else value
+        return returns(*value) if returns in (Trace, complex) else value
 
     def _taped(self, what: str, action: Callable[[], Any], sent: list[Any] | None = None) -> Any:
         def guarded() -> Any:

@@ -5,7 +5,6 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -115,7 +114,14 @@ class BenchFile:
         return cls.of(parse_toml(read_toml_text(path), str(path), FORMAT), str(path), path.absolute())
 
     @classmethod
-    def of(cls, tables: Mapping[str, Any], where: str, path: Path | None = None) -> "BenchFile":
+    def of(
+        cls,
+        tables: Mapping[str, Any],
+        where: str,
+        path: Path | None = None,
+        procedure: AnyProcedure | None = None,
+    ) -> "BenchFile":
+        """Naming the procedure that it is for spares importing all the others."""
         checked = Tables.parse(tables, where, from_file=True)
         for name, values in checked.settings.items():
             try:
@@ -124,7 +130,7 @@ class BenchFile:
                 raise InputError(f"{where}: [settings.{name}]: {error}") from None
             settings_type.parse(values, f"{where}: [settings.{name}]", from_file=True)
         # What a person or a user's class must do follows from the role, or from the driver that it helps.
-        kinds, found = dict(known_roles()), {}
+        kinds, found = role_kinds(procedure) if procedure else known_roles(), {}
         for role, table in sorted(checked.instruments.items(), key=lambda item: _takes_any_role(item[1])):
             entry = found[role] = entry_of(role, table, where, kinds)
             kinds |= {name: entry.driver.helpers[key] for key, name in entry.helpers().items()}
@@ -143,6 +149,10 @@ class BenchFile:
         roles = procedure.roles()
         for name, (protocol, role) in roles.items():
             entry = self.entries.get(name) or self._left_out(name, role, procedure)
+            if protocol not in entry.driver.roles and _takes_any_role(entry.table):
+                entry = entry_of(
+                    name, entry.table, self.where, role_kinds(procedure)
+                )  # a plug-in's use of a name
             place = f"{self.where}: [instruments.{name}]"
             _check_role(entry, protocol, place)
             _check_positions(entry, role, place)
@@ -160,14 +170,15 @@ class BenchFile:
     def require_known_roles(self) -> None:
         """An instrument may have a name of its own, but not one that looks like a slip for a role."""
         helpers = {helper for entry in self.entries.values() for helper in entry.helpers().values()}
+        known = known_roles()
         for name, entry in self.entries.items():
             absent = [
                 role
-                for role, kind in known_roles().items()
+                for role, kind in known.items()
                 if role not in self.entries and kind in entry.driver.roles
             ]
             near = difflib.get_close_matches(name, absent, n=1, cutoff=0.75)
-            if near and name not in known_roles() and name not in helpers:
+            if near and name not in known and name not in helpers:
                 raise InputError(f"{self.where}: [instruments.{name}] is no role. Did you mean {near[0]!r}?")
 
     def _left_out(self, name: str, role: Role, procedure: AnyProcedure) -> Entry:
@@ -178,14 +189,21 @@ class BenchFile:
                 f"`nullpoint init {procedure.name}` writes a whole bench file."
             )
         by_hand = role.driver != PERSON and DRIVERS[role.driver].by_hand
-        return entry_of(name, {"driver": role.driver if by_hand else PERSON}, self.where, known_roles())
+        return entry_of(
+            name, {"driver": role.driver if by_hand else PERSON}, self.where, role_kinds(procedure)
+        )
 
 
-@cache
+def role_kinds(procedure: AnyProcedure) -> dict[str, type]:
+    return {name: kind for name, (kind, _) in procedure.roles().items()}
+
+
 def known_roles() -> dict[str, type]:
-    return {
-        name: kind for procedure in PROCEDURES.all().values() for name, (kind, _) in procedure.roles().items()
-    }
+    """Where a plug-in gives a name another meaning, ours counts."""
+    ours_last = sorted(
+        PROCEDURES.all().values(), key=lambda procedure: procedure.__module__.startswith("nullpoint.")
+    )
+    return {name: kind for procedure in ours_last for name, kind in role_kinds(procedure).items()}
 
 
 def _takes_any_role(table: Mapping[str, Any]) -> bool:

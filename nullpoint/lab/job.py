@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 import nullpoint
+from nullpoint import plugins
 from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.users_class import UsersClass
 from nullpoint.errors import InputError
-from nullpoint.lab.bench_file import PERSON, BenchFile, Entry, entry_of, known_roles
+from nullpoint.lab.bench_file import PERSON, BenchFile, Entry, entry_of, role_kinds
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.faults import parse_rates
+from nullpoint.sim_backends.twin import TWINS
 from nullpoint.sim_backends.world import WORLDS, Effects
 
 Values = Mapping[str, Any]
@@ -124,10 +126,13 @@ def _essentials(entry: Entry | None) -> dict[str, Any]:
 
 
 def _simulable(entry: Entry, procedure: AnyProcedure) -> Entry:
-    if not issubclass(entry.driver, UsersClass):
+    """A dry run must open no real port, so what has no twin gets a stand-in."""
+    if not issubclass(entry.driver, UsersClass) and (not entry.connection or entry.driver.name in TWINS):
         return entry
     usual = usual_bench(procedure.name, automatic=True).tables["instruments"]
     table = dict(usual.get(entry.role, {"driver": "keysight-34420a", "address": ""}))
+    if "address" in table and table["driver"] not in TWINS:
+        table = {"driver": PERSON}
     table |= {
         key: f"{value!r} {entry.options.unit_of(key)}"
         for key, value in entry.options
@@ -135,7 +140,7 @@ def _simulable(entry: Entry, procedure: AnyProcedure) -> Entry:
     }
     if "address" in table:
         table["address"] = f"TCPIP0::stand-in-{entry.role.replace('_', '-')}::INSTR"
-    return entry_of(entry.role, table, "the simulated bench", known_roles())
+    return entry_of(entry.role, table, "the simulated bench", role_kinds(procedure))
 
 
 def header_of(procedure: AnyProcedure, settings: Model, *, simulated: bool) -> dict[str, Any]:
@@ -145,6 +150,7 @@ def header_of(procedure: AnyProcedure, settings: Model, *, simulated: bool) -> d
         "simulated": simulated,
         "started": datetime.now().astimezone().isoformat(),
         "version": nullpoint.__version__,
+        "plugins": plugins.files_in_use(),
     }
 
 
@@ -220,4 +226,4 @@ def usual_bench(name: str, automatic: bool = False) -> BenchFile:
             taken[
                 table.setdefault("address", driver.usual_address if free else f"GPIB1::{number}::INSTR")
             ] = driver.name
-    return BenchFile.of(tables, "the simulated bench")
+    return BenchFile.of(tables, "the simulated bench", procedure=PROCEDURES[name])

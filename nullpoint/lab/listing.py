@@ -43,6 +43,7 @@ def _in_full(procedure: AnyProcedure) -> dict[str, Any]:
         "roles": roles,
         "settings": procedure.settings_type.describe(),
         "sim_settings": WORLDS[procedure.name].effects_type.describe(),
+        "quantities": [{"name": name, "unit": unit} for name, unit in procedure.units.items()],
         "columns": procedure.reading_type.describe(),
     }
 

@@ -12,6 +12,7 @@ from random import Random
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from nullpoint import plugins
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.lab.forecast import imagine
 from nullpoint.lab.job import Job, Values, make_job
@@ -103,6 +104,7 @@ def rehearse(
 
 
 def _run_trials(header: dict[str, Any], seeds: list[int]) -> list[_Trial]:
+    plugins.restore(header)
     job = Job.from_header(header)
     assert job.simulated
     outcomes = []

@@ -14,6 +14,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
+from nullpoint import plugins
 from nullpoint.clock import Clock, SimulatedClock
 from nullpoint.errors import Halted, InputError, MeasurementError, NullpointError, OutOfTime, PersonNeeded
 from nullpoint.lab import folders, running
@@ -90,6 +91,7 @@ def new_header(conditions: Conditions, title: str, start_at: Any, stop_by: Any, 
         raise InputError(f"{title}: stop_by is {stop:%Y-%m-%d %H:%M}, which is before it would start")
     data = {
         "title": title,
+        "plugins": plugins.files_in_use(),
         "started": now.isoformat(),
         "simulated": conditions.simulated,
         "start": (start - now).total_seconds(),

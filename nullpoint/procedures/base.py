@@ -87,7 +87,6 @@ class Procedure(ABC, Generic[S, B, R]):
         self.clock = session.clock
         self._session = session
 
-    @abstractmethod
     def set_up(self) -> None:
         """Everything before the first block. It runs again on resume."""
 
@@ -112,7 +111,8 @@ class Procedure(ABC, Generic[S, B, R]):
     @classmethod
     def conditions(cls) -> list[str]:
         """The settings that the analysis uses: those that the settings inherit from its model."""
-        return list(cls.settings_type.__mro__[1].model_fields)  # type: ignore[attr-defined]
+        inherited = cls.settings_type.__mro__[1].model_fields  # type: ignore[attr-defined]
+        return list(inherited or cls.settings_type.model_fields)
 
     @classmethod
     def roles(cls) -> dict[str, tuple[type, Role]]:
@@ -195,4 +195,14 @@ def alternating(count: int) -> Iterator[bool]:
 
 
 AnyProcedure = type[Procedure[Any, Any, Any]]
-PROCEDURES: Catalogue[Procedure[Any, Any, Any]] = Catalogue("procedure", "nullpoint.procedures", Procedure)
+
+
+def _declarations(procedure: AnyProcedure) -> object:
+    roles = [(kind.__name__, role.driver) for kind, role in procedure.roles().values()]
+    models = procedure.settings_type.describe(), procedure.reading_type.describe()
+    return procedure.title, procedure.source, procedure.connection, procedure.units, roles, models
+
+
+PROCEDURES: Catalogue[Procedure[Any, Any, Any]] = Catalogue(
+    "procedure", "nullpoint.procedures", Procedure, _declarations
+)

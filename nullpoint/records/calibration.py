@@ -10,8 +10,8 @@ import numpy as np
 
 from nullpoint.errors import InputError
 from nullpoint.records import cells
-from nullpoint.records.files import decode, read_bytes
-from nullpoint.records.grid import MAX_BYTES, Grid, read_grid
+from nullpoint.records.files import read_bytes
+from nullpoint.records.grid import MAX_BYTES, Grid, read_grid, text_of
 from nullpoint.records.network import read_network
 from nullpoint.units import format_quantity, parse_quantity
 
@@ -99,7 +99,7 @@ def _require_within(hertz: float, frequency: Any, path: Path) -> None:
 
 def read_calibration(path: Path) -> CalibrationTable:
     data = read_bytes(path, MAX_BYTES)
-    text = "" if data.startswith((b"PK\x03\x04", b"\xd0\xcf")) else decode(data, path)
+    text = "" if data.startswith((b"PK\x03\x04", b"\xd0\xcf")) else text_of(data, path)
     columns = _nist_report(text, path) or _nist_check_standard(text) or _plain(path)
     is_efficiency = "factor" not in columns
     order = np.argsort(columns["frequency"], kind="stable")

@@ -41,12 +41,25 @@ def read_grid(path: Path, is_header: HeaderTest, expected: str) -> Grid:
         raise InputError(f"{path}: an old or password-protected Excel file; save it as .xlsx or .csv")
     if data.startswith(b"PK\x03\x04"):
         return _from_workbook(data, path, is_header, expected)
-    return _from_text(decode(data, path), path, is_header, expected)
+    return _from_text(text_of(data, path), path, is_header, expected)
+
+
+def text_of(data: bytes, path: Path) -> str:
+    """Whatever is far too long or too wide is refused here, before any row is split."""
+    text = decode(data, path)
+    if text.count("\n") > 2 * MAX_ROWS:
+        raise _too_long(path)
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > 2 * MAX_ROWS and max(map(line.count, ",;| \t")) > 2 * MAX_ROWS:
+            raise _too_wide(path, number)
+    return text
+
+
+def _too_wide(path: Path, number: int) -> InputError:
+    return InputError(f"{path}, row {number}: more than the limit of {MAX_COLUMNS} columns")
 
 
 def _from_text(text: str, path: Path, is_header: HeaderTest, expected: str) -> Grid:
-    if text.count("\n") > 2 * MAX_ROWS:
-        raise _too_long(path)
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"\xa0')]
     if len(lines) > MAX_ROWS:
         raise _too_long(path)
@@ -93,7 +106,7 @@ def _rows_below(text: str, header_line: int, header: list[Any], delimiter: str, 
         if _is_blank_or_comment(cells) or cells == header:
             continue
         if len(cells) > MAX_COLUMNS:
-            raise InputError(f"{path}, row {number}: more than the limit of {MAX_COLUMNS} columns")
+            raise _too_wide(path, number)
         extra = cells[len(header) :]
         if any(extra) and not str(extra[0]).startswith("#"):
             hint = " With decimal commas, separate the columns by semicolons." * (delimiter == ",")
@@ -223,14 +236,12 @@ def _too_long(path: Path) -> InputError:
 
 def read_bare_rows(path: Path) -> list[tuple[int, list[float]]]:
     """Rows of numbers with no header, each with its line number. Words may come only above them."""
-    text, rows = decode(read_bytes(path, MAX_BYTES), path), list[tuple[int, list[float]]]()
+    text, rows = text_of(read_bytes(path, MAX_BYTES), path), list[tuple[int, list[float]]]()
     for number, line in enumerate(text.splitlines(), 1):
         line = line.replace(",", " " if "." in line else ".")
         words = line.replace(";", " ").replace('"', " ").split()
         if len(words) > MAX_COLUMNS or len(rows) >= MAX_ROWS:
-            raise InputError(
-                f"{path}, row {number}: is past the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS} columns"
-            )
+            raise _too_wide(path, number) if len(words) > MAX_COLUMNS else _too_long(path)
         if words and all(map(is_number, words)):
             rows.append((number, [float(word) for word in words]))
         elif words and rows and not line.startswith("#"):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 from pydantic_core import to_json
 
+from nullpoint import plugins
 from nullpoint.errors import InputError, RecordError
 
 FILE_NAME = "journal.sqlite"
@@ -90,7 +91,7 @@ class Journal:
 
 
 def read_entries(folder: Path) -> list[Entry]:
-    """Every entry, checked. The file is left as it is."""
+    """Every entry, checked, with the plug-ins that give them meaning. The file is left as it is."""
     with _reading(folder) as db:
         verdict = db.execute("PRAGMA quick_check(1)").fetchone()[0]
         if verdict != "ok":
@@ -104,7 +105,8 @@ def read_entries(folder: Path) -> list[Entry]:
             entries.append(Entry(kind, time, json.loads(data)))
         if not entries:
             raise sqlite3.DatabaseError("it has no entries")
-        return entries
+    plugins.restore(entries[0].data, folder)
+    return entries
 
 
 def read_traffic(folder: Path) -> Iterator[tuple[str, list[Any]]]:

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from html import escape
 from pathlib import Path
 from typing import Any, Literal
 
@@ -94,6 +95,9 @@ class Quantity:
         low, high = (round_to_uncertainty(end, typical)[0] for end in (min(values), max(values)))
         return f"{low} to {high}, median {_with_unit(*round_to_uncertainty(statistics.median(values), typical), self.unit)}"
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self) + " (simulated)" * (self.truth is not None))
+
     def to_dict(self) -> dict[str, Any]:
         fields = vars(self) | {"budget": [vars(term) for term in self.budget]}
         return {key: value for key, value in fields.items() if value is not None}
@@ -142,11 +146,44 @@ class Result:
         warnings = (f"  warning: {warning}" for warning in self.warnings)
         return "\n".join([f"{self.procedure} ({self.status}{marks})", *values, *warnings])
 
+    def to_table(self) -> list[dict[str, Any]]:
+        """A row for each value of each quantity, which `pandas.DataFrame` and `csv.DictWriter` take."""
+        known = {name: q for name, q in self.quantities.items() if q.axis and not q.budget}
+        return [
+            {"quantity": name}
+            | {
+                key: along.value[index] if along.axis == quantity.axis else None
+                for key, along in known.items()
+            }
+            | {key: point and getattr(point, key) for key in ("value", "u", "U95")}
+            | {"unit": quantity.unit, "simulated": self.simulated}
+            for name, quantity in self.quantities.items()
+            if name not in known
+            for index, point in enumerate(quantity.points())
+        ]
+
+    def _repr_html_(self) -> str:
+        rows = [(name, str(q) + " (95 %)" * bool(q.budget)) for name, q in self.quantities.items()]
+        rows += [("warning", warning) for warning in self.warnings]
+        return html_table(f"{self.procedure}: {self.status}", self.simulated, rows)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
     def to_dict(self) -> dict[str, Any]:
         """What result.json holds."""
         fields = {name: value for name, value in vars(self).items() if name != "folder"}
         fields["quantities"] = {name: quantity.to_dict() for name, quantity in self.quantities.items()}
         return {"format": FORMAT, **plain(fields)}
+
+
+def html_table(title: str, simulated: bool, rows: Iterable[tuple[str, str]]) -> str:
+    """For a notebook."""
+    left = 'style="text-align:left"'
+    body = "".join(
+        f"<tr><th {left}>{escape(name)}</th><td {left}>{escape(text)}</td></tr>" for name, text in rows
+    )
+    return f"<p><b>{escape(title)}{' (SIMULATED)' * simulated}</b></p><table>{body}</table>"
 
 
 def spans(visits: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:

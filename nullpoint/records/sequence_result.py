@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nullpoint.records.result import FORMAT, Result, plain, spans
+from nullpoint.records.result import FORMAT, Result, html_table, plain, spans
 from nullpoint.records.run_record import highest_of
 
 
@@ -63,6 +63,29 @@ class SequenceResult:
             for step in self.steps
             for span in step.result.person_needed
         )
+
+    def to_table(self) -> list[dict[str, Any]]:
+        """The rows of every run, each with its folder's name and its swept settings."""
+        return [
+            {"run": step.folder} | {key: step.result.settings[key] for key in step.swept} | row
+            for step in self.steps
+            for row in step.result.to_table()
+        ]
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (
+                step.folder,
+                "; ".join(
+                    [
+                        *(f"{name} = {q}" for name, q in step.result.quantities.items()),
+                        step.verdict or step.result.status,
+                    ]
+                ),
+            )
+            for step in self.steps
+        ]
+        return html_table(f"{self.title}: {self.status}", self.simulated, rows)
 
     def to_dict(self) -> dict[str, Any]:
         fields = {name: value for name, value in vars(self).items() if name not in ("folder", "steps")}

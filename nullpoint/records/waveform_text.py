@@ -181,7 +181,7 @@ def read_channel(path: Path, layout: Layout, index: int, interval: float | None)
     """Start, interval and volts. The file is streamed, so memory goes only on the two columns wanted."""
     wanted = [column for column in (layout.time_column, layout.columns[index]) if column is not None]
     declared = layout.facts.get("points", 0)
-    if declared > MAX_POINTS or _too_many_lines(path):
+    if declared > MAX_POINTS or _lines_in(path) > MAX_POINTS + layout.first_line + 2:
         raise InputError(f"{path}: more than the limit of {MAX_POINTS:,} points")
     try:
         lines = (line for _, line in _data_lines(path, layout))
@@ -208,11 +208,14 @@ def read_channel(path: Path, layout: Layout, index: int, interval: float | None)
     return layout.facts.get("start", 0.0), interval, volts
 
 
-def _too_many_lines(path: Path) -> bool:
+def _lines_in(path: Path) -> int:
+    """Nought, for a file too small to be past the limit."""
     if path.stat().st_size < 2 * MAX_POINTS:
-        return False
+        return 0
     with path.open("rb") as file:
-        return sum(chunk.count(b"\n") for chunk in iter(lambda: file.read(1 << 22), b"")) > MAX_POINTS + 1000
+        return sum(
+            chunk.count(b"\n") or chunk.count(b"\r") for chunk in iter(lambda: file.read(1 << 22), b"")
+        )
 
 
 def _data_lines(path: Path, layout: Layout) -> Iterator[tuple[int, str]]:

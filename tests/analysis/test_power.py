@@ -42,7 +42,6 @@ def test_mismatch_limits():
     centre = (1 - 0.2**2) / (1 - 0.1**2)
     assert (high / centre - 1, low / centre - 1) == pytest.approx((0.082, -0.075), abs=6e-4)
     assert mismatch.power_ratio_limits(0.025, 0, 0.2)[1] * 0.96 == pytest.approx(1.010, abs=1e-4)
-    assert mismatch.equivalent_source_limit(1.05, 40) == pytest.approx(0.0344, abs=5e-5)
 
 
 def test_comparison_with_known_phases():

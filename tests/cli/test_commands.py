@@ -1,25 +1,11 @@
 import json
 import os
-import sys
 from pathlib import Path
 
 import pytest
 
-from nullpoint.cli.main import main
-from tests.support import ROOT, SHORT_FLAGS, command, result_in
-
-
-@pytest.fixture
-def cli(monkeypatch, capsys):
-    """The command in this process, which is quicker. Gives the exit status, and both streams."""
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["nullpoint", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return call
+from nullpoint.testing.checks import result_in
+from tests.support import ROOT, SHORT_FLAGS, command
 
 
 def test_json_alone_is_on_standard_output():
@@ -99,3 +85,45 @@ def test_a_run_is_never_overwritten(cli):
     assert status == 2
     assert "never overwritten" in err
     assert result_in("run") == before
+
+
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [
+        ("run tuned", "tuned-reflectometer"),
+        ("run insertion-loss --set freq", "frequency="),
+        ("reh", "rehearse"),
+    ],
+)
+def test_shell_completion(cli, monkeypatch, words, offered):
+    monkeypatch.setenv("_NULLPOINT_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"nullpoint {words}")
+    monkeypatch.setenv("COMP_CWORD", str(len(words.split())))
+    assert cli()[1].split() == [offered]
+
+
+def test_every_command_shows_an_example_and_fits_a_narrow_terminal(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "60")
+    for name in (
+        "list",
+        "run",
+        "resume",
+        "watch",
+        "reduce",
+        "rehearse",
+        "report",
+        "replay",
+        "init",
+        "check",
+        "serve",
+    ):
+        assert f"Example: nullpoint {name}" in cli(name, "--help")[1]
+    for arguments in (["--help"], ["list"], ["list", "piston-null-attenuation"]):
+        assert max(map(len, cli(*arguments)[1].splitlines())) <= 60
+
+
+def test_greek_is_spelt_out_on_a_windows_code_page():
+    shown = command(
+        "list", "long-sample-loss", env=os.environ | {"PYTHONIOENCODING": "cp1252"}, encoding="cp1252"
+    ).stdout
+    assert ("epsilon" in shown, "?" in shown) == (True, False)

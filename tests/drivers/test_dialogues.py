@@ -10,7 +10,7 @@ import pytest
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import Silent
 from nullpoint.instruments import roles
-from tests.rig import on_port, sent
+from nullpoint.testing.rig import on_port, sent
 
 DIALOGUES = Path(__file__).parent / "dialogues"
 

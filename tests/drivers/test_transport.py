@@ -13,8 +13,8 @@ from nullpoint.drivers.transport.connection import canonical
 from nullpoint.drivers.transport.dialect import hp_number
 from nullpoint.errors import BusError, Disturbed, Garbled, Refused, Silent
 from nullpoint.instruments.roles import NullVoltmeter
+from nullpoint.testing.rig import on_port
 from tests.responder import USUAL, HangUp, responder, scripted
-from tests.rig import on_port
 
 READING = 1.23456789e-3
 LATE = b"+9.00000000E+00\n"

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 import nullpoint
 from nullpoint import InputError
 from nullpoint.lab.bench_file import BenchFile
-from tests.support import BENCH, SHORT, holds_truth, write
+from nullpoint.testing.checks import holds_truth
+from tests.support import BENCH, SHORT, write
 
 SELECTOR = '[instruments.selector]\ndriver = "keysight-34970a"\naddress = "GPIB0::9::INSTR"\n'
 

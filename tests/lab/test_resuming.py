@@ -1,3 +1,4 @@
+import itertools
 import json
 import signal
 import subprocess
@@ -17,8 +18,9 @@ from nullpoint.lab import signals
 from nullpoint.lab.bench_file import BenchFile
 from nullpoint.records.journal import Journal
 from nullpoint.sim_backends.faults import BUS_FAULTS
+from nullpoint.testing.checks import holds_truth, readings, result_in
 from tests import killing
-from tests.support import COMMAND, ROOT, SHORT, command, holds_truth, posix_only, readings, result_in, write
+from tests.support import COMMAND, ROOT, SHORT, command, posix_only, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 

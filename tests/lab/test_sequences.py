@@ -18,8 +18,9 @@ from nullpoint.lab import notifying
 from nullpoint.lab.timetable import next_after, parse_moment
 from nullpoint.lab.verdicts import judge
 from nullpoint.procedures.attenuation.insertion_loss import InsertionLoss
+from nullpoint.testing.checks import result_in
 from tests.lab.test_resuming import AUTOMATIC, rf_is_on, snapshot
-from tests.support import ROOT, SHORT, command, result_in, write
+from tests.support import ROOT, SHORT, command, write
 
 STEP = '[[step]]\nprocedure = "insertion-loss"\nset = { sets = 2, readings = 5 }\n'
 FAILING = STEP + 'sim_set = { loss = "60 dB" }\n'

@@ -10,7 +10,8 @@ import pyvisa
 import nullpoint
 from nullpoint import InputError, MeasurementError
 from nullpoint.lab.bench_file import BenchFile
-from tests.support import BENCH, COMMAND, ROOT, SHORT, SHORT_FLAGS, command, holds_truth, posix_only, write
+from nullpoint.testing.checks import holds_truth
+from tests.support import BENCH, COMMAND, ROOT, SHORT, SHORT_FLAGS, command, posix_only, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 

@@ -6,7 +6,8 @@ import pytest
 import nullpoint
 from nullpoint import MeasurementError
 from nullpoint.sim_backends.hands import SimulatedOperator
-from tests.support import SHORT, holds_truth
+from nullpoint.testing.checks import holds_truth
+from tests.support import SHORT
 
 
 @pytest.fixture

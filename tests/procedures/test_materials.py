@@ -8,7 +8,8 @@ import nullpoint
 from nullpoint import InputError, MeasurementError
 from nullpoint.analysis.scans import Spectra
 from nullpoint.sim_backends.faults import BUS_FAULTS
-from tests.support import holds_truth, write
+from nullpoint.testing.checks import holds_truth
+from tests.support import write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 PARTS = ("eps_real", "eps_loss", "mu_real", "mu_loss")

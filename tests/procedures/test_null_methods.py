@@ -13,7 +13,8 @@ from nullpoint.analysis.mismatch import mismatch_limits, reflection_of
 from nullpoint.procedures.noise.thermal_noise_standard import wall_loss
 from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.sim_backends.physics.networks import TwoPort
-from tests.support import holds_truth, reduced
+from nullpoint.testing.checks import holds_truth
+from tests.support import reduced
 
 PISTON, RADIOMETER = "piston-null-attenuation", "switching-radiometer"
 pytestmark = pytest.mark.usefixtures("no_plots")

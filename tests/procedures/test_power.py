@@ -12,7 +12,8 @@ from nullpoint.drivers.manual_bridge import ManualBridge
 from nullpoint.sim_backends.benches.power_bench import PowerBench
 from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.sim_backends.world import WORLDS
-from tests.support import ROOT, holds_truth, shared, write
+from nullpoint.testing.checks import holds_truth
+from tests.support import ROOT, shared, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 SUBSTITUTION, COMPARISON = "bolometer-dc-substitution", "power-meter-comparison"

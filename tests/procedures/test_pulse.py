@@ -10,7 +10,8 @@ import nullpoint
 from nullpoint import InputError, MeasurementError
 from nullpoint.sim_backends.benches.coax_line_pulse_loss import LineEffects, line
 from nullpoint.sim_backends.benches.slideback_peak_voltage import SlidebackBench, diode_volts
-from tests.support import holds_truth, readings, reduced
+from nullpoint.testing.checks import holds_truth, readings
+from tests.support import reduced
 
 RISE = "step-response-rise-time"
 pytestmark = pytest.mark.usefixtures("no_plots")

@@ -37,3 +37,15 @@ def test_report_rewrites_the_same_files_from_the_journal_alone():
     nullpoint.report("copy")
     for name in ("result.json", "readings.csv", "report.html"):
         assert Path("copy", name).read_bytes() == Path("run", name).read_bytes()
+
+
+def test_a_result_as_a_table_and_in_a_notebook():
+    result = nullpoint.run("if-substitution", sim=True, seed=1)
+    assert [
+        (row["quantity"], row["step"], row["value"], row["unit"], row["simulated"])
+        for row in result.to_table()
+    ] == [
+        ("attenuation", step, value, "dB", True)
+        for step, value in zip((10, 20), result["attenuation"].value, strict=True)
+    ]
+    assert all(text in result._repr_html_() for text in ("SIMULATED", str(result["attenuation"])))

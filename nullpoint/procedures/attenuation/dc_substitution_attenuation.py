@@ -38,7 +38,7 @@ class Conditions(Model):
     """The limit of the mount's error at 10 mW, which falls with the level. A direct-reading meter needs more."""
     vswr: float = Field(1.02, ge=1, le=2)
     """The limit on the VSWR of the source and of the mount."""
-    unknown_vswr: float = Field(1.1, ge=1, le=3)
+    device_vswr: float = Field(1.1, ge=1, le=3)
     """The limit on the device's, in each state."""
 
 
@@ -149,7 +149,7 @@ class DcSubstitutionAttenuation(Procedure[Settings, Bench, AttenuationReading]):
         steps, frequencies = (np.array([key[n] for key in groups]) for n in (0, 1))
         loss = np.array([fit.step for fit in fits])
         swing = np.array([np.ptp([readings[n].power for n in indices]) for indices in groups.values()])
-        ends, device = reflection_of(settings.vswr), reflection_of(settings.unknown_vswr)
+        ends, device = reflection_of(settings.vswr), reflection_of(settings.device_vswr)
 
         inputs, dof = Inputs(len(fits)), min(fit.dof for fit in fits)
         inputs.add(
@@ -160,7 +160,7 @@ class DcSubstitutionAttenuation(Procedure[Settings, Bench, AttenuationReading]):
         )
         u_linearity = DB_PER_NEPER / 2 * rectangular(settings.linearity) * swing / FULL_LEVEL
         inputs.add_error(Source("linearity", f"±{settings.linearity * 100:g} % at 10 mW"), fit=u_linearity)
-        basis = f"VSWR within {settings.vswr:g} (ends) and {settings.unknown_vswr:g} (device), any phase"
+        basis = f"VSWR within {settings.vswr:g} (ends) and {settings.device_vswr:g} (device), any phase"
         inputs.add_error(
             Source("mismatch", basis), fit=np.array([step_mismatch(ends, device, value) for value in loss])
         )

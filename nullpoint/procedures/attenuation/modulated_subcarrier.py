@@ -21,7 +21,7 @@ REFERENCE = 0.9
 
 
 class Conditions(LeakyPorts):
-    linearity: Decibels = Field(0.01, ge=0)
+    diode_limit: Decibels = Field(0.01, ge=0)
     """The limit of the diode's error at step 0, which falls with the sub-carrier's power."""
     phase_limit: Degrees = Field(0.1, ge=0)
     """The limit of error of the phase shifter, at any one setting."""
@@ -112,7 +112,7 @@ class ModulatedSubcarrier(stepping.Stepped[Settings, Bench, RatioReading]):
             DB_PER_NEPER * np.hypot(limits[0], [limits[step] for step in loss.nominal]),
             "its specification",
         )
-        loss.within("diode", settings.linearity * (1 - 10 ** (-loss.mean / 10)), "linearity")
+        loss.within("diode", settings.diode_limit * (1 - 10 ** (-loss.mean / 10)), "diode_limit")
         leakage = 10 ** ((loss.mean - settings.leakage) / 20)
         loss.add_ports(settings, loss.mean, leakage)
         steps = {"attenuation": (loss, "dB")}

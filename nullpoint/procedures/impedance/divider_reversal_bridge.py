@@ -32,7 +32,7 @@ class Conditions(Model):
     """R, of the T network."""
     dial_limit: Farads = Field(1e-16, ge=0)
     """The limit of error of a change of either dial."""
-    scale_limit: Fraction = Field(0.005, ge=0)
+    rate_limit: Fraction = Field(0.005, ge=0)
     """The same, as a share of the change."""
     leakage_inductance: Henries = Field(1e-7, ge=0)
     """The divider's, with its input shorted."""
@@ -125,7 +125,7 @@ class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
                 values,
                 "",
                 terms.within("dial", settings.dial_limit * scale, "dial_limit"),
-                terms.within("scale", settings.scale_limit * statistics.fmean(values), "scale_limit"),
+                terms.within("scale", settings.rate_limit * statistics.fmean(values), "rate_limit"),
                 terms.within("loading", loaded, "loading_limit, on the leakage inductance"),
             )
             for name, (values, scale, loaded) in errors.items()

@@ -31,7 +31,7 @@ class Conditions(reflection.RatioConditions):
     """The magnitude of the coupler's equivalent source match."""
     line_reflection: float = Field(0.001, ge=0, lt=0.1)
     """The magnitude of the line's own."""
-    length_limit: Degrees = Field(1.0, ge=0, le=10)
+    phase_limit: Degrees = Field(1.0, ge=0, le=10)
     """How far the line may be from a quarter wave."""
 
 
@@ -114,8 +114,8 @@ class QuarterWaveReflectometer(Procedure[Settings, Bench, RatioReading]):
             terms.any_phase("source match", size * m**2, "source_reflection"),
             terms.any_phase(
                 "line's length",
-                size * m * rectangular(2 * math.radians(settings.length_limit)),
-                "length_limit",
+                size * m * rectangular(2 * math.radians(settings.phase_limit)),
+                "phase_limit",
             ),
         ]
         small = ["The line's own reflection is over a tenth of the device's."] * (

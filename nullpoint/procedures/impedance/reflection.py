@@ -21,7 +21,7 @@ class RatioConditions(Model):
     """The magnitude of the standard short's reflection."""
     short_limit: float = Field(0.0005, ge=0, lt=0.5)
     """The limit of error of that."""
-    attenuator_limit: Fraction = Field(5e-4, ge=0)
+    rate_limit: Fraction = Field(5e-4, ge=0)
     """The limit of error of the calibrated attenuator, as a share of its change in dB."""
 
 
@@ -65,8 +65,8 @@ def findings(
         *own,
         terms.within(
             "attenuator",
-            size * settings.attenuator_limit * readings[0].ratio / DB_PER_NEPER,
-            "attenuator_limit",
+            size * settings.rate_limit * readings[0].ratio / DB_PER_NEPER,
+            "rate_limit",
         ),
         terms.within("short", size * settings.short_limit, "short_limit"),
     )

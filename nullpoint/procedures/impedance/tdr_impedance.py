@@ -15,7 +15,6 @@ from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.deconvolution import step_response
 from nullpoint.analysis.edges import find_edge
 from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
-from nullpoint.analysis.lines import LIGHT
 from nullpoint.analysis.repeats import SINGLE
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Role, Switch
@@ -26,6 +25,7 @@ from nullpoint.procedures.pulse.captures import Capture
 from nullpoint.procedures.sweeps import band_plot, sweep_csv
 from nullpoint.records.exhibits import Listing
 from nullpoint.records.table import Table
+from nullpoint.units import LIGHT
 
 MAX_LAYERS = 4000
 MARGIN = 3 * peeling.LAYERS
@@ -77,9 +77,6 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
 
     def check_bench(self) -> None:
         captures.channel_number(self.settings)
-
-    def set_up(self) -> None:
-        """The generator runs by itself."""
 
     def measure(self) -> None:
         for _ in self.blocks(range(1, self.settings.repeats + 1)):

@@ -10,7 +10,6 @@ from pydantic import Field
 
 from nullpoint.analysis import long_sample
 from nullpoint.analysis.jacobian import axis_quantity
-from nullpoint.analysis.lines import LIGHT
 from nullpoint.analysis.long_sample import REPORTED_SNR, Conditions, minimum_length
 from nullpoint.analysis.scans import Scan
 from nullpoint.errors import InputError
@@ -21,7 +20,7 @@ from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Listing, Plot, Series
 from nullpoint.records.table import Table, is_table_of
-from nullpoint.units import format_quantity
+from nullpoint.units import LIGHT, format_quantity
 
 
 class Settings(Conditions, Scanning):

@@ -32,7 +32,7 @@ class Conditions(Model):
     """The folder of a thermal-noise-standard run."""
     standard_temperature: Kelvins = Field(1236.0, gt=400)
     """The standard's, if there is no such run."""
-    standard_limit: Kelvins = Field(4.1, ge=0, le=100)
+    standard_temperature_limit: Kelvins = Field(4.1, ge=0, le=100)
     """The limit of error of that."""
     ambient_limit: Kelvins = Field(2.0, ge=0, le=100)
     """The same, of the attenuator's temperature."""
@@ -208,5 +208,8 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
 
 def _standard(settings: Settings) -> dict[str, Any]:
     return noise_standard.look_up(
-        settings.standard, settings.frequency, settings.standard_temperature, settings.standard_limit
+        settings.standard,
+        settings.frequency,
+        settings.standard_temperature,
+        settings.standard_temperature_limit,
     )

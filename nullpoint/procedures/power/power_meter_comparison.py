@@ -12,6 +12,7 @@ from pydantic import Field, field_validator
 from nullpoint.analysis import power_standard as standard
 from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
+from nullpoint.analysis.mismatch import power_ratio_limits
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.errors import ReadingsError
@@ -196,9 +197,13 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             )
         origin = (of_standard[0].origin or "a standard given in the readings").split(standard.CHAIN)
         efficiency = np.array(factor.value) / (1 - standard.column(of_sensor, "sensor_reflection") ** 2)
+        limits = [
+            power_ratio_limits(x.source_reflection or 0, x.sensor_reflection or 0, s.standard_reflection or 0)
+            for s, x in zip(of_standard, of_sensor, strict=True)
+        ]
         return Findings(
             quantities,
-            {"efficiency": efficiency, "ratios": ratios, "origin": origin},
+            {"efficiency": efficiency, "ratios": ratios, "origin": origin, "net_power_ratio_limits": limits},
             warnings,
             lambda: [
                 band_plot("Calibration factor", "calibration_factor", quantities),

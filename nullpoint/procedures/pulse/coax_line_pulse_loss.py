@@ -15,7 +15,6 @@ from nullpoint.analysis import terms
 from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.deconvolution import fit_transfer
 from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
-from nullpoint.analysis.lines import LIGHT
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.repeats import add_mean
 from nullpoint.instruments.roles import Role, Switch
@@ -26,6 +25,7 @@ from nullpoint.procedures.pulse.captures import Capture
 from nullpoint.procedures.sweeps import band_plot
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.table import Table
+from nullpoint.units import LIGHT
 
 HALF_TIME = 1.099055
 """erfc(b / 2√t) reaches one half at this times b²."""
@@ -66,9 +66,6 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
 
     def check_bench(self) -> None:
         captures.channel_number(self.settings)
-
-    def set_up(self) -> None:
-        """The generator runs by itself."""
 
     def measure(self) -> None:
         settings = self.settings

@@ -14,7 +14,6 @@ from pydantic import Field
 from nullpoint.analysis import terms
 from nullpoint.analysis.deconvolution import EDGE_MODELS, fit_transfer, step_response
 from nullpoint.analysis.edges import RESOLVED, Direction, Edge, find_edge
-from nullpoint.analysis.lines import LIGHT
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import DcSource, Role, Switch
 from nullpoint.models import Metres
@@ -24,6 +23,7 @@ from nullpoint.procedures.pulse.captures import Capture
 from nullpoint.procedures.repeat_plots import listing
 from nullpoint.records.result import Term
 from nullpoint.records.table import Table
+from nullpoint.units import LIGHT
 
 AIR = 1.000325
 MISFIT = 1.5
@@ -56,9 +56,7 @@ class Settings(Conditions, captures.Capturing):
 @dataclass
 class Bench:
     scope: captures.Scope
-    dc_source: Annotated[
-        DcSource, Role("Gives known levels at the scope's input, as loaded.", "yokogawa-gs200")
-    ]
+    supply: Annotated[DcSource, Role("Gives known levels at the scope's input, as loaded.", "yokogawa-gs200")]
     test_port: Annotated[Switch, Role("What the scope sees.", "person", True, INPUTS)]
     stretcher: Annotated[Switch, Role("In the trigger line.", "person", True, STRETCHER)]
 
@@ -78,7 +76,7 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         captures.channel_number(self.settings)
 
     def set_up(self) -> None:
-        self.bench.dc_source.set_output(False)
+        self.bench.supply.set_output(False)
 
     def measure(self) -> None:
         bench, settings = self.bench, self.settings
@@ -88,7 +86,7 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
                 bench.test_port.select("dc")
                 for share in (-0.6, -0.3, 0, 0.3, 0.6):
                     self.take_reading(partial(self._level, share * settings.full_scale))
-                bench.dc_source.set_output(False)
+                bench.supply.set_output(False)
                 continue
             bench.test_port.select("system")
             bench.stretcher.select("short")
@@ -106,7 +104,7 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
             self.take_reading(partial(take, "device"))
 
     def _level(self, volts: float) -> Capture:
-        source = self.bench.dc_source
+        source = self.bench.supply
         source.set_voltage(volts)
         source.set_output(True)
         return captures.capture(

@@ -10,10 +10,8 @@ from pydantic import Field
 from nullpoint.models import Metres, Seconds
 from nullpoint.sim_backends.benches.step_bench import Array, StepBench, StepEffects
 from nullpoint.sim_backends.parts import Selector
-from nullpoint.sim_backends.physics.sampling import LIGHT
 from nullpoint.sim_backends.world import Fitting, Stage
-
-MU_0 = 4e-7 * math.pi
+from nullpoint.units import LIGHT, MU_0
 
 
 class LineEffects(StepEffects):

@@ -11,8 +11,9 @@ from pydantic import Field
 
 from nullpoint.models import Fraction, Hertz, Seconds, Volts
 from nullpoint.sim_backends.parts import Samplers, Selector
-from nullpoint.sim_backends.physics.sampling import LIGHT, Array, Sampler, delayed, gaussian, waveform
+from nullpoint.sim_backends.physics.sampling import Array, Sampler, delayed, gaussian, waveform
 from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.units import LIGHT
 
 INCIDENT, ECHO = 25e-9, 31.5e-9
 """When the pulse passes the sampler, and when its echo from the sample's face comes back."""

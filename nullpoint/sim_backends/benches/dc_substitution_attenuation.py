@@ -56,7 +56,7 @@ class AttenuationBench(PowerBench):
             scale, settings, hidden = self.effects.mismatch, self.settings, self.stage.dice.hidden
             ends, state = hidden(f"ends {hertz:.0f}"), hidden(f"state {loss} {hertz:.0f}")
             source, load = (scale * reflection_within(ends, settings["vswr"]) for _ in range(2))
-            s11, s22 = (scale * reflection_within(state, settings["unknown_vswr"]) for _ in range(2))
+            s11, s22 = (scale * reflection_within(state, settings["device_vswr"]) for _ in range(2))
             self._known[key] = TwoPort(s11, any_phase(state, 10 ** (-loss / 20)), s22).delivered(source, load)
         return float(self._known[key])
 

@@ -36,7 +36,7 @@ class ReversalBench(NullBench):
         )
         limit = settings["dial_limit"] * 1e12 / math.sqrt(2)
         self._dials = [
-            (self.knob(role, 5e-5, limit, 0.01), 1e-12 * (1 + self.error(role, settings["scale_limit"])))
+            (self.knob(role, 5e-5, limit, 0.01), 1e-12 * (1 + self.error(role, settings["rate_limit"])))
             for role in ("trim_capacitor", "tee_capacitor")
         ]
         self._loading = (

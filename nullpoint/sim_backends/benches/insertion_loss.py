@@ -41,7 +41,7 @@ class InsertionLossEffects(Effects):
     bad_joint: Decibels = Field(0.0, ge=0, le=1)
     """Further scatter of the unknown's own flanges."""
     mismatch: float = Field(1.0, ge=0, le=100)
-    """Scales the reflections, which are drawn within the settings vswr and unknown_vswr."""
+    """Scales the reflections, which are drawn within the settings vswr and device_vswr."""
     nonlinearity: float = Field(1.0, ge=0, le=100)
     """Scales the mounts' nonlinearity, which is drawn like that of the report's three."""
     bias_error: Volts = Field(1.5e-3, ge=0, le=0.02)
@@ -129,7 +129,7 @@ class InsertionLossBench(World):
         match = hidden(f"match {settings['frequency']}")
         self._vswr = settings["vswr"]
         self._heads = [effects.mismatch * reflection_within(match, self._vswr) for _ in range(2)]
-        s11, s22 = (effects.mismatch * reflection_within(match, settings["unknown_vswr"]) for _ in range(2))
+        s11, s22 = (effects.mismatch * reflection_within(match, settings["device_vswr"]) for _ in range(2))
         self._unknown = TwoPort(s11, cmath.rect(10 ** (-effects.loss / 20), match.uniform(0, math.tau)), s22)
         u_path = effects.instrument_error * (settings["path_difference_u"] or 0)
         self._path_difference = settings["path_difference"] + match.gauss(0, u_path)

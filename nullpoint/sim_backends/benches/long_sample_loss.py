@@ -8,8 +8,9 @@ from pydantic import Field
 
 from nullpoint.sim_backends.benches.coaxial_holder import CoaxialHolder, HolderEffects
 from nullpoint.sim_backends.physics.materials import constant_q, filled_coax
-from nullpoint.sim_backends.physics.sampling import LIGHT, Array, delayed
+from nullpoint.sim_backends.physics.sampling import Array, delayed
 from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT
 
 
 class LongSampleEffects(HolderEffects):

@@ -60,7 +60,9 @@ class RadiometerBench(NoiseBench):
         self._made, size = stage.effects, self.common.mismatch
         self._kelvin = {
             "device": stage.effects.noise_temperature,
-            "standard": self.standard(settings["standard_temperature"], settings["standard_limit"]),
+            "standard": self.standard(
+                settings["standard_temperature"], settings["standard_temperature_limit"]
+            ),
         }
         self._sources = {
             who: self.somewhere(who, size * settings["source_reflection"]) for who in self._kelvin

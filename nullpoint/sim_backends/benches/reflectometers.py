@@ -31,7 +31,7 @@ class ReflectometerBench(NullBench):
         self.short = settings["short_reflection"] + self.error("short", settings["short_limit"])
         self._attenuator, self._law = (
             self.knob("precision_attenuator", 0.001),
-            1 + self.error("attenuator", settings["attenuator_limit"]),
+            1 + self.error("attenuator", settings["rate_limit"]),
         )
         self.port = self.parts["test_port"] = Selector(self._reconnect, seconds_by_hand=40)
 
@@ -93,7 +93,7 @@ class QuarterWaveBench(ReflectometerBench):
             self.somewhere("directivity", 0.032 * size),
             self.somewhere("match", size * settings["source_reflection"]),
         )
-        length = cmath.rect(0.9995, -math.radians(90 + self.error("length", settings["length_limit"])))
+        length = cmath.rect(0.9995, -math.radians(90 + self.error("length", settings["phase_limit"])))
         self._line = TwoPort.lossless(self.somewhere("line", size * settings["line_reflection"])).then(
             TwoPort(s21=length)
         )

@@ -10,8 +10,8 @@ from pydantic import Field
 from nullpoint.models import Seconds
 from nullpoint.sim_backends.benches.step_bench import Array, StepBench, StepEffects
 from nullpoint.sim_backends.parts import DcFeed, Selector
-from nullpoint.sim_backends.physics.sampling import LIGHT
 from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT
 
 RINGING_RISE = 1.463553
 """The 10-90 % time of a second-order step with a damping of 0.4, in units of 1/ω₀."""
@@ -42,7 +42,7 @@ class RiseTimeBench(StepBench):
             Selector(),
         )
         self._stretch = settings["stretch"] + stage.hidden_error("stretcher", settings["stretch_limit"])
-        self.parts |= {"dc_source": self._dc, "test_port": self._port, "stretcher": self._stretcher}
+        self.parts |= {"supply": self._dc, "test_port": self._port, "stretcher": self._stretcher}
 
     def signal(self, start: float, interval: float, points: int) -> Array:
         if self._port.position == "dc":

@@ -91,7 +91,10 @@ class SubcarrierBench(SteppedBench):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self._shifter, self._tap = self.knob("phase_shifter", 0.005, settings["phase_limit"], 2), Tap()
-        self._arms, self._bend = self.somewhere("arms", 1), self.error("diode", settings["linearity"] / 8.686)
+        self._arms, self._bend = (
+            self.somewhere("arms", 1),
+            self.error("diode", settings["diode_limit"] / 8.686),
+        )
         self.parts |= {"divider": self._tap, "lock_in": Phasor(self._output)}
 
     def _output(self, time: float) -> complex:

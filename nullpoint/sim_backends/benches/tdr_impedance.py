@@ -10,8 +10,8 @@ from pydantic import Field
 from nullpoint.models import Listed, Metres, Ohms
 from nullpoint.sim_backends.benches.step_bench import Array, StepBench, StepEffects
 from nullpoint.sim_backends.parts import Selector
-from nullpoint.sim_backends.physics.sampling import LIGHT
 from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT
 
 
 class SectionEffects(StepEffects):

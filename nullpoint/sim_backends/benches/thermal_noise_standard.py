@@ -9,8 +9,8 @@ from pydantic import Field
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Kelvins
 from nullpoint.sim_backends.benches.null_bench import NullBench, NullEffects
-from nullpoint.sim_backends.physics.attenuators import LIGHT, MU_0
 from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT, MU_0
 
 ICE = 273.15
 WIDTH, HEIGHT = 0.02286, 0.01016

@@ -3,7 +3,7 @@
 import cmath
 import math
 
-LIGHT, MU_0 = 299_792_458.0, 4e-7 * math.pi
+from nullpoint.units import LIGHT, MU_0
 
 
 def piston_constant(radius: float, hertz: float, conductivity: float) -> complex:

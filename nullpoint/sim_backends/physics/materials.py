@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from nullpoint.sim_backends.physics.sampling import LIGHT
+from nullpoint.units import LIGHT, MU_0
 
 Array = Any
 Material = Callable[[Array], tuple[Array, Array]]
 """Relative permittivity and permeability at each frequency."""
-MU_0 = 1.25663706e-6
 EPS_0 = 1 / (MU_0 * LIGHT**2)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from nullpoint.sim_backends.physics.noise import Dice, Wander
 
 Array = Any
-LIGHT = 299_792_458.0
 EARLIEST = 20e-9
 """Nothing has happened before this time after the trigger."""
 

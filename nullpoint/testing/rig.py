@@ -3,6 +3,7 @@
 from contextlib import closing, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any, cast
 
 from nullpoint.clock import SimulatedClock
 from nullpoint.drivers.base import DRIVERS, BusDriver
@@ -15,21 +16,25 @@ from nullpoint.lab.bench import Bench
 from nullpoint.lab.bench_file import entry_of
 from nullpoint.sim_backends.physics.noise import Dice
 from nullpoint.sim_backends.simulation import Simulation
+from nullpoint.sim_backends.twin import TWINS
 from nullpoint.sim_backends.visa_library import SimulatedVisa
 from nullpoint.sim_backends.world import Effects, Fitting, World
 
 ADDRESS = "GPIB0::1::INSTR"
 
 
-def drivers_of(role):
-    return [name for name, driver in DRIVERS.all().items() if role in driver.roles] + ["person"] * (
-        role in FORMS
-    )
+def drivers_of(role: type) -> Any:
+    return [
+        name
+        for name, driver in DRIVERS.all().items()
+        if role in driver.roles and (name in TWINS or not driver.buses)
+    ] + ["person"] * (role in FORMS)
 
 
-def entries_for(name, role, keys):
+def entries_for(name: str, role: type, keys: Any) -> Any:
     """With the keys that it cannot do without, and a voltmeter for each that it needs."""
-    table, entries = {"driver": name}, {}
+    table: dict[str, Any] = {"driver": name}
+    entries = {}
     if name != "person":
         driver = DRIVERS[name]
         fields = driver.options_type.model_fields
@@ -47,8 +52,8 @@ def entries_for(name, role, keys):
 
 
 @contextmanager
-def _opened(entries, access, **extras):
-    incidents = []
+def _opened(entries: Any, access: Any, **extras: Any) -> Any:
+    incidents: list[str] = []
     with closing(
         Bench(entries, access, access.clock, access.operator, incidents.append, {}, Path())
     ) as bench:
@@ -58,13 +63,13 @@ def _opened(entries, access, **extras):
 
 
 @contextmanager
-def on_twin(name, role, part, seed=1, faults=None, **keys):
+def on_twin(name: str, role: type, part: Any, seed: int = 1, faults: Any = None, **keys: Any) -> Any:
     class OnePart(World):
-        def __init__(self, *arguments):
+        def __init__(self, *arguments: Any) -> None:
             super().__init__(*arguments)
             self.parts = {"device": part}
 
-        def truth(self, settings):
+        def truth(self, settings: Any) -> Any:
             return {}
 
     entries = entries_for(name, role, keys)
@@ -75,21 +80,23 @@ def on_twin(name, role, part, seed=1, faults=None, **keys):
     simulation = Simulation(OnePart, fittings, {}, Effects(), faults or {}, Dice(seed), SimulatedClock())
     library = SimulatedVisa.on(simulation)
     access = Access(
-        simulation.clock, simulation.operator, lambda e, _, framing: VisaPort(e.address, library, framing)
+        simulation.clock,
+        simulation.operator,
+        lambda e, _, framing: VisaPort(str(e.address), library, framing),
     )
     twin = simulation.twins.get(entries["device"].address)
     with _opened(entries, access, twin=twin, clock=simulation.clock) as rig:
         yield rig
 
 
-def on_port(name, role, **keys):
+def on_port(name: str, role: type, **keys: Any) -> Any:
     """Its clock is simulated, so that only the ports' own time-outs take real time."""
     ports = Ports(Path())
     access = Access(
-        SimulatedClock(), None, lambda _, connection, framing: ports.port_for(connection, framing)
+        SimulatedClock(), cast(Any, None), lambda _, connection, framing: ports.port_for(connection, framing)
     )
     return _opened(entries_for(name, role, keys), access)
 
 
-def sent(rig):
+def sent(rig: Any) -> Any:
     return [exchange[2] for exchange in rig.tape.exchanges if exchange[1] in ("write", "query")]

@@ -1,0 +1,62 @@
+"""Runs the commands and the code that the manual shows, and checks that it covers everything."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from nullpoint.drivers.base import DRIVERS
+from nullpoint.lab.bench_file import BenchFile
+from nullpoint.lab.sequence_file import SequenceFile
+from nullpoint.procedures.base import PROCEDURES
+from tests.support import ROOT, command, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# These need hardware, run until stopped, or install. Other tests and benchmarks run them.
+ELSEWHERE = re.compile(
+    r"python dev\.py|pip |.*pytest|nullpoint (watch|serve|check)|nullpoint run .*--bench \S+$"
+)
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_what_a_page_shows_works(page, cli, no_plots):
+    shutil.copytree(ROOT / "examples", "examples")
+    text = page.read_text(encoding="utf-8")
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "python":
+            exec(compile(block, page.name, "exec"), {"__name__": __name__})
+        elif language == "toml" and "[project" not in block:
+            (SequenceFile if "[[step]]" in block else BenchFile).read(write("shown.toml", block))
+        elif language == "sh":
+            for words in (shlex.split(line, comments=True) for line in block.splitlines()):
+                if not ELSEWHERE.match(" ".join(words)):
+                    assert words[0] == "nullpoint"
+                    # A plug-in stays loaded, so it gets a process of its own.
+                    status = command(*words[1:]).returncode if "--plugin" in words else cli(*words[1:])[0]
+                    assert status == 0, words
+
+
+@pytest.mark.parametrize("name", PROCEDURES.all())
+def test_a_procedure_has_its_page_and_its_measured_coverage(name):
+    page = text_of(f"procedures/{name}.md")
+    for heading in ("Wiring", "Steps", "Equation", "Budget", "Source"):
+        assert f"## {heading}" in page
+    assert "```text" in page.partition("## Wiring")[2].partition("## Steps")[0]
+    assert f"[{name}]" in text_of("procedures/README.md")
+    assert f"| {name} |" in text_of("uncertainty.md")
+
+
+@pytest.mark.parametrize("name", DRIVERS.all())
+def test_a_driver_has_its_row(name):
+    driver = DRIVERS[name]
+    (row,) = [line for line in text_of("drivers.md").splitlines() if f"| `{name}` |" in line]
+    assert driver.verified in row
+    assert all(bus in row for bus in driver.buses)
+    assert ("Experimental" in row) == driver.experimental

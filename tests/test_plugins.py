@@ -1,0 +1,78 @@
+"""The tutorial of docs/extending.md, from a local file and from an installed package."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from nullpoint.testing.checks import result_in
+from tests.support import ROOT, command, write
+
+TUTORIAL = ROOT / "examples/plugin.py"
+STOPPED = """
+import nullpoint
+nullpoint.load_plugin("lab.py")
+def stop(progress):
+    if progress.readings == 3:
+        raise KeyboardInterrupt
+nullpoint.run("cell-emf", sim=True, seed=1, out="run", progress=stop)
+"""
+
+
+def test_the_tutorial_is_short_and_is_what_the_manual_shows():
+    text = TUTORIAL.read_text(encoding="utf-8")
+    assert len(text.splitlines()) < 80
+    assert text in (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+
+
+def test_a_local_file_resumes_with_no_more_said_unless_it_has_changed():
+    shutil.copy(TUTORIAL, "lab.py")
+    subprocess.run([sys.executable, "-c", STOPPED], capture_output=True, check=False)
+    shutil.copytree("run", "later")
+    assert command("resume", "run").returncode == 0
+    assert result_in("run")["quantities"]["emf"]["value"] == pytest.approx(1.0186, abs=1e-4)
+    assert "Cell emf" in Path("run/report.html").read_text(encoding="utf-8")
+
+    write("lab.py", TUTORIAL.read_text(encoding="utf-8") + "open('ran', 'w')")
+    refused = command("resume", "later")
+    assert (refused.returncode, "give --plugin" in refused.stderr, Path("ran").exists()) == (2, True, False)
+
+
+def test_an_installed_package_and_a_broken_one_beside_it():
+    Path("site/lab-1.dist-info").mkdir(parents=True)
+    shutil.copy(TUTORIAL, "site/lab.py")
+    write("site/lab-1.dist-info/METADATA", "Name: lab\nVersion: 1\n")
+    write("site/lab-1.dist-info/entry_points.txt", "[nullpoint.plugins]\nlab = lab\nbad = bad\nhalf = half\n")
+    write("site/bad.py", "raise SystemExit('no licence')")
+    write(
+        "site/half.py",
+        "from nullpoint import extend as x\nclass A(x.Procedure):\n name = 'half'\n"
+        "class B(x.BusDriver):\n name = 'hp-437b'\nclass C(x.BusDriver):\n name = 'bare'",
+    )
+    environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
+    listing = command("list", "--json", env=environment)
+    names = {item["name"] for items in json.loads(listing.stdout).values() for item in items}
+    assert {"cell-emf", "acme-pad", "insertion-loss", "hp-437b"} <= names - {"half", "bare"}
+    assert not names & {"half", "bare"}
+    for cause in ("no licence", "'half' was left out: it lacks analyse", "name is taken", "'bare'"):
+        assert cause in listing.stderr
+    assert "Traceback" not in listing.stderr
+
+    suites = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "--pyargs",
+        "nullpoint.testing",
+        "-k",
+        "cell-emf or acme-pad",
+    ]
+    assert (
+        "7 passed"
+        in subprocess.run(suites, env=environment, capture_output=True, text=True, check=False).stdout
+    )
