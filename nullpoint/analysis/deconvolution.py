@@ -42,16 +42,18 @@ def fit_transfer(
         np.concatenate([given, np.full(count - len(given), given[-len(given) // 30 :].mean())]) - edge.before
     )
     # A taper keeps the noise near the Nyquist frequency, which no delay can shift, from being undamped.
-    spectrum = fft.rfft(padded * decay) * np.exp(-((s.imag / 2.4) ** 16))
+    spectrum, taper = fft.rfft(padded * decay), np.exp(-((s.imag / 2.4) ** 16))
     used = min(len(shown), len(given) + int(min(delay, 0)))
     used -= used // 20
     centred = shown[:used] - shown[:used].mean()
 
     def solved(x: Array) -> tuple[float, Array]:
-        model = fft.irfft(spectrum * transfer(s, x[1:]) * np.exp(-s * x[0]), count)[:used] / decay[:used]
+        response = taper * transfer(s, x[1:])
+        model = fft.irfft(spectrum * response * np.exp(-s * x[0]), count)[:used] / decay[:used]
         model -= model.mean()
         gain = float(model @ centred / (model @ model))
-        return gain, centred - gain * model
+        # `given` is noisy too. Unweighted, the fit would favour whatever smooths that noise away.
+        return gain, (centred - gain * model) / np.sqrt(1 + gain**2 * np.mean(abs(response) ** 2))
 
     with np.errstate(all="ignore"):
         x, covariance, *_ = optimize.leastsq(

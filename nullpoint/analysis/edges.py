@@ -126,14 +126,19 @@ def _measure(volts: Array, first: int, middle: int, last: int, noise: float, is_
         volts[first : first + max(int(instants[0] - duration), 0)],
         volts[first + int(instants[2] + duration) + 1 : last],
     )
+    # The neighbouring transitions are taken to be as slow as this one.
+    margin = int(1.5 * duration) + 1
+    head, tail = head[margin * (first > 0) :], tail[: max(len(tail) - margin * (last < len(volts)), 0)]
     before, u_before = _level(head, before, noise)
     after, u_after = (after, noise) if is_impulse else _level(tail[len(tail) // 2 :], after, noise)
     height = abs(after - before)
     # Raw crossings of a slow and noisy edge come too close together.
-    width = 2 * int(duration / 16) + 1 if noise > 0.01 * height else 1
-    level = (_smoothed(volts[first:last], width) - before) / (after - before)
-    instants = _instants(level, middle - first)
-    duration, scatter = instants[2] - instants[0], noise / height / math.sqrt(width)
+    for _ in range(3):
+        width = 2 * int(duration / (10 if noise > 0.04 * height else 16)) + 1 if noise > 0.01 * height else 1
+        level = (_smoothed(volts[first:last], width) - before) / (after - before)
+        instants = _instants(level, middle - first)
+        duration = instants[2] - instants[0]
+    scatter = noise / height / math.sqrt(width)
     u_amplitude = math.hypot(u_before, u_after)
     # Near 10 and 90 % an edge has about half of its mean slope.
     u_duration = math.sqrt(2) * duration / 0.4 * math.hypot(scatter, u_amplitude / height)

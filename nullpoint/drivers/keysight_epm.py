@@ -22,7 +22,10 @@ class KeysightEpm(BusDriver, SpecifiedPowerMeter):
         # An E-series or N8480 sensor applies its own table, and refuses a calibration factor.
         sensor = self.link.query("SERV:SENS:TYPE?", lambda reply: reply.strip('" ').upper())
         factor = () if sensor.startswith(("E", "N")) else ("SENS1:CORR:CFAC 100",)
-        self.link.set("watts", Setting(("INIT:CONT OFF", *factor, "UNIT:POW W"), word("UNIT:POW?", "W")))
+        # One message, so that the unit, which is read back, vouches for the rest.
+        self.link.set(
+            "watts", Setting((";:".join(("INIT:CONT OFF", *factor, "UNIT:POW W")),), word("UNIT:POW?", "W"))
+        )
 
     def set_frequency(self, hertz: float) -> None:
         self.link.set("frequency", Setting((f"SENS1:FREQ {hertz:.0f}",), near("SENS1:FREQ?", hertz, 1e3)))

@@ -6,6 +6,7 @@ settings give B, and from then on each reading says where the null is.
 
 import cmath
 import math
+import statistics
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Protocol
@@ -15,7 +16,7 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, SynchronousDetector
 
-MAX_SETTINGS = 10
+MAX_SETTINGS = 12
 Settings = tuple[float, ...]
 LockIn = Annotated[SynchronousDetector, Role("The null detector.", "srs-sr830")]
 Indicator = Annotated[NullVoltmeter, Role("Reads the level. Its law does not matter.", "hp-34401a")]
@@ -119,7 +120,7 @@ class Linear:
 
 
 class Nuller:
-    """The last step is interpolated, once it is below `tolerance` of the law's probe."""
+    """The last step is interpolated, once it is below `tolerance` of the law's probe. That widens where noise persists."""
 
     def __init__(
         self,
@@ -145,25 +146,36 @@ class Nuller:
         law = self._law
         wanted, slope = self._known.pop(state, (guess, 0j))
         last: tuple[complex, complex] | None = None
+        # One false reading gives a steep slope, by which any place would pass for a null. So a new slope counts
+        # only once it has led to a smaller output, or has been found twice.
+        trusted, doubted, least = bool(slope), 0j, math.inf
         for count in range(1, MAX_SETTINGS + 1):
             now = self.set(wanted)
             weight, volts = law.weight(now), self._read()
             size = abs(law.probe(weight))
             if last and abs(weight - last[0]) > size / 3:
-                slope = (volts - last[1]) / (weight - last[0])
+                before, slope = slope or doubted, (volts - last[1]) / (weight - last[0])
+                trusted = (trusted or bool(doubted)) and abs(slope - before) < 0.7 * max(
+                    abs(slope), abs(before)
+                )
                 if abs(volts - last[1]) <= 1e-4 * abs(volts):
                     raise MeasurementError(
                         f"The detector does not respond to the {self._controls[0].name}. {self._advice}"
                     )
-            last = weight, volts
+            trusted |= bool(slope) and count > 2 and abs(volts) < least / 3
+            last, least = (weight, volts), min(least, abs(volts))
+            near = bool(slope) and abs(volts / slope) <= size * min(
+                self._tolerance * 2 ** max(count - 4, 0), 0.3
+            )
+            if near and not trusted:
+                doubted, slope = slope, 0j
             if not slope:
                 wanted = law.settings(weight + law.probe(weight), now)
                 if self._beyond(wanted):
                     wanted = law.settings(weight - law.probe(weight), now)
                 continue
             wanted = law.settings(weight - volts / slope, now)
-            # Where noise keeps the null moving, more settings would not help.
-            if abs(volts / slope) <= size * min(self._tolerance * 2 ** max(count - 4, 0), 0.3):
+            if near:
                 self._known[state], self.slope = (wanted, slope), slope
                 return wanted
             if (stuck := self._beyond(wanted)) and now[self._controls.index(stuck)] in stuck.travel:
@@ -192,12 +204,18 @@ class Restorer:
 
     def __init__(self, control: Control, law: Law, read: Callable[[], float], advice: str) -> None:
         self._read, self._level = read, 0.0
-        self._nuller = Nuller([control], law, lambda: read() / self._level - 1, advice, tolerance=0.01)
+        self._nuller = Nuller(
+            [control],
+            law,
+            lambda: statistics.median(read() for _ in range(3)) / self._level - 1,
+            advice,
+            tolerance=0.01,
+        )
 
     def note(self, setting: float) -> float:
         """Takes the level at this setting as the one to restore."""
         (made,) = self._nuller.set((setting,))
-        self._level = self._read()
+        self._level = statistics.median(self._read() for _ in range(3))
         if abs(self._level) < 1e-5:
             raise MeasurementError("The detector sees no signal. Check the source and the connections.")
         return made

@@ -109,3 +109,8 @@ def test_peeling_a_bounce_diagram():
     """50, 75 and 25 Ω, three layers each: the echoes are 0.2, then 0.96 × -0.5, then that × 0.1."""
     steps = np.repeat(np.cumsum([0, 0.2, -0.48, -0.048]), 3)
     assert 50 * peel(steps[None])[0, 1::3] == pytest.approx([50, 75, 25, 25])
+
+
+def test_a_slow_fall_does_not_drag_the_top_down():
+    edge = find_edge(np.clip(2 - abs(T - 1000) / 300, 0, 1))
+    assert (edge.amplitude, edge.duration) == pytest.approx((1, 240), rel=1e-3)

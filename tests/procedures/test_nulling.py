@@ -1,6 +1,8 @@
 import cmath
+import itertools
 import math
 import statistics
+from contextlib import suppress
 from random import Random
 
 import pytest
@@ -52,12 +54,32 @@ def test_from_any_start_and_then_in_one_setting(decibels, degrees):
     ("how", "message"),
     [
         ({"travel": (0, 22)}, "beyond the attenuator's travel of 0 to 22"),
-        ({"noise": 3}, "no null after 10 settings|beyond"),
+        ({"noise": 3}, "no null after 12 settings|beyond"),
     ],
 )
 def test_no_null_says_what_to_check(how, message):
     with pytest.raises(MeasurementError, match=rf"({message}).*Check the pads"):
         bridge(30, 90, **how).find("x", (20, 180))
+
+
+@pytest.mark.parametrize("bad", range(1, 6))
+@pytest.mark.parametrize("size", [1e3, -30, 1e-3])
+def test_one_false_reading_gives_no_false_null(bad, size):
+    dial, count = [0.0], itertools.count(1)
+
+    def read():
+        return (10 ** ((22 - dial[0]) / 20) - 1 + 1e-4) * (size if next(count) == bad else 1)
+
+    nuller = Nuller([Control("dial", lambda x: dial.__setitem__(0, x), (0, 200), 3)], Exponential(), read, "")
+    found = []
+    for _ in range(4):
+        with suppress(MeasurementError):
+            found += nuller.find("x", (20,))
+    assert found[1:] == pytest.approx([22] * (len(found) - 1), abs=0.01)
+    assert len(found) > 2
+    assert (
+        found[0] == pytest.approx(22, abs=0.01) or size == 1e-3
+    )  # a false zero is caught by the next repeat
 
 
 def test_a_dead_detector_is_named():

@@ -129,3 +129,15 @@ def test_the_shape_factor_of_a_trapezoid(detector, k):
     assert reduced("peak-power-from-average", table, detector=detector).details[
         "shape_factor"
     ] == pytest.approx(k, abs=6e-4)
+
+
+@pytest.mark.parametrize("edges", [0.5, 0.9])
+def test_slow_edges_do_not_lower_the_top(edges):
+    assert holds_truth(run("peak-power-from-average", edges=edges), "peak_power")
+
+
+def test_noise_in_the_reference_does_not_bias_a_short_line():
+    score = nullpoint.rehearse("coax-line-pulse-loss", trials=10, seed=3, settings={"length": 2}).quantities[
+        "half_time"
+    ]
+    assert abs(score.bias) < score.rms_u

@@ -123,11 +123,12 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
             "confirm",
             "Tune the input and both sides of the attenuator, at the signal and its image.",
         )
-        self._start = self._attenuator.set(
-            1 + 10 * math.log10((settings.guess - T0) / (self._known["standard"] - T0))
+        # Balancing on the standard, not on the unknown, keeps both nulls in range whatever the unknown is.
+        self._start = self._attenuator.set(1.0) + 10 * math.log10(
+            (settings.guess - T0) / (self._known["standard"] - T0)
         )
-        bench.test_port.select("device")
-        self.undisturbed(lambda: balance.set(balance.find("device", (10.0,))))
+        bench.test_port.select("standard")
+        self.undisturbed(lambda: balance.set(balance.find("standard", (10.0,))))
 
     def _output(self) -> float:
         return statistics.fmean(self.bench.lock_in.read_phasor().real for _ in range(3))

@@ -153,25 +153,27 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
         inputs.add("errors", 1.0, 0.0, Source("detector", "linearity"))
         inputs.add_error(Source("detector", "linearity"), device=y * bend, errors=bend)
         source, port = settings.source_reflection, settings.device_reflection
-        for key in ("hot match", "cold match"):
+        for key in (f"{state} {who}" for state in ("hot", "cold") for who in groups):
             inputs.add(
                 key,
                 1.0,
                 math.sqrt(2) * source * port,
                 Source("source's mismatch", "on and off, at any phase"),
             )
-        inputs.add_error(
-            Source("receiver's mismatch", "at any phase"),
-            errors=math.sqrt(2) * port * math.hypot(source, port),
-        )
+        inputs.add("output", 1.0, math.sqrt(2) * port**2, Source("receiver's mismatch", "at any phase"))
 
         def equation(x: Mapping[str, Any]) -> dict[str, Any]:
-            hot, cold = x["hot"] * x["hot match"], x["cold"] * x["cold match"]
-            kelvin, outputs = (hot - x["device"] * cold) / (x["device"] - 1), {}
+            def stage(who: str) -> tuple[Any, Any]:
+                """Its noise temperature, and the step that the source gave it."""
+                hot, cold = x["hot"] * x[f"hot {who}"], x["cold"] * x[f"cold {who}"]
+                return (hot - x[who] * cold) / (x[who] - 1), hot - cold
+
+            (kelvin, step), outputs = stage("device"), {}
             if both:
-                gain = x["gain"] * x["errors"] * (x["hot"] - x["cold"]) / (hot - cold)
-                kelvin = kelvin - (x["hot"] - x["receiver"] * x["cold"]) / (x["receiver"] - 1) / gain
-                outputs["gain"] = 10 * np.log10(gain)
+                receiver, its_step = stage("receiver")
+                gain = x["gain"] * x["errors"] * its_step / step
+                kelvin = kelvin - receiver / gain
+                outputs["gain"] = 10 * np.log10(gain * x["output"])
             return {"noise_figure": 10 * np.log10(1 + kelvin / T0), "noise_temperature": kelvin} | outputs
 
         quantities = {

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint.analysis import terms
-from nullpoint.analysis.edges import find_edge
+from nullpoint.analysis.edges import find_edge, shorth
 from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window
@@ -135,9 +135,9 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
         shapes = [_shape(row, exponent, index) for index, row in enumerate(readings)]
         peaks = [
             settings.scale * row.power / (row.rate * area)
-            for row, (_, area) in zip(readings, shapes, strict=True)
+            for row, (_, area, _) in zip(readings, shapes, strict=True)
         ]
-        watts, (width, area) = statistics.fmean(peaks), shapes[0]
+        watts, (width, area, uneven) = statistics.fmean(peaks), shapes[0]
         if first.rate * area > 1:
             raise ReadingsError("the duty comes out above 1. Check the rate, and the width's unit")
         shape = (
@@ -150,7 +150,14 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
             else terms.within("width and shape", watts * settings.width_limit, "width_limit")
         )
         timing = terms.within("time base and rate", watts * first.time_limit, "their specifications")
-        peak = terms.mean_of(peaks, "W", *settings.budget(watts, first.u_meter), shape, timing)
+        peak = terms.mean_of(
+            peaks,
+            "W",
+            *settings.budget(watts, first.u_meter),
+            shape,
+            timing,
+            terms.within("top", watts * uneven, "how uneven it is"),
+        )
         warnings = doubts([peaks]) + [
             "The pulses are far from rectangular, so their peak is poorly defined."
         ] * (abs(width / area - 1) > 0.1)
@@ -167,14 +174,16 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
         )
 
 
-def _shape(row: AverageReading, exponent: float, index: int) -> tuple[float, float]:
-    """The width at half power, and the area over the peak. The peak is the top's level, without spikes."""
+def _shape(row: AverageReading, exponent: float, index: int) -> tuple[float, float, float]:
+    """The width at half power, the area over the peak, and how uneven the top is. Spikes are no peak."""
     if not (row.volts and row.interval):
         if row.width is None:
             raise ReadingsError("it needs a width, or an envelope with its interval", index)
-        return row.width, row.width / row.shape_factor
+        return row.width, row.width / row.shape_factor, 0.0
     edge = find_edge(np.array(row.volts))
     level = (np.array(row.volts) - edge.before) / edge.amplitude
+    top, uneven = shorth(level[level > 0.8])
+    level /= top
     if (
         max(abs(level[:5].mean()), abs(level[-5:].mean())) > 0.05
         or np.count_nonzero(np.diff(level[abs(level - 0.5) > 0.3] > 0.5)) != 2
@@ -185,4 +194,8 @@ def _shape(row: AverageReading, exponent: float, index: int) -> tuple[float, flo
     ends = sum(
         (power[at] - 0.5) / (power[at] - power[at + side]) for at, side in ((above[0], -1), (above[-1], 1))
     )
-    return float(above[-1] - above[0] + ends) * row.interval, float(power.sum()) * row.interval
+    return (
+        float(above[-1] - above[0] + ends) * row.interval,
+        float(power.sum()) * row.interval,
+        exponent * uneven,
+    )

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from nullpoint.analysis import terms
-from nullpoint.errors import MeasurementError
+from nullpoint.errors import Disturbed, MeasurementError
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role
 from nullpoint.models import Model, Volts
 from nullpoint.records.result import Term
@@ -40,7 +40,7 @@ def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> 
     """The bias that leaves a pulse of the threshold's height, and its limit of error. It comes from below."""
     bias, highest, floor = max(start, 0.0), settings.reverse_rating, 0.4 * settings.threshold
     highest -= bench.bias.level_limit(highest)
-    for _ in range(MAX_SETTINGS):
+    for count in range(MAX_SETTINGS):
         bench.bias.set_voltage(bias := min(bias, highest))
         bench.bias.set_output(True)
         height = bench.current_pulse_height.read_voltage()
@@ -49,7 +49,7 @@ def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> 
                 raise MeasurementError(
                     "With no bias there is no current pulse. Check the pulses, and the diode's polarity."
                 )
-            bias = max(bias - 0.05 - 0.002 * bias, 0.0)
+            bias = max(bias - 0.05 * 1.5**count, 0.0)
             continue
         # The diode's law, with a slope that falls short, so that the pulse is not lost.
         step = 0.97 * (height - settings.threshold) + THERMAL_VOLTS * math.log(
@@ -57,6 +57,10 @@ def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> 
         )
         if abs(height / settings.threshold - 1) < 0.3:
             volts = bench.voltmeter.read_voltage()
+            if abs(volts - bias) > 0.002 * bias + 3 * bench.bias.level_limit(bias) + 0.02:
+                raise Disturbed(
+                    f"The bias was set to {bias:.3f} V, but reads {volts:.3f} V. Check the voltmeter's wiring."
+                )
             return volts + step, bench.voltmeter.voltage_limit(volts)
         if bias == highest and step > 0:
             raise MeasurementError(

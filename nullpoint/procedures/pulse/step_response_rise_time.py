@@ -145,6 +145,8 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
             warnings.append(
                 "The edge is unresolved: it lasts under two samples, so its rise time is only an upper limit. Sample faster."
             )
+        if not edge.is_impulse and edge.u_amplitude > 0.005 * abs(edge.amplitude) + edge.noise:
+            warnings.append("Its state levels are not flat, so the result depends on where they are taken.")
         resolved = statistics.fmean(durations)
         rise_terms = [
             terms.scatter_of(durations),

@@ -11,7 +11,7 @@ devices:
       - {q: '*IDN?', r: 'Agilent Technologies,E4418B,MY12345678,A1.09.01'}
       - {q: 'SERV:SENS:TYPE?', r: 'E4412A'}
       - {q: 'INIT:CONT OFF'}
-      - {q: 'UNIT:POW W'}
+      - {q: ':UNIT:POW W'}
       - {q: 'UNIT:POW?', r: 'W'}
       - {q: 'CAL1:ZERO:AUTO ONCE'}
       - {q: 'READ?', r: '+9.85500000E-004'}
