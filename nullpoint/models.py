@@ -27,6 +27,8 @@ class Unit:
     """Marks a float as held in this unit, and lets it be typed in any unit of the same kind."""
 
     symbol: str
+    is_difference: bool = False
+    """Of temperature, so that a degree Celsius is a kelvin."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
         return core_schema.with_info_before_validator_function(self._read, handler(source))
@@ -34,6 +36,8 @@ class Unit:
     def _read(self, value: Any, info: core_schema.ValidationInfo) -> Any:
         if isinstance(value, bool):
             raise ValueError("should be a number")
+        if self.is_difference and isinstance(value, str):
+            value = re.sub(r"(?i)(°|deg)? ?c(elsius)?$", "K", value.strip())
         in_a_file = bool(info.context) and isinstance(value, int | float)
         return parse_quantity(str(value), self.symbol) if isinstance(value, str) or in_a_file else value
 
@@ -48,6 +52,7 @@ Seconds = Annotated[float, Unit("s")]
 Farads = Annotated[float, Unit("F")]
 Henries = Annotated[float, Unit("H")]
 Kelvins = Annotated[float, Unit("K")]
+KelvinSpan = Annotated[float, Unit("K", is_difference=True)]
 Degrees = Annotated[float, Unit("deg")]
 Decibels = Annotated[float, Unit("dB")]
 DecibelsPerHour = Annotated[float, Unit("dB/h")]
@@ -83,6 +88,13 @@ class Model(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        """A default may be written with its unit, like any other value."""
+        for name, field in cls.model_fields.items():
+            if isinstance(field.default, str) and (unit := cls.unit_of(name)):
+                field.default = parse_quantity(field.default, unit)
 
     @classmethod
     def parse(cls, values: Mapping[str, Any], where: str, *, from_file: bool = False) -> Self:

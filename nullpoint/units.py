@@ -73,6 +73,10 @@ def parse_quantity(text: str, unit: str) -> float:
     prefix = typed.removesuffix(unit)
     if unit not in _UNPREFIXED and typed.endswith(unit) and prefix in _PREFIXES:
         return float(f"{digits}e{exponent + _PREFIXES[prefix]}")
+    if unit not in _UNPREFIXED and (
+        meant := [p + unit for p in _PREFIXES if (p + unit).lower() == typed.lower()]
+    ):
+        raise ValueError(f"{excerpt(typed)} is not a unit: letter case matters. Did you mean {meant[-1]}?")
     return _convert(number, typed, unit)
 
 

@@ -76,3 +76,16 @@ def test_an_installed_package_and_a_broken_one_beside_it():
         "7 passed"
         in subprocess.run(suites, env=environment, capture_output=True, text=True, check=False).stdout
     )
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("self.blocks(range(self.settings.repeats))", "range(3)", "within `self.blocks`"),
+        ("voltage_limit(", "limit(", "lab.py, line 38"),
+    ],
+)
+def test_a_mistake_in_a_plug_in_is_no_success(right, wrong, message):
+    write("lab.py", TUTORIAL.read_text(encoding="utf-8").replace(right, wrong))
+    done = command("run", "cell-emf", "--sim", "--plugin", "lab.py")
+    assert (done.returncode, message in done.stderr) == (1, True), done.stderr

@@ -42,11 +42,11 @@ class StandardConditions(Model):
 class StandardReading(Reading):
     """The columns from `standard_factor` on come from the settings, unless a table of readings has them."""
 
-    frequency: Hertz | None = Field(None, gt=0)
+    frequency: Hertz | None = Field(None, ge=1e3)
     """Of the source."""
-    standard_factor: float | None = Field(None, gt=0)
+    standard_factor: Fraction | None = Field(None, gt=0, le=1.5)
     """The standard's calibration factor."""
-    u_standard: float | None = Field(None, ge=0)
+    u_standard: Fraction | None = Field(None, ge=0, le=0.3)
     """Its standard uncertainty."""
     u_interpolation: float = Field(0.0, ge=0)
     """That of the interpolation in its table."""

@@ -10,6 +10,7 @@ from nullpoint.records.result import Quantity, Term
 
 
 def combined(value: float, unit: str, *terms: Term) -> Quantity:
+    """A quantity whose terms are independent."""
     u = math.hypot(*(term.u for term in terms))
     weakness = sum((term.u / u) ** 4 / term.dof for term in terms) if u else 0.0
     dof = 1 / weakness if weakness > 1e-9 else math.inf
@@ -17,6 +18,7 @@ def combined(value: float, unit: str, *terms: Term) -> Quantity:
 
 
 def mean_of(values: Sequence[float], unit: str, *terms: Term) -> Quantity:
+    """The mean, with the values' scatter as its first term."""
     return combined(statistics.fmean(values), unit, scatter_of(values), *terms)
 
 
@@ -27,10 +29,12 @@ def scatter_of(values: Sequence[float], name: str = "repeatability", scale: floa
 
 
 def standard(name: str, u: float, basis: str) -> Term:
+    """A type B term, from a standard uncertainty. `basis` says where that comes from."""
     return Term(name, "B", abs(float(u)), math.inf, basis)
 
 
 def within(name: str, limit: float, basis: str) -> Term:
+    """A type B term, from a limit of error: rectangular."""
     return standard(name, rectangular(limit), basis)
 
 

@@ -124,6 +124,11 @@ def show_rehearsal(rehearsal: "Rehearsal", as_json: bool) -> None:
             f"  {name}: the 95 % interval held the truth in {100 * score.coverage:.1f} %",
             f"    bias {score.bias:.2g}, rms error {score.rms_error:.2g}, rms u {score.rms_u:.2g} {score.unit}{ratio}",
         ]
+    for name, score in rehearsal.quantities.items():
+        if score.coverage < 0.95 - 3 * math.sqrt(0.05 * 0.95 / (rehearsal.trials - rehearsal.failed)):
+            lines.append(f"  warning: the uncertainty of {name} is too small for this bench.")
+    if not rehearsal.quantities and rehearsal.failed < rehearsal.trials:
+        lines.append("  warning: the simulated bench gives the truth of no quantity, so nothing was tested.")
     if rehearsal.bench_seconds is not None:
         actions = f"{rehearsal.operator_actions:.0f} operator actions"
         lines.append(
@@ -176,7 +181,10 @@ def show_listing(listing: dict[str, Any], as_json: bool) -> None:
         )
         _table("Settings (--set)", map(_field, listing["settings"]))
         _table("Simulated bench (--sim-set)", map(_field, listing["sim_settings"]))
-        columns = ([c["name"], c["description"] + " Required." * c["required"]] for c in listing["columns"])
+        columns = (
+            [c["name"] + f" ({c['unit']})" * bool(c["unit"]), c["description"] + " Required." * c["required"]]
+            for c in listing["columns"]
+        )
         _table("Columns of a table for `reduce`", columns)
 
 

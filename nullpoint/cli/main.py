@@ -5,6 +5,7 @@ import io
 import math
 import os
 import sys
+import traceback
 import unicodedata
 import warnings
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import nullpoint
+from nullpoint import plugins
 from nullpoint.cli import display
 from nullpoint.cli import options as flag
 from nullpoint.clock import real_sleep
@@ -349,5 +351,11 @@ def main() -> None:
         if debug:
             raise
         known = isinstance(error, NullpointError)
-        say(f"error: {error}" if known else f"error: unexpected {error!r}. Add --debug to see where.")
+        frames = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename in plugins.files_in_use()
+        ]
+        where = "".join(f" in {frame.filename}, line {frame.lineno}" for frame in frames[-1:])
+        say(f"error: {error}" if known else f"error: unexpected {error!r}{where}. Add --debug to see more.")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -10,6 +10,8 @@ from nullpoint.instruments.base import Instrument, Options, Place
 
 
 class BusDriver(Instrument):
+    """A driver that talks through `self.link`: `query(command, parse)`, `send(command)` and `set(key, Setting)`."""
+
     dialect: ClassVar[Dialect]
     usual_address: ClassVar[str]
     """For a new bench file, and for the simulated bench."""

@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 
 
 class NullVoltmeter(Protocol):
+    """A dc voltmeter."""
+
     input_resistance: float
 
     def read_voltage(self) -> float: ...
@@ -15,6 +17,8 @@ class NullVoltmeter(Protocol):
 
 
 class Divider(Protocol):
+    """A ratio from 0 to 1."""
+
     works_at_dc: bool
 
     def set_ratio(self, ratio: float) -> float:
@@ -31,6 +35,8 @@ class Divider(Protocol):
 
 
 class RfSource(Protocol):
+    """A signal generator."""
+
     def set_frequency(self, hertz: float) -> None: ...
 
     def set_power(self, watts: float) -> None: ...
@@ -39,6 +45,8 @@ class RfSource(Protocol):
 
 
 class DcSource(Protocol):
+    """A source of voltage or current."""
+
     def set_voltage(self, volts: float) -> None: ...
 
     def set_current(self, amperes: float) -> None: ...
@@ -88,6 +96,8 @@ class Trace(NamedTuple):
 
 
 class SamplingScope(Protocol):
+    """An oscilloscope that averages a repetitive signal."""
+
     @property
     def time_base_limit(self) -> float:
         """The relative limit of error of a time interval."""
@@ -101,6 +111,8 @@ class SamplingScope(Protocol):
 
 
 class Counter(Protocol):
+    """A frequency counter."""
+
     @property
     def time_base_limit(self) -> float:
         """The relative limit of error of a frequency."""
@@ -110,6 +122,8 @@ class Counter(Protocol):
 
 
 class SynchronousDetector(Protocol):
+    """A two-phase lock-in."""
+
     def read_phasor(self) -> complex:
         """The in-phase and the quadrature volts, once they have settled."""
 
@@ -125,6 +139,8 @@ class Dial(Protocol):
 
 
 class Attenuator(Protocol):
+    """A step attenuator."""
+
     def set_attenuation(self, decibels: float) -> None:
         """To this nominal setting."""
 

@@ -168,6 +168,9 @@ def make_job(
     check_flags(bench, sim, sim_settings, seed, speed, faults)
     if not isinstance(bench, BenchFile):
         bench = usual_bench(name) if bench is None else BenchFile.read(bench)
+    for key in set(settings or {}) - set(procedure.settings_type.model_fields):
+        if key in WORLDS[name].effects_type.model_fields:
+            raise InputError(f"{name}: {key} is a setting of its simulated bench. Give it with --sim-set.")
     checked = parse_settings(procedure, bench.settings_for(procedure) | dict(settings or {}))
     simulated = None
     if sim:

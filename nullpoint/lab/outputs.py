@@ -30,6 +30,17 @@ def evaluate(
         except MeasurementError as refusal:
             if status == "complete":  # before that, there are simply too few readings yet
                 status, error = "failed", str(refusal)
+    undeclared = {
+        name: q.unit for name, q in findings.quantities.items() if procedure.units.get(name) != q.unit
+    }
+    if status == "complete" and not findings.quantities:
+        status, error = (
+            "failed",
+            "It gave no result. Only readings that are taken within `self.blocks` are kept.",
+        )
+    elif undeclared:
+        findings = Findings({}, {}, [])
+        status, error = "failed", f"It gave {undeclared}, which its `units` do not declare."
     simulation = header.get("simulation")
     result = Result(
         procedure=procedure.name,

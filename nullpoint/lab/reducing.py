@@ -25,6 +25,14 @@ def reduce(
         raise InputError("Name at least one file of readings.")
     table = method.load(paths, checked)
     readings, places, warnings, simulated = table.readings, table.places, table.warnings, table.simulated
+    for name in sorted(table.headings & set(method.conditions())):
+        is_column, is_set = name in method.reading_type.model_fields, name in checked.model_fields_set
+        if not is_column and not is_set:
+            warnings.append(
+                f"The column {name!r} was NOT used: that is a setting. Give it with --set {name}=..."
+            )
+        elif is_column and is_set:
+            warnings.append(f"Where the column {name!r} has a value, that was used in place of the setting.")
     sources: list[dict[str, str]] = []
     for path in paths:
         with path.open("rb") as file:

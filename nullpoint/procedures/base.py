@@ -1,6 +1,7 @@
 """The Procedure base: a measurement's steps, and the pure analysis of its readings."""
 
 import dataclasses
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -200,6 +201,10 @@ AnyProcedure = type[Procedure[Any, Any, Any]]
 def _declarations(procedure: AnyProcedure) -> object:
     roles = [(kind.__name__, role.driver) for kind, role in procedure.roles().values()]
     models = procedure.settings_type.describe(), procedure.reading_type.describe()
+    if prefixed := [
+        unit for unit in procedure.units.values() if re.fullmatch(r"[munpkMG](W|V|A|Hz|s|m|ohm|F)", unit)
+    ]:
+        raise ValueError(f"results are in SI units without prefixes, not in {prefixed[0]}")
     return procedure.title, procedure.source, procedure.connection, procedure.units, roles, models
 
 

@@ -12,7 +12,7 @@ from nullpoint.models import Model, Seconds, plain_type
 from nullpoint.records import cells
 from nullpoint.records.files import read_head
 from nullpoint.records.grid import Grid, read_grid
-from nullpoint.units import parse_quantity
+from nullpoint.units import dbm_to_watts, parse_quantity
 
 
 class Reading(Model):
@@ -40,6 +40,8 @@ class Table(Generic[R]):
     """The file and row of each reading."""
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
+    headings: set[str] = field(default_factory=set)
+    """The names of all its columns, used or not."""
 
 
 def join(tables: Sequence[Table[R]]) -> Table[R]:
@@ -49,6 +51,7 @@ def join(tables: Sequence[Table[R]]) -> Table[R]:
         first = 1 + max((reading.stretch for reading in joined.readings), default=-1)
         joined.readings += [row.model_copy(update={"stretch": first + row.stretch}) for row in table.readings]
         joined.places += table.places
+        joined.headings |= table.headings
         joined.warnings += table.warnings
         joined.simulated |= table.simulated
     return joined
@@ -65,7 +68,8 @@ def is_table_of(path: Path, model: type[Reading]) -> bool:
 def read_table(path: Path, model: type[R]) -> Table[R]:
     """Rows marked as not kept are left out. A bare list fills a model's only required column."""
     required = [name for name, column in model.model_fields.items() if column.is_required()]
-    expected = "the column " + " and ".join(repr(name) for name in required or list(model.model_fields)[2:3])
+    expected = " and ".join(repr(name) for name in required or list(model.model_fields)[2:3])
+    expected = f"all of the columns {expected}" if len(required) > 1 else f"the column {expected}"
 
     def is_header(row: Sequence[Any]) -> bool:
         names = {_heading(cell, model)[0] for cell in row}
@@ -76,7 +80,7 @@ def read_table(path: Path, model: type[R]) -> Table[R]:
         raise InputError(f"{path}: no header with {expected}")
     if not grid.rows:
         raise InputError(f"{path}: no readings under the header")
-    table: Table[R] = Table()
+    table: Table[R] = Table(headings={_heading(cell, model)[0] for cell in grid.header or ()})
     columns = _columns(grid, grid.header or required, model, path, table.warnings)
     table.simulated = any(columns.pop("simulated", []))
     kept = columns.pop("kept", None)
@@ -145,6 +149,11 @@ def _convert(column: list[Any], name: str, unit: str, model: type[Reading], deci
         return [str(cell) or None for cell in column]
     if name == "time" and not any(cells.is_number(cell) for cell in column):
         return cells.moments(column)
+    if unit.lower() == "dbm" and model.unit_of(name) == "W":
+        return [
+            None if value is None else dbm_to_watts(min(value, 300))
+            for value in cells.numbers(column, decimal_comma)
+        ]
     scale = _scale(unit, model.unit_of(name)) if kind is float else 1
     # A scale of temperature has its own zero, and the same size of degree.
     scale, zero = (1, scale - 1) if model.unit_of(name) == "K" and "c" in unit.lower() else (scale, 0)
@@ -156,7 +165,7 @@ def _scale(typed: str, unit: str) -> float:
         return 1.0
     try:
         if typed.lower() == "dbm":
-            raise ValueError("give powers in W or mW, not dBm")
+            raise ValueError("this column cannot be in dBm")
         return parse_quantity(f"1 {typed}", unit)
     except ValueError as error:
         raise cells.CellError(0, f"in the header, {error}") from None

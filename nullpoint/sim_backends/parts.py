@@ -23,6 +23,8 @@ class Terminals:
 
 @dataclass
 class RfFeed:
+    """An RF source's output as it really is, with the source's hidden error."""
+
     changed: Callable[[], None] = _nothing
     on: bool = False
     hertz: float = 1e9
@@ -31,6 +33,8 @@ class RfFeed:
 
 @dataclass
 class Selector:
+    """A switch's position."""
+
     changed: Callable[[], None] = _nothing
     position: str | None = None
     """None while open, or between positions."""
@@ -52,6 +56,8 @@ class Tap:
 
 @dataclass
 class DcFeed:
+    """A dc source's output as it really is, with the source's hidden error."""
+
     changed: Callable[[], None] = _nothing
     on: bool = False
     unit: str = "V"

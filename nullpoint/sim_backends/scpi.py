@@ -57,6 +57,8 @@ def to_bool(text: str) -> bool:
 
 
 class ScpiTwin(Twin):
+    """A simulated SCPI instrument. Mark its handlers with `command`."""
+
     identity: ClassVar[str]
     no_error: ClassVar[str] = '+0,"No error"'
     queue_length: ClassVar[int] = 20

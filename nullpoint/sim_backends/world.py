@@ -64,6 +64,8 @@ class Fitting:
 
 
 class World(ABC):
+    """A simulated bench. In `__init__(stage, settings, bench)` it sets `parts`, one for each role."""
+
     name: ClassVar[str]
     """The procedure's."""
     effects_type: ClassVar[type[Effects]]

@@ -197,3 +197,17 @@ def test_the_dividers_vectors():
 def test_the_mixers_compression():
     result = reduced("if-substitution", "step,piston\n0,80\n30,50", snr=200)
     assert result["attenuation"].value[0] - 30 == pytest.approx(0.0011, abs=3e-5)
+
+
+def test_millimetres_taken_for_decibels_are_pointed_out():
+    assert any(
+        "far from the nominal 10 dB" in text
+        for text in reduced(PISTON, "step,piston\n0,127\n10,101.6").warnings
+    )
+
+
+def test_a_limit_in_celsius_is_a_difference():
+    assert (
+        run("y-factor-noise-figure", {"ambient_limit": "2 degC", "ambient": "20 degC"}).settings.items()
+        >= {"ambient_limit": 2, "ambient": 293.15}.items()
+    )

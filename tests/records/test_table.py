@@ -11,7 +11,7 @@ from nullpoint import InputError
 from nullpoint.analysis.insertion_loss import NullReading
 from nullpoint.records import grid
 from nullpoint.records.table import read_table
-from tests.support import PART_239, write
+from tests.support import PART_239, reduced, write
 
 RATIOS = [f"{ratio:.5f}" for ratio in PART_239]
 COMMAS = [ratio.replace(".", ",") for ratio in RATIOS]
@@ -182,3 +182,16 @@ def test_each_file_is_its_own_set_and_none_counts_twice():
     assert [group["set"] for group in nullpoint.reduce("insertion-loss", one, two).details["sets"]] == [1, 2]
     with pytest.raises(InputError, match="given twice"):
         nullpoint.reduce("insertion-loss", one, one)
+
+
+def test_a_column_named_after_a_setting_is_pointed_out():
+    result = reduced("bolometer-dc-substitution", "v_off,v_on,resistance\n2.381937,2.339578,100")
+    assert any("'resistance' was NOT used" in warning for warning in result.warnings)
+
+
+def test_a_power_in_dbm_and_one_without_its_prefix():
+    assert reduced("bolometer-dc-substitution", "substituted (dBm)\n-10")["power"].value == pytest.approx(
+        1e-4
+    )
+    with pytest.raises(InputError, match="row 2.*substituted"):
+        reduced("bolometer-dc-substitution", "substituted\n1.001")

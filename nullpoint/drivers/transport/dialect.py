@@ -64,6 +64,7 @@ hp_number = number_like(r"[+-]\d\.\d{8}E[+-]\d\d")
 
 
 def near(query: str, value: float, tolerance: float = 0.0) -> Readback:
+    """For a Setting: it holds if this query gives this value."""
     return Readback(query, lambda reply: abs(number(reply) - value) <= tolerance + 1e-9 * abs(value))
 
 

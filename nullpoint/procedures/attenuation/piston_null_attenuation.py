@@ -45,7 +45,7 @@ class PistonReading(StepReading):
     other_names: ClassVar[dict[str, str]] = {"pass": "repeat", "run": "repeat", "setting": "step"}
 
     piston: Decibels
-    """Its setting at the null."""
+    """Its own attenuation at the null, which rises with the coils' separation."""
     phase: Degrees | None = None
     """The reference arm's lag at the null."""
     leakage: float | None = Field(None, ge=0)

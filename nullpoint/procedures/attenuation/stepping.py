@@ -88,6 +88,16 @@ def findings(steps: Mapping[str, tuple[Steps, str]], *warnings: str, resolution:
     quantities: dict[str, Quantity] = {"step": axis_quantity("step", first.nominal, unit)}
     quantities |= {key: each.quantity(its_unit) for key, (each, its_unit) in steps.items()}
     off = (np.array(quantities[name].value) - first.nominal).tolist()
+    far = [
+        f"{step:g}"
+        for step, by in zip(first.nominal, off, strict=True)
+        if abs(by) > 0.15 * abs(step) + (0.3 if unit == "dB" else 10)
+    ]
+    if far:
+        warnings = (
+            *warnings,
+            f"The result is far from the nominal {', '.join(far)} {unit}. Check the readings' unit and direction.",
+        )
     series = [Series(name, first.nominal.tolist(), off, error=quantities[name].U95)]
     return Findings(
         quantities,

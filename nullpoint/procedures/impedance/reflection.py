@@ -44,9 +44,7 @@ class RatioReading(Reading):
 def magnitudes(readings: Sequence[RatioReading], settings: RatioConditions) -> list[float]:
     values = [settings.short_reflection * 10 ** (-row.ratio / 20) for row in readings]
     if statistics.fmean(values) >= 1:
-        raise ReadingsError(
-            "the device reflects more than it is given. Are the short and the device swapped?"
-        )
+        raise ReadingsError("the reflection comes out above 1. Are the short and the device swapped?")
     return values
 
 

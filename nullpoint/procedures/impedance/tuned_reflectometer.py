@@ -42,6 +42,8 @@ class Settings(Conditions, reflection.Reflecting):
 
 
 class TunedReading(reflection.RatioReading):
+    other_names: ClassVar[dict[str, str]] = {"r": "ratio", "r1": "load_ripple", "r2": "short_ripple"}
+
     load_ripple: Decibels = Field(ge=0)
     """R1: peak to peak, with the sliding load."""
     short_ripple: Decibels = Field(ge=0)

@@ -14,7 +14,7 @@ from nullpoint.analysis.calculable import Piston
 from nullpoint.analysis.repeats import paired
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, Switch
-from nullpoint.models import Decibels, Hertz, Kelvins, Metres, Seconds
+from nullpoint.models import Decibels, Hertz, Kelvins, KelvinSpan, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.nulling import Control, Exponential, Nuller, turned
 from nullpoint.procedures.repeat_plots import single
@@ -35,11 +35,11 @@ class Conditions(Piston):
     """At which it works."""
     cold: Kelvins = Field(77.3, gt=0)
     """The cold standard's temperature."""
-    cold_limit: Kelvins = Field(0.5, ge=0, le=100)
+    cold_limit: KelvinSpan = Field(0.5, ge=0, le=100)
     """The limit of error of that."""
     hot: Kelvins = Field(373.15, gt=0)
     """The hot standard's."""
-    hot_limit: Kelvins = Field(0.3, ge=0, le=100)
+    hot_limit: KelvinSpan = Field(0.3, ge=0, le=100)
     """The limit of error of that."""
 
 

@@ -13,7 +13,7 @@ from nullpoint.analysis import terms
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial, Role, Switch
-from nullpoint.models import Decibels, File, Frequency, Kelvins, Model, Seconds
+from nullpoint.models import Decibels, File, Frequency, Kelvins, KelvinSpan, Model, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
@@ -32,9 +32,9 @@ class Conditions(Model):
     """The folder of a thermal-noise-standard run."""
     standard_temperature: Kelvins = Field(1236.0, gt=400)
     """The standard's, if there is no such run."""
-    standard_temperature_limit: Kelvins = Field(4.1, ge=0, le=100)
+    standard_temperature_limit: KelvinSpan = Field(4.1, ge=0, le=100)
     """The limit of error of that."""
-    ambient_limit: Kelvins = Field(2.0, ge=0, le=100)
+    ambient_limit: KelvinSpan = Field(2.0, ge=0, le=100)
     """The same, of the attenuator's temperature."""
     attenuator_limit: Decibels = Field(0.007, ge=0)
     """The same, of the attenuator's change."""
@@ -63,6 +63,8 @@ class RadiometerReading(Reading):
     other_names: ClassVar[dict[str, str]] = {
         "t_s": "standard",
         "ts": "standard",
+        "t_standard": "standard",
+        "standard_temperature": "standard",
         "t_a": "ambient",
         "ta": "ambient",
         "da": "attenuation",
@@ -159,6 +161,8 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[RadiometerReading]:
         table = super().load(paths, settings)
+        if "standard_temperature" in settings.model_fields_set and "standard" in table.headings:
+            table.warnings.append("The table's own standard was used in place of standard_temperature.")
         table.readings = noise_standard.completed(table.readings, _standard(settings))
         return table
 

@@ -15,7 +15,7 @@ from nullpoint.analysis import terms
 from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import Dial
-from nullpoint.models import Fraction, Hertz, Kelvins, Metres, Model
+from nullpoint.models import Fraction, Hertz, Kelvins, KelvinSpan, Metres, Model
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.nulling import turned
 from nullpoint.records.exhibits import Plot, Series
@@ -43,7 +43,7 @@ class Conditions(Model):
     """The guide's metal: gold or platinum-rhodium."""
     thermocouple_limit: Fraction = Field(0.0025, ge=0)
     """The limit of error of a reading in °C."""
-    gradient_limit: Kelvins = Field(0.5, ge=0, le=100)
+    gradient_limit: KelvinSpan = Field(0.5, ge=0, le=100)
     """How far the load's mean may be from its thermocouple."""
     loss_limit: Fraction = Field(0.25, ge=0, le=1)
     """The limit of error of the wall's loss."""

@@ -16,7 +16,7 @@ from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.repeats import add_mean, grouped, paired
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import Decibels, File, Fraction, Frequency, Kelvins, Model, Volts
+from nullpoint.models import Decibels, File, Fraction, Frequency, Kelvins, KelvinSpan, Model, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
@@ -41,7 +41,7 @@ class Conditions(Model):
     """The limit of error of that."""
     ambient: Kelvins = Field(296.0, gt=0)
     """The source's temperature when it is off."""
-    ambient_limit: Kelvins = Field(1.0, ge=0, le=100)
+    ambient_limit: KelvinSpan = Field(1.0, ge=0, le=100)
     """The limit of error of that."""
     linearity: Fraction = Field(0.005, ge=0)
     """The limit of the detector's error at the highest reading, which falls with the level."""

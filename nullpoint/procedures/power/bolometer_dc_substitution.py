@@ -52,7 +52,7 @@ class SubstitutionReading(StandardReading):
         "dvm_volts_timestamp": "time",
     }
 
-    substituted: Watts | None = None
+    substituted: Watts | None = Field(None, le=0.1)
     """The dc power withdrawn. Or give v_off and v_on; or vcomp, v0 and v1; or a log of volts."""
     u_meter: float | None = Field(None, ge=0)
     """Its relative standard uncertainty."""

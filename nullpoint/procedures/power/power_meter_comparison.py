@@ -55,11 +55,11 @@ class Settings(Conditions):
 
 
 class ComparisonReading(StandardReading):
-    frequency: Hertz = Field(gt=0)
+    frequency: Hertz = Field(ge=1e3)
     """Of the source."""
     connected: Literal["standard", "sensor"]
     """standard or sensor."""
-    power: Watts = Field(gt=0)
+    power: Watts = Field(gt=0, le=0.1)
     """What it read, with no calibration factor."""
     monitor: Watts = Field(gt=0)
     """What the monitor read."""

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from nullpoint.instruments.operator import Request
-from nullpoint.models import Kelvins
+from nullpoint.models import Kelvins, KelvinSpan
 from nullpoint.sim_backends.benches.null_bench import NullBench, NullEffects
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT, MU_0
@@ -23,7 +23,7 @@ class OvenEffects(NullEffects):
 
     oven: Kelvins = Field(1243.15, gt=400, le=1350)
     """Where it settles."""
-    warm_up: Kelvins = Field(30.0, ge=0, le=250)
+    warm_up: KelvinSpan = Field(30.0, ge=0, le=250)
     """How far below that it starts."""
 
 
