@@ -14,7 +14,11 @@ PYTHON = SCRIPTS / "python"
 
 
 def call(*command):
-    status = subprocess.run([str(part) for part in command], cwd=ROOT, check=False).returncode
+    # The install compiles nothing, so bytecode must be kept from each module's first use.
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    status = subprocess.run(
+        [str(part) for part in command], cwd=ROOT, env=environment, check=False
+    ).returncode
     if status:
         sys.exit(status)
 
