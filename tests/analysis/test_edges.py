@@ -114,3 +114,11 @@ def test_peeling_a_bounce_diagram():
 def test_a_slow_fall_does_not_drag_the_top_down():
     edge = find_edge(np.clip(2 - abs(T - 1000) / 300, 0, 1))
     assert (edge.amplitude, edge.duration) == pytest.approx((1, 240), rel=1e-3)
+
+
+@pytest.mark.parametrize(("noise", "droop", "text"), [(0.1, 0, "Average more"), (0, 1 / 5000, "not flat")])
+def test_a_poor_edge_is_pointed_out(noise, droop, text):
+    volts = gaussian(40) * np.exp(-droop * np.maximum(T - 700, 0)) + np.random.default_rng(1).normal(
+        0, noise, len(T)
+    )
+    assert any(text in warning for warning in nullpoint.reduce(RISE, saved("poor.csv", volts)).warnings)

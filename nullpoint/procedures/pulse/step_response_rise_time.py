@@ -147,6 +147,10 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
             )
         if not edge.is_impulse and edge.u_amplitude > 0.005 * abs(edge.amplitude) + edge.noise:
             warnings.append("Its state levels are not flat, so the result depends on where they are taken.")
+        if edge.noise > 0.04 * abs(edge.amplitude):
+            warnings.append(
+                "Its noise is over 4 % of its amplitude, which can bias the rise time. Average more sweeps."
+            )
         resolved = statistics.fmean(durations)
         rise_terms = [
             terms.scatter_of(durations),
