@@ -13,6 +13,8 @@ from nullpoint.units import format_quantity, scale_for
 def repeats_plot(name: str, values: Sequence[float], result: Quantity) -> Plot:
     """Each repeat's own value, beside the result's band."""
     factor, unit = scale_for(result.value, result.unit)
+    if not unit and abs(result.value) < 1e-3:
+        factor, unit = 1e-6, "ppm"
     numbers = [float(n) for n in range(1, len(values) + 1)]
     series = [
         Series("repeat", numbers, [float(value) / factor for value in values]),
