@@ -9,6 +9,9 @@ from nullpoint.errors import excerpt
 
 LIGHT = 299_792_458.0
 MU_0 = 1.25663706e-6
+ICE = 273.15
+GAUSSIAN_RISE = 2.563103
+"""The 10-90 % time of a Gaussian edge, in standard deviations."""
 _PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
 _UNPREFIXED = ("dB", "dB/h", "deg", "")
 _USUAL = {
@@ -67,7 +70,7 @@ def parse_quantity(text: str, unit: str) -> float:
     if unit == "W" and typed.lower() == "dbm" and abs(number) < 1000:
         return float(f"{dbm_to_watts(number):.15g}")
     if unit == "K" and re.fullmatch(r"(?i)(?:°|deg)? ?c|celsius", typed):
-        return number + 273.15
+        return number + ICE
     if typed in ("MW", "MV", "MA"):
         raise ValueError(f"{typed} is mega: write m{typed[1]} for milli")
     prefix = typed.removesuffix(unit)

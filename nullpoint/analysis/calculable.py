@@ -10,6 +10,8 @@ from nullpoint.models import Decibels, Fraction, Hertz, Metres, Model
 from nullpoint.units import LIGHT, MU_0
 
 TE11_ROOT = 1.8411838
+LEAST_SEPARATION = 30.0
+"""Of a piston's coils, in dB, from which it follows its law."""
 
 
 def piston_rate(radius: float, hertz: float, conductivity: float) -> complex:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nullpoint.analysis.edges import Edge
+from nullpoint.units import GAUSSIAN_RISE
 
 Array = Any
 Transfer = Callable[[Array, Array], Array]
@@ -80,8 +81,6 @@ def step_response(given: Array, shown: Array, floor: float = 0.0, blur: float = 
     return np.cumsum(np.roll(impulse, len(given))[: 2 * len(given)])
 
 
-GAUSSIAN_RISE = 2.563103
-"""The 10-90 % time of a Gaussian edge, in standard deviations."""
 EDGE_MODELS: dict[str, Transfer] = {
     "gaussian": lambda s, rise: np.exp(0.5 * (s * rise[0] / GAUSSIAN_RISE) ** 2),
     "single-pole": lambda s, rise: 1 / (1 + s * abs(rise[0]) / math.log(9)),

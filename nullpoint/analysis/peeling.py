@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from nullpoint.analysis.deconvolution import GAUSSIAN_RISE
+from nullpoint.records.masks import runs
+from nullpoint.units import GAUSSIAN_RISE
 
 Array = Any
 LAYERS = 4
@@ -34,10 +35,6 @@ def swing(profile: Array) -> Array:
     """How much it changes within a resolution on either side."""
     ends = np.pad(profile, LAYERS, "edge")
     return np.nan_to_num(abs(ends[2 * LAYERS :] - ends[: -2 * LAYERS]), nan=np.inf)
-
-
-def runs(where: Array) -> Array:
-    return np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2)
 
 
 def ghosts(steps: Array) -> Array:

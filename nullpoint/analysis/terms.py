@@ -22,9 +22,9 @@ def mean_of(values: Sequence[float], unit: str, *terms: Term) -> Quantity:
     return combined(statistics.fmean(values), unit, scatter_of(values), *terms)
 
 
-def scatter_of(values: Sequence[float], name: str = "repeatability", scale: float = 1.0) -> Term:
+def scatter_of(values: Sequence[float], name: str = "repeatability") -> Term:
     count = len(values)
-    u = abs(scale) * statistics.stdev(map(float, values)) / math.sqrt(count) if count > 1 else 0.0
+    u = statistics.stdev(map(float, values)) / math.sqrt(count) if count > 1 else 0.0
     return Term(name, "A", u, max(count - 1, 1), f"the scatter of {count} repeats")
 
 

@@ -17,6 +17,8 @@ from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, SynchronousDetector
 
 MAX_SETTINGS = 12
+PROBE = -0.3
+"""The share by which a weight is changed, to find the slope."""
 Settings = tuple[float, ...]
 LockIn = Annotated[SynchronousDetector, Role("The null detector.", "srs-sr830")]
 Indicator = Annotated[NullVoltmeter, Role("Reads the level. Its law does not matter.", "hp-34401a")]
@@ -84,7 +86,7 @@ class Exponential:
         return (near[0] + move, (near[1] + degrees) % 360) if self.turn else (near[0] + move,)
 
     def probe(self, weight: complex) -> complex:
-        return -0.3 * weight
+        return PROBE * weight
 
 
 class Vane:
@@ -98,7 +100,7 @@ class Vane:
         return (vane_angle(-10 * math.log10(wanted)) if wanted <= 1 else -1.0,)
 
     def probe(self, weight: complex) -> complex:
-        return -0.3 * weight
+        return PROBE * weight
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,7 @@ class Linear:
         return tuple((weight / each).real for each in self.weights)
 
     def probe(self, weight: complex) -> complex:
-        return self.step * self.weights[0] or -0.3 * weight
+        return self.step * self.weights[0] or PROBE * weight
 
 
 class Nuller:

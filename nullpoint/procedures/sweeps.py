@@ -7,6 +7,7 @@ import numpy as np
 
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
+from nullpoint.records.masks import runs
 from nullpoint.records.result import Quantity
 from nullpoint.units import format_quantity, scale_for
 
@@ -48,9 +49,8 @@ def sweep_csv(quantities: Mapping[str, Quantity], simulated: bool, **more: Seque
 
 def bands(frequency: Any, where: Any) -> str:
     """The runs of flagged points, in words."""
-    edges = np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2)
     spans = [
         " to ".join(dict.fromkeys(format_quantity(frequency[n], "Hz", 3) for n in (a, b - 1)))
-        for a, b in edges
+        for a, b in runs(where)
     ]
     return ", ".join(spans[:4]) + f" and {len(spans) - 4} more bands" * (len(spans) > 4)

@@ -44,6 +44,11 @@ class Table(Generic[R]):
     """The names of all its columns, used or not."""
 
 
+def with_defaults(reading: R, known: dict[str, Any]) -> R:
+    """A typed reading gets from the settings what it does not say itself."""
+    return reading.model_copy(update=known | reading.model_dump(exclude_unset=True))
+
+
 def join(tables: Sequence[Table[R]]) -> Table[R]:
     """Each table begins a new stretch."""
     joined: Table[R] = Table()

@@ -10,6 +10,7 @@ import numpy as np
 from nullpoint.errors import InputError
 from nullpoint.records import waveform_binary, waveform_text
 from nullpoint.records.files import read_head, require_size
+from nullpoint.records.masks import runs
 
 MAX_BYTES = 600_000_000
 MAX_POINTS = waveform_text.MAX_POINTS
@@ -91,9 +92,9 @@ def _checked(waveform: Waveform, path: Path) -> Waveform:
 def _flat_at(volts: Any, extreme: float) -> bool:
     """A top that is flat where the rest is noisy, or that a pulse runs into and out of at speed."""
     at = volts == extreme
-    edges = np.flatnonzero(np.diff(at, prepend=False, append=False))
-    lengths = edges[1::2] - edges[::2]
-    run, first = int(lengths.max()), int(edges[::2][lengths.argmax()])
+    starts, ends = runs(at).T
+    lengths = ends - starts
+    run, first = int(lengths.max()), int(starts[lengths.argmax()])
     if run < 3 or run == len(volts):
         return False
     steps = np.diff(volts[~at][:1_000_000])

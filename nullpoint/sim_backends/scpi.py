@@ -56,6 +56,12 @@ def to_bool(text: str) -> bool:
     return to_choice(text, "ON", "OFF", "1", "0") in ("ON", "1")
 
 
+def with_long_exponent(value: float, digits: int = 8) -> str:
+    """As in +1.00230000E+007."""
+    mantissa, exponent = f"{value:+.{digits}E}".split("E")
+    return f"{mantissa}E{int(exponent):+04d}"
+
+
 class ScpiTwin(Twin):
     """A simulated SCPI instrument. Mark its handlers with `command`."""
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from nullpoint.analysis.calculable import Piston
+from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps
 from nullpoint.errors import ReadingsError
@@ -50,7 +50,9 @@ class IfSubstitution(stepping.Stepped[Settings, Bench, IfReading]):
 
     def prepare(self) -> None:
         settings = self.settings
-        piston = Control.of("piston", self.bench.piston, "mm", 4, least=30 / settings.decibels_per_mm)
+        piston = Control.of(
+            "piston", self.bench.piston, "mm", 4, least=LEAST_SEPARATION / settings.decibels_per_mm
+        )
         advice = "Check the device's nominal loss, and that the oscillator is locked."
         self._level = Restorer(
             piston, Exponential(settings.per_mm.real), self.bench.detector.read_voltage, advice

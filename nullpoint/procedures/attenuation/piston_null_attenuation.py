@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.calculable import Piston
+from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.steps import DEGREES_PER_DB, Ports, StepReading, Steps
 from nullpoint.errors import InputError
@@ -22,8 +22,6 @@ from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, t
 from nullpoint.records.grid import read_bare_rows
 from nullpoint.records.table import Table, is_table_of
 
-LEAST = 30.0
-"""The coils' separation, in dB, from which the piston follows its law."""
 PATHS = {"device": "Connect the DEVICE.", "blocked": "Take the device out, and TERMINATE both ports."}
 
 
@@ -76,14 +74,14 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
 
     def prepare(self) -> None:
         bench, rate, deepest = self.bench, self.settings.decibels_per_mm, max(self.settings.steps)
-        self._piston = Control.of("piston", bench.piston, "mm", 4, least=(LEAST - 7) / rate)
+        self._piston = Control.of("piston", bench.piston, "mm", 4, least=(LEAST_SEPARATION - 7) / rate)
         self._nuller = Nuller(
             [self._piston, Control.of("phase shifter", bench.phase_shifter, "deg", 2)],
             Exponential(self.settings.per_mm, turn=1),
             bench.lock_in.read_phasor,
             "Check the pads in the two arms, and the device's nominal loss.",
         )
-        self._zero = ((LEAST + 5 + deepest) / rate, 180.0)
+        self._zero = ((LEAST_SEPARATION + 5 + deepest) / rate, 180.0)
         bench.insertion_point.select("device")
         self.ask(
             "pads",
@@ -165,6 +163,6 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
             warnings.append(
                 f"Leakage can move the largest step by {worst:.2g} dB. Tighten the joints, and shield the source."
             )
-        if min(row.piston for row in readings) < LEAST:
-            warnings.append(f"The piston came closer than {LEAST:g} dB, where it leaves its law.")
+        if min(row.piston for row in readings) < LEAST_SEPARATION:
+            warnings.append(f"The piston came closer than {LEAST_SEPARATION:g} dB, where it leaves its law.")
         return stepping.findings(steps, *warnings)

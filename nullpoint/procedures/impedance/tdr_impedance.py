@@ -24,6 +24,7 @@ from nullpoint.procedures.pulse import captures
 from nullpoint.procedures.pulse.captures import Capture
 from nullpoint.procedures.sweeps import band_plot, sweep_csv
 from nullpoint.records.exhibits import Listing
+from nullpoint.records.masks import runs
 from nullpoint.records.table import Table
 from nullpoint.units import LIGHT
 
@@ -135,10 +136,9 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
             "distance": axis_quantity("distance", distance, "m"),
             "impedance": inputs.quantity(inputs.propagate(lambda x: {"Z": x["Z"]})["Z"], "ohm", "distance"),
         }
-        runs = peeling.runs(~changing)
         sections = [
             {"from": distance[a], "to": distance[b - 1], "impedance": float(np.median(mean[a:b]))}
-            for a, b in runs
+            for a, b in runs(~changing)
             if b - a > 3
         ]
         warnings = [SINGLE] * (count < 2)

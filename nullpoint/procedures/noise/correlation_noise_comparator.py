@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from nullpoint.analysis import terms
-from nullpoint.analysis.calculable import Piston
+from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.repeats import paired
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, Switch
@@ -80,7 +80,9 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
     units: ClassVar = {"noise_temperature": "K"}
 
     def set_up(self) -> None:
-        piston = Control.of("piston", self.bench.piston, "mm", 4, least=30 / self.settings.decibels_per_mm)
+        piston = Control.of(
+            "piston", self.bench.piston, "mm", 4, least=LEAST_SEPARATION / self.settings.decibels_per_mm
+        )
         law = Exponential(2 * self.settings.per_mm.real)
         self._nuller = Nuller(
             [piston], law, self._output, "Check hot_setting, guess and the CW generator.", tolerance=0.1

@@ -1,16 +1,13 @@
 """A noise standard, as an earlier run's result or as a temperature with a limit."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from nullpoint.analysis.budget import rectangular
 from nullpoint.errors import InputError
 from nullpoint.records.noise_result import read_noise_result
-from nullpoint.records.table import Reading
 from nullpoint.units import format_quantity
 
-R = TypeVar("R", bound=Reading)
 T0 = 290.0
 
 
@@ -28,8 +25,3 @@ def look_up(file: str | None, hertz: float, kelvin: float, limit: float) -> dict
 
 def cautions(origin: str | None) -> list[str]:
     return ["The standard's temperature comes from a SIMULATED run."] * ("SIMULATED" in (origin or ""))
-
-
-def completed(rows: Sequence[R], known: dict[str, Any]) -> list[R]:
-    """Typed readings get from the settings what they do not say themselves."""
-    return [row.model_copy(update=known | row.model_dump(exclude_unset=True)) for row in rows]

@@ -19,7 +19,7 @@ from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
 from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, turned
 from nullpoint.procedures.repeat_plots import single
-from nullpoint.records.table import Reading, Table
+from nullpoint.records.table import Reading, Table, with_defaults
 
 PER_DECIBEL = math.log(10) / 10
 PORT = {"device": "Connect the UNKNOWN source.", "standard": "Connect the STANDARD."}
@@ -163,7 +163,8 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
         table = super().load(paths, settings)
         if "standard_temperature" in settings.model_fields_set and "standard" in table.headings:
             table.warnings.append("The table's own standard was used in place of standard_temperature.")
-        table.readings = noise_standard.completed(table.readings, _standard(settings))
+        known = _standard(settings)
+        table.readings = [with_defaults(row, known) for row in table.readings]
         return table
 
     @classmethod

@@ -20,8 +20,8 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.nulling import turned
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.table import Reading
+from nullpoint.units import ICE
 
-ICE = 273.15
 INCH = 0.0254
 # °C and µΩ cm, from the paper's Table I. Its value for the alloy at 700 °C is a misprint.
 RESISTIVITY = {

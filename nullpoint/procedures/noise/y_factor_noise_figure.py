@@ -21,7 +21,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.table import Reading, Table
+from nullpoint.records.table import Reading, Table, with_defaults
 
 PATHS = {
     "zero": "Turn the receiver's gain right DOWN, for the detector's zero.",
@@ -121,7 +121,8 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[YReading]:
         table = super().load(paths, settings)
-        table.readings = noise_standard.completed(table.readings, _standard(settings))
+        known = _standard(settings)
+        table.readings = [with_defaults(row, known) for row in table.readings]
         return table
 
     @classmethod

@@ -9,7 +9,7 @@ from nullpoint.analysis.power_standard import StandardConditions, StandardReadin
 from nullpoint.errors import InputError
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role
 from nullpoint.models import Watts
-from nullpoint.records.table import Table
+from nullpoint.records.table import Table, with_defaults
 
 R = TypeVar("R", bound=StandardReading)
 MountLevel = Annotated[Watts, Field(ge=1e-6, le=10.1e-3)]
@@ -29,9 +29,9 @@ def completed(table: Table[R], settings: StandardConditions, hertz: float | None
         {row.frequency or hertz or 0.0 for row in table.readings if row.standard_factor is None}
     )
     known = dict(zip(frequencies, standard_columns(settings, frequencies), strict=True))
-    for index, row in enumerate(table.readings):
-        stated = row.model_dump(exclude_unset=True)
-        table.readings[index] = row.model_copy(update=known.get(row.frequency or hertz or 0.0, {}) | stated)
+    table.readings = [
+        with_defaults(row, known.get(row.frequency or hertz or 0.0, {})) for row in table.readings
+    ]
     return table
 
 

@@ -11,6 +11,7 @@ from nullpoint.models import Seconds, Volts
 from nullpoint.sim_backends.parts import Samplers
 from nullpoint.sim_backends.physics.sampling import Sampler, step_through
 from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.units import GAUSSIAN_RISE
 
 Array = Any
 
@@ -63,7 +64,7 @@ class StepBench(World):
 
     def signal(self, start: float, interval: float, points: int) -> Array:
         step = self.step
-        rise = math.hypot(step.system_rise_time, 2.563103 * step.jitter)
+        rise = math.hypot(step.system_rise_time, GAUSSIAN_RISE * step.jitter)
         ringing = 2.5 / step.system_rise_time
 
         def transfer(s: Array) -> Array:

@@ -11,7 +11,7 @@ from nullpoint.models import Seconds
 from nullpoint.sim_backends.benches.step_bench import Array, StepBench, StepEffects
 from nullpoint.sim_backends.parts import DcFeed, Selector
 from nullpoint.sim_backends.world import Fitting, Stage
-from nullpoint.units import LIGHT
+from nullpoint.units import GAUSSIAN_RISE, LIGHT
 
 RINGING_RISE = 1.463553
 """The 10-90 % time of a second-order step with a damping of 0.4, in units of 1/ω₀."""
@@ -57,7 +57,7 @@ class RiseTimeBench(StepBench):
             return 1
         x = s * self._device.rise_time
         shapes = {
-            "gaussian": lambda: np.exp(0.5 * (x / 2.563103) ** 2),
+            "gaussian": lambda: np.exp(0.5 * (x / GAUSSIAN_RISE) ** 2),
             "single-pole": lambda: 1 / (1 + x / math.log(9)),
             "ringing": lambda: 1 / (1 + 0.8 * x / RINGING_RISE + (x / RINGING_RISE) ** 2),
         }

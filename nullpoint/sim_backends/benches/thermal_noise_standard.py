@@ -10,9 +10,8 @@ from nullpoint.instruments.operator import Request
 from nullpoint.models import Kelvins, KelvinSpan
 from nullpoint.sim_backends.benches.null_bench import NullBench, NullEffects
 from nullpoint.sim_backends.world import Fitting, Stage
-from nullpoint.units import LIGHT, MU_0
+from nullpoint.units import ICE, LIGHT, MU_0
 
-ICE = 273.15
 WIDTH, HEIGHT = 0.02286, 0.01016
 # µΩ cm, as parabolas in °C.
 RESISTIVITY = {"gold": (2.19, 7.4e-3, 2.9e-6), "platinum-rhodium": (19.0, 0.0296, -2.75e-6)}

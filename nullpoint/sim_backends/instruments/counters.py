@@ -1,7 +1,7 @@
 """The twins of the HP 53131A and the Keysight 53230A."""
 
 from nullpoint.sim_backends.parts import Ticks
-from nullpoint.sim_backends.scpi import ScpiError, ScpiTwin, command, to_choice, to_number
+from nullpoint.sim_backends.scpi import ScpiError, ScpiTwin, command, to_choice, to_number, with_long_exponent
 from nullpoint.sim_backends.world import Fitting
 
 
@@ -17,11 +17,6 @@ class CounterTwin(ScpiTwin):
     def count(self) -> float:
         self.time += self.gate
         return self.ticks.hertz(self.time) * self.scale
-
-
-def _formatted(value: float, digits: int) -> str:
-    mantissa, exponent = f"{value:+.{digits}E}".split("E")
-    return f"{mantissa}E{int(exponent):+04d}"
 
 
 class Hp53131A(CounterTwin):
@@ -53,7 +48,7 @@ class Hp53131A(CounterTwin):
 
     @command("READ[:FREQuency]?")
     def read(self) -> str | None:
-        return _formatted(hertz, 9) if (hertz := self.count()) else None
+        return with_long_exponent(hertz, 9) if (hertz := self.count()) else None
 
 
 class Keysight53230A(CounterTwin):
@@ -78,4 +73,4 @@ class Keysight53230A(CounterTwin):
         if not (hertz := self.count()) or self.gate > self.patience or self.overloaded():
             self.time += max(self.patience - self.gate, 0)
             hertz = 9.91e37
-        return _formatted(hertz, 14)
+        return with_long_exponent(hertz, 14)

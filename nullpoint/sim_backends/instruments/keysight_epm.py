@@ -4,14 +4,17 @@ from nullpoint.sim_backends.instruments.hp_437b import FULL_SCALE, MOST_TO_ZERO
 from nullpoint.sim_backends.instruments.indicator import Indicator
 from nullpoint.sim_backends.instruments.rf_generator import HERTZ
 from nullpoint.sim_backends.parts import Mount
-from nullpoint.sim_backends.scpi import ScpiError, ScpiTwin, command, to_bool, to_choice, to_number
+from nullpoint.sim_backends.scpi import (
+    ScpiError,
+    ScpiTwin,
+    command,
+    to_bool,
+    to_choice,
+    to_number,
+    with_long_exponent,
+)
 from nullpoint.sim_backends.world import Fitting
 from nullpoint.units import watts_to_dbm
-
-
-def _formatted(value: float) -> str:
-    mantissa, exponent = f"{value:+.8E}".split("E")
-    return f"{mantissa}E{int(exponent):+04d}"
 
 
 class KeysightEpm(ScpiTwin):
@@ -47,7 +50,7 @@ class KeysightEpm(ScpiTwin):
 
     @command("[SENSe[1]:]FREQuency?")
     def get_frequency(self) -> str:
-        return _formatted(self.hertz)
+        return with_long_exponent(self.hertz)
 
     @command("[SENSe[1]:]CORRection:CFACtor")
     def set_factor(self, percent: str) -> None:
@@ -80,7 +83,7 @@ class KeysightEpm(ScpiTwin):
         self.time += 0.8
         watts = self.indicator.read(self.time) * 100 / self.factor
         value = watts if self.unit == "W" else watts_to_dbm(max(watts, 1e-15))
-        self.latest = _formatted(9.91e37 if watts > FULL_SCALE or self.overloaded() else value)
+        self.latest = with_long_exponent(9.91e37 if watts > FULL_SCALE or self.overloaded() else value)
         return self.latest
 
     @command("FETCh[1]?")

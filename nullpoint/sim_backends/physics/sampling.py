@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nullpoint.sim_backends.physics.noise import Dice, Wander
+from nullpoint.units import GAUSSIAN_RISE
 
 Array = Any
 EARLIEST = 20e-9
@@ -15,7 +16,7 @@ EARLIEST = 20e-9
 
 def gaussian(hertz: Array, rise_time: float) -> Array:
     """The response whose step has this 10-90 % rise time."""
-    return np.exp(-0.5 * (2 * np.pi * hertz * rise_time / 2.563103) ** 2)
+    return np.exp(-0.5 * (2 * np.pi * hertz * rise_time / GAUSSIAN_RISE) ** 2)
 
 
 def delayed(hertz: Array, seconds: float) -> Array:
@@ -105,7 +106,7 @@ class Sampler:
 
     def blur(self, hertz: Array) -> Array:
         """Averaged over many triggers, jitter is a low-pass filter."""
-        return gaussian(hertz, 2.563103 * self._jitter)
+        return gaussian(hertz, GAUSSIAN_RISE * self._jitter)
 
 
 def step_through(
@@ -114,7 +115,7 @@ def step_through(
     """Samples of a Gaussian unit step at time zero, through a causal network given as a function of s."""
     from scipy import fft
 
-    sigma = rise_time / 2.563103
+    sigma = rise_time / GAUSSIAN_RISE
     finer = math.ceil(2.2 * interval / sigma)
     tick = interval / finer
     lead = max(math.ceil((start + 8 * sigma) / tick), 0)
