@@ -1,5 +1,5 @@
 """Lets any program open a simulated bench: pyvisa.ResourceManager("insertion-loss@nullpoint")."""
 
-from nullpoint.lab.serving import BenchVisa
+from nullpoint.lab.bench.server import BenchVisa
 
 WRAPPER_CLASS = BenchVisa

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import nullpoint
 from benchmarks._timing import medians, show
-from nullpoint.lab.job import make_job
-from nullpoint.lab.running import perform
-from nullpoint.lab.session import Oversight
+from nullpoint.lab.run.job import make_job
+from nullpoint.lab.run.running import perform
+from nullpoint.lab.run.session import Oversight
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord
 

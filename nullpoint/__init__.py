@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 from nullpoint.errors import InputError, MeasurementError, NullpointError
 
 if TYPE_CHECKING:
-    from nullpoint.lab.checking import Checkup, check
+    from nullpoint.lab.bench.checking import Checkup, check
+    from nullpoint.lab.bench.server import serve
+    from nullpoint.lab.bench.template import init
     from nullpoint.lab.listing import list as list
     from nullpoint.lab.reducing import reduce
     from nullpoint.lab.rehearsing import Rehearsal, rehearse
-    from nullpoint.lab.replaying import replay
-    from nullpoint.lab.serving import serve
-    from nullpoint.lab.template import init
+    from nullpoint.lab.run.replaying import replay
     from nullpoint.lab.verbs import report, resume, run, sequence
     from nullpoint.lab.watching import watch
     from nullpoint.plugins import load_plugin
@@ -53,12 +53,12 @@ __all__ = [
 
 # Loaded on first use, so that importing nullpoint is instant.
 _HOMES = {
-    "check": "lab.checking",
-    "Checkup": "lab.checking",
-    "init": "lab.template",
+    "check": "lab.bench.checking",
+    "Checkup": "lab.bench.checking",
+    "init": "lab.bench.template",
     "load_plugin": "plugins",
-    "replay": "lab.replaying",
-    "serve": "lab.serving",
+    "replay": "lab.run.replaying",
+    "serve": "lab.bench.server",
     "list": "lab.listing",
     "report": "lab.verbs",
     "resume": "lab.verbs",

@@ -10,9 +10,9 @@ import nullpoint
 from nullpoint import extend
 from nullpoint.cli.main import app
 from nullpoint.drivers.transport.connection import Connection
-from nullpoint.lab.bench_file import Particulars, Tables
-from nullpoint.lab.night import Night
-from nullpoint.lab.sequence_file import Step
+from nullpoint.lab.bench.file import Particulars, Tables
+from nullpoint.lab.sequence.file import Step
+from nullpoint.lab.sequence.script import Night
 from nullpoint.records.result import Term
 from nullpoint.records.sequence_result import StepResult
 

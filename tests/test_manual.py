@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 from nullpoint.drivers.base import DRIVERS
-from nullpoint.lab.bench_file import BenchFile
-from nullpoint.lab.sequence_file import SequenceFile
+from nullpoint.lab.bench.file import BenchFile
+from nullpoint.lab.sequence.file import SequenceFile
 from nullpoint.procedures.base import PROCEDURES
 from tests.support import ROOT, command, write
 

@@ -9,14 +9,14 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import nullpoint
-from nullpoint.lab.console import say
+from nullpoint.lab.run.console import say
 from nullpoint.records.files import to_json
 from nullpoint.units import counted, format_duration, format_quantity
 
 if TYPE_CHECKING:
-    from nullpoint.lab.checking import Checkup
+    from nullpoint.lab.bench.checking import Checkup
     from nullpoint.lab.rehearsing import Rehearsal
-    from nullpoint.lab.session import Progress
+    from nullpoint.lab.run.session import Progress
     from nullpoint.records.result import Result
     from nullpoint.records.sequence_result import SequenceResult
 

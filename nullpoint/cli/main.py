@@ -21,8 +21,8 @@ from nullpoint.cli import display
 from nullpoint.cli import options as flag
 from nullpoint.clock import real_sleep
 from nullpoint.errors import InputError, NullpointError
-from nullpoint.lab.console import say
-from nullpoint.lab.signals import Stopped, stopping_on_signals
+from nullpoint.lab.run.console import say
+from nullpoint.lab.run.signals import Stopped, stopping_on_signals
 
 if TYPE_CHECKING:
     from nullpoint.records.result import Result
@@ -281,7 +281,7 @@ def serve(
 
 
 def _default_folder(name: str) -> Path:
-    from nullpoint.lab.folders import default_folder
+    from nullpoint.lab.run.folders import default_folder
 
     return default_folder(name)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.instruments.base import Instrument
-from nullpoint.lab.bench_file import PERSON
+from nullpoint.lab.bench.file import PERSON
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.world import WORLDS
 

@@ -5,9 +5,9 @@ from contextlib import closing
 from pathlib import Path
 
 from nullpoint.errors import InputError, ReadingsError
-from nullpoint.lab import folders
-from nullpoint.lab.job import Values, header_of, parse_settings
-from nullpoint.lab.outputs import evaluate, write_outputs
+from nullpoint.lab.run import folders
+from nullpoint.lab.run.job import Values, header_of, parse_settings
+from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.result import Result

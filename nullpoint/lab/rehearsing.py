@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 from nullpoint import plugins
 from nullpoint.errors import InputError, MeasurementError
-from nullpoint.lab.forecast import imagine
-from nullpoint.lab.job import Job, Values, make_job
+from nullpoint.lab.run.forecast import imagine
+from nullpoint.lab.run.job import Job, Values, make_job
 from nullpoint.records.result import FORMAT, plain
 
 MAX_TRIALS = 1_000_000

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, overload
 
 from nullpoint.errors import InputError, NullpointError, PersonNeeded
-from nullpoint.lab import folders, running
-from nullpoint.lab.bench import sources_off
-from nullpoint.lab.bench_file import BenchFile
-from nullpoint.lab.console import say
-from nullpoint.lab.forecast import forecast
-from nullpoint.lab.job import (
+from nullpoint.lab.bench.file import BenchFile
+from nullpoint.lab.bench.instruments import sources_off
+from nullpoint.lab.run import folders, running
+from nullpoint.lab.run.console import say
+from nullpoint.lab.run.forecast import forecast
+from nullpoint.lab.run.job import (
     Job,
     Values,
     check_flags,
@@ -23,15 +23,15 @@ from nullpoint.lab.job import (
     stored_bench,
     todays_bench,
 )
-from nullpoint.lab.night import Night
-from nullpoint.lab.notifying import Notifier, staying_awake
-from nullpoint.lab.outputs import write_outputs
-from nullpoint.lab.planning import make_plan
-from nullpoint.lab.sequence_file import SequenceFile
-from nullpoint.lab.sequencing import Conditions, conducting, new_header, read_sequence
-from nullpoint.lab.session import Oversight, Progress
-from nullpoint.lab.signals import Stopped
-from nullpoint.lab.summary import summarise, write_summary
+from nullpoint.lab.run.notifying import Notifier, staying_awake
+from nullpoint.lab.run.outputs import write_outputs
+from nullpoint.lab.run.session import Oversight, Progress
+from nullpoint.lab.run.signals import Stopped
+from nullpoint.lab.sequence.conductor import Conditions, conducting, new_header, read_sequence
+from nullpoint.lab.sequence.file import SequenceFile
+from nullpoint.lab.sequence.plan import make_plan
+from nullpoint.lab.sequence.script import Night
+from nullpoint.lab.sequence.summary import summarise, write_summary
 from nullpoint.records.journal import FILE_NAME, Entry, read_entries
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord

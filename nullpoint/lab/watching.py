@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import InputError, NullpointError
-from nullpoint.lab.folders import is_live
-from nullpoint.lab.outputs import evaluate
-from nullpoint.lab.session import Progress
-from nullpoint.lab.summary import summarise
+from nullpoint.lab.run.folders import is_live
+from nullpoint.lab.run.outputs import evaluate
+from nullpoint.lab.run.session import Progress
+from nullpoint.lab.sequence.summary import summarise
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.journal import FILE_NAME, read_entries

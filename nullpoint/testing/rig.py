@@ -11,9 +11,9 @@ from nullpoint.drivers.transport.ports import Ports
 from nullpoint.drivers.transport.visa_port import VisaPort
 from nullpoint.instruments.by_hand import FORMS
 from nullpoint.instruments.roles import NullVoltmeter, Switch
-from nullpoint.lab.access import Access
-from nullpoint.lab.bench import Bench
-from nullpoint.lab.bench_file import entry_of
+from nullpoint.lab.bench.file import entry_of
+from nullpoint.lab.bench.instruments import Bench
+from nullpoint.lab.run.access import Access
 from nullpoint.sim_backends.physics.noise import Dice
 from nullpoint.sim_backends.simulation import Simulation
 from nullpoint.sim_backends.twin import TWINS

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import nullpoint
 from nullpoint import InputError
-from nullpoint.lab.bench_file import BenchFile
+from nullpoint.lab.bench.file import BenchFile
 from nullpoint.testing.checks import holds_truth
 from tests.support import BENCH, SHORT, write
 

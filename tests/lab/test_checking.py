@@ -21,7 +21,7 @@ def test_a_new_bench_file_dry_runs_as_it_is_and_with_every_option_uncommented(na
     text = nullpoint.init(name, "b.toml")
     assert nullpoint.run(name, bench="b.toml", sim=True, seed=1).status == "complete"
     write("all.toml", re.sub(r"(?m)^# (\w+ = .*   # )", r"\1", text))
-    assert nullpoint.lab.bench_file.BenchFile.read("all.toml").entries
+    assert nullpoint.lab.bench.file.BenchFile.read("all.toml").entries
     with pytest.raises(nullpoint.InputError, match="exists already"):
         nullpoint.init(name, "b.toml")
 

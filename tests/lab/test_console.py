@@ -4,7 +4,7 @@ import pytest
 
 from nullpoint.errors import PersonNeeded
 from nullpoint.instruments.operator import Request
-from nullpoint.lab.console import ConsoleOperator
+from nullpoint.lab.run.console import ConsoleOperator
 
 
 def test_a_number_is_asked_for_until_it_has_its_unit(monkeypatch, capsys):

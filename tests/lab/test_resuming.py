@@ -14,8 +14,8 @@ import pyvisa
 import nullpoint
 from nullpoint import InputError, MeasurementError
 from nullpoint.errors import PersonNeeded
-from nullpoint.lab import signals
-from nullpoint.lab.bench_file import BenchFile
+from nullpoint.lab.bench.file import BenchFile
+from nullpoint.lab.run import signals
 from nullpoint.records.journal import Journal
 from nullpoint.sim_backends.faults import BUS_FAULTS
 from nullpoint.testing.checks import holds_truth, readings, result_in
@@ -234,7 +234,7 @@ def test_the_bench_must_be_the_same_but_may_have_moved(monkeypatch):
 def test_a_refused_resume_still_turns_rf_off(monkeypatch):
     with nullpoint.serve("insertion-loss", "b.toml") as path:
         with monkeypatch.context() as patch:
-            patch.setattr("nullpoint.lab.bench.Bench.make_safe", lambda bench: [])
+            patch.setattr("nullpoint.lab.bench.instruments.Bench.make_safe", lambda bench: [])
             interrupted(bench=path)
         assert rf_is_on()
         with pytest.raises(InputError, match="fixed_resistor"):

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 import nullpoint
 from nullpoint import InputError, MeasurementError, Quantity
 from nullpoint.errors import PersonNeeded
-from nullpoint.lab import notifying
-from nullpoint.lab.timetable import next_after, parse_moment
-from nullpoint.lab.verdicts import judge
+from nullpoint.lab.run import notifying
+from nullpoint.lab.sequence.timetable import next_after, parse_moment
+from nullpoint.lab.sequence.verdicts import judge
 from nullpoint.procedures.attenuation.insertion_loss import InsertionLoss
 from nullpoint.testing.checks import result_in
 from tests.lab.test_resuming import AUTOMATIC, rf_is_on, snapshot

@@ -9,7 +9,7 @@ import pyvisa
 
 import nullpoint
 from nullpoint import InputError, MeasurementError
-from nullpoint.lab.bench_file import BenchFile
+from nullpoint.lab.bench.file import BenchFile
 from nullpoint.testing.checks import holds_truth
 from tests.support import BENCH, COMMAND, ROOT, SHORT, SHORT_FLAGS, command, posix_only, write
 
@@ -196,7 +196,7 @@ driver = "person"
 
         write("lab.py", self.SOURCE)
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("nullpoint.lab.access.ConsoleOperator", Obliging)
+            patch.setattr("nullpoint.lab.run.access.ConsoleOperator", Obliging)
             patch.setattr("nullpoint.clock.real_sleep", lambda seconds: None)
             return nullpoint.run("insertion-loss", bench=write("b.toml", text), **options)
 

@@ -8,8 +8,8 @@ import pytest
 
 import nullpoint
 from nullpoint.clock import SimulatedClock
-from nullpoint.lab.access import simulate
-from nullpoint.lab.job import make_job
+from nullpoint.lab.run.access import simulate
+from nullpoint.lab.run.job import make_job
 from nullpoint.sim_backends.physics.thermistor import ROOM, CompensatedBridge, Thermistor
 
 

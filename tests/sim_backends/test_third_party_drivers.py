@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 import nullpoint
-from nullpoint.lab.bench_file import BenchFile
+from nullpoint.lab.bench.file import BenchFile
 from tests.support import BENCH, write
 
 pytestmark = pytest.mark.filterwarnings("ignore")

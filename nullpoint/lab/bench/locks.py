@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nullpoint.drivers.transport.connection import canonical
 from nullpoint.errors import MeasurementError
-from nullpoint.lab.bench_file import Entry
+from nullpoint.lab.bench.file import Entry
 
 _held = threading.local()
 

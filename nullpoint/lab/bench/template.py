@@ -8,8 +8,8 @@ from typing import Any
 
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import InputError
-from nullpoint.lab.bench_file import FORMAT, PERSON, Entry
-from nullpoint.lab.job import usual_bench
+from nullpoint.lab.bench.file import FORMAT, PERSON, Entry
+from nullpoint.lab.run.job import usual_bench
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.files import write_text
 

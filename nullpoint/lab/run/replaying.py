@@ -12,11 +12,11 @@ from nullpoint import errors
 from nullpoint.clock import SimulatedClock
 from nullpoint.drivers.transport.visa_port import VisaPort
 from nullpoint.errors import InputError, MeasurementError, NullpointError, excerpt
-from nullpoint.lab.access import Access
-from nullpoint.lab.console import ConsoleOperator
-from nullpoint.lab.job import Job, Values, parse_settings
-from nullpoint.lab.outputs import evaluate
-from nullpoint.lab.session import Session
+from nullpoint.lab.run.access import Access
+from nullpoint.lab.run.console import ConsoleOperator
+from nullpoint.lab.run.job import Job, Values, parse_settings
+from nullpoint.lab.run.outputs import evaluate
+from nullpoint.lab.run.session import Session
 from nullpoint.records.journal import Entry, read_entries, read_traffic
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 
 from nullpoint.errors import InputError
-from nullpoint.lab.job import Values
-from nullpoint.lab.sequencing import Conductor
+from nullpoint.lab.run.job import Values
+from nullpoint.lab.sequence.conductor import Conductor
 from nullpoint.records.result import Result
 from nullpoint.records.sequence_result import SequenceResult
 from nullpoint.units import parse_quantity

@@ -9,11 +9,11 @@ from typing import Any
 
 from nullpoint.drivers.base import BusDriver
 from nullpoint.errors import Garbled, InputError, NullpointError, Silent
-from nullpoint.lab.access import Access, reach_real
-from nullpoint.lab.bench import Bench
-from nullpoint.lab.bench_file import BenchFile, Entry
-from nullpoint.lab.job import Job, parse_settings
-from nullpoint.lab.session import Session
+from nullpoint.lab.bench.file import BenchFile, Entry
+from nullpoint.lab.bench.instruments import Bench
+from nullpoint.lab.run.access import Access, reach_real
+from nullpoint.lab.run.job import Job, parse_settings
+from nullpoint.lab.run.session import Session
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry as JournalEntry
 from nullpoint.records.result import FORMAT

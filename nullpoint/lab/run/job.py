@@ -15,7 +15,7 @@ from nullpoint import plugins
 from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.users_class import UsersClass
 from nullpoint.errors import InputError
-from nullpoint.lab.bench_file import PERSON, BenchFile, Entry, entry_of, role_kinds
+from nullpoint.lab.bench.file import PERSON, BenchFile, Entry, entry_of, role_kinds
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.faults import parse_rates

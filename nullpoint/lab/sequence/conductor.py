@@ -17,20 +17,20 @@ from typing import Any
 from nullpoint import plugins
 from nullpoint.clock import Clock, SimulatedClock
 from nullpoint.errors import Halted, InputError, MeasurementError, NullpointError, OutOfTime, PersonNeeded
-from nullpoint.lab import folders, running
-from nullpoint.lab.access import Access, reach_real
-from nullpoint.lab.bench import open_briefly
-from nullpoint.lab.bench_file import BenchFile
-from nullpoint.lab.console import say
-from nullpoint.lab.forecast import forecast
-from nullpoint.lab.job import Job, Values, bench_header, make_job
-from nullpoint.lab.notifying import staying_awake
-from nullpoint.lab.outputs import outputs_are_current
-from nullpoint.lab.session import Oversight, Progress, confirmation
-from nullpoint.lab.signals import Stopped, stopping_on_signals
-from nullpoint.lab.summary import summarise, write_summary
-from nullpoint.lab.timetable import next_after, parse_moment
-from nullpoint.lab.verdicts import Limits, parse_limits
+from nullpoint.lab.bench.file import BenchFile
+from nullpoint.lab.bench.instruments import open_briefly
+from nullpoint.lab.run import folders, running
+from nullpoint.lab.run.access import Access, reach_real
+from nullpoint.lab.run.console import say
+from nullpoint.lab.run.forecast import forecast
+from nullpoint.lab.run.job import Job, Values, bench_header, make_job
+from nullpoint.lab.run.notifying import staying_awake
+from nullpoint.lab.run.outputs import outputs_are_current
+from nullpoint.lab.run.session import Oversight, Progress, confirmation
+from nullpoint.lab.run.signals import Stopped, stopping_on_signals
+from nullpoint.lab.sequence.summary import summarise, write_summary
+from nullpoint.lab.sequence.timetable import next_after, parse_moment
+from nullpoint.lab.sequence.verdicts import Limits, parse_limits
 from nullpoint.records.journal import FILE_NAME, Entry, Journal, read_entries
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 from nullpoint.errors import InputError, OutOfTime, PersonNeeded
 from nullpoint.instruments.operator import Request
-from nullpoint.lab.access import Access
-from nullpoint.lab.bench import Bench
-from nullpoint.lab.job import Job
-from nullpoint.lab.notifying import Notifier
+from nullpoint.lab.bench.instruments import Bench
+from nullpoint.lab.run.access import Access
+from nullpoint.lab.run.job import Job
+from nullpoint.lab.run.notifying import Notifier
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from nullpoint.errors import InputError
-from nullpoint.lab.timetable import Moment
+from nullpoint.lab.sequence.timetable import Moment
 from nullpoint.models import Model, Seconds
 from nullpoint.records.toml_file import parse_toml, read_toml_text
 

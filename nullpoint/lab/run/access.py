@@ -13,11 +13,11 @@ from nullpoint.drivers.transport.port import Framing, Port
 from nullpoint.drivers.transport.ports import Ports
 from nullpoint.drivers.transport.visa_port import VisaPort
 from nullpoint.instruments.operator import Operator
-from nullpoint.lab.bench_file import BenchFile, Entry
-from nullpoint.lab.console import ConsoleOperator
-from nullpoint.lab.job import Job
-from nullpoint.lab.locks import holding
-from nullpoint.lab.served import ServedBench
+from nullpoint.lab.bench.file import BenchFile, Entry
+from nullpoint.lab.bench.locks import holding
+from nullpoint.lab.bench.remote_control import ServedBench
+from nullpoint.lab.run.console import ConsoleOperator
+from nullpoint.lab.run.job import Job
 from nullpoint.records.tape import Tape
 from nullpoint.sim_backends.physics.noise import Dice
 from nullpoint.sim_backends.simulation import Simulation

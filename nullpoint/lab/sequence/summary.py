@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from nullpoint.lab.outputs import evaluate
-from nullpoint.lab.verdicts import judge
+from nullpoint.lab.run.outputs import evaluate
+from nullpoint.lab.sequence.verdicts import judge
 from nullpoint.records.files import to_csv, to_json, write_text
 from nullpoint.records.journal import FILE_NAME, Entry
 from nullpoint.records.result import Result

@@ -14,8 +14,8 @@ from nullpoint.drivers.transport.wire import Wire
 from nullpoint.errors import BusError, Disturbed, InputError, MeasurementError, NullpointError
 from nullpoint.instruments.base import Instrument, Place
 from nullpoint.instruments.operator import Operator
-from nullpoint.lab.access import Access, reach_real
-from nullpoint.lab.bench_file import BenchFile, Entry
+from nullpoint.lab.bench.file import BenchFile, Entry
+from nullpoint.lab.run.access import Access, reach_real
 
 
 class Bench:

@@ -7,10 +7,10 @@ from datetime import date
 from typing import Any
 
 from nullpoint.errors import InputError, MeasurementError
-from nullpoint.lab.access import reach
-from nullpoint.lab.job import Job, Simulated
-from nullpoint.lab.outputs import evaluate
-from nullpoint.lab.session import Session, log
+from nullpoint.lab.run.access import reach
+from nullpoint.lab.run.job import Job, Simulated
+from nullpoint.lab.run.outputs import evaluate
+from nullpoint.lab.run.session import Session, log
 from nullpoint.records.journal import Entry
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord

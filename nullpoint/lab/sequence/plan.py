@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import Halted, InputError, MeasurementError, suggestion
-from nullpoint.lab.forecast import Forecast, forecast
-from nullpoint.lab.job import Values
-from nullpoint.lab.sequence_file import SequenceFile, Step
-from nullpoint.lab.sequencing import Conditions, Conductor, Task
-from nullpoint.lab.verdicts import parse_limits
+from nullpoint.lab.run.forecast import Forecast, forecast
+from nullpoint.lab.run.job import Values
+from nullpoint.lab.sequence.conductor import Conditions, Conductor, Task
+from nullpoint.lab.sequence.file import SequenceFile, Step
+from nullpoint.lab.sequence.verdicts import parse_limits
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.sim_backends.world import WORLDS

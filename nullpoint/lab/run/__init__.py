@@ -1,0 +1,1 @@
+"""One run: its job, its session with the bench and the operator, its folder, resume and replay."""

@@ -1,0 +1,1 @@
+"""Several runs in order, from a file or a script."""
