@@ -4,6 +4,7 @@ from nullpoint.analysis.terms import any_phase, combined, mean_of, standard, wit
 from nullpoint.drivers.base import BusDriver
 from nullpoint.drivers.transport.dialect import Dialect, Setting, near, number
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.base import Options
 from nullpoint.instruments.roles import (
     Attenuator,
@@ -38,7 +39,6 @@ from nullpoint.models import (
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.repeat_plots import single
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.table import Reading
 from nullpoint.sim_backends.parts import (
     DcFeed,
     Knob,

@@ -15,9 +15,9 @@ from nullpoint.analysis.budget import Budget, rectangular
 from nullpoint.analysis.drift import PROBABLE, DriftFit, Pooled, fit_drift, pool, weighted_mean
 from nullpoint.analysis.mismatch import DB_PER_NEPER, insertion_mismatch, reflection_of
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.models import Decibels, Fraction, Model, Volts
 from nullpoint.records.result import Quantity
-from nullpoint.records.table import Reading
 
 LINEAR_RANGE = 10.0
 CALIBRATED_RANGE = 20.0

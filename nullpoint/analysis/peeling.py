@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nullpoint.records.masks import runs
+from nullpoint.formats.masks import runs
 from nullpoint.units import GAUSSIAN_RISE
 
 Array = Any

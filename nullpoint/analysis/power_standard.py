@@ -12,10 +12,10 @@ from pydantic import Field
 from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.calibration import read_calibration, reflection_at
+from nullpoint.formats.table import Reading
 from nullpoint.models import File, Fraction, Hertz, Model
-from nullpoint.records.calibration import read_calibration, reflection_at
 from nullpoint.records.exhibits import Listing
-from nullpoint.records.table import Reading
 
 Array = Any
 FULL_LEVEL = 10e-3

@@ -11,8 +11,8 @@ from pydantic import Field
 from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.models import Fraction, Hertz, Metres, Model, Seconds, Volts
-from nullpoint.records.table import Reading
 from nullpoint.units import LIGHT
 
 Array = Any

@@ -12,9 +12,9 @@ from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.mismatch import DB_PER_NEPER, mismatch_limits, reflection_of, step_mismatch
 from nullpoint.analysis.repeats import SINGLE, add_mean, grouped
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.models import Decibels, Model
 from nullpoint.records.result import Quantity
-from nullpoint.records.table import Reading
 
 Array = Any
 DEGREES_PER_DB = math.degrees(1 / DB_PER_NEPER)

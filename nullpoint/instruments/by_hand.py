@@ -191,7 +191,7 @@ class ScopeByHand(ByHand, SpecifiedScope):
 
 
 def _saved(path: Path, channel: int) -> list[Any]:
-    from nullpoint.records.waveform import read_waveform
+    from nullpoint.formats.waveform import read_waveform
 
     try:
         saved = read_waveform(path, channel, only_one_will_do=True)

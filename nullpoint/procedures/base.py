@@ -12,13 +12,13 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar, get_args, get_type
 from nullpoint.catalogue import Catalogue
 from nullpoint.clock import Clock
 from nullpoint.errors import Disturbed, Halted, MeasurementError
+from nullpoint.formats.table import Reading, Table, join, read_table
 from nullpoint.instruments.operator import Operator, Request
 from nullpoint.instruments.roles import Role
 from nullpoint.models import Model
 from nullpoint.records.exhibits import Listing, Plot
 from nullpoint.records.result import Quantity
 from nullpoint.records.run_record import RunRecord
-from nullpoint.records.table import Reading, Table, join, read_table
 
 S = TypeVar("S", bound=Model)
 B = TypeVar("B")

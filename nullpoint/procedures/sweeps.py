@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from nullpoint.formats.masks import runs
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
-from nullpoint.records.masks import runs
 from nullpoint.records.result import Quantity
 from nullpoint.units import format_quantity, scale_for
 

@@ -1,1 +1,1 @@
-"""The journal, results, and readers and writers of users' files."""
+"""Our own records: the journal, the tape and the result."""

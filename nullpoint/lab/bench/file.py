@@ -14,12 +14,12 @@ from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.transport.connection import Connection, canonical
 from nullpoint.drivers.users_class import UsersClass, adopt
 from nullpoint.errors import InputError, excerpt, suggestion
+from nullpoint.formats.toml_file import parse_toml, read_toml_text
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.by_hand import FORMS
 from nullpoint.instruments.roles import Role
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
-from nullpoint.records.toml_file import parse_toml, read_toml_text
 
 FORMAT = 1
 PERSON = "person"

@@ -12,13 +12,13 @@ from nullpoint.clock import JumpingClock, RealClock
 from nullpoint.drivers.transport.connection import Connection
 from nullpoint.drivers.users_class import UsersClass
 from nullpoint.errors import InputError
+from nullpoint.formats.toml_file import read_toml_text
 from nullpoint.lab.bench.file import FORMAT
 from nullpoint.lab.bench.template import toml_table
 from nullpoint.lab.run.access import simulate, twin_addresses
 from nullpoint.lab.run.job import Job, Values, make_job, usual_bench
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.files import write_text
-from nullpoint.records.toml_file import read_toml_text
 from nullpoint.sim_backends.server import Server
 from nullpoint.sim_backends.visa_library import SimulatedVisa
 

@@ -11,9 +11,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from nullpoint.errors import InputError
+from nullpoint.formats.toml_file import parse_toml, read_toml_text
 from nullpoint.lab.sequence.timetable import Moment
 from nullpoint.models import Model, Seconds
-from nullpoint.records.toml_file import parse_toml, read_toml_text
 
 FORMAT = 1
 MAX_RUNS = 10_000

@@ -17,6 +17,7 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER, reflection_of, step_mismat
 from nullpoint.analysis.power_standard import FULL_LEVEL
 from nullpoint.analysis.repeats import grouped
 from nullpoint.errors import Disturbed, ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch
 from nullpoint.models import Decibels, Fraction, Frequencies, Hertz, Listed, Model, Watts
 from nullpoint.procedures import metering
@@ -25,7 +26,6 @@ from nullpoint.procedures.power import standards
 from nullpoint.procedures.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.result import Quantity
-from nullpoint.records.table import Reading
 from nullpoint.units import format_quantity
 
 LINEAR_RANGE = 20.0

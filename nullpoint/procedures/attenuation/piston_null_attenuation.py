@@ -14,13 +14,13 @@ from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.steps import DEGREES_PER_DB, Ports, StepReading, Steps
 from nullpoint.errors import InputError
+from nullpoint.formats.grid import read_bare_rows
+from nullpoint.formats.table import Table, is_table_of
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Decibels, Degrees, Frequency
 from nullpoint.procedures.attenuation import stepping
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, turned
-from nullpoint.records.grid import read_bare_rows
-from nullpoint.records.table import Table, is_table_of
 
 PATHS = {"device": "Connect the DEVICE.", "blocked": "Take the device out, and TERMINATE both ports."}
 

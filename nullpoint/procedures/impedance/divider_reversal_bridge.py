@@ -11,12 +11,12 @@ from pydantic import Field
 
 from nullpoint.analysis import terms
 from nullpoint.analysis.repeats import doubts, paired
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Farads, Fraction, Frequency, Henries, Model, Ohms
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.nulling import Control, Linear, LockIn, Nuller, turned
 from nullpoint.procedures.repeat_plots import repeats_plot
-from nullpoint.records.table import Reading
 
 WAYS = {"normal": "Fit the divider the NORMAL way round.", "reversed": "Refit the divider END FOR END."}
 

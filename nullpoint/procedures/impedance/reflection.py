@@ -9,11 +9,11 @@ from pydantic import Field
 from nullpoint.analysis import terms
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.models import Decibels, Fraction, Frequency, Model, Watts
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.repeat_plots import single
 from nullpoint.records.result import Term
-from nullpoint.records.table import Reading
 
 
 class RatioConditions(Model):

@@ -17,6 +17,8 @@ from nullpoint.analysis.edges import find_edge
 from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
 from nullpoint.analysis.repeats import SINGLE
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.masks import runs
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Fraction, Metres, Ohms, Seconds, Volts
 from nullpoint.procedures.base import Findings, Procedure
@@ -24,8 +26,6 @@ from nullpoint.procedures.pulse import captures
 from nullpoint.procedures.pulse.captures import Capture
 from nullpoint.procedures.sweeps import band_plot, sweep_csv
 from nullpoint.records.exhibits import Listing
-from nullpoint.records.masks import runs
-from nullpoint.records.table import Table
 from nullpoint.units import LIGHT
 
 MAX_LAYERS = 4000

@@ -13,13 +13,13 @@ from nullpoint.analysis.jacobian import axis_quantity
 from nullpoint.analysis.long_sample import REPORTED_SNR, Conditions, minimum_length
 from nullpoint.analysis.scans import Scan
 from nullpoint.errors import InputError
+from nullpoint.formats.table import Table, is_table_of
 from nullpoint.models import Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Listing, Plot, Series
-from nullpoint.records.table import Table, is_table_of
 from nullpoint.units import LIGHT, format_quantity
 
 

@@ -12,15 +12,15 @@ from nullpoint.analysis.jacobian import axis_quantity
 from nullpoint.analysis.lines import parse_line
 from nullpoint.analysis.permittivity import Conditions, Evidence, MaterialReading, Sample
 from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.network import is_network, read_network, to_touchstone
+from nullpoint.formats.table import Table, is_table_of
 from nullpoint.models import Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.network import is_network, read_network, to_touchstone
 from nullpoint.records.result import Quantity
-from nullpoint.records.table import Table, is_table_of
 
 PARTS = {"eps_real": "ε'", "eps_loss": "ε''", "mu_real": "μ'", "mu_loss": "μ''"}
 

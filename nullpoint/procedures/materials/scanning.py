@@ -12,13 +12,13 @@ from pydantic import Field
 
 from nullpoint.analysis.scans import Scan, ScanConditions
 from nullpoint.errors import InputError
+from nullpoint.formats.table import Table
+from nullpoint.formats.waveform import read_waveform
 from nullpoint.instruments.roles import Role, SamplingScope, Switch, Window
 from nullpoint.models import Model, Seconds, Volts
 from nullpoint.procedures.base import Procedure
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
-from nullpoint.records.table import Table
-from nullpoint.records.waveform import read_waveform
 
 R = TypeVar("R", bound=Scan)
 MARKER_SPAN = 2.5e-9

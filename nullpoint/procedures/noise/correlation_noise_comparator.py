@@ -13,12 +13,12 @@ from nullpoint.analysis import terms
 from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.repeats import paired
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, Switch
 from nullpoint.models import Decibels, Hertz, Kelvins, KelvinSpan, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.nulling import Control, Exponential, Nuller, turned
 from nullpoint.procedures.repeat_plots import single
-from nullpoint.records.table import Reading
 
 SAMPLES = 10
 PORT = {

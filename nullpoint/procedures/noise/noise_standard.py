@@ -5,7 +5,7 @@ from typing import Any
 
 from nullpoint.analysis.budget import rectangular
 from nullpoint.errors import InputError
-from nullpoint.records.noise_result import read_noise_result
+from nullpoint.formats.noise_result import read_noise_result
 from nullpoint.units import format_quantity
 
 T0 = 290.0

@@ -12,6 +12,7 @@ from pydantic import Field
 from nullpoint.analysis import terms
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading, Table, with_defaults
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Decibels, File, Frequency, Kelvins, KelvinSpan, Model, Seconds
 from nullpoint.procedures.base import Findings, Procedure
@@ -19,7 +20,6 @@ from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
 from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, turned
 from nullpoint.procedures.repeat_plots import single
-from nullpoint.records.table import Reading, Table, with_defaults
 
 PER_DECIBEL = math.log(10) / 10
 PORT = {"device": "Connect the UNKNOWN source.", "standard": "Connect the STANDARD."}

@@ -14,12 +14,12 @@ from pydantic import Field
 from nullpoint.analysis import terms
 from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Fraction, Hertz, Kelvins, KelvinSpan, Metres, Model
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.nulling import turned
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.table import Reading
 from nullpoint.units import ICE
 
 INCH = 0.0254

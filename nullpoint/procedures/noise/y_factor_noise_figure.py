@@ -15,13 +15,13 @@ from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.repeats import add_mean, grouped, paired
 from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.table import Reading, Table, with_defaults
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Decibels, File, Fraction, Frequency, Kelvins, KelvinSpan, Model, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.table import Reading, Table, with_defaults
 
 PATHS = {
     "zero": "Turn the receiver's gain right DOWN, for the detector's zero.",

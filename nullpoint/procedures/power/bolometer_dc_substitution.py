@@ -16,13 +16,13 @@ from nullpoint.analysis.power_standard import StandardConditions, StandardReadin
 from nullpoint.analysis.repeats import add_mean
 from nullpoint.analysis.substitution import compensated_power, substituted_power
 from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import Fraction, Frequency, Ohms, Volts, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.repeat_plots import repeats_plot
-from nullpoint.records.table import Table
 
 
 class Conditions(StandardConditions):

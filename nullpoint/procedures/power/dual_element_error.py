@@ -10,13 +10,13 @@ from pydantic import Field
 
 from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
 from nullpoint.analysis.repeats import doubts, grouped
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, Role
 from nullpoint.models import Frequency, Listed, Model, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.sweeps import band_plot
-from nullpoint.records.table import Reading
 
 
 class Settings(Model):

@@ -15,13 +15,13 @@ from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.analysis.settling import predict
 from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Decibels, Fraction, Frequency, Model, Ohms, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.repeat_plots import repeats_plot
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.table import Reading
 
 LOAD = 50.0
 NEAR_NULL = 0.01

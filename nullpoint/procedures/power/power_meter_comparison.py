@@ -16,16 +16,16 @@ from nullpoint.analysis.mismatch import power_ratio_limits
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.calibration import ORIGIN, reflection_at
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import File, Fraction, Frequencies, Hertz, Watts
 from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.sweeps import band_plot
-from nullpoint.records.calibration import ORIGIN, reflection_at
 from nullpoint.records.files import to_csv
 from nullpoint.records.result import Quantity
-from nullpoint.records.table import Table
 from nullpoint.units import format_quantity
 
 POOR_REPEATABILITY = 0.005

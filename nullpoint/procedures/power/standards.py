@@ -7,9 +7,9 @@ from pydantic import Field
 
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading, standard_columns
 from nullpoint.errors import InputError
+from nullpoint.formats.table import Table, with_defaults
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role
 from nullpoint.models import Watts
-from nullpoint.records.table import Table, with_defaults
 
 R = TypeVar("R", bound=StandardReading)
 MountLevel = Annotated[Watts, Field(ge=1e-6, le=10.1e-3)]

@@ -16,13 +16,13 @@ from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import add_mean, grouped
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import Frequency, Watts
 from nullpoint.procedures import metering, tuning
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.repeat_plots import repeats_plot
-from nullpoint.records.table import Table
 
 
 class Conditions(StandardConditions, tuning.ShortConditions):

@@ -10,11 +10,11 @@ from pydantic import Field
 
 from nullpoint.analysis.edges import Direction, Edge, find_edge
 from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.table import Reading, Table, is_table_of, join, read_table
+from nullpoint.formats.waveform import read_waveform
 from nullpoint.instruments.roles import Role, SamplingScope, Window
 from nullpoint.models import Fraction, Model, Seconds, Volts
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.table import Reading, Table, is_table_of, join, read_table
-from nullpoint.records.waveform import read_waveform
 from nullpoint.units import scale_for
 
 MAX_POINTS = 20_000

@@ -17,6 +17,7 @@ from nullpoint.analysis.deconvolution import fit_transfer
 from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.repeats import add_mean
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Frequencies, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
@@ -24,7 +25,6 @@ from nullpoint.procedures.pulse import captures
 from nullpoint.procedures.pulse.captures import Capture
 from nullpoint.procedures.sweeps import band_plot
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.table import Table
 from nullpoint.units import LIGHT
 
 HALF_TIME = 1.099055

@@ -12,6 +12,7 @@ from nullpoint.analysis import terms
 from nullpoint.analysis.edges import find_edge, shorth
 from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window
 from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Seconds, Volts, Watts
 from nullpoint.procedures import metering
@@ -19,7 +20,6 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import captures
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
 from nullpoint.procedures.repeat_plots import repeats_plot
-from nullpoint.records.table import Reading
 
 
 class Conditions(PeakConditions):

@@ -6,11 +6,11 @@ from typing import ClassVar
 from pydantic import Field
 
 from nullpoint.analysis import terms
+from nullpoint.formats.table import Reading
 from nullpoint.models import Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
 from nullpoint.procedures.repeat_plots import single
-from nullpoint.records.table import Reading
 
 
 class Settings(slideback.SlidebackConditions):

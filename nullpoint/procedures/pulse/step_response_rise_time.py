@@ -15,6 +15,7 @@ from nullpoint.analysis import terms
 from nullpoint.analysis.deconvolution import EDGE_MODELS, fit_transfer, step_response
 from nullpoint.analysis.edges import RESOLVED, Direction, Edge, find_edge
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, Role, Switch
 from nullpoint.models import Metres
 from nullpoint.procedures.base import Findings, Procedure
@@ -22,7 +23,6 @@ from nullpoint.procedures.pulse import captures
 from nullpoint.procedures.pulse.captures import Capture
 from nullpoint.procedures.repeat_plots import listing
 from nullpoint.records.result import Term
-from nullpoint.records.table import Table
 from nullpoint.units import LIGHT
 
 AIR = 1.000325

@@ -12,12 +12,12 @@ from pydantic import Field, model_validator
 from nullpoint.analysis import terms
 from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Fraction, Ohms, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
 from nullpoint.procedures.repeat_plots import repeats_plot
-from nullpoint.records.table import Reading
 
 INPUT_STEP = 0.04
 MAX_JUNCTION_POWER = 1.0

@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from nullpoint.formats.noise_result import read_noise_result
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Decibels, DecibelsPerHour, Kelvins
-from nullpoint.records.noise_result import read_noise_result
 from nullpoint.sim_backends.benches.null_bench import NullBench, NullEffects, stage_for
 from nullpoint.sim_backends.parts import DcFeed, Phasor, Selector, Terminals
 from nullpoint.sim_backends.physics.networks import TwoPort, scatter

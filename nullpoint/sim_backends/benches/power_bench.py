@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import Field
 
+from nullpoint.formats.calibration import read_calibration, reflection_at
 from nullpoint.models import Decibels, Seconds
-from nullpoint.records.calibration import read_calibration, reflection_at
 from nullpoint.sim_backends.parts import RfFeed
 from nullpoint.sim_backends.physics.bolometer import THERMISTOR, Bolometer
 from nullpoint.sim_backends.physics.networks import any_phase, scatter

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from nullpoint.errors import InputError, excerpt
-from nullpoint.records import cells
-from nullpoint.records.files import decode, read_bytes, read_head
-from nullpoint.records.grid import MAX_BYTES, MAX_ROWS, read_grid
+from nullpoint.formats import cells
+from nullpoint.formats.grid import MAX_BYTES, MAX_ROWS, read_grid
+from nullpoint.formats.text import decode, read_bytes, read_head
 from nullpoint.units import parse_quantity
 
 _PARTS = {

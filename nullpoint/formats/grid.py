@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import InputError, excerpt
-from nullpoint.records.cells import is_number, tidy
-from nullpoint.records.files import decode, read_bytes
+from nullpoint.formats.cells import is_number, tidy
+from nullpoint.formats.text import decode, read_bytes
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 100_000

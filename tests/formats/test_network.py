@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nullpoint import InputError
-from nullpoint.records.network import read_network, to_touchstone
+from nullpoint.formats.network import read_network, to_touchstone
 from tests.support import shared, write
 
 LINE = " 0.1 0.2 0.7 -0.3 0.7 -0.3 0.1 0.2\n"

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from nullpoint.errors import InputError, excerpt
-from nullpoint.records.cells import is_number, tidy
-from nullpoint.records.files import decode, encoding_of, read_head
+from nullpoint.formats.cells import is_number, tidy
+from nullpoint.formats.text import decode, encoding_of, read_head
 from nullpoint.units import parse_quantity
 
 MAX_POINTS = 20_000_000

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import InputError, excerpt
-from nullpoint.records.files import decode, read_bytes
+from nullpoint.formats.text import decode, read_bytes
 
 MAX_BYTES = 250_000
 MAX_NESTING = 16

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nullpoint.errors import InputError
-from nullpoint.records.files import read_bytes
+from nullpoint.formats.text import read_bytes
 from nullpoint.records.result import FORMAT
 
 SOURCES = ("thermal-noise-standard", "switching-radiometer", "correlation-noise-comparator")

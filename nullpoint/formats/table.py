@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar, get_origin
 
 from nullpoint.errors import InputError, excerpt
+from nullpoint.formats import cells
+from nullpoint.formats.grid import Grid, read_grid
+from nullpoint.formats.text import read_head
 from nullpoint.models import Model, Seconds, plain_type
-from nullpoint.records import cells
-from nullpoint.records.files import read_head
-from nullpoint.records.grid import Grid, read_grid
 from nullpoint.units import dbm_to_watts, parse_quantity
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from nullpoint.errors import InputError
-from nullpoint.records.files import read_head
-from nullpoint.records.waveform_text import MAX_POINTS
+from nullpoint.formats.text import read_head
+from nullpoint.formats.waveform_text import MAX_POINTS
 
 Record = tuple[float, float, Any, str, bool]
 """Start, interval, volts, the channel's name, and whether a code is at its limit."""

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nullpoint import InputError
-from nullpoint.records import waveform_text
-from nullpoint.records.waveform import read_waveform
+from nullpoint.formats import waveform_text
+from nullpoint.formats.waveform import read_waveform
 from tests.support import shared, write
 
 TIMES = -2e-8 + 1e-9 * np.arange(60)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nullpoint import InputError
-from nullpoint.records.calibration import read_calibration, reflection_at
+from nullpoint.formats.calibration import read_calibration, reflection_at
 from tests.support import shared, write
 
 

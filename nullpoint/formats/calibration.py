@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from nullpoint.errors import InputError
-from nullpoint.records import cells
-from nullpoint.records.files import read_bytes
-from nullpoint.records.grid import MAX_BYTES, Grid, read_grid, text_of
-from nullpoint.records.network import read_network
+from nullpoint.formats import cells
+from nullpoint.formats.grid import MAX_BYTES, Grid, read_grid, text_of
+from nullpoint.formats.network import read_network
+from nullpoint.formats.text import read_bytes
 from nullpoint.units import format_quantity, parse_quantity
 
 ORIGIN = "# origin:"

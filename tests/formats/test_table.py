@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import nullpoint
 from nullpoint import InputError
 from nullpoint.analysis.insertion_loss import NullReading
-from nullpoint.records import grid
-from nullpoint.records.table import read_table
+from nullpoint.formats import grid
+from nullpoint.formats.table import read_table
 from tests.support import PART_239, reduced, write
 
 RATIOS = [f"{ratio:.5f}" for ratio in PART_239]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from nullpoint.errors import InputError
-from nullpoint.records import waveform_binary, waveform_text
-from nullpoint.records.files import read_head, require_size
-from nullpoint.records.masks import runs
+from nullpoint.formats import waveform_binary, waveform_text
+from nullpoint.formats.masks import runs
+from nullpoint.formats.text import read_head, require_size
 
 MAX_BYTES = 600_000_000
 MAX_POINTS = waveform_text.MAX_POINTS
