@@ -9,8 +9,8 @@ from typing import Any
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.roles import Window
 from nullpoint.sim_backends.bridge import Bridge
-from nullpoint.sim_backends.instruments.digitiser import Digitiser
-from nullpoint.sim_backends.instruments.indicator import Indicator
+from nullpoint.sim_backends.instruments.power_meters.indicator import Indicator
+from nullpoint.sim_backends.instruments.scopes.digitiser import Digitiser
 from nullpoint.sim_backends.parts import (
     DcFeed,
     Knob,

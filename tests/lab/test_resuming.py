@@ -121,7 +121,8 @@ def test_rf_goes_off_on_any_exception_even_if_another_instrument_is_dead(monkeyp
     def break_down(progress):
         assert rf_is_on()
         monkeypatch.setattr(
-            "nullpoint.sim_backends.instruments.keysight_34970a.Keysight34970A.receive", lambda *_: None
+            "nullpoint.sim_backends.instruments.switches.keysight_34970a.Keysight34970A.receive",
+            lambda *_: None,
         )
         raise ZeroDivisionError
 
@@ -135,7 +136,8 @@ def test_rf_goes_off_on_any_exception_even_if_another_instrument_is_dead(monkeyp
 def test_a_source_that_cannot_be_reached_is_said_to_be_unsafe(monkeypatch, capsys):
     def go_deaf(progress):
         monkeypatch.setattr(
-            "nullpoint.sim_backends.instruments.keysight_e8257d.KeysightE8257D.receive", lambda *_: None
+            "nullpoint.sim_backends.instruments.generators.keysight_e8257d.KeysightE8257D.receive",
+            lambda *_: None,
         )
 
     with pytest.raises(MeasurementError, match="keysight-e8257d") as failure:
@@ -224,7 +226,7 @@ def test_the_bench_must_be_the_same_but_may_have_moved(monkeypatch):
             nullpoint.resume("run")
         write(path, served)
         with monkeypatch.context() as patch:
-            twin = "nullpoint.sim_backends.instruments.keysight_e8257d.KeysightE8257D"
+            twin = "nullpoint.sim_backends.instruments.generators.keysight_e8257d.KeysightE8257D"
             patch.setattr(twin + ".identity", "Agilent Technologies, E8257D, OTHER, C.06.16")
             with pytest.raises(InputError, match="cannot change its instruments"):
                 nullpoint.resume("run")

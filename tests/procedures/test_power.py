@@ -8,7 +8,7 @@ import pytest
 
 import nullpoint
 from nullpoint import InputError, MeasurementError
-from nullpoint.drivers.manual_bridge import ManualBridge
+from nullpoint.drivers.power_meters.manual_bridge import ManualBridge
 from nullpoint.sim_backends.benches.power_bench import PowerBench
 from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.sim_backends.world import WORLDS

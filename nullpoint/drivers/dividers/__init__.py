@@ -1,0 +1,1 @@
+"""Dividers and ratio transformers."""

@@ -1,0 +1,1 @@
+"""Switches and attenuator drivers."""

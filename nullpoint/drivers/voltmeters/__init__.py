@@ -1,0 +1,1 @@
+"""Voltmeters and null detectors."""

@@ -1,0 +1,1 @@
+"""Twins of sources of direct voltage and current."""

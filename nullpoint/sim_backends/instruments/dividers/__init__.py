@@ -1,0 +1,1 @@
+"""Twins of dividers and ratio transformers."""

@@ -1,0 +1,1 @@
+"""Twins of power meters and bolometer bridges."""

@@ -1,0 +1,1 @@
+"""Twins of switches and attenuator drivers."""

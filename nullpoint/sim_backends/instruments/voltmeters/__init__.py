@@ -1,0 +1,1 @@
+"""Twins of voltmeters and null detectors."""
