@@ -37,7 +37,7 @@ from nullpoint.models import (
     Watts,
 )
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.repeat_plots import single
+from nullpoint.procedures.shared.repeat_plots import single
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.sim_backends.parts import (
     DcFeed,

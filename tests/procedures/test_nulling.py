@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nullpoint import MeasurementError
-from nullpoint.procedures.nulling import Control, Exponential, Nuller, Restorer, Vane
+from nullpoint.procedures.shared.nulling import Control, Exponential, Nuller, Restorer, Vane
 
 
 def bridge(decibels, degrees, noise=0.0, seed=1, travel=(0, 60), slope=1.0):

@@ -20,10 +20,10 @@ from nullpoint.errors import Disturbed, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch
 from nullpoint.models import Decibels, Fraction, Frequencies, Hertz, Listed, Model, Watts
-from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure, alternating
 from nullpoint.procedures.power import standards
-from nullpoint.procedures.sweeps import sweep_csv
+from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.result import Quantity
 from nullpoint.units import format_quantity

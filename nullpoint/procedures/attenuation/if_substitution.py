@@ -13,9 +13,9 @@ from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Decibels
-from nullpoint.procedures.attenuation import stepping
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.nulling import Control, Exponential, Indicator, Restorer, turned
+from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared.nulling import Control, Exponential, Indicator, Restorer, turned
 
 
 class Conditions(Piston, LeakyPorts):

@@ -13,9 +13,9 @@ from nullpoint.analysis.steps import DEGREES_PER_DB, LeakyPorts, StepReading, St
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial, Divider, Role
 from nullpoint.models import Decibels, Degrees
-from nullpoint.procedures.attenuation import stepping
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.nulling import Control, Linear, LockIn, Nuller, turned
+from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared.nulling import Control, Linear, LockIn, Nuller, turned
 
 REFERENCE = 0.9
 

@@ -18,9 +18,9 @@ from nullpoint.formats.grid import read_bare_rows
 from nullpoint.formats.table import Table, is_table_of
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Decibels, Degrees, Frequency
-from nullpoint.procedures.attenuation import stepping
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, turned
+from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
 
 PATHS = {"device": "Connect the DEVICE.", "blocked": "Take the device out, and TERMINATE both ports."}
 

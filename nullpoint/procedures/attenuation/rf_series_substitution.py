@@ -13,9 +13,9 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Degrees
-from nullpoint.procedures.attenuation import stepping
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.nulling import Control, Indicator, Restorer, Vane, turned
+from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared.nulling import Control, Indicator, Restorer, Vane, turned
 
 
 class Conditions(LeakyPorts):

@@ -11,9 +11,9 @@ from nullpoint.analysis.mismatch import reflection_of, step_mismatch
 from nullpoint.analysis.steps import DEGREES_PER_DB, LeakyPorts, StepReading, Steps
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Decibels, Degrees, Listed
-from nullpoint.procedures.attenuation import stepping
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, turned
+from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
 
 
 class Conditions(LeakyPorts):

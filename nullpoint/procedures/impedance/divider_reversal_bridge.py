@@ -15,8 +15,8 @@ from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Farads, Fraction, Frequency, Henries, Model, Ohms
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.nulling import Control, Linear, LockIn, Nuller, turned
-from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.procedures.shared.nulling import Control, Linear, LockIn, Nuller, turned
+from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 WAYS = {"normal": "Fit the divider the NORMAL way round.", "reversed": "Refit the divider END FOR END."}
 

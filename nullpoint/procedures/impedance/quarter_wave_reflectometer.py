@@ -15,7 +15,7 @@ from nullpoint.models import Degrees
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection
 from nullpoint.procedures.impedance.reflection import RatioReading
-from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, Restorer, turned
+from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, Restorer, turned
 
 SHORT_SETTING = 60.0
 PORT = {

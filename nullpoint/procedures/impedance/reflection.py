@@ -12,7 +12,7 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.models import Decibels, Fraction, Frequency, Model, Watts
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.repeat_plots import single
+from nullpoint.procedures.shared.repeat_plots import single
 from nullpoint.records.result import Term
 
 

@@ -22,9 +22,9 @@ from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Fraction, Metres, Ohms, Seconds, Volts
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.pulse import captures
-from nullpoint.procedures.pulse.captures import Capture
-from nullpoint.procedures.sweeps import band_plot, sweep_csv
+from nullpoint.procedures.shared import captures
+from nullpoint.procedures.shared.captures import Capture
+from nullpoint.procedures.shared.sweeps import band_plot, sweep_csv
 from nullpoint.records.exhibits import Listing
 from nullpoint.units import LIGHT
 

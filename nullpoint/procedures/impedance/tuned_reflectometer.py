@@ -13,10 +13,10 @@ from nullpoint.analysis import terms
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, RfSource, Role, Switch
 from nullpoint.models import Decibels, Metres
-from nullpoint.procedures import tuning
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection
-from nullpoint.procedures.nulling import Control, Exponential, Restorer, turned
+from nullpoint.procedures.shared import tuning
+from nullpoint.procedures.shared.nulling import Control, Exponential, Restorer, turned
 
 SHORT_SETTING = 60.0
 PORT = {

@@ -18,7 +18,7 @@ from nullpoint.models import Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
-from nullpoint.procedures.sweeps import band_plot, bands, sweep_csv
+from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.result import Quantity
 

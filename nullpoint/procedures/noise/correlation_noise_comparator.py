@@ -17,8 +17,8 @@ from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, Switch
 from nullpoint.models import Decibels, Hertz, Kelvins, KelvinSpan, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.nulling import Control, Exponential, Nuller, turned
-from nullpoint.procedures.repeat_plots import single
+from nullpoint.procedures.shared.nulling import Control, Exponential, Nuller, turned
+from nullpoint.procedures.shared.repeat_plots import single
 
 SAMPLES = 10
 PORT = {

@@ -18,8 +18,8 @@ from nullpoint.models import Decibels, File, Frequency, Kelvins, KelvinSpan, Mod
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
-from nullpoint.procedures.nulling import Control, Exponential, LockIn, Nuller, turned
-from nullpoint.procedures.repeat_plots import single
+from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
+from nullpoint.procedures.shared.repeat_plots import single
 
 PER_DECIBEL = math.log(10) / 10
 PORT = {"device": "Connect the UNKNOWN source.", "standard": "Connect the STANDARD."}

@@ -18,7 +18,7 @@ from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Fraction, Hertz, Kelvins, KelvinSpan, Metres, Model
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.nulling import turned
+from nullpoint.procedures.shared.nulling import turned
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.units import ICE
 

@@ -19,10 +19,10 @@ from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import Fraction, Frequency, Ohms, Volts, Watts
-from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
-from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 
 class Conditions(StandardConditions):

@@ -13,10 +13,10 @@ from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, Role
 from nullpoint.models import Frequency, Listed, Model, Watts
-from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
-from nullpoint.procedures.sweeps import band_plot
+from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared.sweeps import band_plot
 
 
 class Settings(Model):

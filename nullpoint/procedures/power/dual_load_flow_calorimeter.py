@@ -20,7 +20,7 @@ from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Decibels, Fraction, Frequency, Model, Ohms, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
-from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.procedures.shared.repeat_plots import repeats_plot
 from nullpoint.records.exhibits import Plot, Series
 
 LOAD = 50.0

@@ -17,10 +17,10 @@ from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, Role, Switch
 from nullpoint.models import Decibels, Fraction, Frequency, Listed, Ohms, Watts
-from nullpoint.procedures import metering, tuning
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
-from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.procedures.shared import metering, tuning
+from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 NOT_FOR_THERMISTORS = (
     "a thermistor's RF impedance does not follow its dc resistance, so this method is only for barretters"

@@ -20,10 +20,10 @@ from nullpoint.formats.calibration import ORIGIN, reflection_at
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import File, Fraction, Frequencies, Hertz, Watts
-from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
-from nullpoint.procedures.sweeps import band_plot
+from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared.sweeps import band_plot
 from nullpoint.records.files import to_csv
 from nullpoint.records.result import Quantity
 from nullpoint.units import format_quantity

@@ -19,10 +19,10 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import Frequency, Watts
-from nullpoint.procedures import metering, tuning
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
-from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.procedures.shared import metering, tuning
+from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 
 class Conditions(StandardConditions, tuning.ShortConditions):

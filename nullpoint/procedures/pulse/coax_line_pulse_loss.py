@@ -21,9 +21,9 @@ from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Frequencies, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.pulse import captures
-from nullpoint.procedures.pulse.captures import Capture
-from nullpoint.procedures.sweeps import band_plot
+from nullpoint.procedures.shared import captures
+from nullpoint.procedures.shared.captures import Capture
+from nullpoint.procedures.shared.sweeps import band_plot
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.units import LIGHT
 

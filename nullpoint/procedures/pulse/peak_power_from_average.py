@@ -15,11 +15,10 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window
 from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Seconds, Volts, Watts
-from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.pulse import captures
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
-from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.procedures.shared import captures, metering
+from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 
 class Conditions(PeakConditions):

@@ -13,10 +13,10 @@ from nullpoint.errors import MeasurementError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Seconds, Volts, Watts
-from nullpoint.procedures import metering
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
-from nullpoint.procedures.repeat_plots import single
+from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared.repeat_plots import single
 
 MAX_SETTINGS = 10
 SIGNALS = {"pulse": "Switch the gate's input to the PULSES.", "cw": "Switch the gate's input to CW."}

@@ -10,7 +10,7 @@ from nullpoint.formats.table import Reading
 from nullpoint.models import Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
-from nullpoint.procedures.repeat_plots import single
+from nullpoint.procedures.shared.repeat_plots import single
 
 
 class Settings(slideback.SlidebackConditions):

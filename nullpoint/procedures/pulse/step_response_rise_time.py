@@ -19,9 +19,9 @@ from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, Role, Switch
 from nullpoint.models import Metres
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.pulse import captures
-from nullpoint.procedures.pulse.captures import Capture
-from nullpoint.procedures.repeat_plots import listing
+from nullpoint.procedures.shared import captures
+from nullpoint.procedures.shared.captures import Capture
+from nullpoint.procedures.shared.repeat_plots import listing
 from nullpoint.records.result import Term
 from nullpoint.units import LIGHT
 

@@ -17,7 +17,7 @@ from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Fraction, Ohms, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
-from nullpoint.procedures.repeat_plots import repeats_plot
+from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 INPUT_STEP = 0.04
 MAX_JUNCTION_POWER = 1.0

@@ -14,7 +14,7 @@ from nullpoint.analysis.steps import StepReading, Steps
 from nullpoint.instruments.roles import Attenuator, RfSource, Role
 from nullpoint.models import Decibels, Frequency, Listed, Model, Watts
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.sweeps import sweep_csv
+from nullpoint.procedures.shared.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.result import Quantity
 

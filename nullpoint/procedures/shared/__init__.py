@@ -1,0 +1,1 @@
+"""Steps and exhibits that procedures of several fields share."""
