@@ -1,0 +1,186 @@
+"""A measured quantity and its budget."""
+
+import math
+import statistics
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from decimal import Decimal
+from typing import Any, Literal
+
+from nullpoint.records.correlation import Component, covariance_of, uncertain_real
+from nullpoint.units import format_quantity, round_to_uncertainty, scale_for
+
+__all__ = ["Component", "Origin", "Quantity", "Term"]
+
+FEW = 5
+"""A sweep of so few points is printed whole."""
+Origin = Literal["measured", "certificate", "specification", "entered", "assumed"]
+
+
+@dataclass(frozen=True)
+class Term:
+    """One line of a budget. What follows `basis` is None in a result that was stored without it."""
+
+    name: str
+    type: Literal["A", "B"]
+    u: Any
+    """Its contribution to the standard uncertainty, in the quantity's unit."""
+    dof: float = math.inf
+    basis: str = ""
+    distribution: str | None = None
+    origin: Origin | None = None
+    estimate: Any = None
+    """The input's value, in `unit`. Several inputs on one line stand as a correction of zero."""
+    unit: str | None = None
+    input_u: Any = None
+    """The input's standard uncertainty."""
+    divisor: float | None = None
+    """The input's limit over its standard uncertainty."""
+    sensitivity: Any = None
+    components: tuple[Component, ...] = ()
+    """The independent errors behind it, from which correlation follows."""
+
+
+_BY_POINT = ("u", "estimate", "input_u", "sensitivity")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Each number is a float; or in a sweep a list of them, with None where there is no result."""
+
+    value: Any
+    unit: str
+    u: Any
+    """Combined standard uncertainty."""
+    dof: Any
+    U95: Any
+    """Half-width of the 95 % interval of JCGM 100: `u` times Student's t."""
+    budget: tuple[Term, ...]
+    truth: Any = None
+    """What the simulator hid. None on a real bench."""
+    axis: str | None = None
+    """In a sweep, the quantity that it is swept against. The axis names itself."""
+    interval: Any = None
+    """[low, high]: the 95 % interval from the inputs' real distributions (JCGM 101)."""
+
+    def points(self) -> list["Quantity | None"]:
+        """A sweep, point by point. A single value is its own only point."""
+        if self.axis is None:
+            return [self]
+        return [self._point(index) for index in range(len(self.value))]
+
+    def _point(self, index: int) -> "Quantity | None":
+        if self.value[index] is None:
+            return None
+        budget = tuple(
+            replace(
+                term,
+                **{key: column[index] for key in _BY_POINT if (column := getattr(term, key)) is not None},
+                components=tuple(component.at(index) for component in term.components),
+            )
+            for term in self.budget
+        )
+        return Quantity(
+            self.value[index],
+            self.unit,
+            self.u[index],
+            self.dof[index] or math.inf,
+            self.U95[index],
+            budget,
+            self.truth and self.truth[index],
+            interval=self.interval and self.interval[index],
+        )
+
+    @property
+    def ureal(self) -> Any:
+        """As a GTC uncertain number; of a sweep, a list of them.
+
+        Quantities, points and runs are correlated through the inputs that they share.
+        """
+        if self.axis:
+            return [point and point.ureal for point in self.points()]
+        budget = (
+            self.identified(repr(self)).budget
+            if any(t.u and not t.components for t in self.budget)
+            else self.budget
+        )
+        return uncertain_real(self.value, ((term.name, part) for term in budget for part in term.components))
+
+    def covariance(self) -> Any:
+        """Between the points of a sweep, as a NumPy matrix in the square of its unit. NaN where there is no result."""
+        return covariance_of([part for term in self.budget for part in term.components], self.value)
+
+    def identified(self, owner: str) -> "Quantity":
+        """Gives a term that has no components one of its own. In a sweep, only type A differs between points."""
+
+        def component(number: int, term: Term) -> Component:
+            by_point = self.axis and term.type == "A"
+            label = [str(index) for index in range(len(self.value))] if by_point else None
+            return Component(f"{owner}-{number}", term.u, term.dof, label)
+
+        return replace(
+            self,
+            budget=tuple(
+                replace(term, components=(component(number, term),))
+                if not term.components and (any(term.u) if self.axis else term.u)
+                else term
+                for number, term in enumerate(self.budget)
+            ),
+        )
+
+    def __str__(self) -> str:
+        if self.axis is None:
+            value, uncertainty = round_to_uncertainty(self.value, self.U95)
+            return _with_unit(value, uncertainty, self.unit)
+        values = [value for value in self.value if value is not None]
+        if not values:
+            return "no result at any point"
+        if 1 < len(self.value) <= FEW:
+            shown = (
+                p and (str(p) if self.budget else format_quantity(p.value, self.unit, 6))
+                for p in self.points()
+            )
+            return ", ".join(text or "none" for text in shown)
+        if not self.budget:
+            span = dict.fromkeys(format_quantity(end, self.unit, 6) for end in (values[0], values[-1]))
+            return " to ".join(span) + f", {len(self.value)} points" * (len(span) > 1)
+        typical = statistics.median(expanded for expanded in self.U95 if expanded is not None)
+        if len(self.value) == 1:
+            return _with_unit(*round_to_uncertainty(values[0], typical), self.unit)
+        low, high = (round_to_uncertainty(end, typical)[0] for end in (min(values), max(values)))
+        return f"{low} to {high}, median {_with_unit(*round_to_uncertainty(statistics.median(values), typical), self.unit)}"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self) + " (simulated)" * (self.truth is not None))
+
+    def to_dict(self) -> dict[str, Any]:
+        budget = [
+            vars(term) | {"components": [vars(part) for part in term.components]} for term in self.budget
+        ]
+        entries = {item.name: getattr(self, item.name) for item in fields(Quantity)} | {"budget": budget}
+        return {key: value for key, value in entries.items() if value is not None}
+
+
+def quantity_from(stored: Mapping[str, Any]) -> Quantity:
+    """The inverse of `to_dict`, after JSON has turned infinite degrees of freedom into null."""
+
+    def made(kind: Any, entries: Mapping[str, Any], **nested: object) -> Any:
+        known = {item.name: entries[item.name] for item in fields(kind) if item.name in entries}
+        return kind(**known | {"dof": entries.get("dof") or math.inf} | nested)
+
+    budget = tuple(
+        made(Term, term, components=tuple(made(Component, part) for part in term.get("components", ())))
+        for term in stored["budget"]
+    )
+    quantity: Quantity = made(Quantity, stored, budget=budget)
+    return quantity
+
+
+def _with_unit(value: str, uncertainty: str, unit: str) -> str:
+    """With the prefix that suits it. Decimal arithmetic keeps the digits that were chosen."""
+    factor, prefixed = scale_for(max(abs(float(value)), float(uncertainty)), unit)
+    shift = -round(math.log10(factor))
+    return (
+        " ± ".join(f"{Decimal(text).scaleb(shift):f}" for text in (value, uncertainty))
+        + f" {prefixed}".rstrip()
+    )
