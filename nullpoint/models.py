@@ -2,10 +2,11 @@
 
 import re
 import types
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any, Self, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, TypeVar, Union, cast, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -16,10 +17,13 @@ from pydantic import (
     GetCoreSchemaHandler,
     ValidationError,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails, core_schema
 
 from nullpoint.errors import InputError, excerpt, suggestion
 from nullpoint.units import format_quantity, parse_quantity
+
+M = TypeVar("M", bound="Model")
 
 
 @dataclass(frozen=True)
@@ -72,14 +76,41 @@ Frequency = Annotated[Hertz, Field(ge=1e3, le=1.1e11)]
 Frequencies = Annotated[list[Frequency], Listed, Field(min_length=1, max_length=2000)]
 
 
-def _absolute(text: str) -> str:
+NUMBER_OF_A_KIND = re.compile(
+    r"(?i)(limit|measured)?[ :]*([\d.,][\d.,e+-]*|[+-][\d.,e+-]+) *(limit|measured)?"
+)
+"""A reflection may say what kind of knowledge it is: "limit 0.05", "measured 1.1"."""
+
+
+def absolute(text: str) -> str:
     """So that a run resumes from any folder. A number is left as it is."""
-    return text if re.fullmatch(r"[\d.,eE+-]+", text) else str(Path(text).expanduser().absolute())
+    return text if NUMBER_OF_A_KIND.fullmatch(text.strip()) else str(Path(text).expanduser().absolute())
 
 
-_IS_FILE = AfterValidator(_absolute)
-File = Annotated[str, BeforeValidator(str), _IS_FILE]
+class MayNameFiles:
+    """Marks a setting whose path, in a bench or sequence file, starts from that file's folder."""
+
+
+File = Annotated[str, BeforeValidator(str), AfterValidator(absolute), MayNameFiles()]
 """A path; for some settings, a number will do instead."""
+Kind = Literal["choice", "fact", "limit"]
+
+
+def _declaration(kind: Kind) -> Callable[..., Any]:
+    return partial(Field, json_schema_extra={"kind": kind})
+
+
+Choice = _declaration("choice")
+"""Declares a setting as pydantic's Field does. A choice, such as the number of repeats, has a harmless default."""
+Fact = _declaration("fact")
+"""Something about the user's own apparatus, for which a default is a guess."""
+Limit = _declaration("limit")
+"""A limit of error, or an uncertainty, for which a default is a guess too."""
+
+
+def kind_of(field: FieldInfo) -> Kind | None:
+    extra: Any = field.json_schema_extra
+    return extra.get("kind") if isinstance(extra, dict) else None
 
 
 class Model(BaseModel):
@@ -114,8 +145,8 @@ class Model(BaseModel):
         path starts from the file's folder."""
         values = dict(values)
         for name, field in cls.model_fields.items():
-            is_file = _IS_FILE in [*field.metadata, *_marks(field.annotation)]
-            if is_file and isinstance(text := values.get(name), str) and _absolute(text) != text:
+            is_file = any(isinstance(mark, MayNameFiles) for mark in marks_of(field))
+            if is_file and isinstance(text := values.get(name), str) and absolute(text) != text:
                 values[name] = str(folder / Path(text).expanduser())
         with_units = {name for name in values if name in cls.model_fields and cls.unit_of(name)}
 
@@ -128,8 +159,7 @@ class Model(BaseModel):
 
     @classmethod
     def unit_of(cls, name: str) -> str:
-        field = cls.model_fields[name]
-        marks = [*field.metadata, *_marks(field.annotation)]
+        marks = marks_of(cls.model_fields[name])
         return next((mark.symbol for mark in marks if isinstance(mark, Unit)), "")
 
     @classmethod
@@ -139,6 +169,8 @@ class Model(BaseModel):
             return format_quantity(value, cls.unit_of(name))
         if isinstance(value, list):
             return ", ".join(cls.show(name, item) for item in value) or "none"
+        if isinstance(value, dict) and "file" in value:
+            return str(value["file"])
         if value is None or isinstance(value, bool):
             return str(value).lower()
         return str(value)
@@ -155,6 +187,30 @@ class Model(BaseModel):
             }
             for name, field in cls.model_fields.items()
         ]
+
+
+def watched(model: M) -> tuple[M, set[str]]:
+    """A copy, and a set that takes the name of each field as it is read."""
+    used: set[str] = set()
+    copy = _watching(type(model)).model_construct(model.model_fields_set, **vars(model))
+    copy.__pydantic_private__ = (model.__pydantic_private__ or {}) | {"used": used}
+    return cast(M, copy), used
+
+
+@cache
+def _watching(kind: type[Model]) -> type[Model]:
+    names = frozenset(kind.model_fields)
+
+    def noted(self: Model, name: str) -> object:
+        if name in names:
+            object.__getattribute__(self, "__pydantic_private__")["used"].add(name)
+        return object.__getattribute__(self, name)
+
+    return type(kind.__name__, (kind,), {"__getattribute__": noted, "__module__": __name__})
+
+
+def marks_of(field: FieldInfo) -> list[Any]:
+    return [*field.metadata, *_marks(field.annotation)]
 
 
 def _marks(annotation: Any) -> Iterator[Any]:
