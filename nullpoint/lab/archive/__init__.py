@@ -1,0 +1,1 @@
+"""Stored results: reading them as they were written, and keeping them when a correction changes them."""
