@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from nullpoint.errors import InputError, MeasurementError, NullpointError
 
 if TYPE_CHECKING:
+    from nullpoint.lab.archive.loading import load
     from nullpoint.lab.bench.checking import Checkup, check
     from nullpoint.lab.bench.server import serve
     from nullpoint.lab.bench.template import init
@@ -22,10 +23,11 @@ if TYPE_CHECKING:
     from nullpoint.lab.verbs import report, resume, run, sequence
     from nullpoint.lab.watching import watch
     from nullpoint.plugins import load_plugin
-    from nullpoint.records.result import Quantity, Result
+    from nullpoint.records.quantity import Quantity
+    from nullpoint.records.result import Result
     from nullpoint.records.sequence_result import SequenceResult
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # `list` is public too. It is left out here so that `import *` does not hide the built-in.
 __all__ = [
@@ -39,6 +41,7 @@ __all__ = [
     "SequenceResult",
     "check",
     "init",
+    "load",
     "load_plugin",
     "reduce",
     "rehearse",
@@ -56,6 +59,7 @@ _HOMES = {
     "check": "lab.bench.checking",
     "Checkup": "lab.bench.checking",
     "init": "lab.bench.template",
+    "load": "lab.archive.loading",
     "load_plugin": "plugins",
     "replay": "lab.run.replaying",
     "serve": "lab.bench.server",
@@ -69,7 +73,7 @@ _HOMES = {
     "rehearse": "lab.rehearsing",
     "Rehearsal": "lab.rehearsing",
     "run": "lab.verbs",
-    "Quantity": "records.result",
+    "Quantity": "records.quantity",
     "Result": "records.result",
 }
 

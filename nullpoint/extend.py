@@ -1,6 +1,5 @@
 """All that a plug-in needs. docs/extending.md shows how it is used."""
 
-from nullpoint.analysis.terms import any_phase, combined, mean_of, standard, within
 from nullpoint.drivers.base import BusDriver
 from nullpoint.drivers.transport.dialect import Dialect, Setting, near, number
 from nullpoint.errors import ReadingsError
@@ -54,6 +53,7 @@ from nullpoint.sim_backends.parts import (
 )
 from nullpoint.sim_backends.scpi import ScpiTwin, command
 from nullpoint.sim_backends.world import Effects, World
+from nullpoint.uncertainty.terms import any_phase, combined, mean_of, standard, within
 
 __all__ = [
     "Amperes", "Attenuator", "BusDriver", "Counter", "DcFeed", "DcSource", "Decibels", "Degrees", "Dial",

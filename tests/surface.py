@@ -13,7 +13,7 @@ from nullpoint.drivers.transport.connection import Connection
 from nullpoint.lab.bench.file import Particulars, Tables
 from nullpoint.lab.sequence.file import Step
 from nullpoint.lab.sequence.script import Night
-from nullpoint.records.result import Term
+from nullpoint.records.quantity import Term
 from nullpoint.records.sequence_result import StepResult
 
 PINNED = Path(__file__).with_name("surface.txt")

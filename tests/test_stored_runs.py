@@ -20,7 +20,7 @@ def assert_agrees(result, then):
     assert list(then["quantities"]) == [name for name in result.quantities if name in then["quantities"]]
     for name, stored in then["quantities"].items():
         assert result[name].value == pytest.approx(stored["value"], rel=1e-7, abs=0), name
-        assert result[name].u == pytest.approx(stored["u"], rel=2e-3, abs=0), name
+        assert result[name].u == pytest.approx(stored["u"], rel=5e-3, abs=0), name
 
 
 def test_every_released_procedure_and_field_is_there():

@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.models import Decibels, Fraction, Hertz, Metres, Model
 from nullpoint.units import LIGHT, MU_0
@@ -56,3 +57,8 @@ class Piston(Model):
     @property
     def decibels_per_mm(self) -> float:
         return DB_PER_NEPER * self.per_mm.real
+
+    def rate(self) -> gum.Uncertain:
+        """The true attenuation over that which its dimensions give."""
+        basis = gum.apparatus("rate_limit", "bore", "conductivity", "piston_frequency", text="rate_limit")
+        return gum.within("rate", 1.0, self.rate_limit, basis)

@@ -5,23 +5,26 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis import scatter, thermistor_meters
-from nullpoint.analysis.budget import Budget, rectangular
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch, scatter, thermistor_meters
 from nullpoint.analysis.drift import PROBABLE, DriftFit, Pooled, fit_drift, pool, weighted_mean
-from nullpoint.analysis.mismatch import DB_PER_NEPER, insertion_mismatch, reflection_of
+from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
-from nullpoint.models import Decibels, Fraction, Model, Volts
-from nullpoint.records.result import Quantity
+from nullpoint.models import Decibels, Fraction, Limit, Volts
+from nullpoint.records.quantity import Quantity
+from nullpoint.uncertainty.distributions import RECTANGULAR
 
 LINEAR_RANGE = 10.0
 CALIBRATED_RANGE = 20.0
 POOR_SCATTER = 0.0005
+HEADS = ("generator", "load")
 
 
 class NullReading(Reading):
@@ -62,14 +65,14 @@ class NullReading(Reading):
     """The bias of meter 1 less that of meter 2, with RF off."""
 
 
-class Conditions(Model):
+class Conditions(mismatch.MismatchConditions):
     """The settings that the analysis uses."""
 
     drift_order: int = Field(2, ge=1, le=2)
     """The order of the drift fit behind the result. Choose it before you see the readings."""
-    vswr: float = Field(1.005, gt=1, le=1.5)
+    vswr: Annotated[Match, Ports(HEADS, vswr=True, is_limit=True, most=1.5)] = Limit(1.005)
     """The limit on the VSWR of each head, looking both ways from the insertion point."""
-    device_vswr: float = Field(1.005, ge=1, le=3)
+    device_vswr: Annotated[Match, Ports(("device",), vswr=True, is_limit=True, two_port=True)] = Limit(1.005)
     """The limit on the unknown's own VSWR."""
     linearity: Fraction | None = Field(None, ge=0, le=0.1)
     """Your meters' limit of error, as a fraction of the loss in dB. If none, the report's mounts stand in."""
@@ -173,57 +176,100 @@ def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction
             f"This set is made for losses up to {CALIBRATED_RANGE:g} dB."
         )
 
-    # Each reading's weight in the result. Those of one state sum to +1, and of the other to -1.
-    weights = np.concatenate([s * fit.weights for s, fit in zip(pooled.shares, pooled.fits, strict=True)])
-    upper = np.concatenate([fit.upper for fit in pooled.fits])
-    ratio = np.array([reading.ratio for reading in ordered])
-    dial = np.array([reading.dial or reading.ratio for reading in ordered])
-    per_ratio = DB_PER_NEPER * weights / ratio
-
-    def column(name: str, default: float) -> np.ndarray:
-        return np.array([default if (value := getattr(r, name)) is None else value for r in ordered])
-
-    # A divider errs in the same way at the same setting, so its error cancels where the dials never moved.
-    divider = per_ratio * column("u_divider", rectangular(conditions.divider_linearity))
-    moved = np.ptp(dial) > 0
-    u_divider = math.hypot(divider[upper].sum(), divider[~upper].sum()) if moved else abs(divider.sum())
-    u_interpolation = abs(per_ratio @ ((ratio - dial) * column("u_slope", 0)))
-    u_offset = abs(per_ratio @ column("u_offset", 0)) / output
-    supply = abs(per_ratio @ (1 - ratio)) * thermistor_meters.SUPPLY_TOLERANCE / output
-    bias = thermistor_meters.bias_effect(pooled.step, output)
-    head, device = reflection_of(conditions.vswr), reflection_of(conditions.device_vswr)
     between_sets = scatter.disagreement(pooled)
-
-    budget = Budget()
     if between_sets is None:
-        basis = f"residuals of {len(ordered)} readings about drift of order {conditions.drift_order}"
-        loss = budget.type_a("repeatability", pooled.step, u=pooled.u, dof=pooled.dof, basis=basis)
+        text = f"residuals of {len(ordered)} readings about drift of order {conditions.drift_order}"
+        fitted = gum.observed("repeatability", pooled.step, pooled.u, pooled.dof, text, "dB")
     else:
-        basis = f"spread of the {len(sets)} sets, which exceeds the scatter within them"
-        loss = budget.type_a("repeatability", pooled.step, u=between_sets, dof=len(sets) - 1, basis=basis)
-    if conditions.linearity is None:
-        u_linearity = thermistor_meters.nonlinearity(pooled.step, output)
-        basis = "rms error of the three mounts in Table 1 of the source; not corrected"
-    else:
-        u_linearity = rectangular(conditions.linearity * abs(pooled.step))
-        basis = f"±{conditions.linearity * 100:g} % of the loss"
-    loss += budget.type_b("mount nonlinearity", u=u_linearity, basis=basis)
-    loss += budget.type_b(
-        "mismatch",
-        u=insertion_mismatch(head, head, device, pooled.step),
-        basis=f"VSWR within {conditions.vswr:g} (heads) and {conditions.device_vswr:g} (unknown), any phase",
+        text = f"spread of the {len(sets)} sets, which exceeds the scatter within them"
+        fitted = gum.observed("repeatability", pooled.step, between_sets, len(sets) - 1, text, "dB")
+    nonlinearity = _nonlinearity(pooled.step, output, conditions)
+    generator, load = (mismatch.reflection(conditions, "vswr", head) for head in HEADS)
+    inserted, joined = (
+        mismatch.denominator("mismatch", generator, load, between)
+        for between in (
+            mismatch.device(conditions, "device_vswr", "device", pooled.step),
+            mismatch.CLOSED_JOINT,
+        )
     )
-    loss += budget.type_b("bias", u=rectangular(bias), basis="45 ± 2 mV")
-    loss += budget.type_b("supply balance", u=rectangular(supply), basis="±0.5 mV")
-    loss += budget.type_b("divider", u=u_divider, basis="its specified linearity")
-    loss += budget.type_b(
-        "interpolation", u=u_interpolation, basis="the null's slope: voltmeter gain, loading and source level"
+    nulls = _Nulls(ordered, pooled, output)
+    bias = thermistor_meters.bias_effect(pooled.step, output)
+    loss = (
+        fitted
+        - nonlinearity
+        - mismatch.decibels(inserted / joined)
+        - gum.within("bias", 0.0, bias, gum.published("45 ± 2 mV"), "dB")
+        - gum.within("supply balance", 0.0, nulls.supply_effect, gum.published("±0.5 mV"), "dB")
+        - nulls.divider(conditions)
+        - nulls.interpolation()
+        - nulls.offset()
     )
-    loss += budget.type_b("voltmeter offset", u=u_offset, basis="its specification at zero")
     if conditions.path_difference or conditions.path_difference_u is not None:
-        u_path = conditions.path_difference_u or 0.0
-        loss -= budget.type_b("switch paths", conditions.path_difference, u=u_path, basis="as set")
-    return Reduction(sets, pooled, budget.quantity(loss, "dB"), bias + supply, between_sets is not None)
+        basis = gum.apparatus("path_difference", "path_difference_u")
+        loss -= gum.normal(
+            "switch paths", conditions.path_difference, conditions.path_difference_u or 0.0, basis, "dB"
+        )
+    return Reduction(
+        sets, pooled, gum.quantity(loss, "dB"), bias + nulls.supply_effect, between_sets is not None
+    )
+
+
+def _nonlinearity(loss: float, output: float, conditions: Conditions) -> gum.Uncertain:
+    if conditions.linearity is None:
+        basis = gum.apparatus(
+            "linearity", text="rms error of the three mounts in Table 1 of the source; not corrected"
+        )
+        return gum.normal(
+            "mount nonlinearity", 0.0, thermistor_meters.nonlinearity(loss, output), basis, "dB"
+        )
+    basis = gum.apparatus("linearity", text=f"±{conditions.linearity * 100:g} % of the loss")
+    return gum.within("mount nonlinearity", 0.0, conditions.linearity * loss, basis, "dB")
+
+
+class _Nulls:
+    """The errors of the nulls, in dB of the result."""
+
+    def __init__(self, readings: Sequence[NullReading], pooled: Pooled, output: float) -> None:
+        self._readings, self._output = readings, output
+        # Each reading's weight in the result. Those of one state sum to +1, and of the other to -1.
+        weights = np.concatenate([s * fit.weights for s, fit in zip(pooled.shares, pooled.fits, strict=True)])
+        self._upper = np.concatenate([fit.upper for fit in pooled.fits])
+        self._ratio = np.array([reading.ratio for reading in readings])
+        self._dial = np.array([reading.dial or reading.ratio for reading in readings])
+        self._per_ratio = DB_PER_NEPER * weights / self._ratio
+        self.supply_effect = float(
+            abs(self._per_ratio @ (1 - self._ratio)) * thermistor_meters.SUPPLY_TOLERANCE / output
+        )
+
+    def divider(self, conditions: Conditions) -> gum.Uncertain:
+        """It errs in the same way at the same setting, so its error cancels where the dials never moved."""
+        typed = any(row.u_divider is None for row in self._readings)
+        limits = self._per_ratio * [
+            conditions.divider_linearity if row.u_divider is None else row.u_divider * RECTANGULAR.divisor
+            for row in self._readings
+        ]
+        states = (self._upper, ~self._upper) if np.ptp(self._dial) > 0 else (np.full(len(limits), True),)
+        error = gum.Uncertain(0.0)
+        for state in states:
+            at = f"ratio {self._dial[state].mean():.3f}"
+            basis = (
+                gum.stated("divider_linearity")
+                if typed
+                else gum.specified("divider", at, "its specified linearity")
+            )
+            error += gum.within("divider", 0.0, 1.0, basis) * limits[state].sum()
+        return error
+
+    def interpolation(self) -> gum.Uncertain:
+        u_slope = np.array([row.u_slope or 0.0 for row in self._readings])
+        u = self._per_ratio @ ((self._ratio - self._dial) * u_slope)
+        basis = gum.measured("the null's slope: voltmeter gain, loading and source level")
+        return gum.normal("interpolation", 0.0, u, basis, "dB")
+
+    def offset(self) -> gum.Uncertain:
+        limits = RECTANGULAR.divisor * np.array([row.u_offset or 0.0 for row in self._readings])
+        basis = gum.specified("null_voltmeter", "zero", "its specification at zero")
+        return gum.within("voltmeter offset", 0.0, self._per_ratio @ limits / self._output, basis, "dB")
 
 
 def _sets(readings: Sequence[NullReading], order: int) -> list[Set]:

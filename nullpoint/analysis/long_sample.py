@@ -1,23 +1,22 @@
 """A low loss tangent from the echoes of a long, shorted sample (AFAL-TR-72-353)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Source, Uncertain
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.nicolson_ross import logarithm_near
 from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra
 from nullpoint.errors import ReadingsError
 from nullpoint.models import Fraction, Metres
+from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.units import LIGHT, MU_0
 
-Array = Any
 REPORTED_SNR = {1e9: 62, 3e9: 59, 5e9: 54, 8e9: 48, 10e9: 37}
 """In dB, for one scan of the report's system."""
 
@@ -37,12 +36,12 @@ class Conditions(ScanConditions):
     """To plan the length."""
 
 
-def two_way_loss(hertz: Array, length: float, permittivity: float, loss_tangent: float) -> Array:
+def two_way_loss(hertz: Floats, length: float, permittivity: float, loss_tangent: float) -> Floats:
     """In dB."""
     return DB_PER_NEPER * 2 * np.pi * hertz * length * math.sqrt(permittivity) * loss_tangent / LIGHT
 
 
-def minimum_length(permittivity: float, loss_tangent: float, hertz: Array, snr: Array) -> float:
+def minimum_length(permittivity: float, loss_tangent: float, hertz: Floats, snr: Floats) -> float:
     """The length whose loss is ten times its own noise at every frequency. `snr` is a voltage ratio.
 
     As in the report, the loss is taken to be small in the formula for the noise.
@@ -61,10 +60,10 @@ class Reduction:
     parts: dict[str, Uncertain]
     front_face: Uncertain
     """ε' from the first echo alone."""
-    loss: Array
-    conductor_loss: Array
+    loss: Floats
+    conductor_loss: Floats
     """Both two-way, in dB."""
-    lost: Array
+    lost: NDArray[np.bool_]
     length: float
 
 
@@ -73,13 +72,12 @@ def reduce(scans: Sequence[Scan], conditions: Conditions) -> Reduction:
     front, back = spectra.require("sample", "r"), spectra.require("sample", "t")
     spectra.require("empty", "t")
     spectra.require("displaced", "r")
-    length, inputs = front.length or conditions.length, spectra.inputs
-    inputs.add("length", length, rectangular(conditions.length_limit), Source("length", "length_limit"))
-    inputs.add("position", 0.0, rectangular(conditions.position_limit), Source("position", "position_limit"))
-    source = Source(
-        "conductor loss", f"{conditions.conductivity:g} S/m, ±{conditions.conductor_loss_limit * 100:g} %"
-    )
-    inputs.add("surface", 1.0, rectangular(conditions.conductor_loss_limit), source)
+    stated = front.length or conditions.length
+    length = gum.within("length", stated, conditions.length_limit, gum.stated("length_limit"), "m")
+    position = gum.within("position", 0.0, conditions.position_limit, gum.stated("position_limit"), "m")
+    text = f"{conditions.conductivity:g} S/m, ±{conditions.conductor_loss_limit * 100:g} %"
+    basis = gum.apparatus("conductivity", "conductor_loss_limit", text=text)
+    surface = gum.within("conductor loss", 1.0, conditions.conductor_loss_limit, basis)
     spectra.require_inside("sample t", "empty t")
     lost = spectra.snr("sample t", "empty t") < LOST_IN_NOISE
     if lost.mean() > 0.8:
@@ -95,17 +93,14 @@ def reduce(scans: Sequence[Scan], conditions: Conditions) -> Reduction:
         / math.log(outer / inner)
     )
 
-    def echoes(x: Mapping[str, Array]) -> tuple[Array, Array]:
-        """Γ, and z² without the time by which the second window is later than the first."""
-        rho, to_face = spectra.mismatch_by_short(x), np.exp(2j * spectra.wavenumber(x) * x["position"])
-        first = spectra.reflection(x, "sample")
-        gamma = first / (1 + rho * (1 + first))
-        second = spectra.reflection(x, "sample", "t") * (1 - rho * gamma) ** 2 / (1 + rho)
-        return gamma * to_face, -second * to_face
-
-    second = echoes(inputs.values)[1]
+    rho, to_face = spectra.mismatch_by_short(), gum.exp(2j * spectra.wavenumber * position)
+    first = spectra.reflection("sample")
+    gamma = first / (1 + rho * (1 + first))
+    # z², without the time by which the second window is later than the first.
+    second = -spectra.reflection("sample", "t") * (1 - rho * gamma) ** 2 / (1 + rho) * to_face
+    gamma *= to_face
     # The delay within the window is known to well within a turn from the slope of the phase.
-    phase = np.unwrap(-np.angle(second))
+    phase = np.unwrap(-np.angle(second.value))
     clear = ~lost
     delay = np.polyfit(omega[clear], phase[clear], 1)[0] if clear.sum() > 1 else 0.0
     lag = phase - 2 * np.pi * np.round(np.median((phase - delay * omega)[clear]) / (2 * np.pi))
@@ -113,32 +108,20 @@ def reduce(scans: Sequence[Scan], conditions: Conditions) -> Reduction:
     if later + delay < 0.8 * spectra.span:
         raise ReadingsError("the two echoes are too close together to be told apart. Use a shorter window")
 
-    def equation(x: Mapping[str, Array]) -> dict[str, Array]:
-        gamma, second = echoes(x)
-        mu = 1 + (1 - 1j) * kappa * x["surface"]
-        index = (1 - gamma) / (1 + gamma) * mu
-        face = index**2 / mu
-        for _ in range(3):  # Γ from the delay is far less noisy than Γ from the first echo
-            transit = (
-                logarithm_near(second / (1 - ((mu - index) / (mu + index)) ** 2), lag) - 1j * omega * later
-            )
-            index = 1j * transit / (2 * spectra.wavenumber(x) * x["length"])
-        eps = index**2 / mu
-        return {
-            "eps": eps,
-            "loss_tangent": -eps.imag / eps.real,
-            "face": face.real,
-            "loss": -DB_PER_NEPER * transit.real,
-        }
+    mu = 1 + (1 - 1j) * kappa * surface
+    index = (1 - gamma) / (1 + gamma) * mu
+    front_face = (index**2 / mu).real
+    for _ in range(3):  # Γ from the delay is far less noisy than Γ from the first echo
+        transit = logarithm_near(second / (1 - ((mu - index) / (mu + index)) ** 2), lag) - 1j * omega * later
+        index = 1j * transit / (2 * spectra.wavenumber * length)
+    eps = index**2 / mu
 
-    outputs = inputs.propagate(equation)
-    eps = outputs["eps"]
-    face, delayed = float(np.median(outputs["face"].value)), float(np.median(eps.value.real))
+    face, delayed = float(np.median(front_face.value)), float(np.median(eps.value.real))
     if not abs(face / delayed - 1) < 0.05:
         raise ReadingsError(
             f"the front face gives ε' = {face:.2f}, but the delay gives {delayed:.2f}, so there is no second echo in "
             f"its window, or the sample has an air gap. Set guess={face:.2f}, and check the length"
         )
-    conductor = DB_PER_NEPER * omega / LIGHT * np.sqrt(abs(eps.value)) * kappa * length
-    parts = {"eps_real": eps.real, "eps_loss": eps.loss, "loss_tangent": outputs["loss_tangent"]}
-    return Reduction(spectra, parts, outputs["face"], outputs["loss"].value, conductor, lost, length)
+    conductor = DB_PER_NEPER * omega / LIGHT * np.sqrt(abs(eps.value)) * kappa * stated
+    parts = {"eps_real": eps.real, "eps_loss": -eps.imag, "loss_tangent": -eps.imag / eps.real}
+    return Reduction(spectra, parts, front_face, -DB_PER_NEPER * transit.value.real, conductor, lost, stated)

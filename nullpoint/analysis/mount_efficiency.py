@@ -1,25 +1,25 @@
 """A mount's efficiency without a like standard: Engen's impedance method, and his adaptor method."""
 
-from typing import Any
+import math
 
-Array = Any
+from nullpoint.uncertainty import Uncertain
 
 
-def resistance_factor(r1: Array, r2: Array, r3: Array) -> Array:
+def resistance_factor(r1: Uncertain, r2: Uncertain, r3: Uncertain) -> Uncertain:
     return abs(2 * r2 * (r3 - r1) / ((r2 - r1) * (r3 - r2)))
 
 
-def by_three_readings(k: Array, p1: Array, p3: Array, p31: Array, short: Array) -> Array:
-    return k * (p1 * p3 / (p31 * short)) ** 0.5
+def by_three_readings(k: float, p1: float, p3: float, p31: float, short: float) -> float:
+    return k * math.sqrt(p1 * p3 / (p31 * short))
 
 
-def by_two_readings(k: Array, p31: Array, short: Array) -> Array:
+def by_two_readings(k: float, p31: float, short: float) -> float:
     """For R1 R3 = R2²."""
-    return k / 4 * (p31 / short) ** 0.5
+    return k / 4 * math.sqrt(p31 / short)
 
 
-def through_adaptor(standard: Array, m1: Array, m2: Array) -> Array:
-    return standard * (m1 * m2) ** 0.5
+def through_adaptor(standard: float, m1: float, m2: float) -> float:
+    return standard * math.sqrt(m1 * m2)
 
 
 def adaptor_error_limits(case: int, epsilon: float, s: float) -> tuple[float, float]:

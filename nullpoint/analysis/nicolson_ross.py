@@ -1,37 +1,44 @@
 """From a sample's S-parameters to its permittivity and permeability. Time goes as exp(+jωt).
 
-`k0` is the free-space wavenumber, and `kc` the line's cut-off wavenumber. Every function takes arrays.
+`k0` is the free-space wavenumber, and `kc` the line's cut-off wavenumber. Functions take arrays, or uncertain numbers.
 """
-
-from typing import Any
 
 import numpy as np
 
-Array = Any
+from nullpoint import uncertainty as gum
+from nullpoint.uncertainty import Either, Floats, Numbers
 
 
-def propagation(k0: Array, kc: Array, index_squared: Array = 1.0) -> Array:
+def propagation(k0: Either, kc: float, index_squared: Either | complex = 1.0) -> Either:
     """γ of a wave that travels forward."""
-    return 1j * np.sqrt(k0**2 * index_squared - kc**2 + 0j)
+    gamma: Either = 1j * gum.sqrt(k0**2 * index_squared - (kc**2 + 0j))
+    return gamma
 
 
-def face_and_transit(s11: Array, s21: Array) -> tuple[Array, Array]:
+def root_near(square: Either, near: Either | Numbers) -> Either:
+    root = gum.sqrt(square)
+    return root * gum.sign((root * near.conjugate()).real)
+
+
+def face_and_transit(s11: Either, s21: Either) -> tuple[Either, Either]:
     """Γ at one face, and z for one crossing (Nicolson and Ross), in a form that stands S11 = 0."""
-    b = 1 + s11**2 - s21**2
-    root = np.sqrt(b**2 - 4 * s11**2)
-    gamma = 2 * s11 / (b + np.where((b.conjugate() * root).real < 0, -root, root))
-    return gamma, (s11 + s21 - gamma) / (1 - (s11 + s21) * gamma)
+    square, both = s11**2, s11 + s21
+    b = 1 + square - s21**2
+    gamma = 2 * s11 / (b + root_near(b**2 - 4 * square, b))
+    return gamma, (both - gamma) / (1 - both * gamma)
 
 
-def slab(eps: Array, mu: Array, k0: Array, kc: Array, length: Array) -> tuple[Array, Array]:
+def slab(eps: Either, mu: complex, k0: Either, kc: float, length: Either | float) -> tuple[Either, Either]:
     """The forward problem: S11 and S21."""
     outside, inside = propagation(k0, kc), propagation(k0, kc, eps * mu)
-    gamma, z = (mu * outside - inside) / (mu * outside + inside), np.exp(-inside * length)
+    gamma, z = (mu * outside - inside) / (mu * outside + inside), gum.exp(-inside * length)
     loop = 1 - (gamma * z) ** 2
     return gamma * (1 - z**2) / loop, z * (1 - gamma**2) / loop
 
 
-def tracked_phase(z: Array, k0: Array, kc: float, length: float, guess: float | None) -> tuple[Array, bool]:
+def tracked_phase(
+    z: Numbers, k0: Floats, kc: float, length: float, guess: float | None
+) -> tuple[Floats, bool]:
     """The phase lag of z through all its turns, and whether the number of turns is in doubt.
 
     Without a guess of εμ, the turns at the first point are those for which one εμ best explains the lower half
@@ -59,12 +66,16 @@ def tracked_phase(z: Array, k0: Array, kc: float, length: float, guess: float | 
     return lag + 2 * np.pi * best, bool(misfit[second] < 2 * misfit[best])
 
 
-def logarithm_near(z: Array, lag: Array) -> Array:
+def logarithm_near(z: Either, lag: Floats) -> Either:
     """ln z, on the branch whose phase lag is nearest `lag`."""
-    return np.log(z * np.exp(1j * lag)) - 1j * lag
+    turned: Either = z * np.exp(1j * lag)
+    logarithm: Either = gum.log(turned) - 1j * lag
+    return logarithm
 
 
-def invert(s11: Array, s21: Array, k0: Array, kc: Array, length: Array, lag: Array) -> tuple[Array, Array]:
+def invert(
+    s11: Either, s21: Either, k0: Either, kc: float, length: Either | float, lag: Floats
+) -> tuple[Either, Either]:
     """ε and μ."""
     gamma, z = face_and_transit(s11, s21)
     inside = -logarithm_near(z, lag) / length
@@ -72,15 +83,17 @@ def invert(s11: Array, s21: Array, k0: Array, kc: Array, length: Array, lag: Arr
     return (kc**2 - inside**2) / (k0**2 * mu), mu
 
 
-def misfit(eps: Array, s11: Array, s21: Array, k0: Array, kc: Array, length: Array, both_ways: bool) -> Array:
+def misfit(
+    eps: Either, s11: Either, s21: Either, k0: Either, kc: float, length: Either | float, both_ways: bool
+) -> Either:
     """For μ = 1. Neither S21 nor S21² - S11² (Baker-Jarvis, 1990) depends on the sample's position."""
     model_11, model_21 = slab(eps, 1.0, k0, kc, length)
     return model_21**2 - model_11**2 - (s21**2 - s11**2) if both_ways else model_21 - s21
 
 
 def solve_nonmagnetic(
-    s11: Array, s21: Array, k0: Array, kc: float, length: float, lag: Array, both_ways: bool
-) -> tuple[Array, Array]:
+    s11: Numbers, s21: Numbers, k0: Floats, kc: float, length: float, lag: Floats, both_ways: bool
+) -> tuple[Numbers, Numbers]:
     """ε by Newton's method from the product εμ, NaN where it does not converge; and the misfit's slope there."""
     inside = -logarithm_near(face_and_transit(s11, s21)[1], lag) / length
     eps = (kc**2 - inside**2) / k0**2
@@ -97,7 +110,7 @@ def solve_nonmagnetic(
     return np.where(unsettled, np.nan, eps), slope
 
 
-def displacement(s11: Array, s22: Array, beta: Array) -> float:
+def displacement(s11: Numbers, s22: Numbers, beta: Floats) -> float:
     """How much further from port 1 the sample lies than its planes assume: S11 and S22 turn opposite ways."""
     product = s11 * s22.conjugate()
     if len(beta) < 3:
@@ -112,11 +125,6 @@ def displacement(s11: Array, s22: Array, beta: Array) -> float:
     )
 
 
-def root_near(square: Array, near: Array) -> Array:
-    root = np.sqrt(square)
-    return np.where((root * near.conjugate()).real < 0, -root, root)
-
-
-def without_air_gap(eps: Array, mu: Array, air: Array) -> tuple[Array, Array]:
+def without_air_gap(eps: Either, mu: Either, air: Either) -> tuple[Either, Either]:
     """Layers in series, where the share `air` of the voltage would fall across the gaps of an empty line."""
     return eps * (1 - air) / (1 - eps * air), (mu - air) / (1 - air)

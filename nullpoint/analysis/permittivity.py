@@ -1,24 +1,27 @@
 """Permittivity and permeability from a scope's scans or a network analyser's S-parameters."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis import nicolson_ross as nr
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source, Uncertain
 from nullpoint.analysis.lines import parse_line
 from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra, corrected
 from nullpoint.errors import ReadingsError
-from nullpoint.models import Hertz, Listed, Metres
+from nullpoint.formats.reflection import Match, Ports
+from nullpoint.formats.reflection import Measured as FromFile
+from nullpoint.models import Choice, Fact, Hertz, Listed, Metres
+from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.units import LIGHT, format_quantity
 
-Array = Any
-Values = Mapping[str, Array]
+Mask = NDArray[np.bool_]
 MAX_SAMPLES = 8
 NEAR_HALF_WAVE = 0.3
 """Radians. Within this, errors are magnified more than threefold."""
@@ -39,7 +42,7 @@ class MaterialReading(Scan):
     """Of the line."""
 
 
-class Conditions(ScanConditions):
+class Conditions(ScanConditions, mismatch.MismatchConditions):
     magnetic: bool = True
     """If false, μ = 1 is taken as known, and ε has no singularity at half waves."""
     merge: bool = True
@@ -48,7 +51,7 @@ class Conditions(ScanConditions):
     """through: a second channel sees the transmitted wave. folded: a shorted end line sends it back."""
     correction: Literal["displaced-short", "standard-sample", "none"] = "displaced-short"
     """How the connector's mismatch is measured: displaced-short, standard-sample or none."""
-    connector_reflection: float = Field(0.015, ge=0, lt=1)
+    connector_reflection: Annotated[Match, Ports(("connector",))] = Fact(0.015)
     """With no correction: the connector's reflection at 4 GHz, taken to rise with frequency."""
     standard_length: Metres = Field(0.00635, gt=0)
     """Of the standard sample."""
@@ -68,6 +71,8 @@ class Conditions(ScanConditions):
     """For S-parameters that come without one: the standard uncertainty of each part of S11 and S22."""
     transmission_u: float = Field(0.002, ge=0)
     """The same for S21 and S12, relative to their size."""
+    standard_correlation: float | None = Choice(None, ge=0, le=1)
+    """The correlation of the network analyser's errors between frequencies. Unless set, it is 1."""
     air_gap: Metres = Field(0.0, ge=0)
     """The radial gap at the centre conductor; in a waveguide, the gap in height."""
     outer_air_gap: Metres = Field(0.0, ge=0)
@@ -92,21 +97,22 @@ class Conditions(ScanConditions):
 
 @dataclass
 class Measured:
-    """One sample's S-parameters at its faces, as a function of the inputs."""
+    """One sample's S-parameters at its faces."""
 
     name: str
-    faces: Callable[[Values], tuple[Array, Array]]
-    both_ways: bool = False
-    lost: Array = False
+    s11: Uncertain
+    s21: Uncertain
+    length: Uncertain
+    lost: Mask
     """Where the signal is lost in noise."""
+    both_ways: bool = False
     details: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
 class Evidence:
-    frequency: Array
-    inputs: Inputs
-    wavenumber: Callable[[Values], Array]
+    frequency: Floats
+    wavenumber: Uncertain
     cutoff: float
     samples: list[Measured]
     warnings: list[str]
@@ -116,17 +122,14 @@ class Evidence:
 @dataclass
 class Sample:
     measured: Measured
-    s11: Array
-    s21: Array
     parts: dict[str, Uncertain]
-    """eps_real, eps_loss, mu_real and mu_loss."""
-    half_wave: Array
-    lost: Array
+    """eps_real and eps_loss; and, unless μ is taken as 1, mu_real and mu_loss."""
+    half_wave: Mask
+    lost: Mask
 
 
 def from_scans(scans: Sequence[Scan], conditions: Conditions) -> Evidence:
-    spectra = Spectra(scans, conditions, (0.1e9, 10e9))
-    inputs, warnings = spectra.inputs, []
+    spectra, warnings = Spectra(scans, conditions, (0.1e9, 10e9)), []
     names = sorted({scan.holder for scan in scans if scan.holder.startswith("sample")})
     if not names:
         raise ReadingsError("there is no scan of a sample")
@@ -141,69 +144,54 @@ def from_scans(scans: Sequence[Scan], conditions: Conditions) -> Evidence:
             "There is no displaced short, so mismatch is not corrected: the budget takes connector_reflection."
         )
     if correction == "standard-sample":
-        spectra.require("standard", "r")
-        source = Source("standard sample", "its permittivity, length and position")
-        inputs.add(
-            "standard eps", conditions.standard_permittivity, rectangular(conditions.standard_limit), source
+        rho = _mismatch_by_standard(spectra, conditions)
+    else:
+        rho = (
+            _connector(spectra.frequency, conditions) if correction == "none" else spectra.mismatch_by_short()
         )
-        inputs.add(
-            "standard length", conditions.standard_length, rectangular(conditions.length_limit), source
-        )
-        inputs.add("standard position", 0.0, rectangular(conditions.position_limit), source)
-    elif correction == "none":
-        spread = conditions.connector_reflection * spectra.frequency / 4e9 / math.sqrt(2)
-        inputs.add_complex(
-            "rho", 0.0, spread, Source("mismatch", "not corrected; connector_reflection, at any phase")
-        )
+    samples = [_scanned(spectra, name, rho, conditions) for name in names]
+    return Evidence(spectra.frequency, spectra.wavenumber, 0.0, samples, warnings, spectra)
 
-    def mismatch(x: Values) -> Array:
-        if correction != "standard-sample":
-            return x["rho"] if correction == "none" else spectra.mismatch_by_short(x)
-        k0, seen = spectra.wavenumber(x), spectra.reflection(x, "standard")
-        known = nr.slab(x["standard eps"], 1.0, k0, 0.0, x["standard length"])[0] * np.exp(
-            -2j * k0 * x["standard position"]
-        )
-        return (seen - known) / (known * (1 + seen))
 
-    def measured(name: str) -> Measured:
-        spectra.require("empty", "t")
-        spectra.require(name, "t")
-        for scan in ("empty t", f"{name} t"):
-            spectra.require_inside(scan, "terminated t")
-        _add_length(inputs, name, spectra.require(name, "r"), conditions)
-        inputs.add(
-            f"{name} position",
-            0.0,
-            rectangular(conditions.position_limit),
-            Source("position", "position_limit"),
-        )
+def _mismatch_by_standard(spectra: Spectra, conditions: Conditions) -> Uncertain:
+    spectra.require("standard", "r")
+    line, text = "standard sample", "its permittivity, length and position"
+    basis = gum.apparatus("standard_permittivity", "standard_limit", text=text)
+    eps = gum.within(line, conditions.standard_permittivity, conditions.standard_limit, basis)
+    basis = gum.apparatus("standard_length", "length_limit", text=text)
+    length = gum.within(line, conditions.standard_length, conditions.length_limit, basis, "m")
+    position = gum.within(line, 0.0, conditions.position_limit, gum.stated("position_limit", text=text), "m")
+    k0, seen = spectra.wavenumber, spectra.reflection("standard")
+    known = nr.slab(eps, 1.0, k0, 0.0, length)[0] * gum.exp(-2j * k0 * position)
+    return (seen - known) / (known * (1 + seen))
+
+
+def _connector(frequency: Floats, conditions: Conditions) -> Uncertain:
+    """A number holds at 4 GHz, and is taken to rise with frequency."""
+    connector = mismatch.reflection(conditions, "connector_reflection", "connector", frequency.tolist())
+    if isinstance(conditions.connector_reflection, FromFile):
+        return mismatch.product("mismatch", connector)
+    return mismatch.product("mismatch", connector, mismatch.at_any_phase(frequency / 4e9))
+
+
+def _scanned(spectra: Spectra, name: str, rho: Uncertain, conditions: Conditions) -> Measured:
+    spectra.require("empty", "t")
+    spectra.require(name, "t")
+    for scan in ("empty t", f"{name} t"):
+        spectra.require_inside(scan, "terminated t")
+    length = _length(spectra.require(name, "r"), conditions)
+    position = gum.within("position", 0.0, conditions.position_limit, gum.stated("position_limit"), "m")
+    k0, quiet = spectra.wavenumber, spectra.aligned("terminated t")
+    passed = (spectra.aligned(f"{name} t") - quiet) / (spectra.aligned("empty t") - quiet)
+    if conditions.layout == "folded":
         background = spectra.spectra.get("terminated t", 0)
         with np.errstate(all="ignore"):
             whole = (spectra.spectra[f"{name} t"] - background) / (spectra.spectra["empty t"] - background)
         # A root's sign follows the phase, unwrapped from the first harmonic.
-        half_turn = np.exp(0.5j * np.unwrap(np.nan_to_num(np.angle(whole))))[spectra.band]
-
-        def faces(x: Values) -> tuple[Array, Array]:
-            k0, quiet = spectra.wavenumber(x), spectra.aligned(x, "terminated t")
-            passed = (spectra.aligned(x, f"{name} t") - quiet) / (spectra.aligned(x, "empty t") - quiet)
-            passed = nr.root_near(passed, half_turn) if conditions.layout == "folded" else passed
-            s11, s21 = corrected(
-                spectra.reflection(x, name), passed * np.exp(-1j * k0 * x[f"{name} length"]), mismatch(x)
-            )
-            return s11 * np.exp(2j * k0 * x[f"{name} position"]), s21
-
-        weakest = np.minimum(spectra.snr(f"{name} t", "terminated t"), spectra.snr("short r", "empty r"))
-        return Measured(name, faces, lost=weakest < LOST_IN_NOISE)
-
-    return Evidence(
-        spectra.frequency,
-        inputs,
-        spectra.wavenumber,
-        0.0,
-        [measured(name) for name in names],
-        warnings,
-        spectra,
-    )
+        passed = nr.root_near(passed, np.exp(0.5j * np.unwrap(np.nan_to_num(np.angle(whole))))[spectra.band])
+    s11, s21 = corrected(spectra.reflection(name), passed * gum.exp(-1j * k0 * length), rho)
+    weakest = np.minimum(spectra.snr(f"{name} t", "terminated t"), spectra.snr("short r", "empty r"))
+    return Measured(name, s11 * gum.exp(2j * k0 * position), s21, length, weakest < LOST_IN_NOISE)
 
 
 def from_networks(networks: Sequence[MaterialReading], conditions: Conditions) -> Evidence:
@@ -222,7 +210,6 @@ def from_networks(networks: Sequence[MaterialReading], conditions: Conditions) -
         )
     if cutoff and frequency[-1] > 2 * cutoff:
         warnings.append(f"Above {format_quantity(2 * cutoff, 'Hz', 4)} this waveguide carries a second mode.")
-    inputs = Inputs(len(frequency))
     k0 = 2 * np.pi * frequency / LIGHT
     beta = nr.propagation(k0, 2 * np.pi * cutoff / LIGHT).imag
     samples = []
@@ -238,85 +225,85 @@ def from_networks(networks: Sequence[MaterialReading], conditions: Conditions) -
             len(network.s),
         ):
             raise ReadingsError("its S-parameters do not match its frequencies", index)
-        samples.append(_network(network, band, beta, inputs, conditions))
-    return Evidence(frequency, inputs, lambda x: k0, cutoff, samples, warnings)
+        samples.append(_network(network, band, beta, conditions))
+    return Evidence(frequency, Uncertain(k0), cutoff, samples, warnings)
 
 
 def _network(
-    network: MaterialReading, band: Array, beta: Array, inputs: Inputs, conditions: Conditions
+    network: MaterialReading, band: NDArray[np.intp], beta: Floats, conditions: Conditions
 ) -> Measured:
-    name, shape = network.holder, (-1, 2, len(network.frequency))
+    shape = (-1, 2, len(network.frequency))
     parts = np.reshape(network.s, shape)[..., band]
-    s = parts[:, 0] + 1j * parts[:, 1]
+    values = parts[:, 0] + 1j * parts[:, 1]
     if network.u_s:
-        u, basis = np.reshape(network.u_s, shape)[..., band], "the file's own"
+        u, basis = np.reshape(network.u_s, shape)[..., band], gum.Basis("the file's own", "certificate")
     else:
-        across = conditions.transmission_u * np.maximum(abs(s[1]), 0.01)
-        u = np.array([[conditions.reflection_u + 0 * across] * 2, [across] * 2])[[0, 1, 1, 0][: len(s)]]
-        basis = "reflection_u and transmission_u; the file has none"
-    keys = [f"{name} {key}" for key in ("s11", "s21", "s12", "s22")][: len(s)]
-    inputs.values |= dict(zip(keys, s, strict=True))
+        across = conditions.transmission_u * np.maximum(abs(values[1]), 0.01)
+        u = np.array([[conditions.reflection_u + 0 * across] * 2, [across] * 2])[[0, 1, 1, 0][: len(values)]]
+        basis = gum.stated(
+            "reflection_u", "transmission_u", text="reflection_u and transmission_u; the file has none"
+        )
+    correlation = conditions.standard_correlation
+    shared = gum.Across(1.0 if correlation is None else correlation)
     # One calibration serves both directions, so their errors are taken as the same, and do not average away.
-    for label, members in (("reflection", (0, 3)), ("transmission", (1, 2))):
-        for part, turn in enumerate((1, 1j)):
-            changes = {
-                keys[n]: turn * np.exp(1j * np.angle(s[n])) * u[n, part] for n in members if n < len(s)
-            }
-            inputs.add_error(Source(label, basis), **changes)
-    _add_length(inputs, name, network, conditions)
-    for key, offset in (("offset1", network.offset1), ("offset2", network.offset2)):
-        limit = conditions.offset_limit * (offset > 0) or conditions.position_limit * (
-            len(s) == 2 and key == "offset1"
+    reflection, transmission = (
+        [gum.normal(line, 0.0, 1.0, basis, across=shared) for _ in ("along", "across")]
+        for line in ("reflection", "transmission")
+    )
+    turns = np.exp(1j * np.angle(values))
+    s = [
+        value + turn * spread[0] * errors[0] + 1j * turn * spread[1] * errors[1]
+        for value, turn, spread, errors in zip(
+            values, turns, u, (reflection, transmission, transmission, reflection), strict=False
         )
-        inputs.add(
-            f"{name} {key}",
-            offset,
-            rectangular(limit),
-            Source("reference planes", "offset_limit and position_limit"),
+    ]
+    length, both_ways = _length(network, conditions), len(s) == 4
+    offset1 = _offset(network.offset1, conditions, places_the_sample=not both_ways)
+    to_faces = gum.exp(1j * beta * (offset1 + _offset(network.offset2, conditions, places_the_sample=False)))
+    lost = abs(values[1]) < LOST_IN_NOISE * np.hypot(*u[1])
+    if not both_ways:
+        return Measured(network.holder, s[0] * gum.exp(2j * beta * offset1), s[1] * to_faces, length, lost)
+    front, back = (
+        values[0] * np.exp(2j * beta * network.offset1),
+        values[3] * np.exp(2j * beta * network.offset2),
+    )
+    shift = nr.displacement(front, back, beta)
+    s11 = nr.root_near(s[0] * s[3] * to_faces**2, front * np.exp(2j * beta * shift))
+    found = {"offset1_found": network.offset1 + shift} if abs(values[0]).max() > 0.1 else {}
+    return Measured(network.holder, s11, (s[1] + s[2]) / 2 * to_faces, length, lost, True, found)
+
+
+def _offset(metres: float, conditions: Conditions, places_the_sample: bool) -> Uncertain:
+    if metres > 0 and conditions.offset_limit:
+        return gum.within(
+            "reference planes", metres, conditions.offset_limit, gum.stated("offset_limit"), "m"
         )
-    lost = abs(s[1]) < LOST_IN_NOISE * np.hypot(*u[1])
-    front, back = np.exp(2j * beta * network.offset1), np.exp(2j * beta * network.offset2)
-    shift = nr.displacement(s[0] * front, s[3] * back, beta) if len(s) == 4 else 0.0
-    near = s[0] * front * np.exp(2j * beta * shift)
-
-    def faces(x: Values) -> tuple[Array, Array]:
-        to_faces = np.exp(1j * beta * (x[f"{name} offset1"] + x[f"{name} offset2"]))
-        if len(s) == 2:
-            return x[keys[0]] * np.exp(2j * beta * x[f"{name} offset1"]), x[keys[1]] * to_faces
-        return nr.root_near(x[keys[0]] * x[keys[3]] * to_faces**2, near), (
-            x[keys[1]] + x[keys[2]]
-        ) / 2 * to_faces
-
-    found = {"offset1_found": network.offset1 + shift} if len(s) == 4 and abs(s[0]).max() > 0.1 else {}
-    return Measured(name, faces, len(s) == 4, lost, found)
+    if places_the_sample:
+        return gum.within(
+            "reference planes", metres, conditions.position_limit, gum.stated("position_limit"), "m"
+        )
+    return Uncertain(metres)
 
 
-def _add_length(inputs: Inputs, name: str, reading: Scan, conditions: Conditions) -> None:
-    length = reading.length or conditions.length
-    inputs.add(
-        f"{name} length", length, rectangular(conditions.length_limit), Source("length", "length_limit")
+def _length(reading: Scan, conditions: Conditions) -> Uncertain:
+    return gum.within(
+        "length",
+        reading.length or conditions.length,
+        conditions.length_limit,
+        gum.stated("length_limit"),
+        "m",
     )
 
 
 def invert(evidence: Evidence, conditions: Conditions) -> list[Sample]:
-    inputs, kc = evidence.inputs, 2 * np.pi * evidence.cutoff / LIGHT
-    for measured in evidence.samples:
-        for key in ("air_gap", "outer_air_gap"):
-            if gap := getattr(conditions, key):
-                inputs.add(
-                    f"{measured.name} {key}",
-                    gap,
-                    rectangular(conditions.air_gap_limit),
-                    Source("air gap", "air_gap_limit"),
-                )
     with np.errstate(all="ignore"):
-        return [_invert(measured, evidence, kc, conditions) for measured in evidence.samples]
+        return [_invert(measured, evidence, conditions) for measured in evidence.samples]
 
 
-def _invert(measured: Measured, evidence: Evidence, kc: float, conditions: Conditions) -> Sample:
-    name, nominal = measured.name, evidence.inputs.values
-    s11, s21 = measured.faces(nominal)
-    k0, length = evidence.wavenumber(nominal), nominal[f"{name} length"]
+def _invert(measured: Measured, evidence: Evidence, conditions: Conditions) -> Sample:
+    name, kc = measured.name, 2 * np.pi * evidence.cutoff / LIGHT
+    s11, s21 = measured.s11.value, measured.s21.value
+    k0, length = evidence.wavenumber.value, float(measured.length.value)
     z = nr.face_and_transit(s11, s21)[1]
     lag, doubtful = nr.tracked_phase(z, k0, kc, length, conditions.guess)
     if doubtful:
@@ -327,39 +314,40 @@ def _invert(measured: Measured, evidence: Evidence, kc: float, conditions: Condi
         evidence.warnings.append(
             f"{name}: the phase turns too far between frequencies to be followed. Give a guess."
         )
-    if not conditions.magnetic:
+    arguments = (measured.s11, measured.s21, evidence.wavenumber, kc, measured.length)
+    if conditions.magnetic:
+        eps, mu = nr.invert(*arguments, lag)
+    else:
         solution, slope = nr.solve_nonmagnetic(s11, s21, k0, kc, length, lag, measured.both_ways)
-
-    def equation(x: Values) -> dict[str, Array]:
-        arguments = (*measured.faces(x), evidence.wavenumber(x), kc, x[f"{name} length"])
-        if conditions.magnetic:
-            eps, mu = nr.invert(*arguments, lag)
-        else:  # one Newton step from the solution is exact to first order
-            eps, mu = solution - nr.misfit(solution, *arguments, measured.both_ways) / slope, 1.0 + 0j
-        if conditions.air_gap or conditions.outer_air_gap:
-            eps, mu = nr.without_air_gap(eps, mu, _air_share(x, name, conditions))
-        return {"eps": eps, "mu": mu}
-
-    outputs = evidence.inputs.propagate(equation)
-    parts = {
-        f"{key}_{part}": getattr(outputs[key], part) for key in ("eps", "mu") for part in ("real", "loss")
-    }
+        eps, mu = Uncertain(solution), Uncertain(1 + 0j)
+        for _ in range(2):  # two of Newton's steps from the solution are exact to second order
+            eps -= nr.misfit(eps, *arguments, measured.both_ways) / slope
+    if conditions.air_gap or conditions.outer_air_gap:
+        eps, mu = nr.without_air_gap(eps, mu, _air_share(conditions))
+    parts = {"eps_real": eps.real, "eps_loss": -eps.imag}
+    if conditions.magnetic:
+        parts |= {"mu_real": mu.real, "mu_loss": -mu.imag}
     # At a half wave the two faces' echoes cancel, unless loss has weakened the second.
     half_wave = (abs(1 - z**2) < 2 * math.sin(NEAR_HALF_WAVE)) & (lag > np.pi / 2) & conditions.magnetic
     # Once the phase has been lost, the turns beyond are unknown too.
     lost = np.logical_or.accumulate(measured.lost & (lag > 1)) | measured.lost
-    lost |= ~(outputs["eps"].u < 0.3 * abs(outputs["eps"].value)) & ~half_wave
-    return Sample(measured, s11, s21, parts, half_wave, lost)
+    lost |= ~(np.hypot(parts["eps_real"].u, parts["eps_loss"].u) < 0.3 * abs(eps.value)) & ~half_wave
+    return Sample(measured, parts, half_wave, lost)
 
 
-def _air_share(x: Values, name: str, conditions: Conditions) -> Array:
-    gap, outer_gap = x.get(f"{name} air_gap", 0.0), x.get(f"{name} outer_air_gap", 0.0)
+def _air_share(conditions: Conditions) -> Uncertain:
+    gap, outer_gap = (
+        gum.within("air gap", metres, conditions.air_gap_limit, gum.stated("air_gap_limit"), "m")
+        if metres
+        else Uncertain(0.0)
+        for metres in (conditions.air_gap, conditions.outer_air_gap)
+    )
     if height := parse_line(conditions.line).height:
         share = gap / height
     else:
         inner, outer = conditions.inner_diameter / 2, conditions.outer_diameter / 2
-        share = (np.log1p(gap / inner) - np.log1p(-outer_gap / outer)) / math.log(outer / inner)
-    if not np.all((share >= 0) & (share < 0.5)):
+        share = gum.log((1 + gap / inner) / (1 - outer_gap / outer)) / math.log(outer / inner)
+    if not 0 <= share.value < 0.5:
         raise ReadingsError(
             "the air gaps fill half of the line or more. Check their units, and the line's size"
         )
@@ -374,25 +362,25 @@ def merge(samples: Sequence[Sample]) -> tuple[dict[str, Uncertain], float]:
     flagged = np.array([sample.half_wave | sample.lost for sample in samples])
     merged, misfits = {}, [0.0]
     for key in samples[0].parts:
-        values = np.nan_to_num([sample.parts[key].value for sample in samples])
-        components = np.nan_to_num([sample.parts[key].components for sample in samples])
-        u = np.array([sample.parts[key].u for sample in samples])
+        parts = [sample.parts[key] for sample in samples]
         with np.errstate(all="ignore"):
-            weights = np.nan_to_num(1 / (u**2 + 1e-30)) * (~flagged | flagged.all(axis=0))
+            weights = np.nan_to_num(1 / (np.array([part.u for part in parts]) ** 2 + 1e-30)) * (
+                ~flagged | flagged.all(axis=0)
+            )
             weights /= weights.sum(axis=0)
-            merged[key] = Uncertain(
-                np.sum(weights * values, axis=0), np.sum(weights[:, None] * components, axis=0)
+            merged[key] = sum(
+                (gum.weighted(part, weight) for part, weight in zip(parts, weights, strict=True)),
+                Uncertain(0.0),
             )
             for n in range(1, len(samples)):
-                apart = abs(values[n] - values[0]) / np.sqrt(
-                    np.sum((components[n] - components[0]) ** 2, axis=0) + 1e-30
-                )
+                difference = parts[n] - parts[0]
+                apart = abs(difference.value) / (difference.u + 1e-15)
                 if (usable := apart[~(flagged[n] | flagged[0])]).size:
                     misfits.append(float(np.median(usable)))
     return merged, max(misfits)
 
 
-def ripple_percent(frequency: Array, eps_real: Array) -> float | None:
+def ripple_percent(frequency: Floats, eps_real: Floats) -> float | None:
     """The report's figure of merit, from 0.4 to 9.7 GHz."""
     values = eps_real[(frequency > 0.3999e9) & (frequency < 9.7001e9) & np.isfinite(eps_real)]
     return float(100 * np.ptp(values) / values.mean()) if len(values) > 1 else None

@@ -2,27 +2,33 @@
 
 import cmath
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.standards import certificate, inherited
 from nullpoint.errors import ReadingsError
-from nullpoint.formats.calibration import read_calibration, reflection_at
+from nullpoint.formats.calibration import read_calibration
+from nullpoint.formats.reflection import Known, reflection_at
 from nullpoint.formats.table import Reading
-from nullpoint.models import File, Fraction, Hertz, Model
+from nullpoint.models import NUMBER_OF_A_KIND, Choice, File, Fraction, Hertz
 from nullpoint.records.exhibits import Listing
+from nullpoint.uncertainty import Floats, Uncertain
+from nullpoint.uncertainty.distributions import RECTANGULAR
 
-Array = Any
 FULL_LEVEL = 10e-3
 CHAIN = " <- "
+TAKEN_AS = ", taken as ±"
+UNCORRECTED = "mismatch, uncorrected"
 
 
-class StandardConditions(Model):
+class StandardConditions(mismatch.MismatchConditions):
     standard: File | None = None
     """The standard mount's calibration table: CSV, xlsx, or the calibration.csv of a power-meter-comparison."""
     calibration_factor: Fraction = Field(1.0, gt=0.05, le=1.5)
@@ -35,8 +41,8 @@ class StandardConditions(Model):
     """The source's equivalent reflection: a magnitude, or a one-port Touchstone file."""
     standard_reflection: File = "0.05"
     """The same for the standard, unless its table has it."""
-    reflection_u: float = Field(0.003, ge=0, lt=0.5)
-    """The standard uncertainty of each part of a measured reflection."""
+    standard_correlation: float | None = Choice(None, ge=0, le=1)
+    """The correlation of the standard's errors between frequencies. Unless set it is 1, or as its own run found."""
 
 
 class StandardReading(Reading):
@@ -60,88 +66,105 @@ class StandardReading(Reading):
     """In degrees, if known."""
     origin: str | None = None
     """The chain of tables behind the standard."""
+    error_sources: str | None = None
+    """How the standard's error is made up, if nullpoint calibrated it."""
 
 
-def polar(name: str, reflection: complex | float) -> dict[str, float | None]:
-    phase = math.degrees(cmath.phase(reflection)) if isinstance(reflection, complex) else None
-    return {f"{name}_reflection": abs(reflection), f"{name}_phase": phase}
+def polar(name: str, reflection: Known) -> dict[str, float | None]:
+    phase = None if reflection.value is None else math.degrees(cmath.phase(reflection.value))
+    return {f"{name}_reflection": reflection.magnitude, f"{name}_phase": phase}
 
 
-def standard_columns(conditions: StandardConditions, frequencies: Sequence[float]) -> list[dict[str, Any]]:
+def standard_columns(
+    conditions: StandardConditions, frequencies: Sequence[float], with_source: bool = True
+) -> list[dict[str, Any]]:
     """What the settings and their files say at each frequency."""
     table = read_calibration(Path(conditions.standard)) if conditions.standard else None
     rows = []
     for hertz in frequencies:
         factor, u, between = table.at(hertz) if table else (conditions.calibration_factor, None, 0.0)
-        reflection = table.reflection_at(hertz) if table else None
-        reflection = (
-            reflection_at(conditions.standard_reflection, hertz) if reflection is None else reflection
-        )
+        if table and (listed := table.reflection_at(hertz)) is not None:
+            reflection = Known(abs(listed), value=listed if isinstance(listed, complex) else None)
+        else:
+            reflection = reflection_at(conditions.standard_reflection, hertz)
         origin = CHAIN.join(table.origin) if table else f"a calibration factor of {factor:g}, with no table"
         if u is None:
-            u = rectangular(conditions.calibration_limit * factor)
-            origin = (
-                origin.replace(CHAIN, "\0", 1).partition("\0")[0]
-                + f", taken as ±{conditions.calibration_limit * 100:g} %"
-            )
-        absorbed = 1 - abs(reflection) ** 2 if table and table.is_efficiency else 1.0
-        row = {
-            "standard_factor": factor * absorbed,
-            "u_standard": u,
-            "u_interpolation": between,
-            "origin": origin,
-        }
-        rows.append(
-            row
-            | polar("standard", reflection)
-            | polar("source", reflection_at(conditions.source_reflection, hertz))
-        )
+            u = conditions.calibration_limit * factor / RECTANGULAR.divisor
+            origin = f"{origin.partition(CHAIN)[0]}{TAKEN_AS}{conditions.calibration_limit * 100:g} %"
+        if table and table.is_efficiency:
+            absorbed = mismatch.Reflection([reflection], "standard_reflection").absorbed("mismatch")
+            factor, u = factor * float(absorbed.value), math.hypot(u, factor * float(absorbed.u))
+        row = {"standard_factor": factor, "u_standard": u, "u_interpolation": between, "origin": origin}
+        row |= {"error_sources": table.shares_at(hertz) if table else None} | polar("standard", reflection)
+        if with_source:
+            row |= polar("source", reflection_at(conditions.source_reflection, hertz))
+        rows.append(row)
     return rows
 
 
-def add_standard(inputs: Inputs, rows: Sequence[StandardReading]) -> None:
-    """The input "standard" is its calibration factor, with a reading for each point."""
+def calibration_factor(rows: Sequence[StandardReading], conditions: StandardConditions) -> Uncertain:
+    """The standard's, with a reading for each point."""
     if any(row.standard_factor is None or row.u_standard is None for row in rows):
         raise ReadingsError("standard_factor and u_standard are missing")
-    source = Source("standard", str(rows[0].origin or "as in the readings").partition(CHAIN)[0])
-    inputs.add("standard", column(rows, "standard_factor"), column(rows, "u_standard"), source)
-    inputs.add_error(
-        Source("interpolation", "between the table's frequencies"), standard=column(rows, "u_interpolation")
-    )
+    value, u = column(rows, "standard_factor"), column(rows, "u_standard")
+    origin, frequencies = (rows[0].origin or "").partition(CHAIN)[0], [row.frequency or 0.0 for row in rows]
+    correlation, basis = conditions.standard_correlation, certificate(origin)
+    across = gum.Across(1.0 if correlation is None else correlation, frequencies)
+    if "with no table" in origin:
+        basis = gum.apparatus("calibration_factor", "calibration_limit", text=origin)
+    elif TAKEN_AS in origin:
+        basis = replace(basis, origin="entered", settings=("calibration_limit",))
+    if TAKEN_AS in origin:
+        factor = gum.within("standard", value, u * RECTANGULAR.divisor, basis, across=across)
+    else:
+        shares = inherited([row.error_sources for row in rows]) if correlation is None else []
+        factor = gum.normal("standard", value, u, basis, across=across, made_of=shares)
+    between = replace(certificate(origin), text="between the table's frequencies")
+    u_between = column(rows, "u_interpolation")
+    if not u_between.any():
+        return factor
+    return factor + gum.normal("interpolation", 0.0, u_between, between, across=gum.Across(0.0, frequencies))
 
 
-def add_linearity(inputs: Inputs, watts: Array, limit: float) -> None:
-    source = Source("linearity", f"±{limit * 100:g} % at 10 mW")
-    inputs.add("linearity", 1.0, rectangular(limit) * watts / FULL_LEVEL, source)
+def mount_linearity(watts: float | Floats, limit: float, line: str = "linearity") -> Uncertain:
+    """The substituted power that a mount shows, over what it would show if it were linear."""
+    basis = gum.apparatus("linearity", text=f"±{limit * 100:g} % at 10 mW")
+    return 1 + gum.within(line, 0.0, limit, basis) * (watts / FULL_LEVEL)
 
 
-def add_mismatch(
-    inputs: Inputs, rows: Sequence[Reading], load: str, u: float
-) -> Callable[[Mapping[str, Array]], Array]:
-    """Gives |1 - Γ_source Γ_load|². Where both phases are known it is corrected; elsewhere its error is U-shaped."""
-    sizes = {name: column(rows, f"{name}_reflection") for name in ("source", load)}
-    phases = {name: column(rows, f"{name}_phase") for name in sizes}
-    known = np.isfinite(phases["source"] + phases[load])
-    for name, size in sizes.items():
-        if f"{name} Γ" not in inputs.values:
-            value = size * np.exp(1j * np.radians(np.nan_to_num(phases[name])))
-            inputs.add_complex(
-                f"{name} Γ",
-                value,
-                u + 0 * size,
-                Source("mismatch, corrected", "reflection_u, where phases are known"),
-            )
-    unknown = math.sqrt(2) * sizes["source"] * sizes[load] * ~known
-    inputs.add(
-        f"{load} mismatch",
-        1.0,
-        unknown,
-        Source("mismatch, uncorrected", "U-shaped, where only magnitudes are known"),
-    )
-    return lambda x: abs(1 - x["source Γ"] * x[f"{load} Γ"] * known) ** 2 * x[f"{load} mismatch"]
+class MeterConditions(Protocol):
+    @property
+    def meter_limit(self) -> float: ...
 
 
-def column(rows: Sequence[Reading], name: str) -> Array:
+def meter_gain(line: str, role: str, u: Sequence[float | None], conditions: MeterConditions) -> Uncertain:
+    """What a meter reads over the truth. `u` is from its driver, for each point; typed readings may lack it."""
+    limits = [conditions.meter_limit if each is None else each * RECTANGULAR.divisor for each in u]
+    basis = gum.stated("meter_limit") if None in u else gum.specified(role)
+    return gum.within(line, 1.0, limits, basis)
+
+
+def reflection(
+    rows: Sequence[StandardReading], port: str, conditions: StandardConditions
+) -> mismatch.Reflection:
+    """From the readings' columns. It is a limit if the setting says so, and the columns hold the setting's number."""
+    setting, sizes = f"{port}_reflection", column(rows, f"{port}_reflection")
+    if np.isnan(sizes).any():
+        raise ReadingsError(f"{setting} is missing")
+    given = str(vars(conditions)[setting])
+    stated = reflection_at(given, 0.0) if NUMBER_OF_A_KIND.fullmatch(given) else None
+    from_setting = stated is not None and bool(np.all(sizes == stated.magnitude))
+    known = [
+        Known(size, value=cmath.rect(size, math.radians(phase))) if math.isfinite(phase) else Known(size)
+        for size, phase in zip(sizes.tolist(), column(rows, f"{port}_phase").tolist(), strict=True)
+    ]
+    if stated and stated.is_limit and from_setting:
+        known = [stated] * len(rows)
+    labels = [f"{port}@{row.frequency or 0:.10g}" for row in rows]
+    return mismatch.Reflection(known, setting if from_setting else None, conditions, labels, shown=setting)
+
+
+def column(rows: Sequence[Reading], name: str) -> Floats:
     """NaN where it is empty."""
     return np.array([getattr(row, name) for row in rows], dtype=float)
 
@@ -153,7 +176,7 @@ def cautions(rows: Sequence[StandardReading]) -> list[str]:
         found.append(
             "Somewhere behind this result a standard has no calibration table, so it is not traceable. Set standard."
         )
-    elif "taken as ±" in origin:
+    elif TAKEN_AS in origin:
         found.append("A standard's table gives no uncertainty, so calibration_limit was used for it.")
     if "SIMULATED" in origin:
         found.append("The standard's table comes from a SIMULATED run.")

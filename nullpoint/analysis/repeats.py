@@ -1,16 +1,21 @@
-"""The mean of repeated readings, as an input of an equation."""
+"""Repeated readings: grouping them, and the doubts that they raise."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.errors import ReadingsError
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
+C = TypeVar("C", bound="Connected")
 SINGLE = "There is only one reading, so repeatability is not in the budget."
+
+
+class Connected(Protocol):
+    @property
+    def connected(self) -> str: ...
 
 
 def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
@@ -20,28 +25,16 @@ def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
     return groups
 
 
-def add_mean(
-    inputs: Inputs, key: str, repeats: Sequence[Sequence[float]], name: str = "repeatability"
-) -> list[str]:
-    """`repeats` has the readings of each point. Gives the warnings that they call for."""
-    count = min(map(len, repeats))
-    means = np.array([np.mean(values) for values in repeats])
-    u = np.array(
-        [np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else 0.0 for values in repeats]
-    )
-    inputs.add(key, means, u, Source(name, f"the scatter of {count} repeats", "A", max(count - 1, 1)))
-    return doubts(repeats, name)
-
-
 def doubts(repeats: Sequence[Sequence[float]], name: str = "repeatability") -> list[str]:
+    """`repeats` has the readings of each point."""
     if min(map(len, repeats)) < 2:
         return [SINGLE]
-    return [f"One of the repeats behind the {name} is an outlier. It was kept."] * any(
-        map(_has_outlier, repeats)
-    )
+    if any(map(_has_outlier, repeats)):
+        return [f"One of the repeats behind the {name} is an outlier. It was kept."]
+    return []
 
 
-def _has_outlier(values: Any) -> bool:
+def _has_outlier(values: Sequence[float]) -> bool:
     """Grubbs's test, at a level that a long sweep seldom trips by chance."""
     from scipy.special import stdtr
 
@@ -54,9 +47,9 @@ def _has_outlier(values: Any) -> bool:
     return bool(2 * count * stdtr(count - 2, -apart / spread) < 1e-3)
 
 
-def paired(readings: Sequence[T], *connections: str) -> list[tuple[T, ...]]:
+def paired(readings: Sequence[C], *connections: str) -> list[tuple[C, ...]]:
     """For each repeat, one reading of each of these values of `connected`."""
-    groups = grouped(readings, lambda row: vars(row)["connected"])
+    groups = grouped(readings, lambda row: row.connected)
     if missing := [name for name in connections if name not in groups]:
         raise ReadingsError(f"there is no reading of: {', '.join(missing)}")
     return list(zip(*(groups[name] for name in connections), strict=False))

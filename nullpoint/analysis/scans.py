@@ -2,20 +2,21 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
+from nullpoint import uncertainty as gum
+from nullpoint.analysis.time_base import TimeBaseConditions, time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
-from nullpoint.models import Fraction, Hertz, Metres, Model, Seconds, Volts
+from nullpoint.models import Fraction, Hertz, Metres, Seconds, Volts
+from nullpoint.uncertainty import Floats, Numbers, Uncertain
 from nullpoint.units import LIGHT
 
-Array = Any
 LOST_IN_NOISE = 10.0
 """The voltage SNR below which the report's noise formula, and linear propagation, no longer hold."""
 
@@ -37,7 +38,7 @@ class Scan(Reading):
     """Of the sample."""
 
 
-class ScanConditions(Model):
+class ScanConditions(TimeBaseConditions):
     min_frequency: Hertz | None = Field(None, gt=0)
     """The lowest frequency of the result."""
     max_frequency: Hertz | None = Field(None, gt=0)
@@ -62,13 +63,9 @@ class ScanConditions(Model):
     """How much the time base differs between scans that have no marker to align them, rms."""
     gain_drift: Fraction = Field(5e-3, ge=0)
     """The same for the gain."""
-    time_base_limit: Fraction = Field(1e-3, ge=0)
-    """The scope's limit of error of a time interval, for saved waveforms. In a run its driver says."""
-    interval: Seconds | None = Field(None, gt=0)
-    """The time between samples, for saved waveforms that hold no times."""
 
 
-def transform(volts: Array, is_step: bool) -> tuple[Array, Array]:
+def transform(volts: Floats, is_step: bool) -> tuple[Numbers, Floats]:
     """The spectrum from the first harmonic up, and the standard deviation of each part of each bin.
 
     A step has a ramp of its own height taken away (Nicolson, 1973), so that its ends meet. The noise is taken
@@ -88,7 +85,7 @@ def transform(volts: Array, is_step: bool) -> tuple[Array, Array]:
 
 
 class Spectra:
-    """Each scan's spectrum as inputs of an equation. `aligned` gives them back inside that equation."""
+    """Each scan's spectrum as an uncertain number, aligned with the others."""
 
     def __init__(self, scans: Sequence[Scan], conditions: ScanConditions, band: tuple[float, float]) -> None:
         self.scans = _by_name(scans)
@@ -112,43 +109,43 @@ class Spectra:
             raise ReadingsError(f"a window of {self.span:g} s has no harmonic from {low:g} to {high:g} Hz")
         # The scope's own numbers have nine digits; the frequencies should not show that.
         self.frequency = np.array([float(f"{hertz:.8g}") for hertz in self.harmonics[self.band]])
-        self.inputs = Inputs(len(self.band))
         self.drifts = self._drifts()
-        self.spectra: dict[str, Array] = {}
-        self.noise: dict[str, Array] = {}
-        self._add_inputs()
+        self.spectra: dict[str, Numbers] = {}
+        self.noise: dict[str, Floats] = {}
+        self._aligned = self._align()
+        scale = time_base(first.time_base_limit, conditions)
+        self.wavenumber: Uncertain = 1 / scale * (2 * np.pi * self.frequency / LIGHT)
 
     def require(self, holder: str, window: str) -> Scan:
         if f"{holder} {window}" not in self.scans:
             raise ReadingsError(f"the scan {holder}-{window.upper()} is missing")
         return self.scans[f"{holder} {window}"]
 
-    def aligned(self, x: Mapping[str, Array], name: str) -> Array:
-        if name not in self.spectra:
-            return 0.0
-        holder = name.split()[0]
-        delay, gain = x[f"{name} delay"] + x[f"{holder} delay"], x[f"{name} gain"] * x[f"{holder} gain"]
-        return x[name] * np.exp(2j * np.pi * self.frequency * delay) / gain
+    def aligned(self, name: str) -> Uncertain:
+        """Zero for a scan that was not taken."""
+        return self._aligned.get(name) or Uncertain(0.0)
 
-    def wavenumber(self, x: Mapping[str, Array]) -> Array:
-        return 2 * np.pi * self.frequency / (LIGHT * x["time base"])
-
-    def reflection(self, x: Mapping[str, Array], holder: str, window: str = "r") -> Array:
+    def reflection(self, holder: str, window: str = "r") -> Uncertain:
         """Against the short, and before any correction for mismatch."""
-        wave = self.aligned(x, f"{holder} {window}") - self.aligned(x, f"empty {window}")
-        return -wave / (self.aligned(x, "short r") - self.aligned(x, "empty r"))
+        return (self.aligned(f"{holder} {window}") - self.aligned(f"empty {window}")) / self._incident
 
-    def mismatch_by_short(self, x: Mapping[str, Array]) -> Array:
-        ratio, turn = (
-            -1 / self.reflection(x, "displaced"),
-            np.exp(2j * self.wavenumber(x) * x["displacement"]),
+    @cached_property
+    def _incident(self) -> Uncertain:
+        return self.aligned("empty r") - self.aligned("short r")
+
+    def mismatch_by_short(self) -> Uncertain:
+        conditions = self._conditions
+        basis = gum.apparatus("displacement", "displacement_limit", text="of the displaced short")
+        displacement = gum.within(
+            "displacement", conditions.displacement, conditions.displacement_limit, basis, "m"
         )
+        ratio, turn = -1 / self.reflection("displaced"), gum.exp(2j * self.wavenumber * displacement)
         return (turn - ratio) / (ratio - 1)
 
-    def snr(self, name: str, background: str) -> Array:
+    def snr(self, name: str, background: str) -> Floats:
         """In the band: a voltage ratio, against the noise in phase with the signal."""
         signal = abs(self.spectra[name] - self.spectra.get(background, 0))[self.band]
-        return signal / np.maximum(self.noise[name][self.band], 1e-300)
+        return np.asarray(signal / np.maximum(self.noise[name][self.band], 1e-300))
 
     def require_inside(self, name: str, background: str) -> None:
         """A pulse that the window cuts still gives a spectrum, and a wrong one."""
@@ -164,11 +161,29 @@ class Spectra:
                 f"the pulse of {holder}-{window.upper()} lies at the {edge} of its window. Move the window"
             )
 
-    def _add_inputs(self) -> None:
-        conditions, inputs = self._conditions, self.inputs
-        noise = Source("noise", "the scans' own spectra, above the signal's band", "A")
-        timing, gain = (Source(name, "what the markers cannot align") for name in ("timing", "gain"))
-        delay_rate, gain_rate = self._drift_rates()
+    def _align(self) -> dict[str, Uncertain]:
+        conditions, (delay_rate, gain_rate) = self._conditions, self._drift_rates()
+        noise = gum.measured("the scans' own spectra, above the signal's band")
+        timing, gain = (
+            gum.stated(
+                f"{what}_stability",
+                *([] if self.drifts else [f"{what}_drift"]),
+                text="what the markers cannot align",
+            )
+            for what in ("timing", "gain")
+        )
+
+        def drifted(u_delay: float, u_gain: float) -> Uncertain:
+            delay = gum.normal("timing", 0.0, u_delay, timing, "s")
+            return gum.exp(delay * (2j * np.pi * self.frequency)) / gum.normal("gain", 1.0, u_gain, gain)
+
+        holders = {
+            holder: drifted(
+                *self._marker_noise.get(holder) or (conditions.timing_drift, conditions.gain_drift)
+            )
+            for holder in dict.fromkeys(scan.holder for scan in self.scans.values())
+        }
+        aligned = {}
         for name, scan in self.scans.items():
             if scan.window == "m":
                 continue
@@ -177,26 +192,17 @@ class Spectra:
             count = len(self.harmonics)
             self.spectra[name] = spectrum[:count] * np.exp(2j * np.pi * self.harmonics * delay) / scale
             self.noise[name] = sigma[:count]
-            inputs.add_complex(name, self.spectra[name][self.band], sigma[self.band], noise)
+            seen = gum.complex_normal("noise", self.spectra[name][self.band], sigma[self.band], noise)
+            seen.type = "A"
             # A retry, or a person saving files, leaves time for drift between a scan and its marker.
             marker = self.scans.get(f"{scan.holder} m", scan)
             gap = abs((scan.time or 0) - (marker.time or 0))
-            inputs.add(
-                f"{name} delay", 0.0, math.hypot(conditions.timing_stability, delay_rate * gap), timing
+            since_marker = drifted(
+                math.hypot(conditions.timing_stability, delay_rate * gap),
+                math.hypot(conditions.gain_stability, gain_rate * gap),
             )
-            inputs.add(f"{name} gain", 1.0, math.hypot(conditions.gain_stability, gain_rate * gap), gain)
-        for holder in dict.fromkeys(scan.holder for scan in self.scans.values()):
-            u_delay, u_gain = self._marker_noise.get(holder, (conditions.timing_drift, conditions.gain_drift))
-            inputs.add(f"{holder} delay", 0.0, u_delay, timing)
-            inputs.add(f"{holder} gain", 1.0, u_gain, gain)
-        limit = self.require("short", "r").time_base_limit
-        limit = conditions.time_base_limit if limit is None else limit
-        inputs.add("time base", 1.0, rectangular(limit), Source("time base", f"±{limit * 100:g} %"))
-        if "displaced r" in self.scans:
-            source = Source("displacement", "of the displaced short")
-            inputs.add(
-                "displacement", conditions.displacement, rectangular(conditions.displacement_limit), source
-            )
+            aligned[name] = seen * since_marker * holders[scan.holder]
+        return aligned
 
     def _drift_rates(self) -> tuple[float, float]:
         """The rms rates of change of delay and gain, from one marker to the next."""
@@ -273,7 +279,7 @@ def _require_one_time_base(scans: Sequence[Scan], span: float) -> None:
             )
 
 
-def corrected(s11: Array, s21: Array, rho: Array) -> tuple[Array, Array]:
+def corrected(s11: Uncertain, s21: Uncertain, rho: Uncertain) -> tuple[Uncertain, Uncertain]:
     """Without the multiple reflections between the sample and a line that reflects `rho`."""
     true_11 = s11 / (1 + rho * (1 + s11))
     return true_11, s21 * (1 - rho * true_11)

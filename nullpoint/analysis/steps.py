@@ -2,35 +2,34 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Annotated, TypeVar
 
 import numpy as np
-from pydantic import Field
 
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
-from nullpoint.analysis.mismatch import DB_PER_NEPER, mismatch_limits, reflection_of, step_mismatch
-from nullpoint.analysis.repeats import SINGLE, add_mean, grouped
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.repeats import SINGLE, doubts, grouped
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
-from nullpoint.models import Decibels, Model
-from nullpoint.records.result import Quantity
+from nullpoint.models import Decibels, Limit
+from nullpoint.uncertainty import Floats, Uncertain
+from nullpoint.uncertainty.distributions import RECTANGULAR, Distribution
 
-Array = Any
-DEGREES_PER_DB = math.degrees(1 / DB_PER_NEPER)
-"""A small error of unknown phase is as large in radians as in nepers."""
-
-
-class Ports(Model):
-    vswr: float = Field(1.01, ge=1, le=2)
-    """The limit on the VSWR of the two ports that face the device."""
-    device_vswr: float = Field(1.1, ge=1, le=3)
-    """The limit on the device's, at each setting."""
+PortVswr = Annotated[Match, Ports(("generator", "load"), vswr=True, is_limit=True, most=2)]
+StepVswr = Annotated[Match, Ports((), vswr=True, is_limit=True, two_port=True)]
 
 
-class LeakyPorts(Ports):
-    leakage: Decibels = Field(100.0, gt=0)
-    """How far what bypasses the device lies below the signal at its zero setting."""
+class MatchedPorts(mismatch.MismatchConditions):
+    vswr: PortVswr = Limit(1.01)
+    """The VSWR of the generator and load ports that face the device: a limit, "measured 1.01", or files."""
+    device_vswr: StepVswr = Limit(1.1)
+    """The VSWR of the device under test at each setting: a limit, "measured 1.1", or two-port files."""
+
+
+class LeakyPorts(MatchedPorts):
+    leakage: Decibels = Limit(100.0, gt=0)
+    """How far the signal that bypasses the device lies below the signal at its zero setting."""
 
 
 class StepReading(Reading):
@@ -46,7 +45,14 @@ R = TypeVar("R", bound=StepReading)
 class Steps:
     """Each step less the zero setting, which is interpolated between the readings on either side."""
 
-    def __init__(self, readings: Sequence[R], value: Callable[[R], float], turn: float | None = None) -> None:
+    def __init__(
+        self,
+        readings: Sequence[R],
+        value: Callable[[R], float],
+        unit: str,
+        turn: float | None = None,
+        alongside: "Steps | None" = None,
+    ) -> None:
         """With `turn`, the values are angles that many degrees to a unit of step, give or take half a circle."""
         changes: dict[float, list[float]] = {}
         self._passes: dict[float, list[int]] = {}
@@ -67,41 +73,21 @@ class Steps:
                     self._passes.setdefault(row.step, []).append(row.repeat)
         if not changes:
             raise ReadingsError("every reading is at step 0")
-        self.nominal, self._changes = np.array(list(changes)), changes
-        self.inputs = Inputs(len(changes))
-        self.details: dict[str, Any] = {"passes": list(changes.values())}
-        self.single = [SINGLE] * (SINGLE in add_mean(self.inputs, "step", list(changes.values())))
-        self.mean: Array = self.inputs.values["step"]
-
-    def correct(self, name: str, by: Array, share: float, basis: str) -> None:
-        """The correction is known to within `share` of itself."""
-        self.inputs.values["step"] = self.mean = self.mean + by
-        self.within(name, share * by, basis)
-
-    def add(self, name: str, u: Array, basis: str) -> None:
-        self.inputs.add_error(Source(name, basis), step=u + 0 * self.nominal)
-
-    def within(self, name: str, limit: Array, basis: str) -> None:
-        self.add(name, rectangular(1) * limit, basis)
-
-    def add_ports(self, ports: Ports, loss: Array, leakage: Array, scale: float = 1.0) -> None:
-        """`leakage` is an amplitude, as a share of the signal at each step. `scale` is the unit's size for 1 dB."""
-        ends, device = reflection_of(ports.vswr), reflection_of(ports.device_vswr)
-        basis = f"VSWR within {ports.vswr:g} (ports) and {ports.device_vswr:g} (device), any phase"
-        self.add("mismatch", scale * np.array([step_mismatch(ends, device, each) for each in loss]), basis)
-        self.details["mismatch_limits_db"] = [mismatch_limits(ends, device, each) for each in loss]
-        if np.max(leakage) > 0.1:
-            raise ReadingsError(
-                "leakage is within 20 dB of the signal, so there is no result. Shield the bench, or take smaller steps"
-            )
-        self.add("leakage", scale * DB_PER_NEPER * leakage / math.sqrt(2), "its size, at any phase")
-
-    def quantity(self, unit: str) -> Quantity:
-        return self.inputs.quantity(
-            self.inputs.propagate(lambda x: {"step": x["step"]})["step"], unit, "step"
+        self.nominal: Floats = np.array(list(changes))
+        self.passes, self.unit, self._changes = list(changes.values()), unit, changes
+        self.measured: gum.Input = gum.means(
+            "repeatability", self.passes, unit, alongside.measured if alongside else None
         )
+        self.mean: Floats = self.measured.value
 
-    def warnings(self, unit: str, resolution: float) -> list[str]:
+    def between_ends(
+        self, name: str, limit: float, basis: gum.Basis, shape: Distribution = RECTANGULAR
+    ) -> Uncertain:
+        """A scale's error at each step, less that at the zero setting, which all the steps share."""
+        at_step = gum.within(name, 0.0, limit, basis, self.unit, gum.EACH_ITS_OWN, shape)
+        return at_step - gum.within(name, 0.0, limit, basis, self.unit, shape=shape)
+
+    def warnings(self, resolution: float) -> list[str]:
         """Of a pass that stands apart from the rest, by the scatter of all the steps."""
         from scipy.special import stdtr
 
@@ -115,7 +101,31 @@ class Steps:
             spread = max(pooled, float(rest.std(ddof=1)), resolution / 2) * math.sqrt(1 + 1 / len(rest))
             if 2 * sum(map(len, groups.values())) * stdtr(dof, -abs(apart) / spread) < 2e-3:
                 found.append(
-                    f"Pass {self._passes[step][worst[step]]} is unstable: at step {step:g} it is {apart:+.2g} {unit} "
+                    f"Pass {self._passes[step][worst[step]]} is unstable: at step {step:g} it is {apart:+.2g} {self.unit} "
                     "from the rest. It was kept."
                 )
-        return self.single + found
+        return [SINGLE] if SINGLE in doubts(self.passes) else found
+
+
+def leak(share: Floats, basis: gum.Basis, across: gum.Across = gum.EACH_ITS_OWN) -> Uncertain:
+    """What a signal is multiplied by when this share of its amplitude bypasses the device, at any phase."""
+    if np.max(share) > 0.1:
+        raise ReadingsError(
+            "leakage is within 20 dB of the signal, so there is no result. Shield the bench, or take smaller steps"
+        )
+    return 1 + gum.any_phase("leakage", share, basis, across)
+
+
+def spoilers(conditions: LeakyPorts, steps: Steps, loss: Floats) -> Uncertain:
+    """The measured transmission over the true one, from mismatch and leakage."""
+    ratio = mismatch.step_ratio(conditions, steps.nominal.tolist(), loss)
+    return (
+        leak(10 ** ((loss - conditions.leakage) / 20), gum.stated("leakage", text="leakage, at any phase"))
+        / ratio
+    )
+
+
+def mismatch_limits(conditions: MatchedPorts, steps: Steps, loss: Floats) -> list[tuple[float, float]]:
+    ends = mismatch.worst(*(mismatch.reflection(conditions, "vswr", port) for port in ("generator", "load")))
+    device = mismatch.device(conditions, "device_vswr", [f"{step:g}" for step in steps.nominal], loss)
+    return [mismatch.mismatch_limits(ends, mismatch.worst(device.s11, device.s22), each) for each in loss]

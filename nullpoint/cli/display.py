@@ -121,7 +121,8 @@ def show_rehearsal(rehearsal: "Rehearsal", as_json: bool) -> None:
     for name, score in rehearsal.quantities.items():
         ratio = f" (ratio {score.rms_error / score.rms_u:.2f})" if score.rms_u else ""
         lines += [
-            f"  {name}: the 95 % interval held the truth in {100 * score.coverage:.1f} %",
+            f"  {name}: U95 held the truth in {100 * score.coverage:.1f} %, and the interval from the inputs' "
+            f"distributions in {100 * score.interval_coverage:.1f} %",
             f"    bias {score.bias:.2g}, rms error {score.rms_error:.2g}, rms u {score.rms_u:.2g} {score.unit}{ratio}",
         ]
     for name, score in rehearsal.quantities.items():

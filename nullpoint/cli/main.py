@@ -201,9 +201,15 @@ def rehearse(
 
 
 @app.command(epilog="Example: nullpoint report runs/night")
-def report(folder: flag.Folder, json: flag.Json = False) -> None:
+def report(
+    folder: flag.Folder,
+    covariance: Annotated[
+        bool, typer.Option("--covariance", help="Also write the covariance matrix of each sweep.")
+    ] = False,
+    json: flag.Json = False,
+) -> None:
     """Rewrite a run's outputs from its journal, finished or not."""
-    display.show_result(nullpoint.report(folder), json)
+    display.show_result(nullpoint.report(folder, covariance=covariance), json)
 
 
 @app.command(epilog="Example: nullpoint replay runs/bend")

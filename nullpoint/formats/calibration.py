@@ -1,4 +1,4 @@
-"""Calibration tables of power sensors, as labs keep them; and reflections, as a number or a file."""
+"""Calibration tables of power sensors, as labs keep them."""
 
 import hashlib
 import re
@@ -11,11 +11,12 @@ import numpy as np
 from nullpoint.errors import InputError
 from nullpoint.formats import cells
 from nullpoint.formats.grid import MAX_BYTES, Grid, read_grid, text_of
-from nullpoint.formats.network import read_network
+from nullpoint.formats.reflection import interpolated, require_within
 from nullpoint.formats.text import read_bytes
-from nullpoint.units import format_quantity, parse_quantity
+from nullpoint.units import parse_quantity
 
 ORIGIN = "# origin:"
+SHARES = "error_sources"
 _COLUMNS = {
     "frequency": r"f|freq\w*",
     "u_factor": r"u (?:cal\w* factor|cf|kb?)",
@@ -43,10 +44,12 @@ class CalibrationTable:
     """Complex, or magnitudes, or None."""
     origin: list[str]
     """This table, and then those that it rests on."""
+    shares: list[str] | None = None
+    """In a table of our own: how each row's error is made up."""
 
     def at(self, hertz: float) -> tuple[float, float | None, float]:
         """The value, its standard uncertainty, and that of the interpolation."""
-        _require_within(hertz, self.frequency, self.path)
+        require_within(hertz, self.frequency, self.path)
         x, y = self.frequency, self.values
         u = None if self.u is None else float(np.interp(hertz, x, self.u))
         if len(x) == 1:
@@ -59,42 +62,11 @@ class CalibrationTable:
             curvature = float(np.sqrt(np.mean(bends[max(at - 1, 0) : at + 1] ** 2)))
         return float(np.interp(hertz, x, y)), u, float(curvature * abs((hertz - x[at]) * (x[at + 1] - hertz)))
 
+    def shares_at(self, hertz: float) -> str | None:
+        return self.shares[int(np.argmin(abs(self.frequency - hertz)))] if self.shares else None
+
     def reflection_at(self, hertz: float) -> complex | float | None:
-        return None if self.reflection is None else _interpolated(hertz, self.frequency, self.reflection)
-
-
-def reflection_at(setting: str, hertz: float) -> complex | float:
-    """The setting is a magnitude, or a Touchstone file, which gives a complex number."""
-    if cells.is_number(setting):
-        if not 0 <= (magnitude := float(setting.replace(",", "."))) < 1:
-            raise InputError(f"A reflection of {setting} should be a magnitude below 1, not a VSWR or dB.")
-        return magnitude
-    network = read_network(Path(setting))
-    _require_within(hertz, network.frequency, Path(setting))
-    if "s21" in network.s:
-        raise InputError(f"{setting}: a reflection should be a one-port file")
-    return _interpolated(hertz, network.frequency, network.s["s11"])
-
-
-def _interpolated(hertz: float, frequency: Any, values: Any) -> complex | float:
-    if not np.iscomplexobj(values):
-        return float(np.interp(hertz, frequency, values))
-    at = int(np.clip(np.searchsorted(frequency, hertz), 1, max(len(frequency) - 1, 1)))
-    pair, size = values[at - 1 : at + 1], float(np.interp(hertz, frequency, abs(values)))
-    between = not np.isclose(frequency, hertz, rtol=1e-9).any()
-    if between and abs(np.angle(pair[-1] * pair[0].conjugate())) > 1 and abs(pair[-1] - pair[0]) > 0.02:
-        return size  # it turns too far between two points for the phase to be known
-    return complex(np.interp(hertz, frequency, values))
-
-
-def _require_within(hertz: float, frequency: Any, path: Path) -> None:
-    if not frequency[0] * (1 - 1e-9) <= hertz <= frequency[-1] * (1 + 1e-9):
-        low, high, wanted = (
-            format_quantity(float(value), "Hz", 6) for value in (frequency[0], frequency[-1], hertz)
-        )
-        raise InputError(
-            f"{path}: covers {low} to {high}, so it has nothing for {wanted}. It is never extrapolated."
-        )
+        return None if self.reflection is None else interpolated(hertz, self.frequency, self.reflection)
 
 
 def read_calibration(path: Path) -> CalibrationTable:
@@ -129,6 +101,7 @@ def read_calibration(path: Path) -> CalibrationTable:
         averaged(columns.get("u")),
         averaged(reflection),
         [name, *earlier],
+        [columns["shares"][index] for index in order[starts]] if "shares" in columns else None,
     )
 
 
@@ -219,6 +192,9 @@ def _plain(path: Path) -> dict[str, Any]:
             u, 0, 0.2, grid, path, "an uncertainty; if it is in percent, write (%) in its header"
         )
         columns["u"] = columns["u"] / (int(stated[1]) if stated else 2 if spread == "expanded" else 1)
+    if SHARES in grid.header:
+        position = list(grid.header).index(SHARES)
+        columns["shares"] = [str(row[position]) if position < len(row) else "" for _, row in grid.rows]
     if "reflection" in found:
         columns["reflection"] = _within(
             _column(grid, found["reflection"][0], "", path)[0],

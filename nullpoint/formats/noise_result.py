@@ -7,6 +7,8 @@ from pathlib import Path
 
 from nullpoint.errors import InputError
 from nullpoint.formats.text import read_bytes
+from nullpoint.records.correlation import shares_as_text
+from nullpoint.records.quantity import quantity_from
 from nullpoint.records.result import FORMAT
 
 SOURCES = ("thermal-noise-standard", "switching-radiometer", "correlation-noise-comparator")
@@ -18,6 +20,8 @@ class NoiseResult:
     u: float
     hertz: float | None
     origin: str
+    shares: str | None
+    """How its error is made up."""
 
 
 def read_noise_result(path: Path) -> NoiseResult:
@@ -30,16 +34,18 @@ def read_noise_result(path: Path) -> NoiseResult:
             raise InputError(f"{path}: is of format {result['format']}, which needs a newer nullpoint")
         if result["procedure"] not in SOURCES or result["status"] != "complete":
             raise InputError(f"{path}: is not a complete run of {' or '.join(SOURCES)}")
-        quantity = result["quantities"]["noise_temperature"]
+        quantity = quantity_from(result["quantities"]["noise_temperature"])
         origin = (
             f"{result['procedure']} in {path.parent.name} (SHA-256 {hashlib.sha256(data).hexdigest()[:12]})"
         )
         hertz = result["settings"].get("frequency")
         return NoiseResult(
-            float(quantity["value"]),
-            float(quantity["u"]),
+            float(quantity.value),
+            float(quantity.u),
             hertz and float(hertz),
-            origin + ", SIMULATED" * result["simulated"],
+            f"{origin}, SIMULATED" if result["simulated"] else origin,
+            shares_as_text((part for term in quantity.budget for part in term.components), quantity.u)
+            or None,
         )
     except InputError:
         raise

@@ -1,14 +1,18 @@
 """The analysis of a run, on readings taken elsewhere."""
 
 import hashlib
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
 from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.reflection import files_named, with_files_read
+from nullpoint.formats.table import Reading
 from nullpoint.lab.run import folders
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
-from nullpoint.procedures.base import PROCEDURES
+from nullpoint.models import Model, watched
+from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
@@ -23,9 +27,18 @@ def reduce(
     paths = [Path(file) for file in files]
     if not paths:
         raise InputError("Name at least one file of readings.")
-    table = method.load(paths, checked)
+    loading, used = watched(checked)
+    table = method.load(paths, loading)
     readings, places, warnings, simulated = table.readings, table.places, table.warnings, table.simulated
-    for name in sorted(table.headings & set(method.conditions())):
+    checked = _with_reflections(method, checked, readings)
+    analysing, analysed = watched(checked)
+    try:
+        findings = method.analyse(readings, analysing)
+    except ReadingsError as error:
+        place = ", ".join(map(str, paths)) if error.index is None else places[error.index]
+        raise InputError(f"{place}: {error}") from None
+    used |= analysed | set(method.conditions())
+    for name in sorted(table.headings & used):
         is_column, is_set = name in method.reading_type.model_fields, name in checked.model_fields_set
         if not is_column and not is_set:
             warnings.append(
@@ -40,14 +53,9 @@ def reduce(
         if any(source == {"name": path.name, "sha256": digest} for source in sources):
             raise InputError(f"{path}: these readings are given twice, which would halve their variance")
         sources.append({"name": path.name, "sha256": digest})
-    try:
-        findings = method.analyse(readings, checked)
-    except ReadingsError as error:
-        place = ", ".join(map(str, paths)) if error.index is None else places[error.index]
-        raise InputError(f"{place}: {error}") from None
 
     # The default of a setting that only steers a run, such as its frequency, is no fact about these readings.
-    unknown = set(method.settings_type.model_fields) - set(method.conditions()) - checked.model_fields_set
+    unknown = set(method.settings_type.model_fields) - used - checked.model_fields_set
     described = header_of(method, checked, simulated=simulated) | {"files": sources}
     described["settings"] = checked.model_dump(mode="json", exclude=unknown)
     header = Entry("run", 0.0, described)
@@ -64,3 +72,17 @@ def reduce(
         return evaluate(record, None, findings)[0]
     with folders.fresh(out, procedure) as folder, closing(Journal.create(folder, header, *entries)):
         return write_outputs(record, folder)
+
+
+def _with_reflections(method: AnyProcedure, settings: Model, readings: Sequence[Reading]) -> Model:
+    """Their files are read at the readings' own frequencies and steps, and never at a frequency that nobody gave."""
+    if not (named := files_named(settings)):
+        return settings
+    frequencies, columns = method._planned_points(settings)[0], [vars(row) for row in readings]
+    if isinstance(vars(settings).get("frequency"), list):
+        frequencies = [row["frequency"] for row in columns]
+    elif frequencies and "frequency" not in settings.model_fields_set:
+        raise InputError(
+            f"To use the files of {' and '.join(named)}, give the frequency with --set frequency=..."
+        )
+    return with_files_read(settings, frequencies, [row.get("step", 0) for row in columns])

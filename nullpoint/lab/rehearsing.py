@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +16,7 @@ from nullpoint import plugins
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.lab.run.forecast import imagine
 from nullpoint.lab.run.job import Job, Values, make_job
+from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import FORMAT, plain
 
 MAX_TRIALS = 1_000_000
@@ -31,6 +32,8 @@ class Score:
     bias: float
     rms_error: float
     rms_u: float
+    interval_coverage: float
+    """The same share for `interval`, as `coverage` is for U95."""
 
 
 @dataclass(frozen=True)
@@ -52,13 +55,21 @@ class Rehearsal:
         return {"format": FORMAT, "simulated": True, **plain(dataclasses.asdict(self))}
 
 
+class _Point(NamedTuple):
+    name: str
+    unit: str
+    error: float
+    u: float
+    U95: float
+    in_interval: bool
+
+
 class _Trial(NamedTuple):
     failure: str | None
     warned: bool = False
     bench_seconds: float = 0.0
     operator_actions: int = 0
-    points: tuple[tuple[str, str, float, float, float], ...] = ()
-    """Name, unit, error, u and U95."""
+    points: tuple[_Point, ...] = ()
 
 
 def rehearse(
@@ -89,7 +100,7 @@ def rehearse(
         if progress:
             progress(len(outcomes))
     finished = [trial for trial in outcomes if trial.failure is None]
-    points = sorted((point for trial in finished for point in trial.points), key=lambda point: point[0])
+    points = sorted((point for trial in finished for point in trial.points), key=lambda point: point.name)
     return Rehearsal(
         procedure=procedure,
         seed=job.simulated.seed,
@@ -98,7 +109,7 @@ def rehearse(
         warned=sum(trial.warned for trial in finished),
         bench_seconds=fmean(trial.bench_seconds for trial in finished) if finished else None,
         operator_actions=fmean(trial.operator_actions for trial in finished) if finished else None,
-        quantities={name: _score(list(group)) for name, group in itertools.groupby(points, lambda p: p[0])},
+        quantities={name: _score(list(group)) for name, group in itertools.groupby(points, lambda p: p.name)},
         failures=dict(Counter(trial.failure for trial in outcomes if trial.failure).most_common(3)),
     )
 
@@ -116,28 +127,27 @@ def _run_trials(header: dict[str, Any], seeds: list[int]) -> list[_Trial]:
             outcomes.append(_Trial(str(error)))
             continue
         points = tuple(
-            (name, quantity.unit, value - truth, u, expanded)
-            for name, quantity in result.quantities.items()
-            if quantity.truth is not None
-            for value, truth, u, expanded in zip(
-                *map(_listed, (quantity.value, quantity.truth, quantity.u, quantity.U95)), strict=True
-            )
-            if value is not None and truth is not None
+            point for name, quantity in result.quantities.items() for point in _points(name, quantity)
         )
         seconds = result.bench_seconds or 0.0
         outcomes.append(_Trial(None, bool(result.warnings), seconds, result.operator_actions, points))
     return outcomes
 
 
-def _listed(number: Any) -> list[Any]:
-    return number if isinstance(number, list) else [number]
+def _points(name: str, quantity: Quantity) -> Iterator[_Point]:
+    columns = quantity.value, quantity.truth, quantity.u, quantity.U95, quantity.interval
+    if quantity.truth is not None:
+        for value, truth, u, expanded, ends in zip(*columns, strict=True) if quantity.axis else [columns]:
+            if value is not None and truth is not None:
+                yield _Point(name, quantity.unit, value - truth, u, expanded, ends[0] <= truth <= ends[1])
 
 
-def _score(points: list[tuple[str, str, float, float, float]]) -> Score:
+def _score(points: list[_Point]) -> Score:
     return Score(
-        unit=points[0][1],
-        coverage=fmean(abs(error) <= expanded for _, _, error, _, expanded in points),
-        bias=fmean(point[2] for point in points),
-        rms_error=math.sqrt(fmean(point[2] ** 2 for point in points)),
-        rms_u=math.sqrt(fmean(point[3] ** 2 for point in points)),
+        unit=points[0].unit,
+        coverage=fmean(abs(point.error) <= point.U95 for point in points),
+        bias=fmean(point.error for point in points),
+        rms_error=math.sqrt(fmean(point.error**2 for point in points)),
+        rms_u=math.sqrt(fmean(point.u**2 for point in points)),
+        interval_coverage=fmean(point.in_interval for point in points),
     )

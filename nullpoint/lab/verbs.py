@@ -126,16 +126,19 @@ def resume(
     )
 
 
-def report(folder: str | Path) -> Result | SequenceResult:
-    """Rewrite the outputs of a run or a sequence from its journal, finished or not."""
+def report(folder: str | Path, *, covariance: bool = False) -> Result | SequenceResult:
+    """Rewrite the outputs of a run or a sequence from its journal, finished or not.
+
+    With `covariance`, each swept quantity also gets a file of its covariance matrix.
+    """
     folder = Path(folder)
     journal = read_entries(folder)
     if journal[0].kind != "sequence":
-        return write_outputs(RunRecord.of(journal, folder), folder)
+        return write_outputs(RunRecord.of(journal, folder), folder, covariance=covariance)
     record = SequenceRecord(journal)
     for item in record.runs:
         if (folder / item.data["folder"] / FILE_NAME).exists():
-            report(folder / item.data["folder"])
+            report(folder / item.data["folder"], covariance=covariance)
     return write_summary(record, folder)
 
 

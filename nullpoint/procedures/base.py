@@ -15,9 +15,9 @@ from nullpoint.errors import Disturbed, Halted, MeasurementError
 from nullpoint.formats.table import Reading, Table, join, read_table
 from nullpoint.instruments.operator import Operator, Request
 from nullpoint.instruments.roles import Role
-from nullpoint.models import Model
+from nullpoint.models import Model, kind_of
 from nullpoint.records.exhibits import Listing, Plot
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
 from nullpoint.records.run_record import RunRecord
 
 S = TypeVar("S", bound=Model)
@@ -111,9 +111,18 @@ class Procedure(ABC, Generic[S, B, R]):
 
     @classmethod
     def conditions(cls) -> list[str]:
-        """The settings that the analysis uses: those that the settings inherit from its model."""
-        inherited = cls.settings_type.__mro__[1].model_fields  # type: ignore[attr-defined]
-        return list(inherited or cls.settings_type.model_fields)
+        """The settings that describe the apparatus: its facts and limits. What `analyse` reads is found besides."""
+        return [
+            name
+            for name, field in cls.settings_type.model_fields.items()
+            if kind_of(field) in ("fact", "limit")
+        ]
+
+    @classmethod
+    def _planned_points(cls, settings: S) -> tuple[Sequence[float] | None, Sequence[float]]:
+        """The frequencies and the device's steps for which files of reflections are read. None keeps all of a file."""
+        given = vars(settings)
+        return [given["frequency"]], given.get("steps", ())
 
     @classmethod
     def roles(cls) -> dict[str, tuple[type, Role]]:

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,18 @@ from nullpoint.errors import InputError, RecordError
 
 
 def write_text(path: Path, text: str) -> None:
+    _write(path, lambda: text.encode("utf-8", errors="replace"))
+
+
+def copy_file(source: Path, path: Path) -> None:
+    _write(path, source.read_bytes)
+
+
+def _write(path: Path, content: Callable[[], bytes]) -> None:
     draft = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
         try:
-            draft.write_bytes(text.encode("utf-8", errors="replace"))
+            draft.write_bytes(content())
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -31,9 +39,15 @@ def to_json(data: Any) -> str:
     return json.dumps(data, indent=2, allow_nan=False) + "\n"
 
 
-def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+def to_csv(
+    header: Sequence[object], rows: Iterable[Sequence[object]], marks: Mapping[str, object] | None = None
+) -> str:
+    """Each of `marks`, such as `simulated`, becomes a column that says the same in every row."""
+    marks = marks or {}
     out = io.StringIO()
-    csv.writer(out).writerows([_cell(value) for value in row] for row in (header, *rows))
+    writer = csv.writer(out)
+    writer.writerow(map(_cell, [*header, *marks]))
+    writer.writerows(map(_cell, [*row, *marks.values()]) for row in rows)
     return out.getvalue()
 
 

@@ -1,116 +1,18 @@
-"""A result, its quantities and their budgets."""
+"""The result of a run."""
 
 import math
-import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from decimal import Decimal
 from html import escape
 from pathlib import Path
 from typing import Any, Literal
 
 from nullpoint.errors import suggestion
-from nullpoint.units import format_quantity, round_to_uncertainty, scale_for
+from nullpoint.records.quantity import Quantity
 
 FORMAT = 1
 A_BREAK = 900.0
-FEW = 5
-"""A sweep of so few points is printed whole."""
 Status = Literal["complete", "unfinished", "interrupted", "failed"]
-
-
-@dataclass(frozen=True)
-class Term:
-    """One line of a budget: a contribution to the standard uncertainty, in the quantity's unit."""
-
-    name: str
-    type: Literal["A", "B"]
-    u: Any
-    dof: float = math.inf
-    basis: str = ""
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """Each number is a float; or in a sweep a list of them, with None where there is no result."""
-
-    value: Any
-    unit: str
-    u: Any
-    """Combined standard uncertainty."""
-    dof: Any
-    U95: Any
-    """Half-width of the 95 % interval."""
-    budget: tuple[Term, ...]
-    truth: Any = None
-    """What the simulator hid. None on a real bench."""
-    axis: str | None = None
-    """In a sweep, the quantity that it is swept against. The axis names itself."""
-
-    def points(self) -> list["Quantity | None"]:
-        """A sweep, point by point. A single value is its own only point."""
-        if self.axis is None:
-            return [self]
-        return [None if value is None else self._point(index) for index, value in enumerate(self.value)]
-
-    def _point(self, index: int) -> "Quantity":
-        budget = tuple(
-            Term(term.name, term.type, term.u[index], term.dof, term.basis) for term in self.budget
-        )
-        dof, truth = self.dof[index] or math.inf, self.truth and self.truth[index]
-        return Quantity(self.value[index], self.unit, self.u[index], dof, self.U95[index], budget, truth)
-
-    @property
-    def ureal(self) -> Any:
-        """As a GTC uncertain number, with one component for each term of the budget; of a sweep, a list.
-
-        Separate quantities and points come out uncorrelated, whatever they share.
-        """
-        import GTC
-
-        if self.axis:
-            return [point and point.ureal for point in self.points()]
-        terms = (GTC.ureal(0, term.u, term.dof, label=term.name) for term in self.budget if term.u > 0)
-        return sum(terms, GTC.constant(self.value))
-
-    def __str__(self) -> str:
-        if self.axis is None:
-            value, uncertainty = round_to_uncertainty(self.value, self.U95)
-            return _with_unit(value, uncertainty, self.unit)
-        values = [value for value in self.value if value is not None]
-        if not values:
-            return "no result at any point"
-        if 1 < len(self.value) <= FEW:
-            shown = (
-                p and (str(p) if self.budget else format_quantity(p.value, self.unit, 6))
-                for p in self.points()
-            )
-            return ", ".join(text or "none" for text in shown)
-        if not self.budget:
-            span = dict.fromkeys(format_quantity(end, self.unit, 6) for end in (values[0], values[-1]))
-            return " to ".join(span) + f", {len(self.value)} points" * (len(span) > 1)
-        typical = statistics.median(expanded for expanded in self.U95 if expanded is not None)
-        if len(self.value) == 1:
-            return _with_unit(*round_to_uncertainty(values[0], typical), self.unit)
-        low, high = (round_to_uncertainty(end, typical)[0] for end in (min(values), max(values)))
-        return f"{low} to {high}, median {_with_unit(*round_to_uncertainty(statistics.median(values), typical), self.unit)}"
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self) + " (simulated)" * (self.truth is not None))
-
-    def to_dict(self) -> dict[str, Any]:
-        fields = vars(self) | {"budget": [vars(term) for term in self.budget]}
-        return {key: value for key, value in fields.items() if value is not None}
-
-
-def _with_unit(value: str, uncertainty: str, unit: str) -> str:
-    """With the prefix that suits it. Decimal arithmetic keeps the digits that were chosen."""
-    factor, prefixed = scale_for(max(abs(float(value)), float(uncertainty)), unit)
-    shift = -round(math.log10(factor))
-    return (
-        " ± ".join(f"{Decimal(text).scaleb(shift):f}" for text in (value, uncertainty))
-        + f" {prefixed}".rstrip()
-    )
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,16 @@ from typing import Any
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.exhibits import Listing, Plot
-from nullpoint.records.result import Quantity, Result
+from nullpoint.records.quantity import Quantity, Term
+from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
 from nullpoint.reports.pages import fill
 from nullpoint.sim_backends.world import WORLDS
-from nullpoint.units import format_quantity, scale_for
+from nullpoint.units import format_quantity, round_to_uncertainty, scale_for
 
 MAX_ROWS = 50
+NOTABLE = 0.1
+"""An end of `interval` that lies this share of U95 from the end that U95 gives is pointed out."""
 
 
 def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord) -> str:
@@ -69,17 +72,42 @@ def _quantity(name: str, quantity: Quantity) -> dict[str, Any]:
         "truth": None
         if quantity.axis or point.truth is None
         else format_quantity(point.truth, point.unit, 7),
-        "terms": [
-            {
-                "name": term.name,
-                "type": term.type,
-                "u": f"{term.u:.1e}" if term.u else "0",
-                "dof": _dof(term.dof),
-                "share": round(100 * (term.u / point.u) ** 2) if point.u else 0,
-                "basis": term.basis,
-            }
-            for term in point.budget
-        ],
+        "interval": _interval(point),
+        "unlike": [each for each in points if _intervals_differ(each)],
+        "points": len(points),
+        "terms": [_term(term, point.u) for term in point.budget],
+    }
+
+
+def _intervals_differ(point: Quantity) -> bool:
+    low, high = point.interval
+    apart = max(abs(point.value - point.U95 - low), abs(point.value + point.U95 - high))
+    return bool(apart > NOTABLE * point.U95 + 1e-12 * abs(point.value))
+
+
+def _interval(point: Quantity) -> str:
+    low, high = point.interval
+    factor, unit = scale_for(max(abs(low), abs(high)), point.unit)
+    ends = (round_to_uncertainty(end / factor, (high - low) / 2 / factor)[0] for end in (low, high))
+    return f"{' to '.join(ends)} {unit}".strip()
+
+
+def _term(term: Term, u: float) -> dict[str, object]:
+    """A term that a plug-in made by hand has only its contribution."""
+    described = term.input_u is not None and term.divisor is not None
+    return {
+        "name": term.name,
+        "type": term.type,
+        "estimate": f"{term.estimate:.6g} {term.unit}".strip() if described else "",
+        "limit": f"{term.input_u * (term.divisor or 1):.2g}" if described else "",
+        "distribution": term.distribution,
+        "divisor": f"{term.divisor:.3g}" if described else "",
+        "sensitivity": f"{term.sensitivity + 0.0:.3g}" if described else "",
+        "u": f"{term.u:.1e}" if term.u else "0",
+        "dof": _dof(term.dof),
+        "share": round(100 * (term.u / u) ** 2) if u else 0,
+        "origin": term.origin,
+        "basis": term.basis,
     }
 
 
@@ -96,6 +124,6 @@ def _sweep_tables(result: Result) -> list[Listing]:
             [f"{positions[index] / factor:.6g}", *(str(points[index] or "") for points in columns.values())]
             for index in range(0, len(positions), stride)
         ]
-        note = f"One point in {stride} is shown; result.json has them all." * (stride > 1)
+        note = f"One point in {stride} is shown; result.json has them all." if stride > 1 else ""
         tables.append(Listing("Values, ± U95", [f"{axis} / {unit}".strip(" /"), *columns], rows, note))
     return tables

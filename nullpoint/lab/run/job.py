@@ -15,7 +15,9 @@ from nullpoint import plugins
 from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.users_class import UsersClass
 from nullpoint.errors import InputError
+from nullpoint.formats.reflection import files_named, with_files_read
 from nullpoint.lab.bench.file import PERSON, BenchFile, Entry, entry_of, role_kinds
+from nullpoint.lab.run.provenance import stated_in
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.faults import parse_rates
@@ -64,8 +66,7 @@ class Job:
         if sim := header["simulation"]:
             effects = WORLDS[procedure.name].effects_type.parse(sim["settings"], "the journal")
             simulated = Simulated(sim["seed"], effects, sim["faults"], take=sim["take"])
-        settings = procedure.settings_type.parse(header["settings"], "the journal")
-        return cls.of(procedure, settings, bench, simulated)
+        return cls.of(procedure, stored_settings(header), bench, simulated)
 
     @classmethod
     def of(
@@ -147,6 +148,7 @@ def header_of(procedure: AnyProcedure, settings: Model, *, simulated: bool) -> d
     return {
         "procedure": procedure.name,
         "settings": settings.model_dump(mode="json"),
+        "stated": sorted(settings.model_fields_set),
         "simulated": simulated,
         "started": datetime.now().astimezone().isoformat(),
         "version": nullpoint.__version__,
@@ -171,7 +173,7 @@ def make_job(
     for key in set(settings or {}) - set(procedure.settings_type.model_fields):
         if key in WORLDS[name].effects_type.model_fields:
             raise InputError(f"{name}: {key} is a setting of its simulated bench. Give it with --sim-set.")
-    checked = parse_settings(procedure, bench.settings_for(procedure) | dict(settings or {}))
+    checked = settings_for_a_run(procedure, bench.settings_for(procedure) | dict(settings or {}))
     simulated = None
     if sim:
         effects = WORLDS[name].effects_type.parse(sim_settings or {}, "simulated bench setting")
@@ -198,6 +200,19 @@ def check_flags(
 
 def parse_settings(procedure: AnyProcedure, values: Values) -> Model:
     return procedure.settings_type.parse(values, f"{procedure.name} setting")
+
+
+def settings_for_a_run(procedure: AnyProcedure, values: Values) -> Model:
+    """With the files of reflections read, so that neither the night nor a later report needs them."""
+    settings = parse_settings(procedure, values)
+    return (
+        with_files_read(settings, *procedure._planned_points(settings)) if files_named(settings) else settings
+    )
+
+
+def stored_settings(header: Values) -> Model:
+    settings = PROCEDURES[header["procedure"]].settings_type.parse(header["settings"], "the journal")
+    return type(settings).model_construct(stated_in(header, settings), **vars(settings))
 
 
 def choose_seed(seed: int | None) -> int:

@@ -6,10 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import MeasurementError
+from nullpoint.lab.archive import corrections
+from nullpoint.lab.run.job import stored_settings
+from nullpoint.lab.run.provenance import provenance_of
 from nullpoint.procedures.base import PROCEDURES, Findings
 from nullpoint.records.files import to_csv, to_json, write_text
-from nullpoint.records.result import Quantity, Result, plain, spans
+from nullpoint.records.quantity import Quantity
+from nullpoint.records.result import Result, plain, spans
 from nullpoint.records.run_record import RunRecord
+from nullpoint.reports import tables
+from nullpoint.uncertainty.conclusion import conclude
 from nullpoint.units import format_duration
 
 
@@ -19,7 +25,7 @@ def evaluate(
     """`known` spares analysing the readings again."""
     header = record.header
     procedure = PROCEDURES[header["procedure"]]
-    settings = procedure.settings_type.parse(header["settings"], "the journal")
+    settings = stored_settings(header)
     status, error = record.status, record.error
     findings = known or Findings({}, {}, [])
     if not known and (kept := record.kept):
@@ -41,6 +47,8 @@ def evaluate(
     elif undeclared:
         findings = Findings({}, {}, [])
         status, error = "failed", f"It gave {undeclared}, which its `units` do not declare."
+    # In place, because the exhibits and the exports look the quantities up when they are made.
+    findings.quantities.update(conclude(findings.quantities, provenance_of(record, settings)))
     simulation = header.get("simulation")
     result = Result(
         procedure=procedure.name,
@@ -65,6 +73,8 @@ def evaluate(
         error=error,
         folder=folder,
     )
+    if folder:
+        result.warnings.extend(corrections.notes(result, folder))
     return result, findings
 
 
@@ -101,10 +111,15 @@ def _history(record: RunRecord) -> list[str]:
     return notes
 
 
-def write_outputs(record: RunRecord, folder: Path, page: bool = True) -> Result:
+def write_outputs(record: RunRecord, folder: Path, page: bool = True, covariance: bool = False) -> Result:
     result, findings = evaluate(record, folder)
-    write_text(folder / "readings.csv", to_csv(*readings_table(record)))
-    for name, text in findings.exports(record.simulated).items():
+    exports = findings.exports(record.simulated) | (tables.covariance_files(result) if covariance else {})
+    if any(quantity.budget for quantity in result.quantities.values()):
+        exports["budget.csv"] = tables.budget_csv(result)
+    if corrections.keep_if_changed(result, folder):
+        result.warnings.extend(corrections.notes(result, folder)[-1:])
+    write_text(folder / "readings.csv", to_csv(*readings_table(record), tables.marks_of(result)))
+    for name, text in exports.items():
         (folder / name).parent.mkdir(exist_ok=True)
         write_text(folder / name, text)
     if page:
@@ -118,9 +133,7 @@ def write_outputs(record: RunRecord, folder: Path, page: bool = True) -> Result:
 
 def readings_table(record: RunRecord) -> tuple[list[str], list[list[Any]]]:
     columns = list(PROCEDURES[record.header["procedure"]].reading_type.model_fields)
-    marks = [True] * record.simulated
-    rows = [[*(row.values.get(name) for name in columns), row.kept, *marks] for row in record.rows]
-    return [*columns, "kept", *["simulated"] * len(marks)], rows
+    return [*columns, "kept"], [[*map(row.values.get, columns), row.kept] for row in record.rows]
 
 
 def outputs_are_current(folder: Path, status: str) -> bool:

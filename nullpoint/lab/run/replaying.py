@@ -3,23 +3,24 @@
 import itertools
 import json
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
+import nullpoint
 from nullpoint import errors
 from nullpoint.clock import SimulatedClock
 from nullpoint.drivers.transport.visa_port import VisaPort
 from nullpoint.errors import InputError, MeasurementError, NullpointError, excerpt
 from nullpoint.lab.run.access import Access
 from nullpoint.lab.run.console import ConsoleOperator
-from nullpoint.lab.run.job import Job, Values, parse_settings
+from nullpoint.lab.run.job import Job, Values, settings_for_a_run, stored_settings
 from nullpoint.lab.run.outputs import evaluate
 from nullpoint.lab.run.session import Session
 from nullpoint.records.journal import Entry, read_entries, read_traffic
 from nullpoint.records.result import Result
-from nullpoint.records.run_record import RunRecord
+from nullpoint.records.run_record import Row, RunRecord
 from nullpoint.records.tape import CLOSING, Tape
 
 T = TypeVar("T")
@@ -77,8 +78,12 @@ def replay(folder: str | Path, *, settings: Values | None = None) -> Result:
         raise InputError(f"{folder}: these readings came from files, so there is no traffic to replay")
     header, *entries = read_entries(folder)
     procedure = Job.from_header(header.data).procedure
-    changed = parse_settings(procedure, header.data["settings"] | dict(settings or {}))
-    header = header._replace(data=header.data | {"settings": changed.model_dump(mode="json")})
+    changed = settings_for_a_run(procedure, header.data["settings"] | dict(settings or {}))
+    stated = sorted(stored_settings(header.data).model_fields_set | set(settings or {}))
+    if settings:
+        header = header._replace(
+            data=header.data | {"settings": changed.model_dump(mode="json"), "stated": stated}
+        )
     job, record = Job.from_header(header.data), RunRecord(header)
     traffic = itertools.islice(read_traffic(folder), 1, None)
     counter = itertools.count(1)
@@ -90,13 +95,39 @@ def replay(folder: str | Path, *, settings: Values | None = None) -> Result:
         if stretch and stretch[0].kind == "resume":
             record.add(stretch.pop(0))
             recorded.pop(0)
-        _play(job, record, stretch, Playback(itertools.chain.from_iterable(recorded), counter))
-    for number, (was, now) in enumerate(itertools.zip_longest(original.rows, record.rows), 1):
-        if was != now and not settings:
-            raise MeasurementError(
-                f"The traffic is the same, but reading {number} differs: {was}, now {now}."
-            )
+        with _explaining(header.data["version"], changed=bool(settings)):
+            _play(job, record, stretch, Playback(itertools.chain.from_iterable(recorded), counter))
+    with _explaining(header.data["version"], changed=False):
+        for number, (was, now) in enumerate(itertools.zip_longest(original.rows, record.rows), 1):
+            if not settings and not _same(was, now):
+                raise MeasurementError(
+                    f"The traffic is the same, but reading {number} differs: {was}, now {now}."
+                )
     return evaluate(record)[0]
+
+
+@contextmanager
+def _explaining(version: str, changed: bool) -> Iterator[None]:
+    try:
+        yield
+    except MeasurementError as error:
+        if version == nullpoint.__version__:
+            raise
+        cause = "the changed settings, or " if changed else ""
+        raise MeasurementError(
+            f"This run was recorded by nullpoint {version}, and the drivers and steps of {nullpoint.__version__} no "
+            f"longer match its traffic. The cause is {cause}the newer version, and nothing in the run: its readings "
+            f"stand, and `nullpoint report` gives its result. {error}"
+        ) from None
+
+
+def _same(was: Row | None, now: Row | None) -> bool:
+    """A later version may have more columns, and may leave empty one that was filled with a default."""
+    if was is None or now is None:
+        return False
+    return was.kept == now.kept and all(
+        now.values.get(name) in (value, None) for name, value in was.values.items()
+    )
 
 
 def _stretches(entries: list[Entry]) -> list[list[Entry]]:

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import nullpoint
+from nullpoint.lab.archive import corrections
 from nullpoint.lab.run.outputs import evaluate
 from nullpoint.lab.sequence.verdicts import judge
 from nullpoint.records.files import to_csv, to_json, write_text
@@ -67,6 +69,8 @@ def write_summary(
     from nullpoint.reports import sequence_page
 
     result = summarise(record, folder, known)
+    if record.header["version"] != nullpoint.__version__:  # else it would be read back after every run
+        corrections.keep_if_a_step_changed(result, folder)
     write_text(folder / "summary.csv", to_csv(*sequence_page.table(result)))
     write_text(folder / "summary.html", sequence_page.render(result))
     write_text(folder / "result.json", to_json(result.to_dict()))

@@ -9,37 +9,34 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis import scatter
-from nullpoint.analysis.budget import rectangular
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch, scatter
 from nullpoint.analysis.drift import DriftFit, fit_drift, pool
-from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
-from nullpoint.analysis.mismatch import DB_PER_NEPER, reflection_of, step_mismatch
-from nullpoint.analysis.power_standard import FULL_LEVEL
+from nullpoint.analysis.power_standard import mount_linearity
 from nullpoint.analysis.repeats import grouped
+from nullpoint.analysis.steps import MatchedPorts, PortVswr
 from nullpoint.errors import Disturbed, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Frequencies, Hertz, Listed, Model, Watts
+from nullpoint.models import Decibels, Fraction, Frequencies, Hertz, Limit, Listed, Watts
 from nullpoint.procedures.base import Findings, Procedure, alternating
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity
 
 LINEAR_RANGE = 20.0
 
 
-class Conditions(Model):
+class Conditions(MatchedPorts):
     drift_order: int = Field(1, ge=1, le=2)
     """The order of the drift fit."""
     linearity: Fraction = Field(1e-3, ge=0, lt=0.1)
     """The limit of the mount's error at 10 mW, which falls with the level. A direct-reading meter needs more."""
-    vswr: float = Field(1.02, ge=1, le=2)
-    """The limit on the VSWR of the source and of the mount."""
-    device_vswr: float = Field(1.1, ge=1, le=3)
-    """The limit on the device's, in each state."""
+    vswr: PortVswr = Limit(1.02)
+    """The VSWR of the generator port and of the mount (the load): a limit, "measured 1.02", or files."""
 
 
 class Settings(Conditions):
@@ -141,6 +138,10 @@ class DcSubstitutionAttenuation(Procedure[Settings, Bench, AttenuationReading]):
         return len(_points(settings)) * settings.readings
 
     @classmethod
+    def _planned_points(cls, settings: Settings) -> tuple[Sequence[float] | None, Sequence[float]]:
+        return settings.frequency, [step for step, _ in _points(settings)]
+
+    @classmethod
     def analyse(cls, readings: Sequence[AttenuationReading], settings: Settings) -> Findings:
         groups = grouped(
             range(len(readings)), lambda n: (readings[n].step, readings[n].frequency, readings[n].stretch)
@@ -149,27 +150,15 @@ class DcSubstitutionAttenuation(Procedure[Settings, Bench, AttenuationReading]):
         steps, frequencies = (np.array([key[n] for key in groups]) for n in (0, 1))
         loss = np.array([fit.step for fit in fits])
         swing = np.array([np.ptp([readings[n].power for n in indices]) for indices in groups.values()])
-        ends, device = reflection_of(settings.vswr), reflection_of(settings.device_vswr)
-
-        inputs, dof = Inputs(len(fits)), min(fit.dof for fit in fits)
-        inputs.add(
-            "fit",
-            loss,
-            np.array([fit.u for fit in fits]),
-            Source("repeatability", "residuals about the drift", "A", dof),
-        )
-        u_linearity = DB_PER_NEPER / 2 * rectangular(settings.linearity) * swing / FULL_LEVEL
-        inputs.add_error(Source("linearity", f"±{settings.linearity * 100:g} % at 10 mW"), fit=u_linearity)
-        basis = f"VSWR within {settings.vswr:g} (ends) and {settings.device_vswr:g} (device), any phase"
-        inputs.add_error(
-            Source("mismatch", basis), fit=np.array([step_mismatch(ends, device, value) for value in loss])
-        )
-        quantities = {
-            "frequency": axis_quantity("frequency", frequencies, "Hz"),
-            "step": axis_quantity("frequency", steps, "dB"),
-            "attenuation": inputs.quantity(
-                inputs.propagate(lambda x: {"A": x["fit"]})["A"], "dB", "frequency"
-            ),
+        u, dof = [fit.u for fit in fits], min(fit.dof for fit in fits)
+        fitted = gum.observed("repeatability", loss, u, dof, "residuals about the drift", "dB")
+        linearity = mount_linearity(swing, settings.linearity)
+        ratio = mismatch.step_ratio(settings, steps.tolist(), loss, frequencies.tolist())
+        attenuation = fitted + 10 * gum.log10(1 / linearity) - mismatch.decibels(ratio)
+        quantities: dict[str, Quantity] = {
+            "frequency": gum.exact("frequency", frequencies, "Hz"),
+            "step": gum.exact("frequency", steps, "dB"),
+            "attenuation": gum.quantity(attenuation, "dB", "frequency"),
         }
         warnings = []
         if loss.max() > 1.05 * LINEAR_RANGE:

@@ -5,9 +5,9 @@ import statistics
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from nullpoint.analysis.budget import rectangular
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Divider, NullVoltmeter
+from nullpoint.uncertainty.distributions import RECTANGULAR
 from nullpoint.units import format_quantity
 
 MAX_SETTINGS = 6
@@ -127,4 +127,6 @@ class NullFinder:
 
     def _u_residual(self, dial: float, volts: float) -> float:
         least, most = self._loading(dial)
-        return rectangular(math.hypot(self._voltmeter.voltage_limit(volts), volts * (most - least) / 2))
+        return (
+            math.hypot(self._voltmeter.voltage_limit(volts), volts * (most - least) / 2) / RECTANGULAR.divisor
+        )

@@ -1,15 +1,16 @@
 """Microwave attenuation against a piston at the intermediate frequency."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps
+from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, spoilers
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Decibels
@@ -63,33 +64,34 @@ class IfSubstitution(stepping.Stepped[Settings, Bench, IfReading]):
             f"Tune the ports, and set the signal {settings.below_oscillator:g} dB below the oscillator.",
         )
 
-    def balance(self, step: float, opening: bool) -> dict[str, Any]:
+    def balance(self, repeat: int, step: float, opening: bool) -> IfReading:
         rate = self.settings.decibels_per_mm
         self.bench.attenuator.set_attenuation(step)
         guess = (35 + max(self.settings.steps) - step) / rate
-        return {"piston": rate * (self._level.note(guess) if opening else self._level.restore(step, guess))}
+        place = self._level.note(guess) if opening else self._level.restore(step, guess)
+        return IfReading(repeat=repeat, step=step, piston=rate * place)
 
     @classmethod
     def analyse(cls, readings: Sequence[IfReading], settings: Settings) -> Findings:
-        loss = Steps(readings, lambda row: -row.piston)
-        left = 10 ** (-loss.mean / 10)
-        if loss.mean.max() > settings.snr - 15:
+        piston = Steps(readings, lambda row: -row.piston, "dB")
+        if piston.mean.max() > settings.snr - 15:
             raise ReadingsError(
                 "the signal is within 15 dB of the mixer's noise. Use a calibrated pad for part of the step"
             )
-        loss.correct(
-            "compression",
-            DB_PER_NEPER / 8 * 10 ** (-settings.below_oscillator / 10) * (1 - left),
-            0.5,
-            "half of its correction",
-        )
-        loss.correct(
-            "noise",
-            DB_PER_NEPER / 4 * 10 ** (-settings.snr / 10) * (1 / left - 1),
-            0.5,
-            "half of its correction",
-        )
-        loss.within("scale", math.sqrt(2) * settings.scale_limit, "scale_limit, at both ends")
-        loss.within("rate", settings.rate_limit * loss.mean, "rate_limit")
-        loss.add_ports(settings, loss.mean, 10 ** ((loss.mean - settings.leakage) / 20))
-        return stepping.findings({"attenuation": (loss, "dB")})
+        left = 10 ** (-piston.mean / 10)
+        compression = DB_PER_NEPER / 8 * 10 ** (-settings.below_oscillator / 10) * (1 - left)
+        noise = DB_PER_NEPER / 4 * 10 ** (-settings.snr / 10) * (1 / left - 1)
+        loss = (
+            piston.measured
+            + _correction("compression", compression, "below_oscillator")
+            + _correction("noise", noise, "snr")
+            + piston.between_ends("scale", settings.scale_limit, gum.stated("scale_limit"))
+        ) * settings.rate()
+        attenuation = loss + mismatch.decibels(spoilers(settings, piston, loss.value))
+        return stepping.findings(piston, {"attenuation": (attenuation, "dB")}, settings, loss.value)
+
+
+def _correction(name: str, decibels: gum.Floats, setting: str) -> gum.Uncertain:
+    return gum.within(
+        name, decibels, decibels / 2, gum.apparatus(setting, text="half of its correction"), "dB"
+    )

@@ -9,7 +9,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field, field_validator
 
 from nullpoint.analysis import insertion_loss as equations
-from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis import mismatch
 from nullpoint.analysis.insertion_loss import Conditions, NullReading
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.thermistor_meters import BIAS, BIAS_TOLERANCE, SUPPLY_TOLERANCE
@@ -19,7 +19,8 @@ from nullpoint.models import Decibels, Hertz, Seconds, Watts
 from nullpoint.procedures.attenuation.alternation_exhibits import exhibits
 from nullpoint.procedures.attenuation.divider_null import NullFinder
 from nullpoint.procedures.base import Findings, Procedure, alternating
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
+from nullpoint.uncertainty.distributions import RECTANGULAR
 
 MAX_ADJUSTMENTS = 5
 MIN_DOF_TO_STOP = 20
@@ -170,8 +171,8 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
             dial=null.dial,
             slope=null.slope.volts,
             u_slope=null.slope.u,
-            u_divider=rectangular(bench.divider.ratio_limit(null.dial)),
-            u_offset=rectangular(bench.null_voltmeter.voltage_limit(0)),
+            u_divider=bench.divider.ratio_limit(null.dial) / RECTANGULAR.divisor,
+            u_offset=bench.null_voltmeter.voltage_limit(0) / RECTANGULAR.divisor,
             supply=supply,
             test_bias=test_bias,
             reference_bias=reference_bias,
@@ -203,10 +204,13 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
         return volts
 
     def _tend_flanges(self, lap: bool) -> None:
-        limit = self.settings.vswr
         self.bench.source.set_output(False)
         if lap:
             self.ask("insertion_point", "lap", "Lap the flanges of both heads and of the unknown.")
+        head = mismatch.reflection(self.settings, "vswr", "generator")
+        if not head.is_limit:  # heads that were measured must stay as they are
+            return
+        limit = round(float(mismatch.vswr_of(head.magnitude)), 12)
         for _ in range(MAX_ADJUSTMENTS):
             vswr = self.ask(
                 "insertion_point",

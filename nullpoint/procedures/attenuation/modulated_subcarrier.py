@@ -3,19 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
-import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import DEGREES_PER_DB, LeakyPorts, StepReading, Steps
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, spoilers
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial, Divider, Role
-from nullpoint.models import Decibels, Degrees
+from nullpoint.models import Decibels, Degrees, Fraction, Limit
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Linear, LockIn, Nuller, turned
+from nullpoint.uncertainty.distributions import TRIANGULAR
 
 REFERENCE = 0.9
 
@@ -25,6 +26,10 @@ class Conditions(LeakyPorts):
     """The limit of the diode's error at step 0, which falls with the sub-carrier's power."""
     phase_limit: Degrees = Field(0.1, ge=0)
     """The limit of error of the phase shifter, at any one setting."""
+    transformer_limit: float = Limit(6e-6, ge=0)
+    """The ratio transformer's limit of error at a ratio of zero, for readings that give no ratio_limit."""
+    transformer_rate_limit: Fraction = Limit(1e-5, ge=0)
+    """The share of the ratio that adds to the transformer's limit of error, for the same readings."""
 
 
 class Settings(Conditions, stepping.Passes):
@@ -78,14 +83,15 @@ class ModulatedSubcarrier(stepping.Stepped[Settings, Bench, RatioReading]):
         text = f"Tune the ports. Set the sub-carrier 23 dB below the carrier, and the audio for a null near {REFERENCE}."
         self.ask("ports", "confirm", text)
 
-    def balance(self, step: float, opening: bool) -> dict[str, Any]:
+    def balance(self, repeat: int, step: float, opening: bool) -> RatioReading:
         self.bench.attenuator.set_attenuation(step)
         lag = self._peak(start := self._lags.get(step, self._lag))
         if abs((lag - start + 180) % 360 - 180) > 2:
             lag = self._peak(lag)
         self._lags[step] = self._lag = self._shifter.set(lag)
         (ratio,) = self._nuller.find(step, (REFERENCE * 10 ** (-step / 20),))
-        return {"ratio": ratio, "ratio_limit": self.bench.divider.ratio_limit(ratio), "phase": lag}
+        limit = self.bench.divider.ratio_limit(ratio)
+        return RatioReading(repeat=repeat, step=step, ratio=ratio, ratio_limit=limit, phase=lag)
 
     def _peak(self, near: float) -> float:
         """Opposite settings cancel the transformer's share and the second harmonic. Near the peak, the third goes too."""
@@ -102,25 +108,35 @@ class ModulatedSubcarrier(stepping.Stepped[Settings, Bench, RatioReading]):
 
     @classmethod
     def analyse(cls, readings: Sequence[RatioReading], settings: Settings) -> Findings:
-        loss = Steps(readings, lambda row: -20 * math.log10(row.ratio))
-        limits = {
-            row.step: (6e-6 + 1e-5 * row.ratio if row.ratio_limit is None else row.ratio_limit) / row.ratio
-            for row in readings
-        }
-        loss.within(
-            "transformer",
-            DB_PER_NEPER * np.hypot(limits[0], [limits[step] for step in loss.nominal]),
-            "its specification",
+        audio = Steps(readings, lambda row: -20 * math.log10(row.ratio), "dB")
+        last = {row.step: row for row in readings}
+        at_zero = _transformer([last[0]], settings)
+        at_step = _transformer([last[step] for step in audio.nominal], settings)
+        diode = gum.within("diode", 0.0, settings.diode_limit, gum.apparatus("diode_limit"), "dB")
+        spoilt = spoilers(settings, audio, audio.mean)
+        attenuation = (
+            audio.measured
+            + mismatch.decibels(at_zero / at_step).error
+            - diode * (1 - 10 ** (-audio.mean / 10))
+            + mismatch.decibels(spoilt)
         )
-        loss.within("diode", settings.diode_limit * (1 - 10 ** (-loss.mean / 10)), "diode_limit")
-        leakage = 10 ** ((loss.mean - settings.leakage) / 20)
-        loss.add_ports(settings, loss.mean, leakage)
-        steps = {"attenuation": (loss, "dB")}
+        outputs = {"attenuation": (attenuation, "dB")}
         if all(row.phase is not None for row in readings):
-            phase = Steps(readings, lambda row: -(row.phase or 0), turn=0)
-            phase.within(
-                "phase shifter", settings.phase_limit, "phase_limit, as the mean of two settings at each end"
-            )
-            phase.add_ports(settings, loss.mean, leakage, DEGREES_PER_DB)
-            steps["phase"] = (phase, "deg")
-        return stepping.findings(steps, resolution=0.0001)
+            phase = Steps(readings, lambda row: -(row.phase or 0), "deg", turn=0, alongside=audio)
+            basis = gum.stated("phase_limit", text="phase_limit, as the mean of two settings at each end")
+            shifter = phase.between_ends("phase shifter", settings.phase_limit, basis, TRIANGULAR)
+            outputs["phase"] = (phase.measured - shifter - mismatch.degrees(spoilt), "deg")
+        return stepping.findings(audio, outputs, settings, audio.mean, resolution=0.0001)
+
+
+def _transformer(rows: Sequence[RatioReading], settings: Settings) -> gum.Uncertain:
+    """Its true ratio. It errs in the same way whenever it is at the same setting."""
+    basis, limits = gum.specified("divider", f"ratio at {'a step' if rows[0].step else 'zero'}"), []
+    for row in rows:
+        if row.ratio_limit is None:
+            basis = gum.stated("transformer_limit", "transformer_rate_limit")
+            limits.append(settings.transformer_limit + settings.transformer_rate_limit * row.ratio)
+        else:
+            limits.append(row.ratio_limit)
+    across = gum.Across(0.0, [f"{row.ratio:.3g}" for row in rows])
+    return gum.within("transformer", [row.ratio for row in rows], limits, basis, across=across)

@@ -5,14 +5,16 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import DEGREES_PER_DB, Ports, StepReading, Steps
+from nullpoint.analysis.steps import MatchedPorts, StepReading, Steps, leak
 from nullpoint.errors import InputError
 from nullpoint.formats.grid import read_bare_rows
 from nullpoint.formats.table import Table, is_table_of
@@ -25,7 +27,7 @@ from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nu
 PATHS = {"device": "Connect the DEVICE.", "blocked": "Take the device out, and TERMINATE both ports."}
 
 
-class Conditions(Piston, Ports):
+class Conditions(Piston, MatchedPorts):
     phase_limit: Degrees = Field(0.05, ge=0)
     """The limit of error of the phase shifter, at any one setting."""
 
@@ -117,9 +119,10 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
         self._zero = self._zero if step else (found[0], found[1])
         return found
 
-    def balance(self, step: float, opening: bool) -> dict[str, Any]:
+    def balance(self, repeat: int, step: float, opening: bool) -> PistonReading:
         place, lag = self._null(step)
-        return {"piston": place * self.settings.decibels_per_mm, "phase": lag, "leakage": self._leakage}
+        piston = place * self.settings.decibels_per_mm
+        return PistonReading(repeat=repeat, step=step, piston=piston, phase=lag, leakage=self._leakage)
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[PistonReading]:
@@ -143,26 +146,26 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
 
     @classmethod
     def analyse(cls, readings: Sequence[PistonReading], settings: Settings) -> Findings:
-        loss = Steps(readings, lambda row: -row.piston)
+        piston = Steps(readings, lambda row: -row.piston, "dB")
         tested = [row.leakage for row in readings if row.leakage is not None]
-        leakage = statistics.fmean(tested or [0]) * 10 ** (loss.mean / 20)
-        loss.within("scale", math.sqrt(2) * settings.scale_limit, "scale_limit, at both ends")
-        loss.within("rate", settings.rate_limit * loss.mean, "rate_limit")
-        loss.add_ports(settings, loss.mean, leakage)
-        steps = {"attenuation": (loss, "dB")}
+        leakage = statistics.fmean(tested or [0]) * 10 ** (piston.mean / 20)
+        scale = piston.between_ends("scale", settings.scale_limit, gum.stated("scale_limit"))
+        loss = (piston.measured + scale) * settings.rate()
+        ratio = mismatch.step_ratio(settings, piston.nominal.tolist(), piston.mean)
+        spoilt = leak(leakage, gum.measured("the leakage test, at any phase")) / ratio
+        outputs = {"attenuation": (loss + mismatch.decibels(spoilt), "dB")}
         if all(row.phase is not None for row in readings):
             own = math.degrees(settings.per_mm.imag / settings.decibels_per_mm)
-            phase = Steps(readings, lambda row: own * row.piston - (row.phase or 0), turn=0)
-            phase.within("phase shifter", math.sqrt(2) * settings.phase_limit, "phase_limit, at both ends")
-            phase.add_ports(settings, loss.mean, leakage, DEGREES_PER_DB)
-            steps["phase"] = (phase, "deg")
-        warnings = ["No leakage test is among these readings, so leakage is not in the budget."] * (
-            not tested
+            phase = Steps(readings, lambda row: own * row.piston - (row.phase or 0), "deg", 0, piston)
+            shifter = phase.between_ends("phase shifter", settings.phase_limit, gum.stated("phase_limit"))
+            outputs["phase"] = (phase.measured - shifter - mismatch.degrees(spoilt), "deg")
+        warnings = (
+            [] if tested else ["No leakage test is among these readings, so leakage is not in the budget."]
         )
-        if (worst := DB_PER_NEPER * leakage.max()) > 0.01 + 1e-4 * loss.mean.max():
+        if (worst := DB_PER_NEPER * leakage.max()) > 0.01 + 1e-4 * piston.mean.max():
             warnings.append(
                 f"Leakage can move the largest step by {worst:.2g} dB. Tighten the joints, and shield the source."
             )
         if min(row.piston for row in readings) < LEAST_SEPARATION:
             warnings.append(f"The piston came closer than {LEAST_SEPARATION:g} dB, where it leaves its law.")
-        return stepping.findings(steps, *warnings)
+        return stepping.findings(piston, outputs, settings, piston.mean, warnings)

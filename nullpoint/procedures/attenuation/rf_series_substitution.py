@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
-import numpy as np
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis.calculable import vane_angle, vane_decibels
-from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps
+from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, spoilers
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Degrees
 from nullpoint.procedures.base import Findings
@@ -55,27 +55,27 @@ class RfSeriesSubstitution(stepping.Stepped[Settings, Bench, VaneReading]):
         )
         self.ask("ports", "confirm", "Tune the ports, and isolate the vane from the device.")
 
-    def balance(self, step: float, opening: bool) -> dict[str, Any]:
+    def balance(self, repeat: int, step: float, opening: bool) -> VaneReading:
         self.bench.attenuator.set_attenuation(step)
         guess = vane_angle(2 + max(self.settings.steps) - step)
-        return {"angle": self._level.note(guess) if opening else self._level.restore(step, guess)}
+        angle = self._level.note(guess) if opening else self._level.restore(step, guess)
+        return VaneReading(repeat=repeat, step=step, angle=angle)
 
     @classmethod
     def analyse(cls, readings: Sequence[VaneReading], settings: Settings) -> Findings:
-        loss = Steps(readings, lambda row: -vane_decibels(row.angle))
+        vane = Steps(readings, lambda row: -vane_decibels(row.angle), "dB")
         start = next(row.angle for row in readings if row.step == 0)
-        high, low = (
-            math.tan(math.radians(start)),
-            np.tan(np.radians([vane_angle(vane_decibels(start) - each) for each in loss.mean])),
-        )
-        loss.within(
-            "angle",
-            2 * DB_PER_NEPER * math.radians(settings.angle_limit) * np.hypot(high, low),
-            "angle_limit, at both ends",
-        )
-        loss.within("vane", DB_PER_NEPER * settings.vane_limit * (high**2 - low**2), "vane_limit")
-        loss.add_ports(settings, loss.mean, 10 ** ((loss.mean - settings.leakage) / 20))
-        return stepping.findings(
-            {"attenuation": (loss, "dB")},
-            *["Above 50 dB a rotary vane leaves its law."] * (vane_decibels(start) > 50),
-        )
+        ends = [vane_angle(vane_decibels(start) - loss) for loss in vane.mean]
+        basis = gum.stated("angle_limit", text="angle_limit, at both ends")
+        at_zero = gum.within("angle", start, settings.angle_limit, basis, "deg")
+        at_step = gum.within("angle", ends, settings.angle_limit, basis, "deg", gum.EACH_ITS_OWN)
+        survives = gum.within("vane", 0.0, settings.vane_limit, gum.apparatus("vane_limit"))
+
+        def vane_loss(degrees: gum.Uncertain) -> gum.Uncertain:
+            angle = math.radians(1) * degrees
+            return -mismatch.decibels(gum.cos(angle) ** 2 + survives * gum.sin(angle) ** 2)
+
+        loss = vane.measured + (vane_loss(at_zero) - vane_loss(at_step)).error
+        attenuation = loss + mismatch.decibels(spoilers(settings, vane, vane.mean))
+        warnings = ["Above 50 dB a rotary vane leaves its law."] if vane_decibels(start) > 50 else []
+        return stepping.findings(vane, {"attenuation": (attenuation, "dB")}, settings, vane.mean, warnings)

@@ -1,27 +1,34 @@
 """Differential phase shift, by nulling against a phase standard."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from nullpoint.analysis.mismatch import reflection_of, step_mismatch
-from nullpoint.analysis.steps import DEGREES_PER_DB, LeakyPorts, StepReading, Steps
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, StepVswr, leak
+from nullpoint.formats.reflection import Match, Ports
 from nullpoint.instruments.roles import Dial
-from nullpoint.models import Decibels, Degrees, Listed
+from nullpoint.models import Decibels, Degrees, Limit, Listed
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
 
+STANDARDS_PORTS = ("standard-generator", "standard-load")
+
 
 class Conditions(LeakyPorts):
+    vswr: Annotated[
+        Match, Ports(("generator", "load", *STANDARDS_PORTS), vswr=True, is_limit=True, most=2)
+    ] = Limit(1.01)
+    """The VSWR of the ports that face the device and the phase standard: a limit, "measured 1.01", or files."""
     leakage: Decibels = Field(70.0, gt=0)
     """How far what bypasses the device lies below its signal."""
     phase_limit: Degrees = Field(0.1, ge=0)
     """The limit of error of the phase standard, at any one setting."""
-    standard_vswr: float = Field(1.05, ge=1, le=3)
+    standard_vswr: StepVswr = Limit(1.05)
     """The limit on the phase standard's."""
     attenuator_phase: float = 0.0
     """The level attenuator's own lag, in degrees for each dB."""
@@ -44,8 +51,7 @@ class PhaseReading(StepReading):
 
 
 @dataclass
-class Bench:
-    source: stepping.Source
+class Bench(stepping.Fed):
     device: Annotated[Dial, turned("The phase shifter under test, in degrees.")]
     phase_shifter: Annotated[Dial, turned("The phase standard's lag, in degrees.", "newport-smc100")]
     level_attenuator: Annotated[Dial, turned("In the standard's arm, in dB.")]
@@ -78,22 +84,35 @@ class TwoChannelPhaseBridge(stepping.Stepped[Settings, Bench, PhaseReading]):
             "Make the two paths equally long, tune the ports, and pad the arms for a null near 6 dB.",
         )
 
-    def balance(self, step: float, opening: bool) -> dict[str, Any]:
+    def balance(self, repeat: int, step: float, opening: bool) -> PhaseReading:
         self.bench.device.move_to(step, "deg")
         found = self._nuller.find(step, (self._zero[0], (self._zero[1] + step) % 360))
         self._zero = self._zero if step else found
-        return {"attenuation": found[0], "phase": found[1]}
+        return PhaseReading(repeat=repeat, step=step, attenuation=found[0], phase=found[1])
 
     @classmethod
     def analyse(cls, readings: Sequence[PhaseReading], settings: Settings) -> Findings:
-        lag = Steps(readings, lambda row: row.phase + settings.attenuator_phase * row.attenuation, turn=1)
-        loss = Steps(readings, lambda row: row.attenuation).mean
-        lag.within("phase standard", math.sqrt(2) * settings.phase_limit, "phase_limit, at both ends")
-        lag.within("level attenuator", settings.attenuator_phase_limit * loss, "attenuator_phase_limit")
-        own = step_mismatch(reflection_of(settings.vswr), reflection_of(settings.standard_vswr), 0)
-        lag.add("the standard's mismatch", DEGREES_PER_DB * own, "standard_vswr, any phase")
-        lag.add_ports(settings, loss, math.sqrt(2) * 10 ** ((loss - settings.leakage) / 20), DEGREES_PER_DB)
-        far = ["A lag is over 90° from its setting. Whole turns come from the setting, so check it."]
-        return stepping.findings(
-            {"lag": (lag, "deg")}, *far * bool(max(abs(lag.mean - lag.nominal)) > 90), resolution=0.01
+        per_decibel = settings.attenuator_phase
+        null = Steps(readings, lambda row: row.phase + per_decibel * row.attenuation, "deg", turn=1)
+        loss, steps = Steps(readings, lambda row: row.attenuation, "dB").mean, null.nominal.tolist()
+        scale = null.between_ends("phase standard", settings.phase_limit, gum.stated("phase_limit"))
+        basis = gum.apparatus("attenuator_phase_limit", "attenuator_phase", text="attenuator_phase_limit")
+        attenuator = gum.within(
+            "level attenuator", per_decibel, settings.attenuator_phase_limit, basis, "deg/dB"
         )
+        standard = mismatch.step_ratio(
+            settings, steps, 0 * loss, None, "the standard's mismatch", "standard_vswr", STANDARDS_PORTS
+        )
+        device = mismatch.step_ratio(settings, steps, loss)
+        share, basis = (
+            10 ** ((loss - settings.leakage) / 20),
+            gum.stated("leakage", text="leakage, at any phase"),
+        )
+        leaked = leak(share, basis) / leak(share, basis, gum.ONE_ERROR)
+        lag = null.measured + scale + attenuator.error * loss + mismatch.degrees(leaked * standard / device)
+        warnings = []
+        if max(abs(null.mean - null.nominal)) > 90:
+            warnings.append(
+                "A lag is over 90° from its setting. Whole turns come from the setting, so check it."
+            )
+        return stepping.findings(null, {"lag": (lag, "deg")}, settings, loss, warnings, resolution=0.01)

@@ -1,15 +1,14 @@
 """The error of a 2:1 inductive divider, by reversing it in a capacitance bridge."""
 
 import math
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts, paired
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, Role, Switch
@@ -17,7 +16,9 @@ from nullpoint.models import Farads, Fraction, Frequency, Henries, Model, Ohms
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import Control, Linear, LockIn, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.records.quantity import Quantity
 
+Way = Literal["normal", "reversed"]
 WAYS = {"normal": "Fit the divider the NORMAL way round.", "reversed": "Refit the divider END FOR END."}
 
 
@@ -53,7 +54,7 @@ class Settings(Conditions):
 
 
 class ReversalReading(Reading):
-    connected: Literal["normal", "reversed"]
+    connected: Way
     """normal or reversed."""
     trim: Farads
     """C, at the null."""
@@ -97,12 +98,12 @@ class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
 
     def measure(self) -> None:
         for _ in self.blocks(range(1, self.settings.repeats + 1)):
-            for way in WAYS:
+            for way in get_args(Way):
                 self.bench.reversal.select(way)
                 self.ask("ground", "confirm", "Null the centre tap's detector with the ground balance.")
                 self.take_reading(partial(self._read, way))
 
-    def _read(self, way: Any) -> ReversalReading:
+    def _read(self, way: Way) -> ReversalReading:
         trim, tee = self._nuller.find(way, (self.settings.middle * 1e12,) * 2)
         return ReversalReading(connected=way, trim=trim * 1e-12, tee=tee * 1e-12)
 
@@ -113,29 +114,34 @@ class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
     @classmethod
     def analyse(cls, readings: Sequence[ReversalReading], settings: Settings) -> Findings:
         pairs, per_farad = paired(readings, *WAYS), 1 / (4 * settings.arms)
-        loading = (math.tau * settings.frequency) ** 2 * settings.leakage_inductance * settings.loading_limit
         arms = [[settings.arms + row.trim - 1j * settings.tee * row.tee for row in pair] for pair in pairs]
         rhos = [(other - normal) / (2 * (other + normal)) for normal, other in arms]
-        errors = {
-            "in_phase_error": ([rho.real for rho in rhos], per_farad, loading),
-            "quadrature_error": ([rho.imag for rho in rhos], per_farad * settings.tee, 0.0),
-        }
-        quantities = {
-            name: terms.mean_of(
-                values,
-                "",
-                terms.within("dial", settings.dial_limit * scale, "dial_limit"),
-                terms.within("scale", settings.rate_limit * statistics.fmean(values), "rate_limit"),
-                terms.within("loading", loaded, "loading_limit, on the leakage inductance"),
+        each = {"in_phase_error": [rho.real for rho in rhos], "quadrature_error": [rho.imag for rho in rhos]}
+        in_phase = gum.mean("repeatability", each["in_phase_error"])
+        quadrature = gum.mean("repeatability", each["quadrature_error"], alongside=in_phase)
+
+        def corrected(error: gum.Uncertain, per_farad: float) -> gum.Uncertain:
+            """For the errors of the one dial that gives it."""
+            dial = gum.within("dial", 0.0, settings.dial_limit, gum.stated("dial_limit"), "F")
+            return (error + dial * per_farad) * gum.within(
+                "scale", 1.0, settings.rate_limit, gum.apparatus("rate_limit")
             )
-            for name, (values, scale, loaded) in errors.items()
+
+        equations = corrected(in_phase, per_farad), corrected(quadrature, per_farad * settings.tee)
+        basis = gum.stated(
+            "loading_limit", "leakage_inductance", text="loading_limit, on the leakage inductance"
+        )
+        unbalance = gum.within("loading", 0.0, settings.loading_limit, basis, "F")
+        loading = (math.tau * settings.frequency) ** 2 * settings.leakage_inductance * unbalance
+        quantities: dict[str, Quantity] = {
+            "in_phase_error": gum.quantity(equations[0] - loading, ""),
+            "quadrature_error": gum.quantity(equations[1], ""),
         }
         return Findings(
             quantities,
             {},
-            doubts([values for values, *_ in errors.values()]),
+            doubts(list(each.values())),
             lambda: [
-                repeats_plot(name.replace("_", " "), errors[name][0], quantity)
-                for name, quantity in quantities.items()
+                repeats_plot(name.replace("_", " "), each[name], found) for name, found in quantities.items()
             ],
         )

@@ -8,10 +8,10 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
-from nullpoint.analysis.budget import rectangular
+from nullpoint.analysis import mismatch
+from nullpoint.formats.reflection import Known, Match, Ports
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
-from nullpoint.models import Degrees
+from nullpoint.models import Degrees, Fact
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection
 from nullpoint.procedures.impedance.reflection import RatioReading
@@ -26,10 +26,10 @@ PORT = {
 }
 
 
-class Conditions(reflection.RatioConditions):
-    source_reflection: float = Field(0.02, ge=0, lt=0.5)
+class Conditions(reflection.RatioConditions, mismatch.MismatchConditions):
+    source_reflection: Annotated[Match, Ports(("source",), most=0.5)] = Fact(0.02)
     """The magnitude of the coupler's equivalent source match."""
-    line_reflection: float = Field(0.001, ge=0, lt=0.1)
+    line_reflection: Annotated[Match, Ports(("line",), most=0.1)] = Fact(0.001)
     """The magnitude of the line's own."""
     phase_limit: Degrees = Field(1.0, ge=0, le=10)
     """How far the line may be from a quarter wave."""
@@ -104,21 +104,23 @@ class QuarterWaveReflectometer(Procedure[Settings, Bench, RatioReading]):
 
     @classmethod
     def analyse(cls, readings: Sequence[RatioReading], settings: Settings) -> Findings:
-        size, m = statistics.fmean(reflection.magnitudes(readings, settings)), settings.source_reflection
-        own = [
-            terms.any_phase(
-                "line's reflection",
-                settings.line_reflection * math.hypot(1 + size**2, 2 * size) / 2,
-                "line_reflection",
-            ),
-            terms.any_phase("source match", size * m**2, "source_reflection"),
-            terms.any_phase(
-                "line's length",
-                size * m * rectangular(2 * math.radians(settings.phase_limit)),
-                "phase_limit",
-            ),
-        ]
-        small = ["The line's own reflection is over a tenth of the device's."] * (
-            settings.line_reflection > size / 10
+        size = statistics.fmean(reflection.magnitudes(readings, settings))
+        source = mismatch.reflection(settings, "source_reflection", "source")
+        line = mismatch.reflection(settings, "line_reflection", "line")
+        # The method does not find the device's phase, so even a complex value cannot be corrected for.
+        device, twice_off = mismatch.at_any_phase(size), 2 * math.radians(settings.phase_limit) / math.sqrt(3)
+        residuals = (
+            mismatch.product(
+                "line's reflection", line, mismatch.at_any_phase(math.hypot(1 + size**2, 2 * size) / 2)
+            )
+            + mismatch.product("source match", source, source, device)
+            + mismatch.product(
+                "line's length", source, mismatch.Reflection([Known(size * twice_off)], "phase_limit")
+            )
         )
-        return reflection.findings(readings, settings, own, {}, *small)
+        warnings = (
+            ["The line's own reflection is over a tenth of the device's."]
+            if line.magnitude > size / 10
+            else []
+        )
+        return reflection.findings(readings, settings, residuals, {}, warnings)

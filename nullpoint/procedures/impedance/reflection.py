@@ -6,14 +6,13 @@ from typing import Any
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
-from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.models import Decibels, Fraction, Frequency, Model, Watts
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared.repeat_plots import single
-from nullpoint.records.result import Term
 
 
 class RatioConditions(Model):
@@ -51,25 +50,19 @@ def magnitudes(readings: Sequence[RatioReading], settings: RatioConditions) -> l
 def findings(
     readings: Sequence[RatioReading],
     settings: RatioConditions,
-    own: Sequence[Term],
+    residuals: gum.Uncertain,
     details: dict[str, Any],
-    *warnings: str,
+    warnings: Sequence[str],
 ) -> Findings:
+    """`residuals` is what the junction adds to the reflection, turned so that its real part lies along that."""
     values = magnitudes(readings, settings)
-    size = statistics.fmean(values)
-    reflection = terms.mean_of(
-        values,
-        "",
-        *own,
-        terms.within(
-            "attenuator",
-            size * settings.rate_limit * readings[0].ratio / DB_PER_NEPER,
-            "rate_limit",
-        ),
-        terms.within("short", size * settings.short_limit, "short_limit"),
+    seen = gum.mean("repeatability", values)
+    rate = gum.within("attenuator", 0.0, settings.rate_limit, gum.apparatus("rate_limit"))
+    basis = gum.apparatus("short_reflection", "short_limit", text="short_limit")
+    short = gum.within("short", settings.short_reflection, settings.short_limit, basis)
+    size = (
+        (seen - residuals.real) * 10 ** (-rate * readings[0].ratio / 20) * short / settings.short_reflection
     )
-    found = single("reflection", values, reflection, details, *warnings)
-    found.quantities["vswr"] = terms.combined(
-        (1 + size) / (1 - size), "", *(terms.scaled(t, 2 / (1 - size) ** 2) for t in reflection.budget)
-    )
+    found = single("reflection", values, gum.quantity(size, ""), details, *warnings)
+    found.quantities["vswr"] = gum.quantity(mismatch.vswr_of(size), "")
     return found

@@ -5,16 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
 from nullpoint.analysis import peeling
-from nullpoint.analysis.budget import rectangular
 from nullpoint.analysis.deconvolution import step_response
 from nullpoint.analysis.edges import find_edge
-from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
 from nullpoint.analysis.repeats import SINGLE
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.masks import runs
@@ -26,6 +25,7 @@ from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.sweeps import band_plot, sweep_csv
 from nullpoint.records.exhibits import Listing
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT
 
 MAX_LAYERS = 4000
@@ -118,30 +118,28 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         swing = peeling.swing(mean)
         changing = swing > 0.004 * mean + 8 * np.nanmedian(scatter)
 
-        inputs = Inputs(len(mean))
-        inputs.add(
-            "Z",
-            mean,
-            scatter,
-            Source("repeatability", f"the scatter of {count} repeats", "A", max(count - 1, 1)),
+        repeated = gum.means("repeatability", profiles.T.tolist(), "ohm")
+        basis = gum.apparatus("air_line", "air_line_limit", text="air_line_limit")
+        air_line = gum.within(
+            "air line", settings.air_line, settings.air_line * settings.air_line_limit, basis, "ohm"
         )
-        inputs.add_error(Source("air line", "air_line_limit"), Z=rectangular(settings.air_line_limit) * mean)
-        blurred = rectangular(0.5) * np.where(changing, np.minimum(swing, mean), 0)
-        inputs.add_error(Source("resolution", "how much it changes within the resolution"), Z=blurred)
-        echoes = rectangular(0.1) * abs(ghosts - 1)[kept] * mean
-        inputs.add_error(
-            Source("multiple echoes", "a tenth of their correction, for the port's own reflection"), Z=echoes
-        )
-        quantities = {
-            "distance": axis_quantity("distance", distance, "m"),
-            "impedance": inputs.quantity(inputs.propagate(lambda x: {"Z": x["Z"]})["Z"], "ohm", "distance"),
+        basis = gum.measured("how much it changes within the resolution")
+        limit = np.where(changing, np.minimum(swing, mean), 0) / 2
+        blur = gum.within("resolution", 0.0, limit, basis, "ohm", gum.EACH_ITS_OWN)
+        basis = gum.measured("a tenth of their correction, for the port's own reflection")
+        echoes = 1 + gum.within("multiple echoes", 0.0, 0.1, basis) * (ghosts - 1)[kept]
+        quantities: dict[str, Quantity] = {
+            "distance": gum.exact("distance", distance, "m"),
+            "impedance": gum.quantity(
+                repeated * air_line / settings.air_line * echoes + blur, "ohm", "distance"
+            ),
         }
         sections = [
             {"from": distance[a], "to": distance[b - 1], "impedance": float(np.median(mean[a:b]))}
             for a, b in runs(~changing)
             if b - a > 3
         ]
-        warnings = [SINGLE] * (count < 2)
+        warnings = [SINGLE] if count < 2 else []
         if np.isnan(mean).any():
             warnings.append(
                 f"Near {distance[np.isnan(mean)][0]:.3f} m the line is open or shorted. Nothing can be seen beyond."
@@ -160,7 +158,7 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         )
 
 
-def _reflection(repeat: Sequence[Capture], at: Any, blur: float) -> Any:
+def _reflection(repeat: Sequence[Capture], at: gum.Floats, blur: float) -> gum.Floats:
     """The device's step reflection, at these times after the short's."""
     short, air_line, device = (np.array(row.volts) for row in repeat)
     incident, echo = air_line - short, device - air_line

@@ -9,7 +9,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, RfSource, Role, Switch
 from nullpoint.models import Decibels, Metres
@@ -161,10 +161,11 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
                 f"the reflection is lost in the directivity that is left ({d:.2g}). Tune A further"
             )
         e1, e2 = d * (short + size) / (size * (short - d)), m * (short + size) / (1 - m * size)
-        own = [
-            terms.any_phase("directivity", d * math.hypot(1, size), "the sliding load's ripple"),
-            terms.any_phase("source match", m * size * math.hypot(1, size), "the sliding short's ripple"),
-        ]
+        directivity = gum.any_phase(
+            "directivity", d * math.hypot(1, size), gum.measured("the sliding load's ripple, at any phase")
+        )
+        basis = gum.measured("the sliding short's ripple, at any phase")
+        source_match = gum.any_phase("source match", m * size * math.hypot(1, size), basis)
         details = {"directivity": d, "source_match": m, "reflection_limit_percent": 100 * (e1 + e2)}
         details["vswr_limit_percent"] = 100 * (e1 + e2) * 2 * size / (1 - size**2)
         drifted = any(
@@ -172,10 +173,5 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
             or row.short_ripple > 1.5 * settings.max_short_ripple
             for row in readings
         )
-        return reflection.findings(
-            readings,
-            settings,
-            own,
-            details,
-            *["The tuning has drifted. Its worst ripples were used."] * drifted,
-        )
+        warnings = ["The tuning has drifted. Its worst ripples were used."] if drifted else []
+        return reflection.findings(readings, settings, directivity + source_match, details, warnings)

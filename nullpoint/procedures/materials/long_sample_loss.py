@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
 from nullpoint.analysis import long_sample
-from nullpoint.analysis.jacobian import axis_quantity
 from nullpoint.analysis.long_sample import REPORTED_SNR, Conditions, minimum_length
 from nullpoint.analysis.scans import Scan
 from nullpoint.errors import InputError
@@ -20,6 +20,7 @@ from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Listing, Plot, Series
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT, format_quantity
 
 
@@ -79,10 +80,8 @@ class LongSampleLoss(Procedure[Settings, Bench, Scan]):
         reduction = long_sample.reduce(readings, settings)
         spectra, face, eps = reduction.spectra, reduction.front_face, reduction.parts["eps_real"]
         frequency = spectra.frequency
-        quantities = {"frequency": axis_quantity("frequency", frequency, "Hz")}
-        quantities |= {
-            name: spectra.inputs.quantity(part, "", "frequency") for name, part in reduction.parts.items()
-        }
+        quantities: dict[str, Quantity] = {"frequency": gum.exact("frequency", frequency, "Hz")}
+        quantities |= {name: gum.quantity(part, "", "frequency") for name, part in reduction.parts.items()}
         expected = settings.guess, settings.expected_loss_tangent
         reported = np.array(list(REPORTED_SNR)), 10 ** (np.array(list(REPORTED_SNR.values())) / 20)
         lengths = {

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
 from nullpoint.analysis import permittivity as equations
-from nullpoint.analysis.jacobian import axis_quantity
 from nullpoint.analysis.lines import parse_line
 from nullpoint.analysis.permittivity import Conditions, Evidence, MaterialReading, Sample
 from nullpoint.errors import InputError, ReadingsError
@@ -20,9 +21,15 @@ from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
 
+Flags = NDArray[np.str_]
 PARTS = {"eps_real": "ε'", "eps_loss": "ε''", "mu_real": "μ'", "mu_loss": "μ''"}
+
+
+def _suffix(index: int) -> str:
+    """The first sample's quantities have none."""
+    return f"_{index + 1}" if index else ""
 
 
 class Settings(Conditions, Scanning):
@@ -38,7 +45,7 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
     source = "Cronson and Mitchell, AFAL-TR-72-353 (1972), after Nicolson and Ross"
     connection = "no cable or connector of the line has been moved, so that the reference scans still hold"
     units: ClassVar = {"frequency": "Hz"} | {
-        name + f"_{n}" * (n > 1): "" for name in PARTS for n in range(1, 9)
+        name + _suffix(n): "" for name in PARTS for n in range(equations.MAX_SAMPLES)
     }
 
     def set_up(self) -> None:
@@ -74,6 +81,10 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
         return table
 
     @classmethod
+    def _planned_points(cls, settings: Settings) -> tuple[Sequence[float] | None, Sequence[float]]:
+        return None, ()
+
+    @classmethod
     def analyse(cls, readings: Sequence[MaterialReading], settings: Settings) -> Findings:
         if len({reading.window == "s" for reading in readings}) != 1:
             raise ReadingsError("give either scans or S-parameters")
@@ -82,17 +93,15 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
         samples = equations.invert(evidence, settings)
         frequency, warnings = evidence.frequency, evidence.warnings
         groups = [samples] if settings.merge else [[sample] for sample in samples]
-        quantities = {"frequency": axis_quantity("frequency", frequency, "Hz")}
+        quantities: dict[str, Quantity] = {"frequency": gum.exact("frequency", frequency, "Hz")}
         flags = []
         for index, group in enumerate(groups):
             parts, disagreement = equations.merge(group) if len(group) > 1 else (group[0].parts, 0.0)
-            suffix = f"_{index + 1}" * bool(index)
-            quantities |= {
-                key + suffix: evidence.inputs.quantity(part, "", "frequency") for key, part in parts.items()
-            }
+            suffix = _suffix(index)
+            quantities |= {key + suffix: gum.quantity(part, "", "frequency") for key, part in parts.items()}
             if not settings.magnetic:
                 for key, known in (("mu_real", 1.0), ("mu_loss", 0.0)):
-                    quantities[key + suffix] = axis_quantity("frequency", np.full(len(frequency), known), "")
+                    quantities[key + suffix] = gum.exact("frequency", np.full(len(frequency), known), "")
             flags.append(_flags(group))
             warnings += _warnings(
                 group, parts, flags[-1], frequency, disagreement, f"Sample {index + 1}: " * (len(groups) > 1)
@@ -110,10 +119,12 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
                 "At the sample's faces, after all corrections. S12 = S21, S22 = S11."
             ]
             files = {
-                f"sample{n}.s2p": to_touchstone(frequency, s.s11, s.s21, comments)
+                f"sample{n}.s2p": to_touchstone(
+                    frequency, s.measured.s11.value, s.measured.s21.value, comments
+                )
                 for n, s in enumerate(samples, 1)
             }
-            columns = {"flag" + f"_{n + 1}" * bool(n): flag.tolist() for n, flag in enumerate(flags)}
+            columns = {"flag" + _suffix(n): flag.tolist() for n, flag in enumerate(flags)}
             files["permittivity.csv"] = sweep_csv(quantities, simulated, **columns)
             return files | scanning.exported_scans(readings, simulated)
 
@@ -198,7 +209,7 @@ def _add_network(table: Table[MaterialReading], path: Path, index: int, settings
     table.simulated |= network.simulated
 
 
-def _flags(group: Sequence[Sample]) -> Any:
+def _flags(group: Sequence[Sample]) -> Flags:
     """A merged point is flagged only if it is in every sample."""
     doubtful = np.all([sample.half_wave | sample.lost for sample in group], axis=0)
     half_wave = np.any([sample.half_wave for sample in group], axis=0)
@@ -206,7 +217,12 @@ def _flags(group: Sequence[Sample]) -> Any:
 
 
 def _warnings(
-    group: Sequence[Sample], parts: Any, flags: Any, frequency: Any, disagreement: float, who: str
+    group: Sequence[Sample],
+    parts: dict[str, gum.Uncertain],
+    flags: Flags,
+    frequency: gum.Floats,
+    disagreement: float,
+    who: str,
 ) -> list[str]:
     found = []
     if (flags == "half-wave").any():
@@ -225,10 +241,8 @@ def _warnings(
     if not sound.any():
         return [who + text for text in found]
     with np.errstate(invalid="ignore"):
-        gain = sound & (
-            (parts["eps_loss"].value < -4 * parts["eps_loss"].u)
-            | (parts["mu_loss"].value < -4 * parts["mu_loss"].u - 1e-12)
-        )
+        losses = [part for name, part in parts.items() if name.endswith("loss")]
+        gain = sound & np.any([part.value < -4 * part.u - 1e-12 for part in losses], axis=0)
         below_air = sound & (parts["eps_real"].value < 1 - 4 * parts["eps_real"].u - 0.01)
     if gain.sum() > 0.1 * sound.sum():
         found.append(
@@ -242,7 +256,7 @@ def _warnings(
 def _details(sample: Sample, evidence: Evidence) -> dict[str, Any]:
     name = sample.measured.name
     details = {
-        "length": evidence.inputs.values[f"{name} length"],
+        "length": float(sample.measured.length.value),
         "ripple_percent": equations.ripple_percent(evidence.frequency, sample.parts["eps_real"].value),
     }
     if evidence.spectra and name in evidence.spectra.drifts:
@@ -252,7 +266,7 @@ def _details(sample: Sample, evidence: Evidence) -> dict[str, Any]:
 
 def _plots(
     quantities: dict[str, Quantity],
-    flags: list[Any],
+    flags: list[Flags],
     samples: Sequence[Sample],
     readings: Sequence[MaterialReading],
     settings: Settings,
@@ -260,7 +274,7 @@ def _plots(
     plots = [
         band_plot(
             f"{symbol}" + f", sample {n + 1}" * (len(flags) > 1),
-            name + f"_{n + 1}" * bool(n),
+            name + _suffix(n),
             quantities,
             flag != "",
         )
@@ -270,9 +284,9 @@ def _plots(
     ]
     ghz = [hertz / 1e9 for hertz in quantities["frequency"].value]
     named = [
-        (f"{key}" + f" ({n})" * (len(samples) > 1), getattr(s, key.lower()))
-        for n, s in enumerate(samples[:2], 1)
-        for key in ("S11", "S21")
+        (f"{key} ({n})" if len(samples) > 1 else key, parameter.value)
+        for n, sample in enumerate(samples[:2], 1)
+        for key, parameter in (("S11", sample.measured.s11), ("S21", sample.measured.s21))
     ]
     for title, label, part in (
         ("magnitude", "magnitude", abs),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar, cast
 
 import numpy as np
 from pydantic import Field
@@ -21,6 +21,7 @@ from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
 
 R = TypeVar("R", bound=Scan)
+S = TypeVar("S", bound="Scanning")
 MARKER_SPAN = 2.5e-9
 MAX_POINTS = 100_000
 POSITIONS = {
@@ -69,7 +70,7 @@ class Bench:
 
 
 def scan_holder(
-    procedure: Procedure[Any, Bench, Any],
+    procedure: Procedure[S, Bench, R],
     holder: str,
     windows: dict[str, tuple[int, float]],
     length: float | None = None,
@@ -85,7 +86,7 @@ def scan_holder(
         1, ("m", whole._replace(start=settings.marker_start, span=MARKER_SPAN, points=min(points, 4096)))
     )
 
-    def scan(name: str, window: Window) -> Any:
+    def scan(name: str, window: Window) -> R:
         trace = scope.acquire(window)._asdict()
         values = {
             "holder": holder,
@@ -93,7 +94,7 @@ def scan_holder(
             "length": length,
             "time_base_limit": scope.time_base_limit,
         }
-        return procedure.reading_type.model_validate(values | trace)
+        return cast(R, procedure.reading_type.model_validate(values | trace))
 
     procedure.bench.holder.select(holder)
     for name, window in plan:

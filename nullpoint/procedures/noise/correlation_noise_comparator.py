@@ -5,11 +5,12 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
+import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.repeats import paired
 from nullpoint.errors import ReadingsError
@@ -21,6 +22,7 @@ from nullpoint.procedures.shared.nulling import Control, Exponential, Nuller, tu
 from nullpoint.procedures.shared.repeat_plots import single
 
 SAMPLES = 10
+Connection = Literal["cold", "hot", "device"]
 PORT = {
     "cold": "Connect the COLD standard.",
     "hot": "Connect the HOT standard.",
@@ -55,7 +57,7 @@ class Settings(Conditions):
 
 
 class ComparatorReading(Reading):
-    connected: Literal["cold", "hot", "device"]
+    connected: Connection
     """cold, hot or device."""
     piston: Decibels
     """Its setting at the null."""
@@ -102,10 +104,10 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
 
     def measure(self) -> None:
         for repeat in self.blocks(range(1, self.settings.repeats + 1)):
-            for who in list(PORT)[:: 1 if repeat % 2 else -1]:
+            for who in get_args(Connection)[:: 1 if repeat % 2 else -1]:
                 self.take_reading(partial(self._read, who))
 
-    def _read(self, who: Any) -> ComparatorReading:
+    def _read(self, who: Connection) -> ComparatorReading:
         settings = self.settings
         self.bench.test_port.select(who)
         kelvin = {"cold": settings.cold, "hot": settings.hot, "device": settings.guess}[who]
@@ -127,34 +129,36 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
                 "the hot standard must be the hotter, and need less attenuation. Are the two swapped?"
             )
 
-        def weight(cold: float, hot: float, device: float) -> float:
-            a1, a2, ax = (math.pow(10, (hot - setting) / 10) for setting in (cold, hot, device))
-            return (ax - a1) / (a2 - a1)
-
-        each = [settings.cold + span * weight(*(row.piston for row in repeat)) for repeat in repeats]
-        means = [statistics.fmean(row.piston for row in rows) for rows in zip(*repeats, strict=True)]
-        w, q = weight(*means), 10 ** ((means[1] - means[0]) / 10)
-        moved = [
-            weight(*(m + settings.scale_limit * (n == k) for n, m in enumerate(means))) - w for k in range(3)
-        ]
-        temperature = terms.mean_of(
-            each,
-            "K",
-            terms.within("hot standard", w * settings.hot_limit, "hot_limit"),
-            terms.within("cold standard", (1 - w) * settings.cold_limit, "cold_limit"),
-            terms.within("scale", span * math.hypot(*moved), "scale_limit, at three places"),
-            terms.within(
-                "rate", span * (weight(*(m * (1 + settings.rate_limit) for m in means)) - w), "rate_limit"
-            ),
+        settled = np.array([[row.piston for row in repeat] for repeat in repeats])
+        weights, means = _weight(*settled.T), settled.mean(axis=0)
+        hot = gum.within(
+            "hot standard", settings.hot, settings.hot_limit, gum.apparatus("hot", "hot_limit"), "K"
         )
+        cold = gum.within(
+            "cold standard", settings.cold, settings.cold_limit, gum.apparatus("cold", "cold_limit"), "K"
+        )
+        basis, rate = gum.stated("scale_limit", text="scale_limit, at three places"), settings.rate()
+        pistons = [gum.within("scale", mean, settings.scale_limit, basis, "dB") * rate for mean in means]
+        weight = gum.mean("repeatability", weights.tolist()) + _weight(*pistons).error
+        temperature = gum.quantity(cold + (hot - cold) * weight, "K")
+
         if temperature.value + temperature.U95 < 0:
             raise ReadingsError(
                 "the unknown comes out below absolute zero. Check its match, and the connections"
             )
-        internal = (q * settings.hot - settings.cold) / (1 - q)
-        warnings = ["It is outside the 75 to 30,000 K that the method was tried on."] * (
-            not 70 < temperature.value < 32000
-        )
-        return single(
-            "noise_temperature", each, temperature, {"internal_temperature": internal, "weight": w}, *warnings
-        )
+        each, q = (settings.cold + span * weights).tolist(), 10 ** ((means[1] - means[0]) / 10)
+        details = {
+            "internal_temperature": (q * settings.hot - settings.cold) / (1 - q),
+            "weight": float(weight.value),
+        }
+        warnings = []
+        if not 70 < temperature.value < 32000:
+            warnings.append("It is outside the 75 to 30,000 K that the method was tried on.")
+        return single("noise_temperature", each, temperature, details, *warnings)
+
+
+def _weight(cold: gum.Either, hot: gum.Either, device: gum.Either) -> gum.Either:
+    """Where the unknown lies between the cold standard, at 0, and the hot one, at 1. The settings are in dB."""
+    at_cold, at_device = 10 ** ((hot - cold) / 10), 10 ** ((hot - device) / 10)
+    weight: gum.Either = (at_device - at_cold) / (1 - at_cold)
+    return weight

@@ -9,12 +9,21 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
-from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.errors import ReadingsError
-from nullpoint.formats.table import Reading, Table, with_defaults
+from nullpoint.formats.reflection import Match, Ports
+from nullpoint.formats.table import Table, with_defaults
 from nullpoint.instruments.roles import Dial, Role, Switch
-from nullpoint.models import Decibels, File, Frequency, Kelvins, KelvinSpan, Model, Seconds
+from nullpoint.models import (
+    Decibels,
+    Fact,
+    File,
+    Frequency,
+    Kelvins,
+    KelvinSpan,
+    Seconds,
+)
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
@@ -25,7 +34,7 @@ PER_DECIBEL = math.log(10) / 10
 PORT = {"device": "Connect the UNKNOWN source.", "standard": "Connect the STANDARD."}
 
 
-class Conditions(Model):
+class Conditions(mismatch.MismatchConditions):
     frequency: Frequency = 9.8e9
     """Of the receiver."""
     standard: File | None = None
@@ -40,11 +49,11 @@ class Conditions(Model):
     """The same, of the attenuator's change."""
     balance_limit: Decibels = Field(0.006, ge=0)
     """The same, from ambient noise that the two settings reflect differently."""
-    port_reflection: float = Field(0.01, ge=0, lt=1)
+    port_reflection: Annotated[Match, Ports(("input", "generator", "load"))] = Fact(0.01)
     """The magnitude at each tuned port."""
-    attenuator_reflection: float = Field(0.045, ge=0, lt=1)
+    attenuator_reflection: Annotated[Match, Ports(tuple(PORT), two_port=True)] = Fact(0.045)
     """The magnitude at the attenuator's ports."""
-    source_reflection: float = Field(0.03, ge=0, lt=1)
+    source_reflection: Annotated[Match, Ports(tuple(PORT))] = Fact(0.03)
     """The magnitude of each noise source's."""
     max_drift: Decibels = Field(0.02, gt=0)
     """The most by which the unknown's null may fail to come back."""
@@ -59,7 +68,7 @@ class Settings(Conditions):
     """Of unknown, standard and unknown again."""
 
 
-class RadiometerReading(Reading):
+class RadiometerReading(noise_standard.HotReading):
     other_names: ClassVar[dict[str, str]] = {
         "t_s": "standard",
         "ts": "standard",
@@ -74,12 +83,6 @@ class RadiometerReading(Reading):
     """dA: the attenuator's setting with the unknown, less that with the standard."""
     ambient: Kelvins = Field(gt=200)
     """T_a: the attenuator's temperature."""
-    standard: Kelvins | None = Field(None, gt=0)
-    """T_s. From the settings, unless given."""
-    u_standard: float | None = Field(None, ge=0)
-    """Its standard uncertainty, in K."""
-    origin: str | None = None
-    """Where that comes from."""
     drift: Decibels = 0.0
     """By how much the unknown's null failed to come back."""
 
@@ -178,44 +181,52 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
                 "the unknown comes out no hotter than the room. Check the temperatures' unit",
                 each.index(min(each)),
             )
-        first, kelvin = readings[0], statistics.fmean(each)
-        ratio, per_db = (
-            statistics.fmean(10 ** (row.attenuation / 10) for row in readings),
-            PER_DECIBEL * (kelvin - first.ambient),
+        first = readings[0]
+        ratio = statistics.fmean(10 ** (row.attenuation / 10) for row in readings)
+        repeated = gum.mean("repeatability", each, "K")
+        standard = first.temperature("standard", "standard_temperature", "standard_temperature_limit")
+        ambient = gum.within(
+            "ambient", first.ambient, settings.ambient_limit, gum.apparatus("ambient_limit"), "K"
         )
-        port = per_db * DB_PER_NEPER * settings.port_reflection
-        temperature = terms.mean_of(
-            each,
-            "K",
-            terms.standard("standard", ratio * (first.u_standard or 0), first.origin or "as given"),
-            terms.within("ambient", (ratio - 1) * settings.ambient_limit, "ambient_limit"),
-            terms.within("attenuator", per_db * settings.attenuator_limit, "attenuator_limit"),
-            terms.within("balance", per_db * settings.balance_limit, "balance_limit"),
-            terms.any_phase(
-                "attenuator's mismatch",
-                2 * port * settings.attenuator_reflection,
-                "two ports at two settings",
-            ),
-            terms.any_phase(
-                "sources' mismatch", math.sqrt(2) * port * settings.source_reflection, "two sources"
-            ),
+        attenuator = gum.within(
+            "attenuator", 0.0, settings.attenuator_limit, gum.stated("attenuator_limit"), "dB"
         )
+        balance = gum.within("balance", 0.0, settings.balance_limit, gum.stated("balance_limit"), "dB")
+        excess = repeated - first.ambient + ratio * (standard - ambient).error
+        hot = ambient + excess * 10 ** ((attenuator + balance) / 10) * _mismatch(settings)
+        temperature = gum.quantity(hot, "K")
+
         warnings = noise_standard.cautions(first.origin)
         if (drift := max(abs(row.drift) for row in readings)) > settings.max_drift:
             warnings.append(
                 f"The baseline came back {drift:.3f} dB out: the reference source drifts, or a flange is bad."
             )
         details = {"temperatures": each, "enr": [10 * math.log10(value / T0 - 1) for value in each]}
-        found = single("noise_temperature", each, temperature, details, *warnings)
-        budget = (terms.scaled(term, 1 / (PER_DECIBEL * (kelvin - T0))) for term in temperature.budget)
-        found.quantities["enr"] = terms.combined(10 * math.log10(kelvin / T0 - 1), "dB", *budget)
+        corrected = [value + temperature.value - float(repeated.value) for value in each]
+        found = single("noise_temperature", corrected, temperature, details, *warnings)
+        found.quantities["enr"] = gum.quantity(10 * gum.log10(hot / T0 - 1), "dB")
         return found
 
 
-def _standard(settings: Settings) -> dict[str, Any]:
-    return noise_standard.look_up(
-        settings.standard,
-        settings.frequency,
-        settings.standard_temperature,
-        settings.standard_temperature_limit,
+def _mismatch(settings: Settings) -> gum.Uncertain:
+    """The share of the standard's excess noise that reaches the receiver, over that of the unknown's."""
+    flange, before, behind = (
+        mismatch.reflection(settings, "port_reflection", port) for port in ("input", "generator", "load")
     )
+    passed = {}
+    for who in PORT:
+        own = mismatch.device(settings, "attenuator_reflection", who, 0.0)
+        source = mismatch.reflection(settings, "source_reflection", who)
+        line = "attenuator's mismatch"
+        faces = mismatch.power_factor(line, before, own.s11) * mismatch.power_factor(line, behind, own.s22)
+        entering = source.absorbed("sources' mismatch") / mismatch.power_factor(
+            "sources' mismatch", flange, source
+        )
+        passed[who] = entering / faces
+    return passed["standard"] / passed["device"]
+
+
+def _standard(settings: Settings) -> dict[str, Any]:
+    if settings.standard:
+        return noise_standard.from_run(settings.standard, settings.frequency)
+    return noise_standard.as_set(settings.standard_temperature, settings.standard_temperature_limit)

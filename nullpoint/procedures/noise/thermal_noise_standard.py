@@ -11,7 +11,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
@@ -144,14 +144,18 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
                 / INCH
             )
             kelvin = wall + (kelvin - wall) * 10 ** (-decibels / 10)
-        temperature = terms.combined(
-            kelvin,
-            "K",
-            terms.scatter_of(loads),
-            terms.within("thermocouple", settings.thermocouple_limit * (kelvin - ICE), "thermocouple_limit"),
-            terms.within("gradient", settings.gradient_limit, "gradient_limit"),
-            terms.within("wall loss", settings.loss_limit * (load - kelvin), "loss_limit"),
+        repeated = gum.mean("repeatability", loads, "K")
+        thermocouple = gum.within(
+            "thermocouple", 1.0, settings.thermocouple_limit, gum.apparatus("thermocouple_limit")
         )
+        gradient = gum.within("gradient", 0.0, settings.gradient_limit, gum.apparatus("gradient_limit"), "K")
+        loss = gum.within(
+            "wall loss", 1.0, settings.loss_limit, gum.apparatus("loss_limit", "wall", text="loss_limit")
+        )
+        temperature = gum.quantity(
+            ICE + (repeated + gradient + loss * (kelvin - load) - ICE) / thermocouple, "K"
+        )
+
         warnings = doubts([loads])
         if profile[-1][1] > ICE + 80 or abs(profile[0][1] - load) > 20:
             warnings.append(

@@ -2,27 +2,38 @@
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
-import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
-from nullpoint.analysis.repeats import add_mean, grouped, paired
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.repeats import doubts, grouped, paired
 from nullpoint.errors import MeasurementError, ReadingsError
-from nullpoint.formats.table import Reading, Table, with_defaults
+from nullpoint.formats.reflection import Match, Ports
+from nullpoint.formats.table import Table, with_defaults
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import Decibels, File, Fraction, Frequency, Kelvins, KelvinSpan, Model, Volts
+from nullpoint.models import (
+    Decibels,
+    Fact,
+    File,
+    Fraction,
+    Frequency,
+    Kelvins,
+    KelvinSpan,
+    Volts,
+)
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
 from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.quantity import Quantity
 
+Connection = Literal["receiver", "device"]
 PATHS = {
     "zero": "Turn the receiver's gain right DOWN, for the detector's zero.",
     "receiver": "With the gain as before, connect the noise source to the RECEIVER.",
@@ -30,7 +41,7 @@ PATHS = {
 }
 
 
-class Conditions(Model):
+class Conditions(mismatch.MismatchConditions):
     frequency: Frequency = 9.8e9
     """Of the receiver."""
     standard: File | None = None
@@ -45,9 +56,9 @@ class Conditions(Model):
     """The limit of error of that."""
     linearity: Fraction = Field(0.005, ge=0)
     """The limit of the detector's error at the highest reading, which falls with the level."""
-    source_reflection: float = Field(0.02, ge=0, lt=1)
+    source_reflection: Annotated[Match, Ports(("hot", "cold"))] = Fact(0.02)
     """The magnitude of the noise source's, both on and off."""
-    device_reflection: float = Field(0.1, ge=0, lt=1)
+    device_reflection: Annotated[Match, Ports(("input", "output", "receiver"))] = Fact(0.1)
     """The magnitude at the device's ports, and at the receiver's."""
 
 
@@ -58,19 +69,13 @@ class Settings(Conditions):
     """Of cold, hot and cold again, without and with the device."""
 
 
-class YReading(Reading):
-    connected: Literal["receiver", "device"] = "device"
+class YReading(noise_standard.HotReading):
+    connected: Connection = "device"
     """receiver, for the receiver alone; or device."""
     hot: float = Field(gt=0)
     """The output, in anything that is proportional to power."""
     cold: float = Field(gt=0)
     """The same with the source off."""
-    standard: Kelvins | None = Field(None, gt=0)
-    """The source's temperature when on. From the settings, unless given."""
-    u_standard: float | None = Field(None, ge=0)
-    """Its standard uncertainty, in K."""
-    origin: str | None = None
-    """Where that comes from."""
 
 
 @dataclass
@@ -102,10 +107,10 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
 
     def measure(self) -> None:
         for _ in self.blocks(range(1, self.settings.repeats + 1)):
-            for who in ("receiver", "device"):
+            for who in get_args(Connection):
                 self.take_reading(partial(self._read, who))
 
-    def _read(self, who: Any) -> YReading:
+    def _read(self, who: Connection) -> YReading:
         self.bench.insertion_point.select(who)
         before, hot, after = (abs(self._output(on) - self._zero) for on in (False, True, False))
         if not hot > 1.01 * max(before, after) > 0:
@@ -130,74 +135,61 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
         for index, row in enumerate(readings):
             if row.hot <= row.cold:
                 raise ReadingsError("hot is not above cold. Are they swapped?", index)
-        groups, first, inputs = grouped(readings, lambda row: row.connected), readings[0], Inputs(1)
+        groups, first = grouped(readings, lambda row: row.connected), readings[0]
         both = "receiver" in groups
-        repeats = paired(readings, "device", *["receiver"] * both)
-        warnings, top = noise_standard.cautions(first.origin), max(row.hot for row in readings)
-        for who, rows in groups.items():
-            warnings += add_mean(inputs, who, [[row.hot / row.cold for row in rows]], f"repeatability, {who}")
+        repeats = paired(readings, *(["device", "receiver"] if both else ["device"]))
+        ratios = {who: [row.hot / row.cold for row in rows] for who, rows in groups.items()}
+        y = {who: gum.mean(f"repeatability, {who}", each) for who, each in ratios.items()}
+        hot = first.temperature("noise source", "enr", "enr_limit")
+        cold = gum.within(
+            "ambient", settings.ambient, settings.ambient_limit, gum.stated("ambient", "ambient_limit"), "K"
+        )
+        swing = (groups["device"][0].hot - groups["device"][0].cold) / max(row.hot for row in readings)
+        bend = 1 + swing * gum.within("detector", 0.0, settings.linearity, gum.apparatus("linearity"))
+        on, off = (mismatch.reflection(settings, "source_reflection", state) for state in ("hot", "cold"))
+        into, out_of, receiver = (
+            mismatch.reflection(settings, "device_reflection", port)
+            for port in ("input", "output", "receiver")
+        )
+
+        def stage(y: gum.Uncertain, port: mismatch.Reflection) -> tuple[gum.Uncertain, gum.Uncertain]:
+            """Its noise temperature, and the step that the source gave it."""
+            high = hot / mismatch.power_factor("source's mismatch", on, port)
+            low = cold / mismatch.power_factor("source's mismatch", off, port)
+            return (high - y * low) / (y - 1), high - low
+
+        (kelvin, step), outputs = stage(y["device"] / bend, into), {}
         if both:
-            add_mean(
-                inputs,
-                "gain",
-                [[(a.hot - a.cold) / (b.hot - b.cold) for a, b in repeats]],
-                "repeatability, gain",
+            second_stage, its_step = stage(y["receiver"], receiver)
+            rise = gum.mean("repeatability, gain", [(a.hot - a.cold) / (b.hot - b.cold) for a, b in repeats])
+            gain = rise / bend * its_step / step
+            kelvin -= second_stage / gain
+            outputs["gain"] = 10 * gum.log10(
+                gain * mismatch.power_factor("receiver's mismatch", out_of, receiver)
             )
-        y = float(inputs.values["device"][0])
-        inputs.add(
-            "hot", first.standard, first.u_standard or 0, Source("noise source", first.origin or "as given")
-        )
-        inputs.add(
-            "cold", settings.ambient, rectangular(settings.ambient_limit), Source("ambient", "ambient_limit")
-        )
-        bend = rectangular(settings.linearity) * (groups["device"][0].hot - groups["device"][0].cold) / top
-        inputs.add("errors", 1.0, 0.0, Source("detector", "linearity"))
-        inputs.add_error(Source("detector", "linearity"), device=y * bend, errors=bend)
-        source, port = settings.source_reflection, settings.device_reflection
-        for key in (f"{state} {who}" for state in ("hot", "cold") for who in groups):
-            inputs.add(
-                key,
-                1.0,
-                math.sqrt(2) * source * port,
-                Source("source's mismatch", "on and off, at any phase"),
-            )
-        inputs.add("output", 1.0, math.sqrt(2) * port**2, Source("receiver's mismatch", "at any phase"))
-
-        def equation(x: Mapping[str, Any]) -> dict[str, Any]:
-            def stage(who: str) -> tuple[Any, Any]:
-                """Its noise temperature, and the step that the source gave it."""
-                hot, cold = x["hot"] * x[f"hot {who}"], x["cold"] * x[f"cold {who}"]
-                return (hot - x[who] * cold) / (x[who] - 1), hot - cold
-
-            (kelvin, step), outputs = stage("device"), {}
-            if both:
-                receiver, its_step = stage("receiver")
-                gain = x["gain"] * x["errors"] * its_step / step
-                kelvin = kelvin - receiver / gain
-                outputs["gain"] = 10 * np.log10(gain * x["output"])
-            return {"noise_figure": 10 * np.log10(1 + kelvin / T0), "noise_temperature": kelvin} | outputs
-
-        quantities = {
-            name: inputs.quantity(output, cls.units[name])
-            for name, output in inputs.propagate(equation).items()
+        outputs = {"noise_figure": 10 * gum.log10(1 + kelvin / T0), "noise_temperature": kelvin} | outputs
+        quantities: dict[str, Quantity] = {
+            name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()
         }
+
         if not quantities["noise_temperature"].value > -2 * quantities["noise_temperature"].U95:
             raise ReadingsError("the device comes out quieter than is possible. Check enr")
-        warnings += ["The receiver was not measured alone, so its noise is part of the result."] * (not both)
-        series = [
-            Series(who, list(range(1, len(rows) + 1)), [row.hot / row.cold for row in rows])
-            for who, rows in groups.items()
-        ]
+        warnings = noise_standard.cautions(first.origin)
+        for who, each in ratios.items():
+            warnings += doubts([each], f"repeatability, {who}")
+        if not both:
+            warnings.append("The receiver was not measured alone, so its noise is part of the result.")
+        series = [Series(who, list(range(1, len(each) + 1)), each) for who, each in ratios.items()]
         return Findings(
             quantities,
-            {"y": y},
+            {"y": float(y["device"].value)},
             list(dict.fromkeys(warnings)),
             lambda: [Plot("Y factors", "repeat", "Y", series, whole_x=True)],
         )
 
 
 def _standard(settings: Settings) -> dict[str, Any]:
+    if settings.standard:
+        return noise_standard.from_run(settings.standard, settings.frequency)
     excess = T0 * 10 ** (settings.enr / 10)
-    return noise_standard.look_up(
-        settings.standard, settings.frequency, T0 + excess, excess * math.log(10) / 10 * settings.enr_limit
-    )
+    return noise_standard.as_set(T0 + excess, excess * math.log(10) / 10 * settings.enr_limit)

@@ -1,25 +1,24 @@
 """A coaxial mount's efficiency from a waveguide standard, through an adaptor that need not be known."""
 
-import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
-from nullpoint.analysis import mount_efficiency
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch, mount_efficiency
 from nullpoint.analysis import power_standard as standard
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
-from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.reflection import Known, Match, Measured, Ports
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import File, Frequency, Watts
+from nullpoint.models import Fact, File, Fraction, Frequency, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -41,20 +40,30 @@ POSITIONS = {
     "sensor_transition": "On the COAXIAL bench of the other sex, connect the COAXIAL MOUNT through a TRANSITION.",
     "adaptor_standard_transition": "On the COAXIAL bench, connect the ADAPTOR and STANDARD through a TRANSITION.",
 }
+BENCH_OF = {
+    "standard": "waveguide",
+    "adaptor_sensor": "waveguide",
+    "sensor": "coax",
+    "adaptor_standard": "coax",
+}
 
 
 class Conditions(StandardConditions):
     case: int = Field(1, ge=1, le=3)
     """1: the adaptor untuned. 2: tuned on its coaxial side to match the mount. 3: on its waveguide side, to the standard."""
-    source_reflection: File = Field("0.005", pattern=r"^0?\.?\d+$")
+    source_reflection: Annotated[Match, Ports(("waveguide", "coax"))] = Fact(0.005)  # type: ignore[assignment]
     """The magnitude for each bench."""
     standard_reflection: File = "0.01"
     """The standard's, unless its table has it."""
     adaptor_reflection: float = Field(0.03, ge=0, lt=1)
     """The adaptor's own, for case 1."""
+    connected_reflection: Annotated[Match, Ports(tuple(BENCH_OF), is_limit=True)] = Limit(0.0)
+    """The reflection of each thing connected: a limit, for readings that give none; or files, to correct mismatch."""
+    meter_limit: Fraction = Limit(1.732e-3, ge=0)
+    """The limit of error of a mount's meter, for typed readings that give no u_meter."""
 
 
-class Settings(Conditions):
+class Settings(Conditions, standards.OneFrequency):
     frequency: Frequency = 9e9
     """Of the source."""
     power: standards.MountLevel = 5e-3
@@ -72,9 +81,9 @@ class TransferReading(StandardReading):
     """Substituted."""
     monitor: Watts = Field(1.0, gt=0)
     """What the monitor read."""
-    reflection: float = Field(0.0, ge=0, lt=1)
+    reflection: float | None = Field(None, ge=0, lt=1)
     """The magnitude of what was connected."""
-    u_meter: float = Field(1e-3, ge=0)
+    u_meter: float | None = Field(None, ge=0)
     """The power's relative standard uncertainty."""
 
 
@@ -99,8 +108,10 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
         self._known = self.consult(
-            "standard", lambda: standard.standard_columns(settings, [settings.frequency])
+            "standard", lambda: standard.standard_columns(settings, [settings.frequency], with_source=False)
         )[0]
+        if isinstance(settings.source_reflection, float):
+            self._known = self._known | {"source_reflection": settings.source_reflection}
         metering.tune_to(
             bench.source, [bench.standard_meter, bench.sensor_meter, bench.monitor], settings.frequency
         )
@@ -130,7 +141,7 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
                     )
                 self.take_reading(partial(self._read, who, reflection))
 
-    def _read(self, who: Any, reflection: float) -> TransferReading:
+    def _read(self, who: Connection, reflection: float) -> TransferReading:
         bench, level = self.bench, self.settings.power
         meters = [bench.sensor_meter if "sensor" in who else bench.standard_meter, bench.monitor]
         metering.zero_all(bench.source, meters, self.clock)
@@ -153,7 +164,9 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[TransferReading]:
         table = super().load(paths, settings)
-        return standards.completed(table, settings, standards.stated_frequency(settings, table.readings))
+        return standards.completed(
+            table, settings, standards.stated_frequency(settings, table.readings), with_source=False
+        )
 
     @classmethod
     def analyse(cls, readings: Sequence[TransferReading], settings: Settings) -> Findings:
@@ -162,12 +175,18 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
         if missing := [name for name in get_args(Connection)[: 6 if type_n else 4] if name not in groups]:
             raise ReadingsError(f"there is no reading of {', '.join(missing)}")
 
+        loads = {name: _load(name, groups[name], settings) for name in BENCH_OF}
+
+        def absorbed(row: TransferReading) -> float:
+            if row.reflection is None:
+                return float(loads[row.connected.removesuffix("_transition")].absorbed("mismatch").value)
+            return 1 - row.reflection**2
+
         def ratios(top: str, bottom: str) -> list[float]:
             """Of efficiencies: each power against the net power that went in."""
             pairs = zip(groups[top], groups[bottom], strict=False)
             return [
-                (a.power / a.monitor / (1 - a.reflection**2)) / (b.power / b.monitor / (1 - b.reflection**2))
-                for a, b in pairs
+                (a.power / a.monitor / absorbed(a)) / (b.power / b.monitor / absorbed(b)) for a, b in pairs
             ]
 
         m1, m2, apart = ratios("adaptor_sensor", "standard"), ratios("sensor", "adaptor_standard"), 0.0
@@ -184,39 +203,38 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
             raise ReadingsError(
                 f"the adaptor comes out with gain (ε = {epsilon:.3f}). Check the connections and their names"
             )
-        size = {name: statistics.fmean(row.reflection for row in rows) for name, rows in groups.items()}
-        s = {
-            1: size["standard"] + size["sensor"] + settings.adaptor_reflection,
-            2: size["adaptor_sensor"] + size["standard"],
-            3: 2 * size["standard"],
-        }
-        limits = mount_efficiency.adaptor_error_limits(settings.case, max(epsilon, 0), s[settings.case])
+        limits = mount_efficiency.adaptor_error_limits(
+            settings.case, max(epsilon, 0), _reflections(loads, settings)
+        )
 
-        first, inputs = groups["standard"][:1], Inputs(1)
-        warnings = add_mean(inputs, "ratio", [each]) + standard.cautions(first)
-        standard.add_standard(inputs, first)
-        method = Source(
-            "method", f"within {limits[0] * 100:.2f} to {limits[1] * 100:+.2f} %, for case {settings.case}"
+        first = groups["standard"][:1]
+        ratio = gum.mean("repeatability", each)
+        known = standard.calibration_factor(first, settings)
+        known /= standard.reflection(first, "standard", settings).absorbed("mismatch")
+        text = f"within {limits[0] * 100:.2f} to {limits[1] * 100:+.2f} %, for case {settings.case}"
+        method = gum.within("method", 1.0, max(map(abs, limits)), gum.published(text))
+        sources = {side: _source(side, first[0], settings) for side in ("waveguide", "coax")}
+        match = {
+            name: mismatch.power_factor("mismatch", sources[BENCH_OF[name]], load)
+            for name, load in loads.items()
+        }
+        for name, load in loads.items():
+            match[name] /= 1 + load.absorbed("mismatch").error
+        matches = gum.sqrt(
+            match["adaptor_sensor"] * match["sensor"] / (match["standard"] * match["adaptor_standard"])
         )
-        inputs.add("errors", 1.0, rectangular(max(map(abs, limits))), method)
-        u_mismatch = (
-            (first[0].source_reflection or 0)
-            * math.hypot(*(size[name] for name in get_args(Connection)[:4]))
-            / math.sqrt(2)
+        standards_meter, sensors_meter = (
+            standard.meter_gain("meters", f"{who}_meter", [groups[who][0].u_meter], settings)
+            for who in ("standard", "sensor")
         )
-        inputs.add_error(Source("mismatch", "U-shaped, for the four connections"), errors=u_mismatch)
-        inputs.add_error(
-            Source("meters", "their specifications"),
-            errors=math.hypot(first[0].u_meter, groups["sensor"][0].u_meter),
-        )
+        equation = known * ratio * method * matches * standards_meter / sensors_meter
         if type_n:
-            inputs.add_error(
-                Source("transition", "half the difference of its two places"), errors=rectangular(apart)
+            equation *= gum.within(
+                "transition", 1.0, apart, gum.measured("half the difference of its two places")
             )
-        absorbed = 1 - (first[0].standard_reflection or 0) ** 2
-        efficiency = inputs.quantity(
-            inputs.propagate(lambda x: {"η": x["standard"] / absorbed * x["ratio"] * x["errors"]})["η"], ""
-        )
+        efficiency = gum.quantity(equation, "")
+
+        warnings = doubts([each]) + standard.cautions(first)
         details = {
             "m1": statistics.fmean(m1),
             "m2": statistics.fmean(m2),
@@ -230,3 +248,25 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
             warnings,
             lambda: [repeats_plot("efficiency", scaled, efficiency), standard.traceability(first)],
         )
+
+
+def _load(name: str, rows: Sequence[TransferReading], settings: Settings) -> mismatch.Reflection:
+    """Files give the phase too, so they come before the magnitudes in the readings."""
+    measured = [row.reflection for row in rows if row.reflection is not None]
+    if len(measured) < len(rows) or isinstance(vars(settings)["connected_reflection"], Measured):
+        return mismatch.reflection(settings, "connected_reflection", name)
+    return mismatch.at_any_phase(statistics.fmean(measured), "what was connected")
+
+
+def _source(side: str, row: TransferReading, settings: Settings) -> mismatch.Reflection:
+    if row.source_reflection is None:
+        return mismatch.reflection(settings, "source_reflection", side)
+    return mismatch.Reflection([Known(row.source_reflection)], shown="source_reflection")
+
+
+def _reflections(loads: dict[str, mismatch.Reflection], settings: Settings) -> float:
+    """The sum that bounds the method's own error, in each of the paper's cases."""
+    size = {name: float(load.magnitude) for name, load in loads.items()}
+    if settings.case == 1:
+        return size["standard"] + size["sensor"] + settings.adaptor_reflection
+    return size["standard"] + size["adaptor_sensor" if settings.case == 2 else "standard"]

@@ -9,16 +9,16 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis import power_standard as standard
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
-from nullpoint.analysis.repeats import add_mean
+from nullpoint.analysis.repeats import doubts
 from nullpoint.analysis.substitution import compensated_power, substituted_power
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Fraction, Frequency, Ohms, Volts, Watts
+from nullpoint.models import Fraction, Ohms, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -34,9 +34,7 @@ class Conditions(StandardConditions):
     """The dc instruments' limit of error, for typed readings."""
 
 
-class Settings(Conditions):
-    frequency: Frequency = 1e9
-    """Of the source."""
+class Settings(Conditions, standards.OneFrequency):
     power: standards.MountLevel = 1e-3
     """The source's setting."""
     repeats: int = Field(5, ge=2, le=1000)
@@ -69,11 +67,11 @@ class SubstitutionReading(StandardReading):
     volts: Volts | None = None
     """Across the element, logged with times while RF goes off."""
 
-    def watts(self, ohms: float) -> float | None:
+    def watts(self, conditions: Conditions) -> float | None:
         if self.v_off is not None and self.v_on is not None:
-            return substituted_power(self.v_off, self.v_on, ohms)
+            return substituted_power(self.v_off, self.v_on, conditions.resistance)
         if self.vcomp is not None and self.v0 is not None and self.v1 is not None:
-            return compensated_power(self.vcomp, self.v0, self.v1, ohms)
+            return compensated_power(self.vcomp, self.v0, self.v1, conditions.resistance)
         return self.substituted
 
 
@@ -128,7 +126,7 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
 
     @classmethod
     def analyse(cls, readings: Sequence[SubstitutionReading], settings: Settings) -> Findings:
-        powers = [reading.watts(settings.resistance) or 0.0 for reading in readings]
+        powers = [reading.watts(settings) or 0.0 for reading in readings]
         for index, (reading, watts) in enumerate(zip(readings, powers, strict=True)):
             if watts <= 0:
                 raise ReadingsError(
@@ -136,25 +134,17 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
                 )
             if reading.frequency != readings[0].frequency:
                 raise ReadingsError("these readings are of more than one frequency", index)
-        first, inputs, mean = readings[:1], Inputs(1), statistics.fmean(powers)
-        warnings = add_mean(inputs, "substituted", [powers]) + standard.cautions(first)
-        standard.add_standard(inputs, first)
-        mismatch = standard.add_mismatch(inputs, first, "standard", settings.reflection_u)
-        standard.add_linearity(inputs, mean, settings.linearity)
-        u_meter = rectangular(settings.meter_limit) if first[0].u_meter is None else first[0].u_meter
-        inputs.add("meter", 1.0, u_meter, Source("dc instruments", "their specifications"))
-        inputs.add("connection", 1.0, settings.connection_u, Source("connection", "connection_u"))
-        output = inputs.propagate(
-            lambda x: {
-                "P": x["substituted"]
-                * x["meter"]
-                * x["linearity"]
-                * x["connection"]
-                * mismatch(x)
-                / x["standard"]
-            }
-        )
-        power = inputs.quantity(output["P"], "W")
+        first, mean = readings[:1], statistics.fmean(powers)
+        substituted = gum.mean("repeatability", powers, "W")
+        factor = standard.calibration_factor(first, settings)
+        source, mount = (standard.reflection(first, port, settings) for port in ("source", "standard"))
+        match = mismatch.power_factor(standard.UNCORRECTED, source, mount)
+        linearity = standard.mount_linearity(mean, settings.linearity)
+        meter = standard.meter_gain("dc instruments", "power_meter", [first[0].u_meter], settings)
+        joint = gum.normal("connection", 1.0, settings.connection_u, gum.stated("connection_u"))
+        power = gum.quantity(substituted * match / (factor * linearity * meter * joint), "W")
+
+        warnings = doubts([powers]) + standard.cautions(first)
         net = mean * (1 - (first[0].standard_reflection or 0) ** 2) / (first[0].standard_factor or 1)
         details = {
             "substituted_power": mean,

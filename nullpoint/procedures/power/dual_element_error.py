@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, Role
@@ -91,28 +91,29 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
         return PairReading(level=level, substituted=watts, shift=untouched[1] - zero)
 
     @classmethod
-    def conditions(cls) -> list[str]:
-        return []
-
-    @classmethod
     def planned_readings(cls, settings: Settings) -> int:
         return len(set(settings.power)) * settings.repeats
 
     @classmethod
     def analyse(cls, readings: Sequence[PairReading], settings: Settings) -> Findings:
         groups = dict(sorted(grouped(readings, lambda row: row.level).items()))
-        inputs = Inputs(len(groups))
         true = np.array([np.mean([row.substituted - row.shift for row in rows]) for rows in groups.values()])
         shifts = [np.array([row.shift for row in rows]) for rows in groups.values()]
         # The dial and the meter scatter by the same watts at every level, so the levels are pooled.
         dof = max(len(readings) - len(groups), 1)
         spread = np.sqrt(sum(np.sum((shift - shift.mean()) ** 2) for shift in shifts) / dof)
-        u = spread / np.sqrt([len(shift) for shift in shifts]) / true
-        source = Source("repeatability", "the pooled scatter of the shifts", "A", dof)
-        inputs.add("E", np.array([shift.mean() for shift in shifts]) / true, u, source)
+        u = spread / np.sqrt([len(shift) for shift in shifts])
+        shifted = gum.observed(
+            "repeatability",
+            [shift.mean() for shift in shifts],
+            u,
+            dof,
+            "the pooled scatter of the shifts",
+            "W",
+        )
+        error = gum.quantity(shifted / true, "", "power")
+        quantities = {"power": gum.exact("power", list(groups), "W"), "error": error}
         warnings = doubts([shift.tolist() for shift in shifts])
-        error = inputs.quantity(inputs.propagate(lambda x: {"E": x["E"]})["E"], "", "power")
-        quantities = {"power": axis_quantity("power", list(groups), "W"), "error": error}
         if max(map(abs, error.value)) > 0.01:
             warnings.append(
                 "The error is over 1 %: the two elements are a poor pair, or the level is too high for them."

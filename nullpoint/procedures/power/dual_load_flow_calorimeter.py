@@ -10,14 +10,15 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
-from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.analysis.settling import predict
 from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Frequency, Model, Ohms, Seconds, Volts, Watts
+from nullpoint.models import Decibels, Fraction, Frequency, Limit, Ohms, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
@@ -34,12 +35,12 @@ READS |= {
 }
 
 
-class Conditions(Model):
+class Conditions(mismatch.MismatchConditions):
     line_efficiency: Fraction = Field(0.998, gt=0.5, le=1)
     """Of the line into the test load, at this frequency: 0.998 at 4 GHz, and 1 below 10 MHz."""
     line_limit: Fraction = Field(7e-4, ge=0)
     """The limit of error of that."""
-    load_reflection: float = Field(0.015, ge=0, lt=0.5)
+    load_reflection: Annotated[Match, Ports(("load",), is_limit=True, most=0.5)] = Limit(0.015)
     """The limit on the test load's reflection."""
     substitution_limit: Fraction = Field(1e-3, ge=0)
     """Of the difference between RF and dc heating: 0.1 % to 4 GHz, and 0.05 % to 1 GHz."""
@@ -223,28 +224,20 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
             if row.emf and not row.sensitivity:
                 raise ReadingsError("an emf needs the thermopile's sensitivity", index)
         each = [_absorbed(rows) for rows in grouped(readings, lambda row: (row.stretch, row.repeat)).values()]
-        inputs, lost = Inputs(1), settings.load_reflection**2 / 2
-        warnings = add_mean(inputs, "absorbed", [each], "repeatability and flow split")
-        inputs.add(
-            "line",
-            settings.line_efficiency,
-            rectangular(settings.line_limit),
-            Source("line loss", "line_limit"),
+        heat = gum.mean("repeatability and flow split", each, "W")
+        basis = gum.apparatus("line_efficiency", "line_limit", text="line_limit")
+        line = gum.within("line loss", settings.line_efficiency, settings.line_limit, basis)
+        load = mismatch.reflection(settings, "load_reflection", "load")
+        absorbed = load.absorbed("mismatch", 0.0 if load.is_limit else settings.reflection_u)
+        substitution = gum.within(
+            "RF-dc difference", 1.0, settings.substitution_limit, gum.apparatus("substitution_limit")
         )
-        inputs.add("reflected", lost, rectangular(lost), Source("mismatch", "anywhere up to load_reflection"))
-        inputs.add(
-            "errors",
-            1.0,
-            rectangular(settings.substitution_limit),
-            Source("RF-dc difference", "substitution_limit"),
+        dc = gum.within(
+            "dc power", 1.0, settings.shunt_limit, gum.apparatus("shunt_limit", "shunt", text="shunt_limit")
         )
-        inputs.add_error(Source("dc power", "shunt_limit"), errors=rectangular(settings.shunt_limit))
-        power = inputs.quantity(
-            inputs.propagate(
-                lambda x: {"P": x["absorbed"] * x["errors"] / (x["line"] * (1 - x["reflected"]))}
-            )["P"],
-            "W",
-        )
+        power = gum.quantity(heat / (dc * substitution * line * absorbed), "W")
+
+        warnings = doubts([each], "repeatability and flow split")
         if any(abs(row.check) > 0.003 * row.reference * (row.sensitivity or math.inf) for row in readings):
             warnings.append(
                 "The two thermopiles disagree by more than 0.3 % of the power. Look for air in the oil."

@@ -4,19 +4,18 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
+from nullpoint import uncertainty as gum
 from nullpoint.analysis import mount_efficiency as equations
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
-from nullpoint.analysis.power_standard import FULL_LEVEL
-from nullpoint.analysis.repeats import add_mean
+from nullpoint.analysis.power_standard import mount_linearity
+from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Frequency, Listed, Ohms, Watts
+from nullpoint.models import Decibels, Fraction, Frequency, Limit, Listed, Ohms, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering, tuning
@@ -40,6 +39,8 @@ class Conditions(tuning.ShortConditions):
     """The limit on what is unknown of the leads' resistance."""
     linearity: Fraction = Field(1e-3, ge=0)
     """The limit of the reverse detector's error at 10 mW, which falls with the level."""
+    null_limit: Decibels = Limit(60.0, gt=0)
+    """The depth of tuner Tx's null, for typed readings that do not give it."""
 
     @field_validator("element")
     @classmethod
@@ -78,9 +79,9 @@ class ImpedanceReading(Reading):
     """At R3, without the arm."""
     p31: Watts | None = Field(None, gt=0)
     """At R3, with it."""
-    ripple: float = Field(0.002, ge=0)
+    ripple: float | None = Field(None, ge=0)
     """The relative amplitude that the sliding short showed."""
-    null_depth: Decibels = Field(60.0, gt=0)
+    null_depth: Decibels | None = Field(None, gt=0)
     """Of tuner Tx."""
 
 
@@ -203,7 +204,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
             self._set("mount", resistance, "on")
             source.set_power(level)
             ratios[name] = self.undisturbed(self._ratio)
-        powers: dict[str, Any] = {name: ratio * level / ratios["p_short"] for name, ratio in ratios.items()}
+        powers = {name: ratio * level / ratios["p_short"] for name, ratio in ratios.items()}
         return ImpedanceReading(ripple=self._ripple.amplitude, null_depth=self._depth, **powers)
 
     @classmethod
@@ -224,66 +225,39 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
             each.append(
                 equations.by_two_readings(1, p31, row.p_short)
                 if symmetric
-                else equations.by_three_readings(1, row.p1, row.p3, p31, row.p_short)
+                else equations.by_three_readings(1, row.p1 or 0, row.p3 or 0, p31, row.p_short)
             )
-        inputs = Inputs(1)
-        warnings = add_mean(inputs, "ratio", [each])
-        for key, ohms in zip(("r1", "r2", "r3"), settings.resistances, strict=True):
-            inputs.add(
-                key,
-                ohms,
-                rectangular(settings.resistance_limit * ohms),
-                Source("resistances", "resistance_limit"),
-            )
-        inputs.add_error(
-            Source("leads", "lead_resistance"),
-            **dict.fromkeys(("r1", "r2", "r3"), rectangular(settings.lead_resistance)),
-        )
-        inputs.add(
-            "short",
-            settings.short_reflection,
-            rectangular(settings.short_limit),
-            Source("short", "short_limit"),
-        )
-        ripple, leak = (
-            max(row.ripple for row in readings),
-            10 ** (-min(row.null_depth for row in readings) / 20),
-        )
-        inputs.add(
-            "errors",
-            1.0,
-            ripple / 2 / math.sqrt(2),
-            Source("tuner Ty", f"a ripple of {ripple * 100:.2f} %, at any phase"),
-        )
+        ratio = gum.mean("repeatability", each)
+        basis = gum.apparatus("resistance_limit", "resistances", text="resistance_limit")
+        bridge = [
+            gum.within("resistances", ohms, settings.resistance_limit * ohms, basis, "ohm")
+            for ohms in (r1, r2, r3)
+        ]
+        leads = gum.within("leads", 0.0, settings.lead_resistance, gum.apparatus("lead_resistance"), "ohm")
+        k = equations.resistance_factor(*(ohms + leads for ohms in bridge))
+        short = settings.short()
+        ripple, tuned = settings.worst_ripple([row.ripple for row in readings])
+        tuners = abs(1 + gum.any_phase("tuner Ty", ripple / 2, tuned))
         g1, g3 = (r2 - r1) / (r2 + r1), (r3 - r2) / (r3 + r2)
-        inputs.add_error(
-            Source("tuner Tx", "its null, at any phase"), errors=leak / math.sqrt(2) * (not symmetric) / g3
-        )
-        inputs.add_error(
-            Source("detector", "linearity"),
-            errors=rectangular(settings.linearity) / 2 * readings[0].p_short / FULL_LEVEL,
-        )
-        nominal = equations.resistance_factor(r1, r2, r3) * statistics.fmean(each)
-        approximation = g1**2 if symmetric else g1 * g3 / 2 * (not all(row.p31 for row in readings))
-        inputs.add_error(
-            Source("method", "its own approximation"), errors=rectangular(approximation * (1 - nominal) ** 2)
-        )
-        output = inputs.propagate(
-            lambda x: {
-                "η": equations.resistance_factor(x["r1"], x["r2"], x["r3"])
-                * x["ratio"]
-                * x["short"]
-                * x["errors"]
-            }
-        )
-        efficiency = inputs.quantity(output["η"], "")
+        if not symmetric:
+            depths = [settings.null_limit if row.null_depth is None else row.null_depth for row in readings]
+            typed = any(row.null_depth is None for row in readings)
+            basis = gum.stated("null_limit") if typed else gum.measured("its null, at any phase")
+            tuners *= abs(1 + gum.any_phase("tuner Tx", 10 ** (-min(depths) / 20) / g3, basis))
+        detector = mount_linearity(readings[0].p_short, settings.linearity, "detector")
+        approximation = g1**2 if symmetric else 0.0 if all(row.p31 for row in readings) else g1 * g3 / 2
+        limit = approximation * (1 - k.value * ratio.value) ** 2
+        method = gum.within("method", 1.0, limit, gum.published("its own approximation"))
+        efficiency = gum.quantity(k * ratio * short * tuners * gum.sqrt(detector) * method, "")
+
+        warnings = doubts([each])
         if efficiency.value > 1 + 2 * efficiency.U95:
             raise ReadingsError(
                 f"the efficiency comes out as {efficiency.value:.3f}. Check the resistances, and that it is a barretter"
             )
         scaled = [value * efficiency.value / statistics.fmean(each) for value in each]
         details = {
-            "K": equations.resistance_factor(r1, r2, r3),
+            "K": float(k.value),
             "formula": "two readings" if symmetric else "three readings",
         }
         return Findings(

@@ -9,14 +9,15 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field, field_validator
 
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis import power_standard as standard
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
 from nullpoint.analysis.mismatch import power_ratio_limits
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
-from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.errors import ReadingsError
-from nullpoint.formats.calibration import ORIGIN, reflection_at
+from nullpoint.formats.calibration import ORIGIN, SHARES
+from nullpoint.formats.reflection import reflection_at
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import File, Fraction, Frequencies, Hertz, Watts
@@ -24,11 +25,13 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import band_plot
+from nullpoint.records.correlation import shares_as_text
 from nullpoint.records.files import to_csv
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity
 
 POOR_REPEATABILITY = 0.005
+Connection = Literal["standard", "sensor"]
 
 
 class Conditions(StandardConditions):
@@ -57,7 +60,7 @@ class Settings(Conditions):
 class ComparisonReading(StandardReading):
     frequency: Hertz = Field(ge=1e3)
     """Of the source."""
-    connected: Literal["standard", "sensor"]
+    connected: Connection
     """standard or sensor."""
     power: Watts = Field(gt=0, le=0.1)
     """What it read, with no calibration factor."""
@@ -113,15 +116,15 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
         for block in self.blocks(
             f"{who} {n}" for n in range(1, self.settings.repeats + 1) for who in ("standard", "sensor")
         ):
-            who = block.split()[0]
-            meters = [getattr(bench, f"{who}_meter"), bench.monitor]
+            who: Connection = "standard" if block.startswith("standard") else "sensor"
+            meters = [bench.standard_meter if who == "standard" else bench.sensor_meter, bench.monitor]
             bench.test_port.select(who)
             self.undisturbed(partial(metering.zero_all, bench.source, meters, self.clock))
             for hertz, known in zip(self.settings.frequency, self._known, strict=True):
                 self.take_reading(partial(self._read, who, meters, hertz, known))
 
     def _read(
-        self, who: Any, meters: list[PowerMeter], hertz: float, known: dict[str, Any]
+        self, who: Connection, meters: list[PowerMeter], hertz: float, known: dict[str, Any]
     ) -> ComparisonReading:
         level = self.settings.power
         metering.tune_to(self.bench.source, meters, hertz)
@@ -165,25 +168,29 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
         ratios = [[(x.power / x.monitor) / (s.power / s.monitor) for s, x in repeats] for repeats in pairs]
         of_standard, of_sensor = ([repeats[0][side] for repeats in pairs] for side in (0, 1))
 
-        inputs = Inputs(len(frequencies))
-        warnings = add_mean(inputs, "q", ratios) + standard.cautions(of_standard)
-        standard.add_standard(inputs, of_standard)
-        into_standard = standard.add_mismatch(inputs, of_standard, "standard", settings.reflection_u)
-        into_sensor = standard.add_mismatch(inputs, of_sensor, "sensor", settings.reflection_u)
-        standard.add_linearity(inputs, standard.column(of_standard, "power"), settings.linearity)
-        for key, rows in (("standard", of_standard), ("sensor", of_sensor)):
-            u = np.nan_to_num(standard.column(rows, "u_meter"), nan=rectangular(settings.meter_limit))
-            inputs.add(f"{key} meter", 1.0, u, Source(f"{key}'s meter", "its specification"))
+        ratio = gum.means("repeatability", ratios)
+        known = standard.calibration_factor(of_standard, settings)
+        source, sensor = (
+            standard.reflection(of_standard, "source", settings),
+            standard.reflection(of_sensor, "sensor", settings),
+        )
+        into_standard = mismatch.power_factor(
+            standard.UNCORRECTED, source, standard.reflection(of_standard, "standard", settings)
+        )
+        into_sensor = mismatch.power_factor(standard.UNCORRECTED, source, sensor)
+        linearity = standard.mount_linearity(standard.column(of_standard, "power"), settings.linearity)
+        standards_meter, sensors_meter = (
+            standard.meter_gain(f"{who}'s meter", f"{who}_meter", [row.u_meter for row in rows], settings)
+            for who, rows in (("standard", of_standard), ("sensor", of_sensor))
+        )
+        equation = known * ratio * linearity * standards_meter / sensors_meter * into_sensor / into_standard
+        factor = gum.quantity(equation, "", "frequency")
 
-        def equation(x: Any) -> dict[str, Any]:
-            meters = x["sensor meter"] / x["standard meter"] / x["linearity"]
-            return {"K": x["standard"] * x["q"] * meters * into_sensor(x) / into_standard(x)}
-
-        factor = inputs.quantity(inputs.propagate(equation)["K"], "", "frequency")
-        quantities = {
-            "frequency": axis_quantity("frequency", frequencies, "Hz"),
+        quantities: dict[str, Quantity] = {
+            "frequency": gum.exact("frequency", frequencies, "Hz"),
             "calibration_factor": factor,
         }
+        warnings = doubts(ratios) + standard.cautions(of_standard)
         if (worst := max(np.ptp(repeats) / np.mean(repeats) for repeats in ratios)) > POOR_REPEATABILITY:
             warnings.append(
                 f"Connections differ by up to {worst * 100:.2f} %. Clean and gauge the connectors."
@@ -196,11 +203,12 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
                 "A calibration factor is outside 0.5 to 1.05. Check that the sensor was calibrated on its reference."
             )
         origin = (of_standard[0].origin or "a standard given in the readings").split(standard.CHAIN)
-        efficiency = np.array(factor.value) / (1 - standard.column(of_sensor, "sensor_reflection") ** 2)
+        efficiency = np.array(factor.value) / sensor.absorbed("mismatch").value
         limits = [
             power_ratio_limits(x.source_reflection or 0, x.sensor_reflection or 0, s.standard_reflection or 0)
             for s, x in zip(of_standard, of_sensor, strict=True)
         ]
+        name = settings.sensor_name
         return Findings(
             quantities,
             {"efficiency": efficiency, "ratios": ratios, "origin": origin, "net_power_ratio_limits": limits},
@@ -210,22 +218,37 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
                 standard.traceability(of_standard),
             ],
             lambda simulated: {
-                "calibration.csv": _table(settings.sensor_name, of_sensor, factor, origin, simulated)
+                "calibration.csv": _table(
+                    name, of_sensor, sensor.is_limit, quantities["calibration_factor"], origin, simulated
+                )
             },
         )
 
 
 def _table(
-    name: str, rows: Sequence[ComparisonReading], factor: Quantity, origin: list[str], simulated: bool
+    name: str,
+    rows: Sequence[ComparisonReading],
+    is_limit: bool,
+    factor: Quantity,
+    origin: list[str],
+    simulated: bool,
 ) -> str:
-    """In the form that `standard` takes."""
-    links = [f"{name}, by power-meter-comparison" + ", SIMULATED" * simulated, *origin]
-    header = ["frequency (Hz)", "calibration_factor", "u", "U95", "reflection", "phase (deg)"]
-    columns = [
-        (r.frequency, *numbers, r.sensor_reflection, r.sensor_phase)
-        for r, *numbers in zip(rows, factor.value, factor.u, factor.U95, strict=True)
+    """In the form that `standard` takes. A limit on the sensor's reflection is no measurement, so it is left out."""
+    links = [f"{name}, by power-meter-comparison" + (", SIMULATED" if simulated else ""), *origin]
+    columns: dict[str, Sequence[object]] = {
+        "frequency (Hz)": [row.frequency for row in rows],
+        "calibration_factor": factor.value,
+        "u": factor.u,
+        "U95": factor.U95,
+    }
+    if not is_limit:
+        columns["reflection"] = [row.sensor_reflection for row in rows]
+    if all(row.sensor_phase is not None for row in rows):
+        columns["phase (deg)"] = [row.sensor_phase for row in rows]
+    columns[SHARES] = [
+        point and shares_as_text((part for term in point.budget for part in term.components), point.u)
+        for point in factor.points()
     ]
-    width = 6 if all(row.sensor_phase is not None for row in rows) else 5
     # A comma or a semicolon in a comment would start a new cell, which a spreadsheet might run.
     comments = "".join(f"{ORIGIN} {link.translate({44: ' -', 59: ' -', 9: ' '})}\n" for link in links)
-    return comments + to_csv(header[:width], (row[:width] for row in columns))
+    return comments + to_csv(list(columns), zip(*columns.values(), strict=True))

@@ -10,28 +10,31 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
 from nullpoint.analysis import power_standard as standard
-from nullpoint.analysis.budget import rectangular
-from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
-from nullpoint.analysis.repeats import add_mean, grouped
+from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Frequency, Watts
+from nullpoint.models import Fraction, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering, tuning
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
+Connection = Literal["short", "standard", "load"]
+MEASURED: tuple[Connection, ...] = ("standard", "load")
+
 
 class Conditions(StandardConditions, tuning.ShortConditions):
     """The reflection of the source does not matter here."""
 
+    meter_limit: Fraction = Limit(1.732e-3, ge=0)
+    """The limit of error of a mount's meter, for typed readings that give no u_meter."""
 
-class Settings(Conditions):
-    frequency: Frequency = 1e9
-    """Of the source."""
+
+class Settings(Conditions, standards.OneFrequency):
     power: standards.MountLevel = 5e-3
     """The source's setting."""
     repeats: int = Field(3, ge=2, le=100)
@@ -39,7 +42,7 @@ class Settings(Conditions):
 
 
 class CouplerReading(StandardReading):
-    connected: Literal["short", "standard", "load"]
+    connected: Connection
     """short (the mean over its positions), standard or load."""
     forward: Watts = Field(gt=0)
     """P4."""
@@ -47,9 +50,9 @@ class CouplerReading(StandardReading):
     """P3."""
     power: Watts | None = Field(None, gt=0)
     """What the standard read."""
-    u_meter: float = Field(1e-3, ge=0)
+    u_meter: float | None = Field(None, ge=0)
     """Its relative standard uncertainty."""
-    ripple: float = Field(0.0, ge=0)
+    ripple: float | None = Field(None, ge=0)
     """With the short: the relative amplitude of P3/P4 as it slides."""
 
 
@@ -79,7 +82,7 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
         self._known = self.consult(
-            "standard", lambda: standard.standard_columns(settings, [settings.frequency])
+            "standard", lambda: standard.standard_columns(settings, [settings.frequency], with_source=False)
         )[0]
         self._arms = [bench.forward_meter, bench.reverse_meter]
         metering.tune_to(bench.source, [*self._arms, bench.standard_meter], settings.frequency)
@@ -104,14 +107,14 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
         )
         for _ in self.blocks(range(1, self.settings.repeats + 1)):
             self.take_reading(lambda: short)
-            for who in ("standard", "load"):
+            for who in MEASURED:
                 self.take_reading(partial(self._read, who))
 
-    def _read(self, who: Any) -> CouplerReading:
+    def _read(self, who: Connection) -> CouplerReading:
         bench, level = self.bench, self.settings.power
         bench.source.set_output(False)
         bench.test_port.select(who)
-        meters = [bench.standard_meter] * (who == "standard") + self._arms
+        meters = [bench.standard_meter, *self._arms] if who == "standard" else self._arms
         *power, forward, reverse = metering.bracketed(bench.source, meters, self.clock, level)
         values: dict[str, Any] = {
             "forward": metering.require_signal(forward, 0, "forward meter"),
@@ -134,7 +137,10 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
         table = super().load(paths, settings)
         rows = [row for row in table.readings if row.connected == "standard"]
         return standards.completed(
-            table, settings, (rows and rows[0].frequency) or standards.stated_frequency(settings, rows)
+            table,
+            settings,
+            (rows and rows[0].frequency) or standards.stated_frequency(settings, rows),
+            with_source=False,
         )
 
     @classmethod
@@ -154,27 +160,26 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
                 "nearly all the power is reflected, so the net power is lost in the difference"
             )
         each = [(m.power or 0) * (x.forward - x.reverse / s) / (m.forward - m.reverse / s) for m, x in pairs]
-        first, inputs = [pairs[0][0]], Inputs(1)
-        warnings = add_mean(inputs, "power", [each]) + standard.cautions(first)
-        standard.add_standard(inputs, first)
-        standard.add_linearity(inputs, first[0].power, settings.linearity)
-        inputs.add("meter", 1.0, first[0].u_meter, Source("standard's meter", "its specification"))
-        ripple, gains = max(row.ripple for row in shorts), [g / (1 - g) for g in reflected]
-        u_tuning = ripple / math.sqrt(2) * math.hypot(*(math.sqrt(g) / (1 - g) for g in reflected))
-        inputs.add(
-            "junction", 1.0, u_tuning, Source("tuning", f"a ripple of {ripple * 100:.2f} %, at any phase")
+        first = [pairs[0][0]]
+        transferred = gum.mean("repeatability", each, "W")
+        factor = standard.calibration_factor(first, settings)
+        linearity = standard.mount_linearity(first[0].power or 0.0, settings.linearity)
+        meter = standard.meter_gain("standard's meter", "standard_meter", [first[0].u_meter], settings)
+        ripple, tuned = settings.worst_ripple([row.ripple for row in shorts])
+        tuner = [gum.any_phase("tuning", ripple / 2, tuned) for _ in reflected]
+        short = settings.short() / settings.short_reflection
+        # The share of the forward power that the standard and the load absorb, as the couplers should have seen it.
+        standards_share, loads_share = (
+            1 - abs(math.sqrt(share) * short + residual) ** 2
+            for share, residual in zip(reflected, tuner, strict=True)
         )
-        inputs.add_error(
-            Source("short", "short_limit"),
-            junction=2 * rectangular(settings.short_limit) * (gains[1] - gains[0]),
+        junction = loads_share / standards_share
+        absorbed = standard.reflection(first, "standard", settings).absorbed("mismatch")
+        power = gum.quantity(
+            transferred * junction / junction.value * absorbed / (factor * linearity * meter), "W"
         )
-        absorbed = 1 - (first[0].standard_reflection or 0) ** 2
-        output = inputs.propagate(
-            lambda x: {
-                "P": x["power"] * x["meter"] * x["linearity"] * x["junction"] * absorbed / x["standard"]
-            }
-        )
-        power = inputs.quantity(output["P"], "W")
+
+        warnings = doubts([each]) + standard.cautions(first)
         scaled = [watts * power.value / statistics.fmean(each) for watts in each]
         details = {"load_reflection": math.sqrt(reflected[1]), "ripple": ripple, "short_ratio": s}
         return Findings(

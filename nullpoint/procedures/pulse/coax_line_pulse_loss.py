@@ -6,17 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis import terms
-from nullpoint.analysis.budget import rectangular
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.deconvolution import fit_transfer
-from nullpoint.analysis.jacobian import Inputs, Source, axis_quantity
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.repeats import add_mean
+from nullpoint.analysis.repeats import doubts
+from nullpoint.analysis.time_base import time_base
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Frequencies, Metres, Seconds
@@ -25,6 +24,7 @@ from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.sweeps import band_plot
 from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT
 
 HALF_TIME = 1.099055
@@ -90,13 +90,14 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
         repeats = captures.matched(readings, *PORT)
         tick, hertz = repeats[0][0].interval, np.array(settings.frequency)
 
-        def transfer(s: Any, x: Any) -> Any:
+        def transfer(s: gum.Numbers, x: gum.Floats) -> gum.Numbers:
             """The skin effect; a constant loss tangent, with its dispersion; and the skin effect's next order."""
-            return np.exp(
+            exponent = (
                 -x[0] * np.sqrt(s)
                 + x[1] * s * np.log(s / (math.tau * DELAY_AT * tick))
                 + 1e-3 * x[2] / np.sqrt(s)
             )
+            return np.asarray(np.exp(exponent))
 
         losses, delays, halves, misfit = [], [], [], 0.0
         for through, line in repeats:
@@ -120,21 +121,18 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
                 float(np.std(fit.residuals))
                 / (2 * math.hypot(given.noise, shown.noise) + 1e-3 * abs(given.amplitude)),
             )
-        limit, inputs = captures.time_limit(repeats[0][0], settings), Inputs(len(hertz))
-        warnings = add_mean(inputs, "loss", np.transpose(losses).tolist())
-        inputs.add_error(
-            Source("time base", "its specification"), loss=rectangular(limit) / 2 * inputs.values["loss"]
-        )
-        quantities = {
-            "frequency": axis_quantity("frequency", hertz, "Hz"),
-            "loss": inputs.quantity(inputs.propagate(lambda x: {"A": x["loss"]})["A"], "dB", "frequency"),
-            **{
-                name: terms.mean_of(
-                    values, "s", terms.within("time base", limit * values[0], "its specification")
-                )
-                for name, values in (("delay", delays), ("half_time", halves))
-            },
+        by_frequency = np.transpose(losses).tolist()
+        loss = gum.means("repeatability", by_frequency, "dB")
+        delay, half_time = (gum.mean("repeatability", each, "s", alongside=loss) for each in (delays, halves))
+        scale = time_base(repeats[0][0].time_base_limit, settings)
+        quantities: dict[str, Quantity] = {
+            "frequency": gum.exact("frequency", hertz, "Hz"),
+            # A slow time base puts each loss at too high a frequency, and the skin effect goes as its root.
+            "loss": gum.quantity(loss * gum.sqrt(scale), "dB", "frequency"),
+            "delay": gum.quantity(delay * scale, "s"),
+            "half_time": gum.quantity(half_time * scale, "s"),
         }
+        warnings = doubts(by_frequency)
         if misfit > 1:
             warnings.append(
                 "Skin effect and dielectric loss do not explain this line: it rings, or reflects. Do not trust its loss."

@@ -4,16 +4,17 @@ from typing import Annotated
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
-from nullpoint.analysis.mismatch import DB_PER_NEPER, reflection_of
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.power_standard import meter_gain
+from nullpoint.formats.reflection import Match, Ports
 from nullpoint.instruments.roles import Counter, Role
-from nullpoint.models import Decibels, Fraction, Model
-from nullpoint.records.result import Term
+from nullpoint.models import Decibels, Fact, Fraction, Limit
 
 RateCounter = Annotated[Counter, Role("Counts the pulses.", "keysight-53230a")]
 
 
-class PeakConditions(Model):
+class PeakConditions(mismatch.MismatchConditions):
     coupling: Decibels = Field(30.0, ge=0, le=100)
     """Of the coupler that extends the range."""
     coupling_limit: Decibels = Field(0.05, ge=0)
@@ -22,17 +23,20 @@ class PeakConditions(Model):
     """The power meter's mount's."""
     calibration_limit: Fraction = Field(0.015, ge=0, lt=0.5)
     """The limit of error of that."""
-    vswr: float = Field(1.08, ge=1, le=2)
+    vswr: Annotated[Match, Ports(("generator", "load"), vswr=True, most=2)] = Fact(1.08)
     """Of each of the two ports that meet where the power is compared."""
+    meter_limit: Fraction = Limit(0.0, ge=0)
+    """The power meter's limit of error, for typed readings that give no u_meter."""
 
-    @property
-    def scale(self) -> float:
-        return float(10 ** (self.coupling / 10) / self.calibration_factor)
-
-    def budget(self, watts: float, u_meter: float) -> list[Term]:
-        return [
-            terms.within("coupler", 2 * watts * self.coupling_limit / DB_PER_NEPER, "coupling_limit"),
-            terms.within("standard", watts * self.calibration_limit, "calibration_limit"),
-            terms.standard("power meter", watts * u_meter, "its specification"),
-            terms.any_phase("mismatch", 2 * watts * reflection_of(self.vswr) ** 2, "vswr"),
-        ]
+    def scale(self, u_meter: float | None) -> gum.Uncertain:
+        """The power ahead of the coupler, for each watt that the meter reads."""
+        coupling = gum.within(
+            "coupler", self.coupling, self.coupling_limit, gum.apparatus("coupling", "coupling_limit"), "dB"
+        )
+        basis = gum.apparatus("calibration_factor", "calibration_limit")
+        factor = gum.within(
+            "standard", self.calibration_factor, self.calibration_limit * self.calibration_factor, basis
+        )
+        meter = meter_gain("power meter", "power_meter", [u_meter], self)
+        generator, load = (mismatch.reflection(self, "vswr", port) for port in ("generator", "load"))
+        return 10 ** (coupling / 10) * mismatch.power_factor("mismatch", generator, load) / (factor * meter)

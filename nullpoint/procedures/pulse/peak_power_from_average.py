@@ -1,6 +1,5 @@
 """RF peak power from the mean power, the pulse rate and the shape of the envelope."""
 
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal
@@ -8,13 +7,13 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.edges import find_edge, shorth
 from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window
-from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Seconds, Volts, Watts
+from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Limit, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
 from nullpoint.procedures.shared import captures, metering
@@ -32,6 +31,8 @@ class Conditions(PeakConditions):
     """The limit of error of its exponent."""
     width_limit: Fraction = Field(0.02, ge=0)
     """The limit of error of a typed width times its shape factor."""
+    time_base_limit: Fraction = Limit(1e-3, ge=0)
+    """The limit of error of the time base and the pulse rate together, for readings that give no time_limit."""
 
 
 class Settings(Conditions):
@@ -64,9 +65,9 @@ class AverageReading(Reading):
     """Between the envelope's points."""
     volts: list[Volts] = Field(default_factory=list)
     """The detected envelope, as [v1 v2 ...]."""
-    time_limit: float = Field(1e-3, ge=0)
+    time_limit: float | None = Field(None, ge=0)
     """The relative limit of error of the time base and the rate together."""
-    u_meter: float = Field(0.0, ge=0)
+    u_meter: float | None = Field(None, ge=0)
     """The power's relative standard uncertainty."""
 
 
@@ -130,47 +131,50 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
 
     @classmethod
     def analyse(cls, readings: Sequence[AverageReading], settings: Settings) -> Findings:
-        exponent, first = 1.0 if settings.detector == "square-law" else 2.0, readings[0]
-        shapes = [_shape(row, exponent, index) for index, row in enumerate(readings)]
-        peaks = [
-            settings.scale * row.power / (row.rate * area)
-            for row, (_, area, _) in zip(readings, shapes, strict=True)
+        first = readings[0]
+        shapes = [
+            _shape(row, _exponent(settings) if row.volts else 1.0, index)
+            for index, row in enumerate(readings)
         ]
-        watts, (width, area, uneven) = statistics.fmean(peaks), shapes[0]
+        read = [row.power / (row.rate * area) for row, (_, area, _) in zip(readings, shapes, strict=True)]
+        width, area, uneven = shapes[0]
         if first.rate * area > 1:
             raise ReadingsError("the duty comes out above 1. Check the rate, and the width's unit")
-        shape = (
-            terms.within(
-                "detector law",
-                watts * (_shape(first, exponent * (1 + settings.law_limit), 0)[1] / area - 1),
-                "law_limit",
+        repeated, scale = gum.mean("repeatability", read, "W"), settings.scale(first.u_meter)
+        if first.volts:
+            limit = _shape(first, _exponent(settings) * (1 + settings.law_limit), 0)[1] / area - 1
+            shape = gum.within(
+                "detector law", 1.0, limit, gum.apparatus("law_limit", "detector", text="law_limit")
             )
-            if first.volts
-            else terms.within("width and shape", watts * settings.width_limit, "width_limit")
-        )
-        timing = terms.within("time base and rate", watts * first.time_limit, "their specifications")
-        peak = terms.mean_of(
-            peaks,
-            "W",
-            *settings.budget(watts, first.u_meter),
-            shape,
-            timing,
-            terms.within("top", watts * uneven, "how uneven it is"),
-        )
-        warnings = doubts([peaks]) + [
-            "The pulses are far from rectangular, so their peak is poorly defined."
-        ] * (abs(width / area - 1) > 0.1)
-        shown = (
-            [captures.Capture(connected="envelope", start=0, interval=first.interval, volts=first.volts)]
-            if first.volts
-            else []
-        )
+        else:
+            shape = gum.within("width and shape", 1.0, settings.width_limit, gum.stated("width_limit"))
+        if first.time_limit is None:
+            timing = gum.within(
+                "time base and rate", 1.0, settings.time_base_limit, gum.stated("time_base_limit")
+            )
+        else:
+            basis = gum.specified("scope", "time base", "their specifications")
+            timing = gum.within("time base and rate", 1.0, first.time_limit, basis)
+        top = gum.within("top", 1.0, uneven, gum.measured("how uneven it is"))
+        peak = gum.quantity(repeated * scale * top / (shape * timing), "W")
+
+        peaks, warnings, shown = [watts * scale.value.item() for watts in read], doubts([read]), []
+        if abs(width / area - 1) > 0.1:
+            warnings.append("The pulses are far from rectangular, so their peak is poorly defined.")
+        if first.volts:
+            shown.append(
+                captures.Capture(connected="envelope", start=0, interval=first.interval, volts=first.volts)
+            )
         return Findings(
             {"peak_power": peak},
             {"width": width, "shape_factor": width / area, "duty": width * first.rate},
             warnings,
             lambda: [*(captures.plot([row]) for row in shown), repeats_plot("peak power", peaks, peak)],
         )
+
+
+def _exponent(settings: Settings) -> float:
+    return 1.0 if settings.detector == "square-law" else 2.0
 
 
 def _shape(row: AverageReading, exponent: float, index: int) -> tuple[float, float, float]:

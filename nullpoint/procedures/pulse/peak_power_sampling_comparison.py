@@ -1,14 +1,13 @@
 """RF peak power, by matching a slice of the pulse to the same slice of a known CW signal."""
 
 import math
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.errors import MeasurementError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, RfSource, Role, Switch
@@ -61,7 +60,7 @@ class SliceReading(Reading):
     """The detector with CW, at the same rate."""
     exponent: float = Field(1.0, gt=0.2, lt=2)
     """The detector's law: 1 for square law."""
-    u_meter: float = Field(0.0, ge=0)
+    u_meter: float | None = Field(None, ge=0)
     """The power's relative standard uncertainty."""
 
 
@@ -164,20 +163,21 @@ class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
             10 ** (-settings.isolation / 10) * (1 / row.rate - settings.width) / settings.gate
             for row in readings
         ]
-        scale = settings.scale * 10 ** (settings.monitor_coupling / 10)
-        peaks = [
-            scale * row.power * (row.pulse / row.cw) ** (1 / row.exponent) * (1 + leak)
+        matched = [
+            row.power * (row.pulse / row.cw) ** (1 / row.exponent) * (1 + leak)
             for row, leak in zip(readings, leaks, strict=True)
         ]
-        watts = statistics.fmean(peaks)
-        peak = terms.mean_of(
-            peaks,
-            "W",
-            *settings.budget(watts, readings[0].u_meter),
-            terms.within("gate leakage", watts * leaks[0], "as large as its correction"),
-            terms.within("flatness", watts * settings.flatness_limit, "flatness_limit"),
+        repeated = gum.mean("repeatability", matched, "W")
+        scale = settings.scale(readings[0].u_meter) * 10 ** (settings.monitor_coupling / 10)
+        gate = gum.within(
+            "gate leakage", 1.0, leaks[0], gum.apparatus("isolation", text="as large as its correction")
         )
-        warnings = [
-            f"CW that leaks through the closed gate is {leaks[0] * 100:.1f} % of the slice. Widen the gate."
-        ] * (leaks[0] > 0.02)
+        flatness = gum.within("flatness", 1.0, settings.flatness_limit, gum.stated("flatness_limit"))
+        peak = gum.quantity(repeated * scale * gate / flatness, "W")
+
+        peaks, warnings = [watts * scale.value.item() for watts in matched], []
+        if leaks[0] > 0.02:
+            warnings.append(
+                f"CW that leaks through the closed gate is {leaks[0] * 100:.1f} % of the slice. Widen the gate."
+            )
         return single("peak_power", peaks, peak, {"leakage": leaks[0]}, *warnings)

@@ -6,11 +6,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.errors import Disturbed, MeasurementError
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role
-from nullpoint.models import Model, Volts
-from nullpoint.records.result import Term
+from nullpoint.models import Fraction, Limit, Model, Volts
 
 THERMAL_VOLTS = 0.02585
 MAX_SETTINGS = 30
@@ -25,6 +24,19 @@ class SlidebackConditions(Model):
     """The height of the current pulse, above the pedestal, at which the offset was found."""
     reverse_rating: Volts = Field(100.0, gt=0)
     """The diode's. No higher bias is ever sent."""
+    voltmeter_limit: Fraction = Limit(5e-4, ge=0)
+    """The dc voltmeter's limit of error as a share of its reading, for typed readings that give no meter_limit."""
+
+    def diode_offset(self) -> gum.Uncertain:
+        return gum.within(
+            "diode offset", self.offset, self.offset_limit, gum.apparatus("offset", "offset_limit"), "V"
+        )
+
+    def voltmeter_error(self, line: str, role: str, volts: float, specified: float | None) -> gum.Uncertain:
+        """`specified` is the limit that the driver gave, if there was one."""
+        if specified is None:
+            return gum.within(line, 0.0, self.voltmeter_limit * volts, gum.stated("voltmeter_limit"), "V")
+        return gum.within(line, 0.0, specified, gum.specified(role), "V")
 
 
 @dataclass
@@ -70,10 +82,3 @@ def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> 
     raise MeasurementError(
         f"There is no null after {MAX_SETTINGS} settings. Check that the pulses are steady."
     )
-
-
-def budget(settings: SlidebackConditions, meter_limit: float) -> list[Term]:
-    return [
-        terms.within("diode offset", settings.offset_limit, "offset_limit"),
-        terms.within("voltmeter", meter_limit, "its specification"),
-    ]

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.formats.table import Reading
 from nullpoint.models import Volts
 from nullpoint.procedures.base import Findings, Procedure
@@ -56,9 +56,11 @@ class SlidebackPeakVoltage(Procedure[Settings, slideback.SlidebackBench, NullRea
 
     @classmethod
     def analyse(cls, readings: Sequence[NullReading], settings: Settings) -> Findings:
-        peaks, limit = [row.bias + settings.offset for row in readings], readings[0].meter_limit
-        peak = terms.mean_of(
-            peaks, "V", *slideback.budget(settings, 5e-4 * readings[0].bias if limit is None else limit)
-        )
-        low = ["Below 5 V the diode's offset is a large part of the result."] * (peak.value < 4.9)
+        bias = gum.mean("repeatability", [row.bias for row in readings], "V")
+        offset = settings.diode_offset()
+        meter = settings.voltmeter_error("voltmeter", "voltmeter", readings[0].bias, readings[0].meter_limit)
+        peak = gum.quantity(bias - meter + offset, "V")
+
+        peaks = [row.bias + settings.offset for row in readings]
+        low = ["Below 5 V the diode's offset is a large part of the result."] if peak.value < 4.9 else []
         return single("peak_voltage", peaks, peak, {}, *low)

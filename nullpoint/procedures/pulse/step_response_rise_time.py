@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.deconvolution import EDGE_MODELS, fit_transfer, step_response
 from nullpoint.analysis.edges import RESOLVED, Direction, Edge, find_edge
+from nullpoint.analysis.time_base import time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, Role, Switch
@@ -22,10 +23,10 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.repeat_plots import listing
-from nullpoint.records.result import Term
 from nullpoint.units import LIGHT
 
 AIR = 1.000325
+SAMPLES = "samples"
 MISFIT = 1.5
 """Residuals this many times the noise show that a model is wrong."""
 INPUTS = {
@@ -125,22 +126,19 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         repeats = captures.matched(readings, *["system"] * has_system, "device")
         edges = [[captures.edge_of(readings, row, settings.edge) for row in repeat] for repeat in repeats]
         shown, edge = repeats[0][-1], edges[0][-1]
-        stretch, time_terms = _time_scale(readings, settings)
-        gain, gain_terms = _gain(readings, settings)
-        tick = shown.interval * stretch
+        stretch, scope_gain = _time_scale(readings, settings), _gain(readings, settings)
+        tick, gain = shown.interval * float(stretch.value), float(scope_gain.value)
         warnings: list[str] = []
         if has_system:
             model, durations, own = _remove_system(repeats, edges, settings, warnings)
         else:
             model, durations = None, [repeat[0].duration for repeat in edges]
+            limit = min(edge.duration, 1.0, 1.2 / edge.duration)
             own = [
-                terms.within(
-                    "sampling", min(edge.duration, 1.0, 1.2 / edge.duration), "straight lines between samples"
-                )
+                gum.within("sampling", 0.0, limit, gum.measured("straight lines between samples"), SAMPLES)
             ]
-            own += [terms.standard("noise", edge.u_duration, "at the 10 and 90 % crossings")] * (
-                len(edges) < 3
-            )
+            if len(edges) < 3:
+                own.append(_noise(edge.u_duration, "at the 10 and 90 % crossings"))
         if any(each.duration < RESOLVED for repeat in edges for each in repeat):
             warnings.append(
                 "The edge is unresolved: it lasts under two samples, so its rise time is only an upper limit. Sample faster."
@@ -151,24 +149,14 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
             warnings.append(
                 "Its noise is over 4 % of its amplitude, which can bias the rise time. Average more sweeps."
             )
-        resolved = statistics.fmean(durations)
-        rise_terms = [
-            terms.scatter_of(durations),
-            *own,
-            *(terms.scaled(term, resolved) for term in time_terms),
-        ]
-        rise_time = terms.combined(resolved * tick, "s", *(terms.scaled(term, tick) for term in rise_terms))
-        heights = [repeat[-1].amplitude * gain for repeat in edges]
-        amplitude = terms.mean_of(
-            heights,
-            "V",
-            terms.standard(
-                "state levels",
-                statistics.fmean(repeat[-1].u_amplitude for repeat in edges),
-                "their noise and flatness",
-            ),
-            *(terms.scaled(term, heights[0]) for term in gain_terms),
+        duration = gum.mean("repeatability", durations, SAMPLES)
+        rise_time = gum.quantity((duration + sum(own)) * shown.interval * stretch, "s")
+        height = gum.mean(
+            "repeatability", [repeat[-1].amplitude for repeat in edges], "V", alongside=duration
         )
+        u_levels = statistics.fmean(repeat[-1].u_amplitude for repeat in edges)
+        levels = gum.normal("state levels", 0.0, u_levels, gum.measured("their noise and flatness"), "V")
+        amplitude = gum.quantity(height * scope_gain + levels, "V")
         details = {
             "kind": "impulse" if edge.is_impulse else "step",
             "edge": "rising" if edge.amplitude > 0 else "falling",
@@ -197,10 +185,10 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         )
 
 
-def _time_scale(readings: Sequence[Capture], settings: Settings) -> tuple[float, list[Term]]:
-    """True over indicated time, and its relative uncertainty."""
+def _time_scale(readings: Sequence[Capture], settings: Settings) -> gum.Uncertain:
+    """True over indicated time."""
     if not any(row.connected == "delayed" and row.applied for row in readings):
-        return 1.0, [terms.within("time base", captures.time_limit(readings[0], settings), "time_base_limit")]
+        return time_base(readings[0].time_base_limit, settings)
     pairs, scales = captures.matched(readings, "system", "delayed"), []
     for pair in pairs:
         early, late = (
@@ -212,15 +200,16 @@ def _time_scale(readings: Sequence[Capture], settings: Settings) -> tuple[float,
         raise ReadingsError(
             "the stretcher did not move the edge by its length. Check stretch, and that it is in the trigger line"
         )
-    known = terms.within("stretcher", pairs[0][1].applied_limit / (pairs[0][1].applied or 1), "stretch_limit")
-    return statistics.fmean(scales), [terms.scatter_of(scales, "time base"), known]
+    limit = pairs[0][1].applied_limit / (pairs[0][1].applied or 1)
+    basis = gum.apparatus("stretch", "stretch_limit", text="stretch_limit")
+    return gum.mean("time base", scales) * gum.within("stretcher", 1.0, limit, basis)
 
 
-def _gain(readings: Sequence[Capture], settings: Settings) -> tuple[float, list[Term]]:
-    """True over indicated volts, and its relative uncertainty."""
+def _gain(readings: Sequence[Capture], settings: Settings) -> gum.Uncertain:
+    """True over indicated volts."""
     rows = [row for row in readings if row.connected == "dc" and row.applied is not None]
     if len({row.applied for row in rows}) < 4:
-        return 1.0, [terms.within("gain", settings.gain_limit, "gain_limit")]
+        return 1 / gum.within("gain", 1.0, settings.gain_limit, gum.stated("gain_limit"))
     applied, seen = np.array([(row.applied, statistics.fmean(row.volts)) for row in rows]).T
     zero = int(np.argmin(abs(applied)))
     others = applied != applied[zero]
@@ -230,12 +219,15 @@ def _gain(readings: Sequence[Capture], settings: Settings) -> tuple[float, list[
         raise ReadingsError(
             f"the scope shows {slope:.2f} of the dc level. Check the cable, and how the scope loads the source"
         )
-    return 1 / slope, [
-        terms.scatter_of(slopes, "gain and linearity"),
-        terms.within(
-            "dc source", max(row.applied_limit for row in rows) / max(abs(applied)), "its specification"
-        ),
-    ]
+    limit = max(row.applied_limit for row in rows) / max(abs(applied))
+    return gum.within("dc source", 1.0, limit, gum.specified("supply")) / gum.mean(
+        "gain and linearity", slopes
+    )
+
+
+def _noise(u: float, where: str) -> gum.Input:
+    """For fewer than three repeats, whose scatter would not show it."""
+    return gum.normal("noise", 0.0, u, gum.measured(where), SAMPLES)
 
 
 def _remove_system(
@@ -243,9 +235,9 @@ def _remove_system(
     edges: Sequence[Sequence[Edge]],
     settings: Settings,
     warnings: list[str],
-) -> tuple[str, list[float], list[Term]]:
-    """The model, each repeat's duration, and its terms. Jitter blurs both waveforms alike, so it goes too."""
-    pairs: list[Any] = [
+) -> tuple[str, list[float], list[gum.Input]]:
+    """The model, each repeat's duration, and its errors. Jitter blurs both waveforms alike, so it goes too."""
+    pairs = [
         (np.array(a.volts), x, np.array(b.volts), y) for (a, b), (x, y) in zip(repeats, edges, strict=True)
     ]
     system, device = edges[0]
@@ -269,16 +261,19 @@ def _remove_system(
             device.amplitude
         )
         if not wrong or settings.model != "auto":
-            warnings += [f"A {best} edge does not fit this device. Use model=none."] * wrong
+            if wrong:
+                warnings.append(f"A {best} edge does not fit this device. Use model=none.")
             if statistics.fmean(durations) < 0.2 * system.duration:
                 warnings.append("The device is unresolved: it is over five times faster than the system.")
-            own = [terms.standard("noise", fits[best][0].u[0], "the fit")] * (len(pairs) < 3)
+            own = [_noise(fits[best][0].u[0], "the fit")] if len(pairs) < 3 else []
             for other in others:  # within three standard deviations, the other model could be the right one
                 if (squares[other] / squares[best] - 1) * len(pairs) * len(fits[best][0].residuals) < 9:
                     apart = statistics.fmean(
                         abs(fit.parameters[0]) for fit in fits[other]
                     ) - statistics.fmean(durations)
-                    own.append(terms.within("model", apart, f"{other} fits as well"))
+                    own.append(
+                        gum.within("model", 0.0, apart, gum.measured(f"{other} fits as well"), SAMPLES)
+                    )
             return best, durations, own
         warnings.append(
             "No model fits this device, so it was deconvolved. Look at the waveforms for ringing."
@@ -300,15 +295,8 @@ def _remove_system(
     )
     fine, coarse = deconvolved(min(floor, 0.05)), deconvolved(min(floor, 0.05) * 4)
     durations = [edge.duration for edge in fine]
-    own = [
-        terms.standard(
-            "regularisation",
-            statistics.fmean(e.duration for e in coarse) - statistics.fmean(durations),
-            "four times more of it",
-        )
-    ]
-    return (
-        "none",
-        durations,
-        own + [terms.standard("noise", fine[0].u_duration, "at the crossings")] * (len(pairs) < 3),
-    )
+    apart = statistics.fmean(edge.duration for edge in coarse) - statistics.fmean(durations)
+    own = [gum.normal("regularisation", 0.0, apart, gum.measured("four times more of it"), SAMPLES)]
+    if len(pairs) < 3:
+        own.append(_noise(fine[0].u_duration, "at the crossings"))
+    return "none", durations, own

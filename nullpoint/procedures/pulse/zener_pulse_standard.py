@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from nullpoint.analysis import terms
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
@@ -18,6 +18,7 @@ from nullpoint.models import Fraction, Ohms, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.records.quantity import Quantity
 
 INPUT_STEP = 0.04
 MAX_JUNCTION_POWER = 1.0
@@ -70,7 +71,7 @@ class LimiterReading(Reading):
     """With dc: the limiter's input."""
     output: Volts = Field(gt=0)
     """With dc, the limiter's output. With pulses, what the voltmeter under test gave."""
-    meter_limit: Volts = Field(0.0, ge=0)
+    meter_limit: Volts | None = Field(None, ge=0)
     """The limit of error of the dc voltmeter that was used."""
 
 
@@ -157,33 +158,27 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
                 "the output follows the input, so the zener is not limiting. Check it, and input_voltage"
             )
         watts = settings.junction_power(given, level)
-        peak = terms.combined(
-            level,
-            "V",
-            terms.within(
-                "input setting",
-                slope * given * settings.input_limit,
-                f"input_limit, at the measured slope of {slope:.4f}",
-            ),
-            terms.within(
-                "self-heating",
-                level * watts * settings.heating_limit,
-                f"{watts:.2f} W with dc, and none with pulses",
-            ),
-            terms.within("dc voltmeter", dc[0].meter_limit, "its specification"),
-        )
-        quantities, warnings = {"peak_voltage": peak}, []
+        basis = gum.stated("input_limit", text=f"input_limit, at the measured slope of {slope:.4f}")
+        pulses = gum.within("input setting", given, given * settings.input_limit, basis, "V")
+        basis = gum.apparatus("heating_limit", text=f"{watts:.2f} W with dc, and none with pulses")
+        heating = gum.within("self-heating", 0.0, settings.heating_limit, basis, "1/W")
+        meter = settings.voltmeter_error("dc voltmeter", "output_voltmeter", level, dc[0].meter_limit)
+        peak = gum.quantity((level - meter + slope * pulses.error) / (1 + heating * watts), "V")
+
+        quantities: dict[str, Quantity] = {"peak_voltage": peak}
+        warnings = []
         details: dict[str, Any] = {"slope": slope, "junction_power": watts}
         if not (shown := [row.output for row in groups.get("pulse", [])]):
             return Findings(quantities, details, [])
-        own = (
-            slideback.budget(settings, groups["pulse"][0].meter_limit)
-            if settings.voltmeter == "slideback"
-            else []
-        )
-        indicated = quantities["indicated"] = terms.mean_of(shown, "V", *own)
+        reading: gum.Uncertain = gum.mean("repeatability", shown, "V")
+        if settings.voltmeter == "slideback":
+            reading += settings.diode_offset().error
+            reading -= settings.voltmeter_error(
+                "voltmeter", "voltmeter", shown[0], groups["pulse"][0].meter_limit
+            )
+        indicated = quantities["indicated"] = gum.quantity(reading, "V")
         details |= {"error": indicated.value - level, "U95_error": math.hypot(indicated.U95, peak.U95)}
-        if own and abs(details["error"]) > details["U95_error"]:
+        if settings.voltmeter == "slideback" and abs(details["error"]) > details["U95_error"]:
             warnings.append(
                 f"The slideback voltmeter and the standard differ by {details['error']:+.3f} V, which is beyond both."
             )

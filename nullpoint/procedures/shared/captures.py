@@ -3,17 +3,18 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from nullpoint.analysis.edges import Direction, Edge, find_edge
+from nullpoint.analysis.time_base import TimeBaseConditions
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Reading, Table, is_table_of, join, read_table
 from nullpoint.formats.waveform import read_waveform
 from nullpoint.instruments.roles import Role, SamplingScope, Window
-from nullpoint.models import Fraction, Model, Seconds, Volts
+from nullpoint.models import Fraction, Seconds, Volts
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.units import scale_for
 
@@ -21,18 +22,14 @@ MAX_POINTS = 20_000
 Scope = Annotated[SamplingScope, Role("Triggered by the generator.", "keysight-86100")]
 
 
-class ScopeConditions(Model):
+class ScopeConditions(TimeBaseConditions):
     channel: int | str | None = None
     """Its number; in a saved file, also its name. The first, unless set."""
-    interval: Seconds | None = Field(None, gt=0)
-    """The time between samples, for saved waveforms that hold no times."""
-    time_base_limit: Fraction = Field(1e-3, ge=0)
-    """The scope's limit of error of a time interval, for saved waveforms. In a run its driver says."""
     gain_limit: Fraction = Field(0.02, ge=0)
     """The same, of a voltage."""
 
 
-class Capturing(Model):
+class Capturing(ScopeConditions):
     start: Seconds = Field(30e-9, ge=0)
     """Where the window begins, after the trigger. The edge should come about a quarter of the way in."""
     window: Seconds = Field(1e-9, ge=20e-12, le=1)
@@ -73,7 +70,14 @@ def channel_number(settings: ScopeConditions) -> int:
     return int(match[1])
 
 
-def capture(scope: SamplingScope, settings: Any, connected: str, later: float = 0.0, **more: Any) -> Capture:
+def capture(
+    scope: SamplingScope,
+    settings: Capturing,
+    connected: str,
+    later: float = 0.0,
+    applied: float | None = None,
+    applied_limit: float = 0.0,
+) -> Capture:
     window = Window(
         channel_number(settings),
         settings.start + later,
@@ -83,7 +87,11 @@ def capture(scope: SamplingScope, settings: Any, connected: str, later: float = 
         settings.full_scale,
     )
     return Capture(
-        connected=connected, time_base_limit=scope.time_base_limit, **scope.acquire(window)._asdict(), **more
+        connected=connected,
+        time_base_limit=scope.time_base_limit,
+        applied=applied,
+        applied_limit=applied_limit,
+        **scope.acquire(window)._asdict(),
     )
 
 
@@ -156,10 +164,6 @@ def matched(readings: Sequence[Capture], *names: str) -> list[tuple[Capture, ...
     if any(abs(row.interval / rows[0].interval - 1) > 1e-4 for row in rows):
         raise ReadingsError("these waveforms do not all have the same sample interval")
     return [tuple(group[min(n, len(group) - 1)] for group in groups) for n in range(len(groups[-1]))]
-
-
-def time_limit(row: Capture, settings: ScopeConditions) -> float:
-    return settings.time_base_limit if row.time_base_limit is None else row.time_base_limit
 
 
 def plot(rows: Sequence[Capture], edge: Edge | None = None) -> Plot:

@@ -6,7 +6,7 @@ from typing import Any
 from nullpoint.analysis.repeats import doubts
 from nullpoint.procedures.base import Findings
 from nullpoint.records.exhibits import Listing, Plot, Series
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity, scale_for
 
 

@@ -1,30 +1,29 @@
 """What the procedures share that step a device against a calculable standard."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.jacobian import axis_quantity
-from nullpoint.analysis.steps import StepReading, Steps
+from nullpoint import uncertainty as gum
+from nullpoint.analysis.steps import MatchedPorts, StepReading, Steps, mismatch_limits
 from nullpoint.instruments.roles import Attenuator, RfSource, Role
 from nullpoint.models import Decibels, Frequency, Listed, Model, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
 
-S = TypeVar("S", bound=Model)
-B = TypeVar("B")
+S = TypeVar("S", bound="Passes")
+B = TypeVar("B", bound="Fed")
 R = TypeVar("R", bound=StepReading)
 Losses = Annotated[
     list[Annotated[Decibels, Field(gt=0, le=150)]], Listed, Field(min_length=1, max_length=200)
 ]
-Source = Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
 
 
 class Passes(Model):
@@ -39,8 +38,12 @@ class Passes(Model):
 
 
 @dataclass
-class SteppedBench:
-    source: Source
+class Fed:
+    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+
+
+@dataclass
+class SteppedBench(Fed):
     attenuator: Annotated[Attenuator, Role("The device under test.", "person", optional=True)]
 
 
@@ -50,43 +53,43 @@ class Stepped(Procedure[S, B, R]):
     connection = "the same device is in place, and no pad or cable has been moved"
 
     def set_up(self) -> None:
-        settings: Any = self.settings
-        bench: Any = self.bench
+        bench, settings = self.bench, self.settings
         bench.source.set_frequency(settings.frequency)
         bench.source.set_power(settings.power)
         bench.source.set_output(True)
         self.prepare()
 
     def measure(self) -> None:
-        settings: Any = self.settings
+        settings = self.settings
         for repeat in self.blocks(range(1, settings.repeats + 1)):
             for index, step in enumerate([0.0, *dict.fromkeys(settings.steps), 0.0]):
-                self.take_reading(partial(self._read, repeat, step, index == 0))
-
-    def _read(self, repeat: int, step: float, opening: bool) -> R:
-        reading: Any = self.reading_type.model_validate(
-            {"repeat": repeat, "step": step} | self.balance(step, opening)
-        )
-        return reading  # type: ignore[no-any-return]
+                self.take_reading(partial(self.balance, repeat, step, index == 0))
 
     @abstractmethod
     def prepare(self) -> None:
         """With RF on."""
 
     @abstractmethod
-    def balance(self, step: float, opening: bool) -> dict[str, Any]:
-        """Set the device, and give the rest of the reading. `opening` is true for the first of a pass."""
+    def balance(self, repeat: int, step: float, opening: bool) -> R:
+        """Set the device, and give the reading. `opening` is true for the first of a pass."""
 
     @classmethod
-    def planned_readings(cls, settings: Any) -> int:
-        return int(settings.repeats * (len(set(settings.steps)) + 2))
+    def planned_readings(cls, settings: S) -> int:
+        return settings.repeats * (len(set(settings.steps)) + 2)
 
 
-def findings(steps: Mapping[str, tuple[Steps, str]], *warnings: str, resolution: float = 0.001) -> Findings:
-    """The first quantity is the one that the device's settings name."""
-    (name, (first, unit)), *_ = steps.items()
-    quantities: dict[str, Quantity] = {"step": axis_quantity("step", first.nominal, unit)}
-    quantities |= {key: each.quantity(its_unit) for key, (each, its_unit) in steps.items()}
+def findings(
+    first: Steps,
+    outputs: Mapping[str, tuple[gum.Uncertain, str]],
+    conditions: MatchedPorts,
+    loss: gum.Floats,
+    warnings: Sequence[str] = (),
+    resolution: float = 0.001,
+) -> Findings:
+    """The first output, which rests on `first`, is the one that the device's settings name. `loss` is in dB."""
+    name, unit = next(iter(outputs)), first.unit
+    quantities: dict[str, Quantity] = {"step": gum.exact("step", first.nominal, unit)}
+    quantities |= {key: gum.quantity(output, its_unit, "step") for key, (output, its_unit) in outputs.items()}
     off = (np.array(quantities[name].value) - first.nominal).tolist()
     far = [
         f"{step:g}"
@@ -101,8 +104,8 @@ def findings(steps: Mapping[str, tuple[Steps, str]], *warnings: str, resolution:
     series = [Series(name, first.nominal.tolist(), off, error=quantities[name].U95)]
     return Findings(
         quantities,
-        first.details,
-        [*first.warnings(unit, resolution), *warnings],
+        {"passes": first.passes, "mismatch_limits_db": mismatch_limits(conditions, first, loss)},
+        [*first.warnings(resolution), *warnings],
         lambda: [Plot(f"{name.capitalize()} less its nominal value, ± U95", f"step / {unit}", unit, series)],
         lambda simulated: {f"{name}.csv": sweep_csv(quantities, simulated)},
     )

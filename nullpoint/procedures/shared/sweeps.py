@@ -1,18 +1,20 @@
 """Plots, tables and words for a result that is swept in frequency."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nullpoint.formats.masks import runs
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
-from nullpoint.records.result import Quantity
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity, scale_for
 
 
-def band_plot(title: str, name: str, quantities: Mapping[str, Quantity], flagged: Any = None) -> Plot:
+def band_plot(
+    title: str, name: str, quantities: Mapping[str, Quantity], flagged: NDArray[np.bool_] | None = None
+) -> Plot:
     """A quantity with its 95 % band. Flagged points are marked, and do not set the scale."""
     quantity = quantities[name]
     axis = quantities[str(quantity.axis)]
@@ -33,24 +35,22 @@ def band_plot(title: str, name: str, quantities: Mapping[str, Quantity], flagged
     )
 
 
-def sweep_csv(quantities: Mapping[str, Quantity], simulated: bool, **more: Sequence[Any]) -> str:
-    columns: dict[str, Sequence[Any]] = {}
+def sweep_csv(quantities: Mapping[str, Quantity], simulated: bool, **more: Sequence[object]) -> str:
+    columns: dict[str, Sequence[object]] = {}
     for name, quantity in quantities.items():
         columns[name] = quantity.value
         if quantity.budget:
             columns |= {f"u_{name}": quantity.u, f"U95_{name}": quantity.U95}
     columns |= more
-    marks = [True] * simulated
     return to_csv(
-        [*columns, *["simulated"] * simulated],
-        ([*row, *marks] for row in zip(*columns.values(), strict=True)),
+        list(columns), zip(*columns.values(), strict=True), {"simulated": True} if simulated else {}
     )
 
 
-def bands(frequency: Any, where: Any) -> str:
+def bands(frequency: NDArray[np.float64], where: NDArray[np.bool_]) -> str:
     """The runs of flagged points, in words."""
     spans = [
         " to ".join(dict.fromkeys(format_quantity(frequency[n], "Hz", 3) for n in (a, b - 1)))
         for a, b in runs(where)
     ]
-    return ", ".join(spans[:4]) + f" and {len(spans) - 4} more bands" * (len(spans) > 4)
+    return ", ".join(spans[:4]) + (f" and {len(spans) - 4} more bands" if len(spans) > 4 else "")

@@ -2,15 +2,15 @@
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
 from pydantic import Field
 
+from nullpoint import uncertainty as gum
 from nullpoint.errors import MeasurementError
-from nullpoint.models import Fraction, Model
-from nullpoint.procedures.base import Procedure
+from nullpoint.models import Fraction, Limit, Model
 
 POSITIONS = 4
 MAX_TRIES = 12
@@ -25,6 +25,27 @@ class ShortConditions(Model):
     """The limit of error of that."""
     max_ripple: Fraction = Field(0.004, gt=0, lt=1)
     """Tuning goes on until the ripple's amplitude is this small."""
+    ripple_limit: Fraction = Limit(0.002, ge=0, lt=1)
+    """The relative amplitude of the sliding short's ripple, for typed readings that do not give it."""
+
+    def short(self) -> gum.Uncertain:
+        basis = gum.apparatus("short_reflection", "short_limit", text="short_limit")
+        return gum.within("short", self.short_reflection, self.short_limit, basis)
+
+    def worst_ripple(self, measured: Sequence[float | None]) -> tuple[float, gum.Basis]:
+        ripple = max(self.ripple_limit if each is None else each for each in measured)
+        text = f"a ripple of {ripple * 100:.2f} %, at any phase"
+        return ripple, gum.stated("ripple_limit", text=text) if None in measured else gum.measured(text)
+
+
+class Asking(Protocol):
+    """What tuning needs of a procedure."""
+
+    def ask(
+        self, role: str, action: str, text: str, unit: str | None = None, value: float | None = None
+    ) -> float: ...
+
+    def undisturbed(self, step: Callable[[], float]) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -36,9 +57,7 @@ class Ripple:
     """Where it is highest, counted in positions."""
 
 
-def ripple(
-    procedure: Procedure[Any, Any, Any], read: Callable[[], float], slide: Slide | None = None
-) -> Ripple:
+def ripple(procedure: Asking, read: Callable[[], float], slide: Slide | None = None) -> Ripple:
     """`read` gives the level that should stay the same while a short or a load slides."""
     levels = []
     for n in range(POSITIONS):
@@ -58,7 +77,7 @@ def ripple(
 
 
 def tune(
-    procedure: Procedure[Any, Any, Any],
+    procedure: Asking,
     read: Callable[[], float],
     most: float,
     tuner: str,
@@ -74,12 +93,9 @@ def tune(
         elif found.amplitude <= most:
             return found
         else:
-            trend = f" That is {'better' if found.amplitude < last else 'WORSE'} than {last * 100:.2f} %." * (
-                last < math.inf
-            )
-            text = (
-                f"The ripple is {found.amplitude * 100:.2f} %, highest near position {found.peak:.1f}.{trend}"
-            )
+            text = f"The ripple is {found.amplitude * 100:.2f} %, highest near position {found.peak:.1f}."
+            if last < math.inf:
+                text += f" That is {'better' if found.amplitude < last else 'WORSE'} than {last * 100:.2f} %."
             text += f" Adjust {tuner}."
             last = found.amplitude
         procedure.ask("test_port", "tune", text)

@@ -7,7 +7,8 @@ from typing import Any
 
 from pydantic import Field
 
-from nullpoint.formats.calibration import read_calibration, reflection_at
+from nullpoint.formats.calibration import read_calibration
+from nullpoint.formats.reflection import reflection_at
 from nullpoint.models import Decibels, Seconds
 from nullpoint.sim_backends.parts import RfFeed
 from nullpoint.sim_backends.physics.bolometer import THERMISTOR, Bolometer
@@ -106,7 +107,9 @@ class PowerBench(World):
             stated = (
                 self._table.reflection_at(hertz) if self._table and key == "standard_reflection" else None
             )
-            stated = reflection_at(self.settings[key], hertz) if stated is None else stated
+            if stated is None:
+                known = reflection_at(self.settings[key], hertz)
+                stated = known.magnitude if known.value is None else known.value
             hidden = self.stage.dice.hidden(f"{key} {hertz:.0f}")
             if isinstance(stated, complex):
                 self._known[key, hertz] = stated + self.effects.calibration * scatter(
