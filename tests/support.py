@@ -11,6 +11,7 @@ import nullpoint
 from nullpoint.cli.main import main
 
 ROOT = Path(__file__).parent.parent
+STANDARD = str(ROOT / "examples/standard-mount.csv")
 PART_239 = [0.99665, 0.99637, 0.99665, 0.99640, 0.99672, 0.99646, 0.99678, 0.99655, 0.99683, 0.99661, 0.99695]
 COMMAND = [sys.executable, "-m", "nullpoint"]
 SHORT = {"sets": 2, "readings": 5}
@@ -50,6 +51,21 @@ def shared(name):
     if not path.exists():
         pytest.skip("needs other people's reference files, which are not part of this project")
     return path
+
+
+def bench_with(driver, *voltmeters):
+    text = f'[instruments.power_meter]\ndriver = "{driver}"\n' + "".join(
+        f'{key} = "{key}"\n' for key in voltmeters
+    )
+    for number, key in enumerate(voltmeters, 1):
+        text += f'[instruments.{key}]\ndriver = "hp-3458a"\naddress = "GPIB0::{number}::INSTR"\n'
+    text += '[instruments.source]\ndriver = "keysight-e8257d"\naddress = "GPIB0::19::INSTR"\n'
+    return write("bench.toml", text)
+
+
+def run(name, settings=None, seed=1, **effects):
+    """A simulated run."""
+    return nullpoint.run(name, sim=True, seed=seed, settings=settings, sim_settings=effects)
 
 
 def reduced(procedure, table, **settings):

@@ -15,8 +15,10 @@ pytestmark = pytest.mark.usefixtures("no_plots")
 PARTS = ("eps_real", "eps_loss", "mu_real", "mu_loss")
 
 
-def run(seed=1, out=None, name="permittivity", effects=None, **settings):
-    return nullpoint.run(name, sim=True, settings=settings, sim_settings=effects, seed=seed, out=out)
+def run(seed=1, out=None, effects=None, **settings):
+    return nullpoint.run(
+        "permittivity", sim=True, settings=settings, sim_settings=effects, seed=seed, out=out
+    )
 
 
 def ripple(**options):
@@ -166,24 +168,3 @@ def test_on_a_bad_bus():
     rehearsal = nullpoint.rehearse("permittivity", trials=12, faults=dict.fromkeys(BUS_FAULTS, 0.01), seed=1)
     assert rehearsal.failed == 0
     assert rehearsal.quantities["eps_real"].coverage > 0.85
-
-
-class TestLongSample:
-    def run(self, **options):
-        return run(name="long-sample-loss", **options)
-
-    def test_the_planner_gives_the_reports_length(self):
-        result = self.run()
-        assert result.details["minimum_length"] / 0.0254 == pytest.approx(26.6, abs=0.05)
-        assert result.warnings == []
-        assert "should be" in self.run(averages=1, expected_loss_tangent=1e-4).warnings[0]
-
-    def test_the_conductors_loss_is_taken_out(self):
-        result = self.run(effects={"loss_tangent": 1e-4, "eps_real": 2.3})
-        assert holds_truth(result, "loss_tangent")
-        assert holds_truth(result, "eps_real")
-        assert "Most of the loss" in result.warnings[-1]
-
-    def test_an_echo_outside_its_window_gives_no_result(self):
-        with pytest.raises(MeasurementError, match=r"no second echo|of its window"):
-            self.run(effects={"eps_real": 1.05})

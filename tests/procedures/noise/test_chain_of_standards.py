@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import pytest
+
+import nullpoint
+from nullpoint import InputError
+from nullpoint.testing.checks import holds_truth
+from tests.support import run
+
+pytestmark = pytest.mark.usefixtures("no_plots")
+RADIOMETER = "switching-radiometer"
+
+
+def test_a_thermal_standard_serves_the_radiometer_and_that_the_y_factor():
+    oven = nullpoint.run("thermal-noise-standard", sim=True, seed=1, out="oven")["noise_temperature"]
+    tube = nullpoint.run(RADIOMETER, sim=True, seed=1, out="tube", settings={"standard": "oven"})
+    assert holds_truth(tube, "enr")
+    term = tube["noise_temperature"].budget[1]
+    assert (term.u / oven.u, "thermal-noise-standard in oven" in term.basis) == (
+        pytest.approx(11.1, abs=0.2),
+        True,
+    )
+    assert "SIMULATED" in tube.warnings[0]
+    assert holds_truth(run("y-factor-noise-figure", {"standard": "tube/result.json"}), "noise_figure")
+    with pytest.raises(InputError, match=r"holds for 9\.8 GHz"):
+        run(RADIOMETER, {"standard": "oven", "frequency": 9e9})
+    Path("oven/result.json").write_text("[]")
+    with pytest.raises(InputError, match="is not the result"):
+        run(RADIOMETER, {"standard": "oven"})

@@ -1,0 +1,11 @@
+import pytest
+
+from tests.support import reduced
+
+pytestmark = pytest.mark.usefixtures("no_plots")
+
+
+def test_the_error_is_the_shift_as_a_share_of_the_rf_power():
+    """10 mW of RF that reads as 9.9755 mW is 0.245 % low."""
+    result = reduced("dual-element-error", "level,substituted,shift" + "\n10e-3,9.9755e-3,-24.5e-6" * 2)
+    assert result["error"].value == pytest.approx([-0.00245], abs=1e-9)

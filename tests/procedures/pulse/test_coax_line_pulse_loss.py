@@ -1,0 +1,33 @@
+import math
+
+import numpy as np
+import pytest
+
+import nullpoint
+from nullpoint.sim_backends.benches.coax_line_pulse_loss import LineEffects, line
+from tests.support import run
+
+pytestmark = pytest.mark.usefixtures("no_plots")
+
+
+def test_the_printed_lines():
+    mil, s = 25.4e-6, np.array([1j * math.tau * 1e9])
+    perfect = LineEffects(inner_diameter=15 * mil, outer_diameter=51 * mil, conductivity=1e30, loss_tangent=0)
+    propagation, impedance = line(s, perfect, 1360 * 0.3048)
+    assert (abs(impedance[0]), (propagation / s)[0].real * 1e6) == pytest.approx((50.6, 2.004), rel=1e-3)
+
+
+def test_the_half_time_follows_the_loss():
+    result = run("coax-line-pulse-loss", {"frequency": [1e9]}, ideal=True, loss_tangent=0)
+    assert result["half_time"].value == pytest.approx(4.637e-3 * result["loss"].value[0] ** 2 / 1e9, rel=0.01)
+    times = result.details["skin_effect_times"]
+    assert [math.erfc(0.4769363 * (times["50"] / times[key]) ** 0.5) for key in times] == pytest.approx(
+        [0.1, 0.5, 0.9], abs=1e-4
+    )
+
+
+def test_noise_in_the_reference_does_not_bias_a_short_line():
+    score = nullpoint.rehearse("coax-line-pulse-loss", trials=10, seed=3, settings={"length": 2}).quantities[
+        "half_time"
+    ]
+    assert abs(score.bias) < score.rms_u
