@@ -2,7 +2,7 @@ import pytest
 
 import nullpoint
 from nullpoint import MeasurementError
-from nullpoint.sim_backends.benches.power_bench import PowerBench
+from nullpoint.sim_backends.benches.shared.power_bench import PowerBench
 from nullpoint.testing.checks import holds_truth
 from tests.support import STANDARD, bench_with, reduced, shared
 

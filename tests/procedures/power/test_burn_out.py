@@ -5,7 +5,7 @@ import pytest
 import nullpoint
 from nullpoint import MeasurementError
 from nullpoint.drivers.power_meters.manual_bridge import ManualBridge
-from nullpoint.sim_backends.benches.power_bench import PowerBench
+from nullpoint.sim_backends.benches.shared.power_bench import PowerBench
 from tests.support import bench_with
 
 pytestmark = pytest.mark.usefixtures("no_plots")

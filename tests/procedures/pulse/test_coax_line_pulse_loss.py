@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nullpoint
-from nullpoint.sim_backends.benches.coax_line_pulse_loss import LineEffects, line
+from nullpoint.sim_backends.benches.pulse.coax_line_pulse_loss import LineEffects, line
 from tests.support import run
 
 pytestmark = pytest.mark.usefixtures("no_plots")

@@ -4,7 +4,7 @@ from contextlib import suppress
 import pytest
 
 from nullpoint import MeasurementError
-from nullpoint.sim_backends.benches.slideback_peak_voltage import SlidebackBench, diode_volts
+from nullpoint.sim_backends.benches.pulse.slideback import SlidebackBench, diode_volts
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 

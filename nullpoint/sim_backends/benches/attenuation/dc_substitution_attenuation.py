@@ -1,0 +1,80 @@
+"""A step attenuator, or a device behind a switch, between a monitored source and a mount."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from nullpoint.models import Decibels, DecibelsPerHour
+from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, PowerBench, bridge
+from nullpoint.sim_backends.parts import Pad, Selector
+from nullpoint.sim_backends.physics.networks import TwoPort, any_phase, reflection_within
+from nullpoint.sim_backends.physics.noise import Wander
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class AttenuationEffects(MonitoredEffects):
+    unknown = ("loss", "step_error")
+
+    loss: Decibels = Field(3.0, ge=0, le=60)
+    """Of the device behind the switch."""
+    step_error: float = Field(0.01, ge=-0.1, le=0.1)
+    """The share by which the attenuator's steps are too large at 10 GHz."""
+    drift: DecibelsPerHour = Field(0.002, ge=0, le=1)
+    """Of the test arm against the monitor, rms."""
+    repeatability: Decibels = Field(0.001, ge=0, le=1)
+    """Of the attenuator's or the switch's contacts, rms."""
+
+
+class AttenuationBench(PowerBench):
+    name = "dc-substitution-attenuation"
+    effects_type = AttenuationEffects
+    usual: ClassVar = bridge("power_meter") | {"attenuator": {"sections": [1, 2, 4, 4]}}
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, AttenuationEffects)
+        self._effects = stage.effects
+        self.add_mount("monitor")
+        self.add_mount("power_meter", linearity=settings["linearity"])
+        self._pad = self.parts["attenuator"] = Pad(self._move)
+        self._switch_part = self.parts["insertion_point"] = Selector(self._move, seconds_by_hand=45)
+        self._drift = Wander(stage.dice.hidden("drift"), (18000, 40000), rms_rate=self._effects.drift / 3600)
+        self._contact = 0.0
+
+    def _move(self) -> None:
+        self._contact = self.random.gauss(0, self._effects.repeatability)
+        self.drive()
+
+    def _loss(self, nominal: float, hertz: float) -> float:
+        return nominal * (1 + self._effects.step_error * math.sqrt(hertz / 10e9))
+
+    def _transmitted(self, loss: float, hertz: float) -> float:
+        if (key := (f"through {loss}", hertz)) not in self._known:
+            scale, settings, hidden = self.effects.mismatch, self.settings, self.stage.dice.hidden
+            ends, state = hidden(f"ends {hertz:.0f}"), hidden(f"state {loss} {hertz:.0f}")
+            source, load = (scale * reflection_within(ends, settings["vswr"]) for _ in range(2))
+            s11, s22 = (scale * reflection_within(state, settings["device_vswr"]) for _ in range(2))
+            self._known[key] = TwoPort(s11, any_phase(state, 10 ** (-loss / 20)), s22).delivered(source, load)
+        return float(self._known[key])
+
+    def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
+        loss = self._loss(self._pad.decibels, hertz)
+        if self._switch_part.position == "unknown":
+            loss += self._effects.loss
+        extra = self._contact + self._drift(self.stage.clock.now())
+        return {
+            "monitor": 0.3 * watts,
+            "power_meter": watts * self._transmitted(loss, hertz) * 10 ** (-extra / 10),
+        }
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        switched = settings["device"] == "switch"
+        points = [
+            (hertz, step)
+            for step in ([0] if switched else settings["steps"])
+            for hertz in settings["frequency"]
+        ]
+        losses = [self._effects.loss if switched else self._loss(step, hertz) for hertz, step in points]
+        return {"frequency": [hertz for hertz, _ in points], "attenuation": losses}

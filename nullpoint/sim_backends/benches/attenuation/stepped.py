@@ -1,0 +1,54 @@
+"""What the benches that measure a step attenuator by a null share."""
+
+import cmath
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects, stage_for
+from nullpoint.sim_backends.parts import Pad
+from nullpoint.sim_backends.world import Fitting, Stage
+
+PISTON = stage_for("piston", 30, 500)
+
+
+class AttenuatorEffects(NullEffects):
+    unknown = ("step_error", "phase_per_db")
+
+    step_error: float = Field(0.003, ge=-0.5, le=0.5)
+    """How far the device's loss is from its setting, as a share of that."""
+    phase_per_db: float = -0.4
+    """The device's phase shift, in degrees for each dB."""
+    leakage: float = Field(1.0, ge=0)
+    """Scales what bypasses the device."""
+
+
+class SteppedBench(NullBench):
+    effects_type = AttenuatorEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, AttenuatorEffects)
+        self._device, self._passed = stage.effects, dict[float, complex]()
+        self.leak = self.somewhere("leak", stage.effects.leakage * 10 ** (-settings.get("leakage", 175) / 20))
+        self._pad = self.parts["attenuator"] = Pad()
+
+    def passed(self) -> complex:
+        """Through the device and round it."""
+        if (step := self._pad.decibels) not in self._passed:
+            s21 = cmath.rect(
+                10 ** (-step * (1 + self._device.step_error) / 20),
+                math.radians(step * self._device.phase_per_db),
+            )
+            self._passed[step] = self.between_ports("device", s21, self.settings["device_vswr"], step)
+        return (self._passed[step] + self.leak) * self.feed.on
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        steps = list(dict.fromkeys(settings["steps"]))
+        return {
+            "step": steps,
+            "attenuation": [step * (1 + self._device.step_error) for step in steps],
+            "phase": [(step * self._device.phase_per_db + 180) % 360 - 180 for step in steps],
+        }

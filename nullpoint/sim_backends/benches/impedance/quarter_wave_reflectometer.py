@@ -1,0 +1,43 @@
+"""A reflectometer with a quarter-wave line and an auxiliary channel."""
+
+import cmath
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerBench
+from nullpoint.sim_backends.benches.shared.null_bench import stage_for
+from nullpoint.sim_backends.parts import Phasor
+from nullpoint.sim_backends.physics.networks import Reflectometer, TwoPort
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class QuarterWaveBench(ReflectometerBench):
+    name = "quarter-wave-reflectometer"
+    usual = stage_for("phase_shifter", -1, 361)
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        size = self.common.mismatch
+        self._coupler = Reflectometer(
+            self.somewhere("directivity", 0.032 * size),
+            self.somewhere("match", size * settings["source_reflection"]),
+        )
+        length = cmath.rect(0.9995, -math.radians(90 + self.error("length", settings["phase_limit"])))
+        self._line = TwoPort.lossless(self.somewhere("line", size * settings["line_reflection"])).then(
+            TwoPort(s21=length)
+        )
+        self._level, self._shifter = self.knob("level_attenuator", 0.001), self.knob("phase_shifter", 0.005)
+        self._channel = self.somewhere("channel", 2)
+        self.parts["lock_in"] = Phasor(self._output)
+
+    def _output(self, time: float) -> complex:
+        position = self.port.position or ""
+        end = (self.short if position.endswith("short") else self.device) + self.joint
+        wave, _ = self._coupler.waves(self._line.reflection(end) if position.startswith("line") else end)
+        channel = (
+            self._channel
+            * cmath.rect(10 ** (-self._level.position / 20), -math.radians(self._shifter.position))
+            * self.drift(time)
+        )
+        return 0.02 * (wave + channel + self.noise(2e-6)) * self.gain()

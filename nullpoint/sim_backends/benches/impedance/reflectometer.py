@@ -1,0 +1,43 @@
+"""What the reflectometers share: a coupler that faces the reflected wave, a short and an attenuator."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects
+from nullpoint.sim_backends.parts import Selector
+from nullpoint.sim_backends.physics.networks import scatter, vswr_of
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class ReflectionEffects(NullEffects):
+    unknown = ("reflection",)
+
+    reflection: float = Field(0.09, gt=0, lt=1)
+    """The device's, at a hidden phase."""
+
+
+class ReflectometerBench(NullBench):
+    effects_type = ReflectionEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, ReflectionEffects)
+        self.device, self.joint = self.somewhere("device", stage.effects.reflection), 0j
+        self.short = settings["short_reflection"] + self.error("short", settings["short_limit"])
+        self._attenuator, self._law = (
+            self.knob("precision_attenuator", 0.001),
+            1 + self.error("attenuator", settings["rate_limit"]),
+        )
+        self.port = self.parts["test_port"] = Selector(self._reconnect, seconds_by_hand=40)
+
+    def _reconnect(self) -> None:
+        self.joint = scatter(self.random, 5e-5 * self.common.hands)
+
+    def gain(self) -> float:
+        return math.pow(10, (60 - self._attenuator.position) * self._law / 20) * self.feed.on
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return {"reflection": abs(self.device), "vswr": vswr_of(self.device)}

@@ -1,0 +1,58 @@
+"""A long, low-loss sample in the 14 mm line, backed by a short."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.sim_backends.benches.materials.coaxial_holder import CoaxialHolder, HolderEffects
+from nullpoint.sim_backends.physics.materials import constant_q, filled_coax
+from nullpoint.sim_backends.physics.sampling import Array, delayed
+from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT
+
+
+class LongSampleEffects(HolderEffects):
+    unknown = ("eps_real", "loss_tangent", "excitation", "pulse_width", "bandwidth")
+
+    eps_real: float = Field(2.0, ge=1, le=100)
+    """The sample's ε' at 3 GHz."""
+    loss_tangent: float = Field(1e-3, ge=0, le=0.1)
+    """The same at all frequencies."""
+
+
+class LongSampleBench(CoaxialHolder):
+    name = "long-sample-loss"
+    effects_type = LongSampleEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        effects = stage.effects
+        assert isinstance(effects, LongSampleEffects)
+        self._material = constant_q(effects.eps_real, effects.loss_tangent)
+        self._length = settings["length"] + self.geometry_error("length", settings["length_limit"])
+        self._offset = self.geometry_error("position", settings["position_limit"])
+        resistance = 1 + self.geometry_error("surface", settings["conductor_loss_limit"])
+        self._conductivity = settings["conductivity"] / resistance**2
+
+    def contents(self, hertz: Array, channel: int) -> tuple[Array, Array]:
+        reflected = self.shorted(hertz)
+        if self.holder.position == "sample":
+            inner, outer = self.settings["inner_diameter"] / 2, self.settings["outer_diameter"] / 2
+            s11, s21 = filled_coax(
+                hertz, self._material, self._length, (inner, inner, outer, outer), self._conductivity
+            )
+            reflected = (s11 - s21**2 / (1 + s11)) * delayed(hertz, 2 * self._offset / LIGHT)
+        return 0 * hertz if reflected is None else reflected, 0 * hertz
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        hertz = np.arange(1, round(20e9 * settings["window"]) + 1) / settings["window"]
+        eps = self._material(hertz)[0]
+        values = {
+            "frequency": hertz,
+            "eps_real": eps.real,
+            "eps_loss": -eps.imag,
+            "loss_tangent": -eps.imag / eps.real,
+        }
+        return {name: array.tolist() for name, array in values.items()}

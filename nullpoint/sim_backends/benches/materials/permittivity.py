@@ -1,0 +1,109 @@
+"""Ring-shaped samples in the 14 mm line, in the through or the folded layout."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.models import Listed
+from nullpoint.sim_backends.benches.materials.coaxial_holder import CoaxialHolder, HolderEffects
+from nullpoint.sim_backends.physics.materials import MATERIALS, Material, filled_coax
+from nullpoint.sim_backends.physics.sampling import Array, delayed
+from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT
+
+END_LINE = 5e-9
+
+
+class PermittivityEffects(HolderEffects):
+    unknown = (
+        "material",
+        "eps_real",
+        "eps_loss",
+        "mu_real",
+        "mu_loss",
+        "excitation",
+        "pulse_width",
+        "bandwidth",
+    )
+
+    material: Annotated[list[Literal["teflon", "nylon", "debye", "ferrite"]], Listed] = Field(
+        ["teflon"], min_length=1
+    )
+    """teflon, nylon, debye (a lossy dielectric) or ferrite; or one for each sample."""
+    eps_real: float | None = Field(None, ge=1, le=100)
+    """In place of a material: a constant ε'. Constant loss is not quite causal."""
+    eps_loss: float = Field(0.0, ge=0, le=100)
+    """With eps_real: ε''."""
+    mu_real: float = Field(1.0, gt=0, le=100)
+    """With eps_real: μ'."""
+    mu_loss: float = Field(0.0, ge=0, le=100)
+    """With eps_real: μ''."""
+
+
+class PermittivityBench(CoaxialHolder):
+    name = "permittivity"
+    effects_type = PermittivityEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        self._lengths = {
+            f"sample_{n}": length
+            for n, length in enumerate([settings["length"], *settings["more_lengths"]], 1)
+        }
+        self._materials = {name: self._material(index) for index, name in enumerate(self._lengths)}
+        standard = settings["standard_permittivity"] + self.geometry_error(
+            "standard", settings["standard_limit"]
+        )
+        self._materials["standard"] = lambda hertz: (standard + 0 * hertz, 1 + 0 * hertz)
+        self._lengths["standard"] = settings["standard_length"]
+        self._built = {name: self._build(name) for name in self._lengths}
+
+    def _material(self, index: int) -> Material:
+        effects = self.stage.effects
+        assert isinstance(effects, PermittivityEffects)
+        if effects.eps_real is None:
+            return MATERIALS[effects.material[min(index, len(effects.material) - 1)]]
+        eps, mu = complex(effects.eps_real, -effects.eps_loss), complex(effects.mu_real, -effects.mu_loss)
+        return lambda hertz: (eps + 0 * hertz, mu + 0 * hertz)
+
+    def _build(self, name: str) -> tuple[float, float, tuple[float, ...]]:
+        """Its true length, position and radii."""
+        settings = self.settings
+        inner, outer = settings["inner_diameter"] / 2, settings["outer_diameter"] / 2
+        gaps = [settings[key] for key in ("air_gap", "outer_air_gap")] if name != "standard" else [0, 0]
+        gaps = [
+            gap and gap + self.geometry_error(f"{name} gap {n}", settings["air_gap_limit"])
+            for n, gap in enumerate(gaps)
+        ]
+        length = self._lengths[name] + self.geometry_error(f"{name} length", settings["length_limit"])
+        position = self.geometry_error(f"{name} position", settings["position_limit"])
+        return length, position, (inner, inner + gaps[0], outer - gaps[1], outer)
+
+    def contents(self, hertz: Array, channel: int) -> tuple[Array, Array]:
+        reflected, passed, position = self.shorted(hertz), 0 * hertz, self.holder.position
+        if position in self._built:
+            length, offset, radii = self._built[position]
+            s11, s21 = filled_coax(hertz, self._materials[position], length, radii)
+            reflected, passed = (
+                s11 * delayed(hertz, 2 * offset / LIGHT),
+                s21 * delayed(hertz, -length / LIGHT),
+            )
+        elif reflected is None:
+            reflected, passed = 0 * hertz, 0 * hertz + (position == "empty")
+        if self.settings["layout"] == "through":
+            return reflected, passed * (channel == 2)
+        # The end line's short sends it back through the sample. Later round trips miss both windows.
+        return reflected - passed**2 * delayed(hertz, 2 * END_LINE) * (channel == 1), 0 * hertz
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        hertz = np.arange(1, round(20e9 * settings["window"]) + 1) / settings["window"]
+        truth = {"frequency": hertz.tolist()}
+        for index in range(1 if settings["merge"] else 1 + len(settings["more_lengths"])):
+            eps, mu = self._material(index)(hertz)
+            parts = {"eps_real": eps.real, "eps_loss": -eps.imag, "mu_real": mu.real, "mu_loss": -mu.imag}
+            if not settings["magnetic"]:
+                del parts["mu_real"], parts["mu_loss"]
+            truth |= {name + f"_{index + 1}" * bool(index): values.tolist() for name, values in parts.items()}
+        return truth

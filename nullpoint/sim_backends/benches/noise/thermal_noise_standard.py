@@ -1,0 +1,73 @@
+"""A load in an oven, behind a guide that cools toward its flange."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from nullpoint.instruments.operator import Request
+from nullpoint.models import Kelvins, KelvinSpan
+from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects
+from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import ICE, LIGHT, MU_0
+
+WIDTH, HEIGHT = 0.02286, 0.01016
+# µΩ cm, as parabolas in °C.
+RESISTIVITY = {"gold": (2.19, 7.4e-3, 2.9e-6), "platinum-rhodium": (19.0, 0.0296, -2.75e-6)}
+
+
+class OvenEffects(NullEffects):
+    unknown = ("oven",)
+
+    oven: Kelvins = Field(1243.15, gt=400, le=1350)
+    """Where it settles."""
+    warm_up: KelvinSpan = Field(30.0, ge=0, le=250)
+    """How far below that it starts."""
+
+
+class OvenBench(NullBench):
+    name = "thermal-noise-standard"
+    effects_type = OvenEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, OvenEffects)
+        self._made, self._probe = stage.effects, self.knob("probe", 0.2)
+        self._gain = 1 + self.error("thermocouple", settings["thermocouple_limit"])
+
+    def _wall(self, share: float) -> float:
+        fall = min(max((share - 2 / 11) / (7 / 11), 0), 1)
+        return self._made.oven - (self._made.oven - ICE - 30) * fall**2 * (3 - 2 * fall)
+
+    def perform(self, request: Request) -> tuple[float, float]:
+        if request.action not in ("load", "probe"):
+            return super().perform(request)
+        kelvin = self._wall(
+            self._probe.position / 1000 / self.settings["length"] if request.action == "probe" else 0
+        )
+        kelvin -= (
+            self._made.warm_up
+            * math.exp(-self.stage.clock.now() / 900)
+            * (kelvin - ICE)
+            / (self._made.oven - ICE)
+        )
+        return ICE + (kelvin - ICE) * self._gain + self.noise(0.1).real, 15
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        kelvin = self._made.oven + self.error("gradient", settings["gradient_limit"])
+        rough, cutoff = (
+            1 + self.error("loss", settings["loss_limit"]),
+            (LIGHT / (2 * WIDTH * settings["frequency"])) ** 2,
+        )
+        for n in range(200):
+            wall = self._wall((n + 0.5) / 200)
+            resistivity = 1e-8 * sum(
+                c * (wall - ICE) ** power for power, c in enumerate(RESISTIVITY[settings["wall"]])
+            )
+            surface = math.sqrt(math.pi * settings["frequency"] * MU_0 * resistivity)
+            alpha = (
+                surface * (1 + 2 * HEIGHT / WIDTH * cutoff) / (MU_0 * LIGHT * HEIGHT * math.sqrt(1 - cutoff))
+            )
+            kelvin -= 2 * alpha * rough * settings["length"] / 200 * (kelvin - wall)
+        return {"noise_temperature": kelvin}

@@ -1,0 +1,72 @@
+"""A switched noise source, an amplifier and a total-power receiver."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from nullpoint.models import Decibels, Kelvins
+from nullpoint.sim_backends.benches.noise.receiver import NoiseBench, ReceiverEffects
+from nullpoint.sim_backends.parts import DcFeed, Selector, Terminals
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class AmplifierEffects(ReceiverEffects):
+    unknown = ("noise_temperature", "gain", "receiver")
+
+    noise_temperature: Kelvins = Field(450.0, ge=0)
+    """The device's."""
+    gain: Decibels = 15.0
+    """The device's."""
+    receiver: Kelvins = Field(1200.0, ge=0)
+    """The receiver's noise temperature."""
+
+
+class YFactorBench(NoiseBench):
+    name = "y-factor-noise-figure"
+    effects_type = AmplifierEffects
+    usual: ClassVar = {"supply": {"max_voltage": "30 V", "max_current": "0.1 A"}}
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, AmplifierEffects)
+        self._made, excess, size = stage.effects, 290 * 10 ** (settings["enr"] / 10), self.common.mismatch
+        self._kelvin = [
+            settings["ambient"] + self.error("ambient", settings["ambient_limit"]),
+            self.standard(290 + excess, excess * (10 ** (settings["enr_limit"] / 10) - 1)),
+        ]
+        self._sources = [
+            self.somewhere(f"source {on}", size * settings["source_reflection"]) for on in (0, 1)
+        ]
+        self._ports = [self.somewhere(f"port {n}", size * settings["device_reflection"]) for n in range(3)]
+        self._bend = self.error("detector", settings["linearity"])
+        self._supply, self._path = DcFeed(), Selector(seconds_by_hand=30)
+        self.parts |= {
+            "supply": self._supply,
+            "insertion_point": self._path,
+            "detector": Terminals(self._output),
+        }
+
+    def _output(self, time: float) -> float:
+        made, on, (into, out, receiver) = self._made, self._supply.on, self._ports
+        gain = 10 ** (made.gain / 10)
+        kelvin = (
+            self._kelvin[on]
+            / abs(1 - self._sources[on] * (into if self._path.position == "device" else receiver)) ** 2
+        )
+        if self._path.position == "device":
+            kelvin = gain * (kelvin + made.noise_temperature) / abs(1 - out * receiver) ** 2
+        level = (kelvin + made.receiver) / (
+            max(gain, 1) * (self._kelvin[1] + made.noise_temperature) + made.receiver
+        )
+        volts = level * (1 + self._bend * level) * self.gain(time) * (1 + self.noise(7e-4).real)
+        return float(2e-4 + volts * (self._path.position != "zero"))
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        kelvin = self._made.noise_temperature
+        return {
+            "noise_temperature": kelvin,
+            "noise_figure": 10 * math.log10(1 + kelvin / 290),
+            "gain": self._made.gain,
+        }

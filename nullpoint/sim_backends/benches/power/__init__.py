@@ -1,0 +1,1 @@
+"""The simulated benches that measure CW power."""

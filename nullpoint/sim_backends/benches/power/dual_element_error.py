@@ -1,0 +1,59 @@
+"""Two unequal thermistor beads, with a dial that sets how they share their resistance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from nullpoint.instruments.operator import Request
+from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects, bridge
+from nullpoint.sim_backends.physics.thermistor import DualElement, Thermistor
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class DualElementEffects(PowerEffects):
+    unknown = ("inequality",)
+
+    inequality: float = Field(1.0, ge=0, le=2)
+    """Scales the difference between the beads: 800 and 700 Ω cold, 0.20 and 0.18 mW/K."""
+    dial: float = Field(0.002, ge=0, le=1)
+    """How closely a person sets the dial, in Ω rms."""
+
+
+class DualElementBench(PowerBench):
+    name = "dual-element-error"
+    effects_type = DualElementEffects
+    usual = bridge("power_meter")
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, DualElementEffects)
+        self._scatter, size = stage.effects.dial, stage.effects.inequality
+        a, b = (
+            Thermistor(750 + sign * 50 * size, 3000, (0.19 + sign * 0.01 * size) * 1e-3, 298.15)
+            for sign in (1, -1)
+        )
+        self.pair = DualElement(a, b, 298.15)
+        self._dial, self._rf, self._shift = self.pair.split(0), 0.0, 0.0
+        part = self.add_mount("power_meter").part
+        heating = part.substituted
+        part.substituted = lambda time: heating(time) + self._shift
+
+    def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
+        self._rf = watts
+        return {"power_meter": watts}
+
+    def perform(self, request: Request) -> tuple[float, float]:
+        if request.action != "equalise":
+            return super().perform(request)
+        self._dial = self.pair.split(self._rf * self.feed.on) + self.random.gauss(0, self._scatter)
+        self._shift = self.pair.substituted(0, self._dial)
+        return 0, 15
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        if self.feed.watts < 1e-9:
+            return {}
+        # The source was last set to the highest level, which shows its error.
+        levels = [level * self.feed.watts / max(settings["power"]) for level in sorted(settings["power"])]
+        errors = [self.pair.substituted(watts, self.pair.split(watts)) / watts - 1 for watts in levels]
+        return {"power": sorted(settings["power"]), "error": errors}

@@ -1,0 +1,42 @@
+"""What the power benches with a tuner and a sliding short share."""
+
+import cmath
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from nullpoint.instruments.operator import Request
+from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
+from nullpoint.sim_backends.parts import Selector
+from nullpoint.sim_backends.physics.networks import Tuner
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class TunedEffects(PowerEffects):
+    tuning: float = Field(1.0, ge=0, le=10)
+    """Scales what the tuners leave undone."""
+
+
+class SlidingShortBench(PowerBench):
+    """Its test port takes a short, which a person slides, and its tuner is set for the least ripple."""
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, TunedEffects)
+        self.tuning = stage.effects.tuning
+        self.port = self.parts["test_port"] = Selector(self.reconnect, seconds_by_hand=45)
+        self.tuner = Tuner(stage.dice.noise("tuner"), 0.02 * self.tuning, 3e-4 * self.tuning)
+        self.short = -(settings["short_reflection"] + self.error("short", settings["short_limit"]))
+        self.slid = 1 + 0j
+
+    def perform(self, request: Request) -> tuple[float, float]:
+        if request.action == "slide":
+            self.slid = cmath.exp(-1j * math.tau * float(request.value or 0))
+        elif request.action == "tune":
+            self.tuner.adjust()
+        else:
+            return super().perform(request)
+        self.drive()
+        return 0, 6 if request.action == "slide" else 90

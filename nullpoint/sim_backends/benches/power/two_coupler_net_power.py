@@ -1,0 +1,55 @@
+"""Two couplers and a tuner, with a sliding short, a standard or a load on their test port."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from nullpoint.sim_backends.benches.power.sliding_short import SlidingShortBench, TunedEffects
+from nullpoint.sim_backends.benches.shared.power_bench import bridge
+from nullpoint.sim_backends.physics.networks import Reflectometer, any_phase
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class NetPowerEffects(TunedEffects):
+    unknown = ("load_reflection",)
+
+    load_reflection: float = Field(0.3, ge=0, lt=0.99)
+    """The load's, at a hidden phase."""
+
+
+class NetPowerBench(SlidingShortBench):
+    name = "two-coupler-net-power"
+    effects_type = NetPowerEffects
+    usual = bridge("standard_meter")
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, NetPowerEffects)
+        for role in ("forward_meter", "reverse_meter"):
+            self.add_mount(role)
+        self.add_mount("standard_meter", linearity=settings["linearity"])
+        hidden = stage.dice.hidden("junction")
+        self._load = any_phase(hidden, stage.effects.load_reflection)
+        self._source_match = any_phase(hidden, 0.01 * self.effects.mismatch)
+
+    def _waves(self, load: complex) -> tuple[complex, complex]:
+        return Reflectometer(self._source_match.conjugate() + self.tuner.residual, self._source_match).waves(
+            load
+        )
+
+    def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
+        standard = self.reflection("standard_reflection", hertz, scaled=False)
+        loads = {"short": self.short * self.slid, "standard": standard, "load": self._load}
+        reverse, forward = self._waves(loads.get(self.port.position or "", 1.0))
+        absorbed = {"forward_meter": 0.1 * watts, "reverse_meter": 0.12 * watts * abs(reverse) ** 2}
+        if self.port.position == "standard":
+            absorbed["standard_meter"] = (
+                self.standard_factor(hertz) * watts * abs(forward) ** 2 * self.joint_loss
+            )
+        return absorbed
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            "net_power": self.feed.watts * abs(self._waves(self._load)[1]) ** 2 * (1 - abs(self._load) ** 2)
+        }

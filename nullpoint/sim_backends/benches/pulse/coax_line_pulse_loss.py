@@ -1,0 +1,92 @@
+"""A long coaxial line, from its dimensions and materials."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.models import Metres, Seconds
+from nullpoint.sim_backends.benches.shared.step_bench import Array, StepBench, StepEffects
+from nullpoint.sim_backends.parts import Selector
+from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT, MU_0
+
+
+class LineEffects(StepEffects):
+    unknown = (
+        *StepEffects.unknown,
+        "inner_diameter",
+        "outer_diameter",
+        "conductivity",
+        "permittivity",
+        "loss_tangent",
+    )
+
+    system_rise_time: Seconds = Field(100e-12, ge=5e-12)
+    """Of the generator and the sampler together."""
+    inner_diameter: Metres = Field(0.92e-3, gt=0)
+    """Of the centre conductor."""
+    outer_diameter: Metres = Field(3.08e-3, gt=0)
+    """Of the dielectric."""
+    conductivity: float = Field(5.8e7, gt=0)
+    """Of both conductors, in S/m."""
+    permittivity: float = Field(2.1, ge=1)
+    """Of the dielectric, at 1 GHz."""
+    loss_tangent: float = Field(2e-4, ge=0)
+    """Of the dielectric."""
+
+
+def line(s: Array, made: LineEffects, length: float) -> tuple[Array, Array]:
+    """γ l, and the characteristic impedance."""
+    shape = math.log(made.outer_diameter / made.inner_diameter)
+    skin = (
+        np.sqrt(s * MU_0 / made.conductivity) / math.pi * (1 / made.inner_diameter + 1 / made.outer_diameter)
+    )
+    series = s * MU_0 / math.tau * shape + skin
+    permittivity = made.permittivity * (s / (math.tau * 1e9)) ** (-2 / math.pi * made.loss_tangent)
+    shunt = s * math.tau * permittivity / (MU_0 * LIGHT**2 * shape)
+    impedance = np.sqrt(series / shunt)
+    return shunt * impedance * length, impedance
+
+
+class LineBench(StepBench):
+    name = "coax-line-pulse-loss"
+    effects_type = LineEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, LineEffects)
+        self._made, self._delay = (
+            stage.effects,
+            settings["length"] * math.sqrt(stage.effects.permittivity) / LIGHT,
+        )
+        self._port = self.parts["insertion_point"] = Selector(seconds_by_hand=30)
+
+    def delay(self) -> float:
+        return float(self._delay - 0.5e-9) * (self._port.position == "line")
+
+    def network(self, s: Array) -> Array:
+        return self._passed(s, self.delay()) if self._port.position == "line" else 1
+
+    def _passed(self, s: Array, sooner: float) -> Array:
+        """The first pass: echoes come two delays later, beyond the window."""
+        propagation, impedance = line(s, self._made, self.settings["length"])
+        return 200 * impedance / (impedance + 50) ** 2 * np.exp(s * sooner - propagation)
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        made, hertz = self._made, np.array(settings["frequency"])
+        ohms = 59.9585 * math.log(made.outer_diameter / made.inner_diameter) / math.sqrt(made.permittivity)
+        b = (
+            settings["length"]
+            * math.sqrt(MU_0 / made.conductivity)
+            * (1 / made.inner_diameter + 1 / made.outer_diameter)
+            / (math.tau * ohms)
+        )
+        return {
+            "frequency": hertz.tolist(),
+            "loss": (-20 * np.log10(abs(self._passed(1j * math.tau * hertz, 0)))).tolist(),
+            "delay": self._delay,
+            "half_time": (b / 2 / 0.4769363) ** 2,
+        }

@@ -1,0 +1,55 @@
+"""What the peak-power benches share: pulsed RF, a coupler, a thermal meter and a counter."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from nullpoint.models import Hertz, Seconds, Volts
+from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
+from nullpoint.sim_backends.parts import Ticks
+from nullpoint.sim_backends.physics.networks import any_phase
+from nullpoint.sim_backends.physics.noise import Wander
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class PulsedEffects(PowerEffects):
+    unknown = ("rate", "level", "width", "edges")
+
+    rate: Hertz = Field(1e3, gt=0)
+    """Of the pulses."""
+    level: float = Field(0.93, ge=0)
+    """The true peak power, as a share of what is expected."""
+    width: Seconds = Field(2e-6, gt=0)
+    """At half power, where the settings do not say."""
+    edges: float = Field(0.1, gt=0, le=1)
+    """Each edge's share of the width."""
+    rate_drift: float = Field(2e-3, ge=0, lt=0.1)
+    """How the rate wanders, rms."""
+    detector_noise: Volts = Field(1e-3, ge=0)
+    """Of one sample of the envelope, rms."""
+    compression: float = Field(0.1, ge=0, le=5)
+    """How far the averaging detector is from square law at 10 mW."""
+
+
+class PulsedBench(PowerBench):
+    effects_type = PulsedEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, PulsedEffects)
+        self.pulses, self.peak = stage.effects, settings["power"] * stage.effects.level
+        self._drift = Wander(stage.dice.hidden("rate"), (3000, 9000), rms=stage.effects.rate_drift)
+        reflection = self.effects.mismatch * (settings["vswr"] - 1) / (settings["vswr"] + 1)
+        self.coupled = self.peak * 10 ** (
+            -(settings["coupling"] + self.error("coupler", settings["coupling_limit"])) / 10
+        )
+        self.coupled /= abs(1 - any_phase(stage.dice.hidden("mismatch"), reflection**2)) ** 2
+        self.add_mount("power_meter")
+        self.parts["counter"] = Ticks(self.rate)
+
+    def rate(self, time: float) -> float:
+        return self.pulses.rate * (1 + self._drift(time))
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return {"peak_power": self.peak}

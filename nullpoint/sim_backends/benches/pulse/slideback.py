@@ -1,0 +1,66 @@
+"""A slideback voltmeter: a diode with its bias, and a scope across the resistor between them."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from nullpoint.models import Volts
+from nullpoint.sim_backends.parts import DcFeed, Terminals
+from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+
+SENSE_OHMS = 50.0
+SATURATION = 0.8e-6
+SLOPE = 1.235 * 0.02585
+
+
+def diode_volts(amperes: float) -> float:
+    """A 1N270."""
+    return SLOPE * math.log1p(amperes / SATURATION)
+
+
+class DiodeEffects(Effects):
+    scope_noise: Volts = Field(20e-6, ge=0)
+    """In judging the current pulse's height, rms."""
+    diode_wander: float = Field(1.0, ge=0, le=10)
+    """Scales the diode's offset from temperature, which is within offset_limit."""
+
+
+class SlidebackBench(World):
+    usual: ClassVar[Mapping[str, Mapping[str, Any]]] = {"bias": {"max_voltage": "100 V"}}
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, DiodeEffects)
+        self._noise, self._random = stage.effects.scope_noise, stage.dice.noise("scope")
+        limit = settings["offset_limit"] * stage.effects.diode_wander
+        # The settings say which diode it is.
+        self._shift = (
+            settings["offset"] - diode_volts(settings["threshold"] / SENSE_OHMS) - settings["threshold"]
+        )
+        self._shift += stage.dice.hidden("diode").uniform(-limit, limit)
+        self.highest_bias, self._bias = 0.0, DcFeed(self._note_bias)
+        self.parts = {
+            "bias": self._bias,
+            "voltmeter": Terminals(lambda time: self._bias.level * self._bias.on),
+            "current_pulse_height": Terminals(self._height),
+        }
+
+    def _note_bias(self) -> None:
+        self.highest_bias = max(self.highest_bias, self._bias.level * self._bias.on)
+
+    @abstractmethod
+    def peak(self) -> float:
+        """The true height of the pulses at the diode."""
+
+    def _height(self, time: float) -> float:
+        excess = self.peak() - self._bias.level * self._bias.on - self._shift
+        low, high = 0.0, max(excess, 0.0)
+        for _ in range(50):
+            height = (low + high) / 2
+            low, high = (
+                (low, height) if height + diode_volts(height / SENSE_OHMS) > excess else (height, high)
+            )
+        return low + self._random.gauss(0, self._noise)

@@ -1,0 +1,67 @@
+"""A device between a step generator and a sampling scope, with a dc source and a line stretcher."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.models import Seconds
+from nullpoint.sim_backends.benches.shared.step_bench import Array, StepBench, StepEffects
+from nullpoint.sim_backends.parts import DcFeed, Selector
+from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import GAUSSIAN_RISE, LIGHT
+
+RINGING_RISE = 1.463553
+"""The 10-90 % time of a second-order step with a damping of 0.4, in units of 1/ω₀."""
+
+
+class DeviceEffects(StepEffects):
+    unknown = (*StepEffects.unknown, "rise_time", "edge", "gain")
+
+    rise_time: Seconds = Field(20e-12, gt=0)
+    """The device's."""
+    edge: Literal["gaussian", "single-pole", "ringing"] = "gaussian"
+    """Its shape: gaussian, single-pole or ringing."""
+    gain: float = Field(0.9, gt=0)
+    """The device's, at dc."""
+
+
+class RiseTimeBench(StepBench):
+    name = "step-response-rise-time"
+    effects_type = DeviceEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        assert isinstance(stage.effects, DeviceEffects)
+        self._device, self._dc, self._port, self._stretcher = (
+            stage.effects,
+            DcFeed(),
+            Selector(seconds_by_hand=30),
+            Selector(),
+        )
+        self._stretch = settings["stretch"] + stage.hidden_error("stretcher", settings["stretch_limit"])
+        self.parts |= {"supply": self._dc, "test_port": self._port, "stretcher": self._stretcher}
+
+    def signal(self, start: float, interval: float, points: int) -> Array:
+        if self._port.position == "dc":
+            return np.full(points, self._dc.level * self._dc.on, float)
+        return super().signal(start, interval, points)
+
+    def delay(self) -> float:
+        return float(1.000325 * self._stretch / LIGHT * (self._stretcher.position == "short"))
+
+    def network(self, s: Array) -> Array:
+        if self._port.position != "device":
+            return 1
+        x = s * self._device.rise_time
+        shapes = {
+            "gaussian": lambda: np.exp(0.5 * (x / GAUSSIAN_RISE) ** 2),
+            "single-pole": lambda: 1 / (1 + x / math.log(9)),
+            "ringing": lambda: 1 / (1 + 0.8 * x / RINGING_RISE + (x / RINGING_RISE) ** 2),
+        }
+        return self._device.gain * shapes[self._device.edge]() * np.exp(-2.5 * x)
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return {"rise_time": self._device.rise_time, "amplitude": self._device.gain * self.step.height}

@@ -1,0 +1,1 @@
+"""What the simulated benches of several fields share."""
