@@ -1,14 +1,13 @@
 """Dielectric and magnetic materials, and a length of line filled with one. Time goes as exp(+jωt)."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
+from nullpoint.sim_backends.physics.arrays import Reals, Response
 from nullpoint.units import LIGHT, MU_0
 
-Array = Any
-Material = Callable[[Array], tuple[Array, Array]]
+Material = Callable[[Reals], tuple[Response, Response]]
 """Relative permittivity and permeability at each frequency."""
 EPS_0 = 1 / (MU_0 * LIGHT**2)
 
@@ -22,8 +21,9 @@ def constant_q(permittivity: float, loss_tangent: float) -> Material:
     )
 
 
-def debye(hertz: Array, static: float, optical: float, relaxation: float) -> Array:
-    return optical + (static - optical) / (1 + 1j * hertz / relaxation)
+def debye(hertz: Reals, static: float, optical: float, relaxation: float) -> Response:
+    relative: Response = optical + (static - optical) / (1 + 1j * hertz / relaxation)
+    return relative
 
 
 MATERIALS: dict[str, Material] = {
@@ -35,12 +35,12 @@ MATERIALS: dict[str, Material] = {
 
 
 def filled_coax(
-    hertz: Array,
+    hertz: Reals,
     material: Material,
     length: float,
     radii: tuple[float, ...],
     conductivity: float | None = None,
-) -> tuple[Array, Array]:
+) -> tuple[Response, Response]:
     """S11 and S21 against the empty line, from the telegrapher's equations.
 
     `radii` are those of the inner conductor, the sample's bore, the sample's rim, and the outer conductor.

@@ -2,29 +2,28 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
+from nullpoint.sim_backends.physics.arrays import Complexes, Reals, Response
 from nullpoint.sim_backends.physics.noise import Dice, Wander
 from nullpoint.units import GAUSSIAN_RISE
 
-Array = Any
 EARLIEST = 20e-9
 """Nothing has happened before this time after the trigger."""
 
 
-def gaussian(hertz: Array, rise_time: float) -> Array:
+def gaussian(hertz: Reals, rise_time: float) -> Reals:
     """The response whose step has this 10-90 % rise time."""
     return np.exp(-0.5 * (2 * np.pi * hertz * rise_time / GAUSSIAN_RISE) ** 2)
 
 
-def delayed(hertz: Array, seconds: float) -> Array:
+def delayed(hertz: Reals, seconds: float) -> Response:
     return np.exp(-2j * np.pi * hertz * seconds)
 
 
 def waveform(
-    spectrum: Callable[[Array], Array],
+    spectrum: Callable[[Reals], Response],
     top: float,
     start: float,
     interval: float,
@@ -32,7 +31,7 @@ def waveform(
     *,
     step: bool,
     memory: float,
-) -> Array:
+) -> Reals:
     """Samples of the signal with this Fourier transform, which is nil above `top`; with `step`, of its integral.
 
     The signal must have died away `memory` seconds after the window ends.
@@ -47,6 +46,7 @@ def waveform(
     hertz = hertz[: np.searchsorted(hertz, top)]
     hertz[0] = 1.0  # dc, without dividing by zero
     values = spectrum(hertz) * delayed(hertz, lead * tick - start)
+    record: Reals
     if step:
         ramp = values[0].real * np.arange(count) / count
         values[0] = 0
@@ -84,13 +84,13 @@ class Sampler:
 
     def scan(
         self,
-        signal: Callable[[float], Array],
+        signal: Callable[[float], Reals],
         channel: int,
         start: float,
         interval: float,
         averages: int,
         now: float,
-    ) -> Array:
+    ) -> Reals:
         """`signal` gives the clean samples from a start time, already smoothed by `blur`."""
         random = self._random
         delay = self._delay(now) + random.normal(0, self._time_scatter)
@@ -104,14 +104,14 @@ class Sampler:
         volts += random.normal(0, np.sqrt(variance))
         return np.rint(volts / self._adc_step) * self._adc_step if self._adc_step else volts
 
-    def blur(self, hertz: Array) -> Array:
+    def blur(self, hertz: Reals) -> Reals:
         """Averaged over many triggers, jitter is a low-pass filter."""
         return gaussian(hertz, GAUSSIAN_RISE * self._jitter)
 
 
 def step_through(
-    transfer: Callable[[Array], Array], rise_time: float, start: float, interval: float, points: int
-) -> Array:
+    transfer: Callable[[Complexes], Response], rise_time: float, start: float, interval: float, points: int
+) -> Reals:
     """Samples of a Gaussian unit step at time zero, through a causal network given as a function of s."""
     from scipy import fft
 
@@ -126,4 +126,5 @@ def step_through(
         fft.irfft(transfer(s) * np.exp(0.5 * (s * sigma) ** 2 + s * (start - lead * tick)) / s, count) / tick
     )
     at = lead + finer * np.arange(points)
-    return record[at] * np.exp(damping * tick * at)
+    volts: Reals = record[at] * np.exp(damping * tick * at)
+    return volts

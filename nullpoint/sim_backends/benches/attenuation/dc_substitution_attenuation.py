@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
 from nullpoint.models import Decibels, DecibelsPerHour
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, PowerBench, bridge
 from nullpoint.sim_backends.parts import Pad, Selector
 from nullpoint.sim_backends.physics.networks import TwoPort, any_phase, reflection_within
@@ -27,54 +28,63 @@ class AttenuationEffects(MonitoredEffects):
     """Of the attenuator's or the switch's contacts, rms."""
 
 
-class AttenuationBench(PowerBench):
+class AttenuationApparatus(Apparatus):
+    linearity: float
+    vswr: float
+    device_vswr: float
+    device: Literal["attenuator", "switch"]
+    steps: list[float]
+    frequency: list[float]
+
+
+class AttenuationBench(PowerBench[AttenuationApparatus, AttenuationEffects]):
     name = "dc-substitution-attenuation"
+    apparatus_type = AttenuationApparatus
     effects_type = AttenuationEffects
     usual: ClassVar = bridge("power_meter") | {"attenuator": {"sections": [1, 2, 4, 4]}}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, AttenuationEffects)
-        self._effects = stage.effects
         self.add_mount("monitor")
-        self.add_mount("power_meter", linearity=settings["linearity"])
+        self.add_mount("power_meter", linearity=self.apparatus.linearity)
         self._pad = self.parts["attenuator"] = Pad(self._move)
         self._switch_part = self.parts["insertion_point"] = Selector(self._move, seconds_by_hand=45)
-        self._drift = Wander(stage.dice.hidden("drift"), (18000, 40000), rms_rate=self._effects.drift / 3600)
+        self._drift = Wander(stage.dice.hidden("drift"), (18000, 40000), rms_rate=self.effects.drift / 3600)
         self._contact = 0.0
+        self._delivered: dict[tuple[float, float], float] = {}
 
     def _move(self) -> None:
-        self._contact = self.random.gauss(0, self._effects.repeatability)
+        self._contact = self.random.gauss(0, self.effects.repeatability)
         self.drive()
 
     def _loss(self, nominal: float, hertz: float) -> float:
-        return nominal * (1 + self._effects.step_error * math.sqrt(hertz / 10e9))
+        return nominal * (1 + self.effects.step_error * math.sqrt(hertz / 10e9))
 
     def _transmitted(self, loss: float, hertz: float) -> float:
-        if (key := (f"through {loss}", hertz)) not in self._known:
-            scale, settings, hidden = self.effects.mismatch, self.settings, self.stage.dice.hidden
+        if (key := (loss, hertz)) not in self._delivered:
+            scale, hidden = self.effects.mismatch, self.stage.dice.hidden
             ends, state = hidden(f"ends {hertz:.0f}"), hidden(f"state {loss} {hertz:.0f}")
-            source, load = (scale * reflection_within(ends, settings["vswr"]) for _ in range(2))
-            s11, s22 = (scale * reflection_within(state, settings["device_vswr"]) for _ in range(2))
-            self._known[key] = TwoPort(s11, any_phase(state, 10 ** (-loss / 20)), s22).delivered(source, load)
-        return float(self._known[key])
+            source, load = (scale * reflection_within(ends, self.apparatus.vswr) for _ in range(2))
+            s11, s22 = (scale * reflection_within(state, self.apparatus.device_vswr) for _ in range(2))
+            self._delivered[key] = TwoPort(s11, any_phase(state, 10 ** (-loss / 20)), s22).delivered(
+                source, load
+            )
+        return self._delivered[key]
 
     def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
         loss = self._loss(self._pad.decibels, hertz)
         if self._switch_part.position == "unknown":
-            loss += self._effects.loss
+            loss += self.effects.loss
         extra = self._contact + self._drift(self.stage.clock.now())
         return {
             "monitor": 0.3 * watts,
             "power_meter": watts * self._transmitted(loss, hertz) * 10 ** (-extra / 10),
         }
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        switched = settings["device"] == "switch"
+    def true_values(self, apparatus: AttenuationApparatus) -> dict[str, Any]:
+        switched = apparatus.device == "switch"
         points = [
-            (hertz, step)
-            for step in ([0] if switched else settings["steps"])
-            for hertz in settings["frequency"]
+            (hertz, step) for step in ([0] if switched else apparatus.steps) for hertz in apparatus.frequency
         ]
-        losses = [self._effects.loss if switched else self._loss(step, hertz) for hertz, step in points]
+        losses = [self.effects.loss if switched else self._loss(step, hertz) for hertz, step in points]
         return {"frequency": [hertz for hertz, _ in points], "attenuation": losses}

@@ -9,11 +9,12 @@ from pydantic import Field
 
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Decibels, DecibelsPerHour, Seconds, Volts
+from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import RfFeed, Selector, Tap, Terminals
 from nullpoint.sim_backends.physics.networks import TwoPort, reflection_within, vswr_of
 from nullpoint.sim_backends.physics.noise import Jitter, Lag, Wander
 from nullpoint.sim_backends.physics.thermistor import ROOM, CompensatedBridge, Thermistor
-from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 HOUR = 3600.0
 NOMINAL_POWER = 1.5e-3
@@ -89,8 +90,17 @@ class Meter:
         self._knob += (target + self._hand.gauss(0, self._bias_error / 3)) ** 2 - self.bias(time) ** 2
 
 
-class InsertionLossBench(World):
+class InsertionLossApparatus(Apparatus):
+    frequency: float
+    vswr: float
+    device_vswr: float
+    path_difference_u: float | None
+    path_difference: float
+
+
+class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
     name = "insertion-loss"
+    apparatus_type = InsertionLossApparatus
     effects_type = InsertionLossEffects
     usual: ClassVar = {
         "selector": {"channels": {"test_bias": 101, "reference_bias": 102, "null": 103, "supply": 104}}
@@ -107,9 +117,7 @@ class InsertionLossBench(World):
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        effects, hidden, noise = stage.effects, stage.dice.hidden, stage.dice.noise
-        assert isinstance(effects, InsertionLossEffects)
-        self._effects = effects
+        effects, hidden, noise = self.effects, stage.dice.hidden, stage.dice.noise
         self._hand, self._joints = noise("trims"), noise("joints")
         lagged = {
             role: bool(bench[role].options.get("keeps_zero")) for role in ("reference_bridge", "test_bridge")
@@ -126,13 +134,13 @@ class InsertionLossBench(World):
         self._padding = 0.03 + 6 * max(effects.drift - 0.0015, 0) + 3 * effects.jitter
         self._padding += 0.02 * max(effects.nonlinearity - 1, 0)
 
-        match = hidden(f"match {settings['frequency']}")
-        self._vswr = settings["vswr"]
+        match = hidden(f"match {self.apparatus.frequency}")
+        self._vswr = self.apparatus.vswr
         self._heads = [effects.mismatch * reflection_within(match, self._vswr) for _ in range(2)]
-        s11, s22 = (effects.mismatch * reflection_within(match, settings["device_vswr"]) for _ in range(2))
+        s11, s22 = (effects.mismatch * reflection_within(match, self.apparatus.device_vswr) for _ in range(2))
         self._unknown = TwoPort(s11, cmath.rect(10 ** (-effects.loss / 20), match.uniform(0, math.tau)), s22)
-        u_path = effects.instrument_error * (settings["path_difference_u"] or 0)
-        self._path_difference = settings["path_difference"] + match.gauss(0, u_path)
+        u_path = effects.instrument_error * (self.apparatus.path_difference_u or 0)
+        self._path_difference = self.apparatus.path_difference + match.gauss(0, u_path)
         self._transmitted = 0.0
 
         self._feed = RfFeed(self._heat)
@@ -147,11 +155,11 @@ class InsertionLossBench(World):
             "null_voltmeter": Terminals(self._comparator, self._comparator_resistance),
         }
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        return {"insertion_loss": self._effects.loss}
+    def true_values(self, apparatus: InsertionLossApparatus) -> dict[str, Any]:
+        return {"insertion_loss": self.effects.loss}
 
     def _connect(self) -> None:
-        effects, position = self._effects, self._insertion.position
+        effects, position = self.effects, self._insertion.position
         joint = self._joints.gauss(0, effects.flange_repeatability)
         if self.stage.faults.strikes("bad-joint"):
             joint += self._joints.uniform(0.001, 0.01)
@@ -201,7 +209,7 @@ class InsertionLossBench(World):
                 meter.trim(now, NOMINAL_BIAS if meter is self._test else self._test.bias(now))
                 return 0, 15
             case "lap", _:
-                creep = 1e-4 * self._effects.mismatch
+                creep = 1e-4 * self.effects.mismatch
                 self._heads = [
                     h + complex(self._hand.gauss(0, creep), self._hand.gauss(0, creep)) for h in self._heads
                 ]

@@ -5,22 +5,28 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from nullpoint.sim_backends.benches.attenuation.stepped import SteppedBench
+from nullpoint.sim_backends.benches.attenuation.stepped import LeakyApparatus, SteppedBench
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
 from nullpoint.sim_backends.parts import Phasor, Tap
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
-class SubcarrierBench(SteppedBench):
+class SubcarrierApparatus(LeakyApparatus):
+    phase_limit: float
+    diode_limit: float
+
+
+class SubcarrierBench(SteppedBench[SubcarrierApparatus]):
     name = "modulated-subcarrier"
+    apparatus_type = SubcarrierApparatus
     usual = stage_for("phase_shifter", -1, 361)
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        self._shifter, self._tap = self.knob("phase_shifter", 0.005, settings["phase_limit"], 2), Tap()
+        self._shifter, self._tap = self.knob("phase_shifter", 0.005, self.apparatus.phase_limit, 2), Tap()
         self._arms, self._bend = (
             self.somewhere("arms", 1),
-            self.error("diode", settings["diode_limit"] / 8.686),
+            self.error("diode", self.apparatus.diode_limit / 8.686),
         )
         self.parts |= {"divider": self._tap, "lock_in": Phasor(self._output)}
 

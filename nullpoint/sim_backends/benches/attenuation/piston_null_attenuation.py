@@ -5,24 +5,30 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from nullpoint.sim_backends.benches.attenuation.stepped import PISTON, SteppedBench
+from nullpoint.sim_backends.benches.attenuation.stepped import PISTON, SteppedApparatus, SteppedBench
+from nullpoint.sim_backends.benches.shared.null_bench import PistonApparatus
 from nullpoint.sim_backends.parts import Phasor, Selector
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
-class PistonBench(SteppedBench):
+class PistonNullApparatus(SteppedApparatus, PistonApparatus):
+    phase_limit: float
+
+
+class PistonBench(SteppedBench[PistonNullApparatus]):
     """The detector's reference follows the reference arm. The piston gives 1 V at 33 dB."""
 
     name = "piston-null-attenuation"
+    apparatus_type = PistonNullApparatus
     usual = PISTON
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self._piston, self._shifter = (
-            self.piston(),
-            self.knob("phase_shifter", 0.005, settings["phase_limit"], 2),
+            self.piston(self.apparatus),
+            self.knob("phase_shifter", 0.005, self.apparatus.phase_limit, 2),
         )
-        padded = 2 + max(settings["steps"]) + stage.dice.hidden("pads").uniform(-2, 2)
+        padded = 2 + max(self.apparatus.steps) + stage.dice.hidden("pads").uniform(-2, 2)
         self._reference, self._path = (
             self.somewhere("arms", 10 ** (-padded / 20)),
             Selector(seconds_by_hand=30),

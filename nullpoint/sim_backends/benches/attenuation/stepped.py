@@ -3,11 +3,12 @@
 import cmath
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import Field
 
-from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects, stage_for
+from nullpoint.sim_backends.benches.attenuation.ports import PortsApparatus, PortsBench
+from nullpoint.sim_backends.benches.shared.null_bench import NullEffects, stage_for
 from nullpoint.sim_backends.parts import Pad
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -25,30 +26,47 @@ class AttenuatorEffects(NullEffects):
     """Scales what bypasses the device."""
 
 
-class SteppedBench(NullBench):
+class SteppedApparatus(PortsApparatus):
+    steps: list[float]
+
+    def isolation(self) -> float:
+        """How many dB down the path round the device is. A procedure that measures this has no setting for it."""
+        return 175
+
+
+class LeakyApparatus(SteppedApparatus):
+    leakage: float
+
+    def isolation(self) -> float:
+        return self.leakage
+
+
+A = TypeVar("A", bound=SteppedApparatus)
+
+
+class SteppedBench(PortsBench[A, AttenuatorEffects]):
     effects_type = AttenuatorEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, AttenuatorEffects)
-        self._device, self._passed = stage.effects, dict[float, complex]()
-        self.leak = self.somewhere("leak", stage.effects.leakage * 10 ** (-settings.get("leakage", 175) / 20))
+        self._passed: dict[float, complex] = {}
+        self.leak = self.somewhere("leak", self.effects.leakage * 10 ** (-self.apparatus.isolation() / 20))
         self._pad = self.parts["attenuator"] = Pad()
 
     def passed(self) -> complex:
         """Through the device and round it."""
         if (step := self._pad.decibels) not in self._passed:
             s21 = cmath.rect(
-                10 ** (-step * (1 + self._device.step_error) / 20),
-                math.radians(step * self._device.phase_per_db),
+                10 ** (-step * (1 + self.effects.step_error) / 20),
+                math.radians(step * self.effects.phase_per_db),
             )
-            self._passed[step] = self.between_ports("device", s21, self.settings["device_vswr"], step)
+            self._passed[step] = self.between_ports("device", s21, self.apparatus.device_vswr, step)
         return (self._passed[step] + self.leak) * self.feed.on
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        steps = list(dict.fromkeys(settings["steps"]))
+    def true_values(self, apparatus: A) -> dict[str, Any]:
+        steps = list(dict.fromkeys(apparatus.steps))
         return {
             "step": steps,
-            "attenuation": [step * (1 + self._device.step_error) for step in steps],
-            "phase": [(step * self._device.phase_per_db + 180) % 360 - 180 for step in steps],
+            "attenuation": [step * (1 + self.effects.step_error) for step in steps],
+            "phase": [(step * self.effects.phase_per_db + 180) % 360 - 180 for step in steps],
         }

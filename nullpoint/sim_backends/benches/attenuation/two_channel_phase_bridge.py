@@ -8,7 +8,8 @@ from typing import Any
 from pydantic import Field
 
 from nullpoint.models import Decibels
-from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects, stage_for
+from nullpoint.sim_backends.benches.attenuation.ports import PortsApparatus, PortsBench
+from nullpoint.sim_backends.benches.shared.null_bench import NullEffects, stage_for
 from nullpoint.sim_backends.parts import Phasor
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -24,46 +25,55 @@ class ShifterEffects(NullEffects):
     """Scales what bypasses the device."""
 
 
-class PhaseBridgeBench(NullBench):
+class PhaseBridgeApparatus(PortsApparatus):
+    phase_limit: float
+    attenuator_phase: float
+    attenuator_phase_limit: float
+    leakage: float
+    standard_vswr: float
+    steps: list[float]
+
+
+class PhaseBridgeBench(PortsBench[PhaseBridgeApparatus, ShifterEffects]):
     name = "two-channel-phase-bridge"
+    apparatus_type = PhaseBridgeApparatus
     effects_type = ShifterEffects
     usual = stage_for("phase_shifter", -1, 361)
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, ShifterEffects)
-        self._made, self._device = stage.effects, self.knob("device", 0.02)
+        self._device = self.knob("device", 0.02)
         self._shifter, self._level = (
-            self.knob("phase_shifter", 0.005, settings["phase_limit"], 8),
+            self.knob("phase_shifter", 0.005, self.apparatus.phase_limit, 8),
             self.knob("level_attenuator", 0.002),
         )
-        self._per_db = settings["attenuator_phase"] + self.error(
-            "attenuator", settings["attenuator_phase_limit"]
+        self._per_db = self.apparatus.attenuator_phase + self.error(
+            "attenuator", self.apparatus.attenuator_phase_limit
         )
         self._arms = self.somewhere("arms", 10 ** (stage.dice.hidden("pads").uniform(4, 8) / 20))
-        self._leak = self.somewhere("leak", stage.effects.leakage * 10 ** (-settings["leakage"] / 20))
+        self._leak = self.somewhere("leak", self.effects.leakage * 10 ** (-self.apparatus.leakage / 20))
         self._matches: dict[float, complex] = {}
         self.parts["lock_in"] = Phasor(self._output)
 
     def _output(self, time: float) -> complex:
-        setting, settings = self._device.position, self.settings
+        setting = self._device.position
         s21 = cmath.rect(
-            10 ** (-self._made.loss * setting / 180 / 20),
-            -math.radians(setting * (1 + self._made.step_error)),
+            10 ** (-self.effects.loss * setting / 180 / 20),
+            -math.radians(setting * (1 + self.effects.step_error)),
         )
         if (step := round(setting)) not in self._matches:
             standard = (
-                self.between_ports("standard", s21 / abs(s21), settings["standard_vswr"], step)
+                self.between_ports("standard", s21 / abs(s21), self.apparatus.standard_vswr, step)
                 * abs(s21)
                 / s21
             )
             self._matches[step] = (
-                self.between_ports("device", s21, settings["device_vswr"], step) / s21 / standard
+                self.between_ports("device", s21, self.apparatus.device_vswr, step) / s21 / standard
             )
         lag = math.radians(self._shifter.position + self._per_db * self._level.position)
         reference = self._arms * cmath.rect(10 ** (-self._level.position / 20), -lag) * self.drift(time)
         return 0.1 * ((s21 * self._matches[step] + self._leak + reference) * self.feed.on + self.noise(2e-5))
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        steps = list(dict.fromkeys(settings["steps"]))
-        return {"step": steps, "lag": [step * (1 + self._made.step_error) for step in steps]}
+    def true_values(self, apparatus: PhaseBridgeApparatus) -> dict[str, Any]:
+        steps = list(dict.fromkeys(apparatus.steps))
+        return {"step": steps, "lag": [step * (1 + self.effects.step_error) for step in steps]}

@@ -5,26 +5,33 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerBench
+from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerApparatus, ReflectometerBench
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
 from nullpoint.sim_backends.parts import Phasor
 from nullpoint.sim_backends.physics.networks import Reflectometer, TwoPort
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
-class QuarterWaveBench(ReflectometerBench):
+class QuarterWaveApparatus(ReflectometerApparatus):
+    source_reflection: float
+    phase_limit: float
+    line_reflection: float
+
+
+class QuarterWaveBench(ReflectometerBench[QuarterWaveApparatus]):
     name = "quarter-wave-reflectometer"
+    apparatus_type = QuarterWaveApparatus
     usual = stage_for("phase_shifter", -1, 361)
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        size = self.common.mismatch
+        size = self.effects.mismatch
         self._coupler = Reflectometer(
             self.somewhere("directivity", 0.032 * size),
-            self.somewhere("match", size * settings["source_reflection"]),
+            self.somewhere("match", size * self.apparatus.source_reflection),
         )
-        length = cmath.rect(0.9995, -math.radians(90 + self.error("length", settings["phase_limit"])))
-        self._line = TwoPort.lossless(self.somewhere("line", size * settings["line_reflection"])).then(
+        length = cmath.rect(0.9995, -math.radians(90 + self.error("length", self.apparatus.phase_limit)))
+        self._line = TwoPort.lossless(self.somewhere("line", size * self.apparatus.line_reflection)).then(
             TwoPort(s21=length)
         )
         self._level, self._shifter = self.knob("level_attenuator", 0.001), self.knob("phase_shifter", 0.005)

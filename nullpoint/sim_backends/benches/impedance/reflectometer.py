@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import Field
 
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.networks import scatter, vswr_of
@@ -19,25 +20,33 @@ class ReflectionEffects(NullEffects):
     """The device's, at a hidden phase."""
 
 
-class ReflectometerBench(NullBench):
+class ReflectometerApparatus(Apparatus):
+    short_reflection: float
+    short_limit: float
+    rate_limit: float
+
+
+A = TypeVar("A", bound=ReflectometerApparatus)
+
+
+class ReflectometerBench(NullBench[A, ReflectionEffects]):
     effects_type = ReflectionEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, ReflectionEffects)
-        self.device, self.joint = self.somewhere("device", stage.effects.reflection), 0j
-        self.short = settings["short_reflection"] + self.error("short", settings["short_limit"])
+        self.device, self.joint = self.somewhere("device", self.effects.reflection), 0j
+        self.short = self.apparatus.short_reflection + self.error("short", self.apparatus.short_limit)
         self._attenuator, self._law = (
             self.knob("precision_attenuator", 0.001),
-            1 + self.error("attenuator", settings["rate_limit"]),
+            1 + self.error("attenuator", self.apparatus.rate_limit),
         )
         self.port = self.parts["test_port"] = Selector(self._reconnect, seconds_by_hand=40)
 
     def _reconnect(self) -> None:
-        self.joint = scatter(self.random, 5e-5 * self.common.hands)
+        self.joint = scatter(self.random, 5e-5 * self.effects.hands)
 
     def gain(self) -> float:
         return math.pow(10, (60 - self._attenuator.position) * self._law / 20) * self.feed.on
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: A) -> dict[str, Any]:
         return {"reflection": abs(self.device), "vswr": vswr_of(self.device)}

@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint.models import Listed, Metres, Ohms
-from nullpoint.sim_backends.benches.shared.step_bench import Array, StepBench, StepEffects
+from nullpoint.sim_backends.benches.shared.step_bench import StepApparatus, StepBench, StepEffects
 from nullpoint.sim_backends.parts import Selector
+from nullpoint.sim_backends.physics.arrays import Complexes, Reals, Response
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT
 
@@ -27,40 +28,49 @@ class SectionEffects(StepEffects):
     """The test port's shunt capacitance, in farads."""
 
 
-class TdrBench(StepBench):
+class TdrApparatus(StepApparatus):
+    air_line: float
+    air_line_limit: float
+    velocity_factor: float
+    resolution: float
+    length: float
+
+
+class TdrBench(StepBench[TdrApparatus, SectionEffects]):
     name = "tdr-impedance"
+    apparatus_type = TdrApparatus
     effects_type = SectionEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, SectionEffects)
-        self._device, self.arrival = stage.effects, settings["start"] + settings["window"] / 10
-        self._air_line = settings["air_line"] * (
-            1 + stage.hidden_error("air line", settings["air_line_limit"])
+        self.arrival = self.apparatus.start + self.apparatus.window / 10
+        self._air_line = self.apparatus.air_line * (
+            1 + stage.hidden_error("air line", self.apparatus.air_line_limit)
         )
         self._port = self.parts["test_port"] = Selector(seconds_by_hand=30)
 
-    def signal(self, start: float, interval: float, points: int) -> Array:
-        return self.step.height + super().signal(start, interval, points)
+    def signal(self, start: float, interval: float, points: int) -> Reals:
+        return self.effects.height + super().signal(start, interval, points)
 
-    def network(self, s: Array) -> Array:
+    def network(self, s: Complexes) -> Response | float:
         if self._port.position == "short":
             return -1
-        *lines, load = self._device.sections if self._port.position == "device" else [self._air_line]
-        turn = np.tanh(s * self._device.section_length / (LIGHT * self.settings["velocity_factor"]))
+        *lines, last = self.effects.sections if self._port.position == "device" else [self._air_line]
+        load: Response | float = last
+        turn = np.tanh(s * self.effects.section_length / (LIGHT * self.apparatus.velocity_factor))
         for ohms in reversed(lines):
             load = ohms * (load + ohms * turn) / (ohms + load * turn)
-        admittance = 50 * (1 / load + s * self._device.connector)
+        admittance = 50 * (1 / load + s * self.effects.connector)
         return (1 - admittance) / (1 + admittance)
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: TdrApparatus) -> dict[str, Any]:
         """There is none within reach of a joint, where the result is meant to be spread."""
         sections, length, spacing = (
-            self._device.sections,
-            self._device.section_length,
-            settings["resolution"] / 4,
+            self.effects.sections,
+            self.effects.section_length,
+            apparatus.resolution / 4,
         )
-        distance = [spacing * n for n in range(math.floor(settings["length"] / spacing) + 1)]
+        distance = [spacing * n for n in range(math.floor(apparatus.length / spacing) + 1)]
         return {
             "distance": distance,
             "impedance": [

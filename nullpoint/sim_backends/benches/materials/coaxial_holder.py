@@ -4,15 +4,17 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import Field
 
 from nullpoint.models import Fraction, Hertz, Seconds, Volts
+from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import Samplers, Selector
-from nullpoint.sim_backends.physics.sampling import Array, Sampler, delayed, gaussian, waveform
-from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.sim_backends.physics.arrays import Reals, Response
+from nullpoint.sim_backends.physics.sampling import Sampler, delayed, gaussian, waveform
+from nullpoint.sim_backends.world import Effects, Fitting, Stage
 from nullpoint.units import LIGHT
 
 INCIDENT, ECHO = 25e-9, 31.5e-9
@@ -54,24 +56,39 @@ class HolderEffects(Effects):
     """Scales the errors of length, position and gaps, which are drawn within the settings' limits."""
 
 
-def _pulse_and_sampler(hertz: Array, width: float, bandwidth: float) -> Array:
+def _pulse_and_sampler(hertz: Reals, width: float, bandwidth: float) -> Reals:
     return gaussian(hertz, 1.0885 * width) * gaussian(hertz, 0.3396 / bandwidth)
 
 
 @cache
-def _rest_of_the_line() -> Array:
+def _rest_of_the_line() -> Reals:
     """A smooth law in dB that, with the report's pulse and sampler, gives the shape of its SNR."""
     ghz = np.array(list(REPORTED_SNR), dtype=float)
     known = 20 * np.log10(_pulse_and_sampler(ghz * 1e9, PULSE_WIDTH, BANDWIDTH))
     return np.polyfit(ghz**2, np.array(list(REPORTED_SNR.values())) - known, 3)
 
 
-class CoaxialHolder(World):
+class HolderApparatus(Apparatus):
+    timing_stability: float
+    gain_stability: float
+    displacement: float
+    displacement_limit: float
+    inner_diameter: float
+    outer_diameter: float
+    length: float
+    length_limit: float
+    position_limit: float
+    window: float
+
+
+A = TypeVar("A", bound=HolderApparatus)
+E = TypeVar("E", bound=HolderEffects)
+
+
+class CoaxialHolder(Bench[A, E]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        effects = stage.effects
-        assert isinstance(effects, HolderEffects)
-        self._effects, self.settings = effects, settings
+        effects = self.effects
         self._step = effects.excitation == "step"
         self._area = HEIGHT * 1.064 * PULSE_WIDTH
         # A bin has area / interval of signal. By the report's eq. 17, its SNR is against one part of the noise.
@@ -85,54 +102,54 @@ class CoaxialHolder(World):
             baseline=effects.background,
             time_drift=effects.time_drift,
             gain_drift=effects.gain_drift,
-            time_scatter=effects.scan_scatter * settings["timing_stability"],
-            gain_scatter=effects.scan_scatter * settings["gain_stability"],
+            time_scatter=effects.scan_scatter * self.apparatus.timing_stability,
+            gain_scatter=effects.scan_scatter * self.apparatus.gain_stability,
         )
-        self.displacement = settings["displacement"] + self.geometry_error(
-            "displacement", settings["displacement_limit"]
+        self.displacement = self.apparatus.displacement + self.geometry_error(
+            "displacement", self.apparatus.displacement_limit
         )
         self.holder = Selector(seconds_by_hand=75)
         self.parts = {"holder": self.holder, "scope": Samplers(self._scan)}
 
     def geometry_error(self, name: str, limit: float) -> float:
-        return self._effects.geometry * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.geometry * self.stage.dice.hidden(name).uniform(-limit, limit)
 
     @abstractmethod
-    def contents(self, hertz: Array, channel: int) -> tuple[Array, Array]:
+    def contents(self, hertz: Reals, channel: int) -> tuple[Response, Response]:
         """What the holder reflects, and what it sends on to this channel, for a unit wave at its reference plane."""
 
-    def shorted(self, hertz: Array) -> Array | None:
+    def shorted(self, hertz: Reals) -> Response | None:
         """The reflection, if the holder has a short in it."""
         if self.holder.position not in ("short", "displaced"):
             return None
         return -delayed(hertz, 2 * self.displacement / LIGHT * (self.holder.position == "displaced"))
 
-    def _source(self, hertz: Array) -> Array:
-        effects = self._effects
+    def _source(self, hertz: Reals) -> Reals:
+        effects = self.effects
         if self._step:
             return HEIGHT * gaussian(hertz, math.hypot(effects.pulse_width, 0.3396 / effects.bandwidth))
         law = _rest_of_the_line()
-        line = 10 ** (np.maximum(np.polyval(law, (hertz / 1e9) ** 2) - law[-1], -600) / 20)
+        line: Reals = 10 ** (np.maximum(np.polyval(law, (hertz / 1e9) ** 2) - law[-1], -600) / 20)
         area = self._area * effects.pulse_width / PULSE_WIDTH
         return area * line * _pulse_and_sampler(hertz, effects.pulse_width, effects.bandwidth)
 
-    def _spectrum(self, hertz: Array, channel: int) -> Array:
+    def _spectrum(self, hertz: Reals, channel: int) -> Response:
         reflected, onward = self.contents(hertz, channel)
-        mismatch = self._effects.mismatch
+        mismatch = self.effects.mismatch
         susceptance = 1j * hertz / 4e9 * mismatch / math.sqrt(1 - mismatch**2)
         connector, through = -susceptance / (1 + susceptance), 1 / (1 + susceptance)
         there_and_back = delayed(hertz, 2 * CONNECTOR / LIGHT)
         arriving = through / (1 - connector * there_and_back * reflected)
         echoes = connector / there_and_back + through * arriving * reflected
-        waves = arriving * onward * delayed(hertz, ECHO)
+        waves: Response = arriving * onward * delayed(hertz, ECHO)
         if channel == 1:
             waves = waves * through + delayed(hertz, INCIDENT) + echoes * delayed(hertz, ECHO)
         return waves * self._source(hertz) * self._sampler.blur(hertz)
 
     def _scan(
         self, channel: int, start: float, interval: float, points: int, averages: int, time: float
-    ) -> Array:
-        def signal(begin: float) -> Array:
+    ) -> Reals:
+        def signal(begin: float) -> Reals:
             spectrum, top = partial(self._spectrum, channel=channel), TOP if self._step else 18e9
             return waveform(spectrum, top, begin, interval, points, step=self._step, memory=60e-9)
 

@@ -6,9 +6,14 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from nullpoint.sim_backends.benches.materials.coaxial_holder import CoaxialHolder, HolderEffects
+from nullpoint.sim_backends.benches.materials.coaxial_holder import (
+    CoaxialHolder,
+    HolderApparatus,
+    HolderEffects,
+)
+from nullpoint.sim_backends.physics.arrays import Reals, Response
 from nullpoint.sim_backends.physics.materials import constant_q, filled_coax
-from nullpoint.sim_backends.physics.sampling import Array, delayed
+from nullpoint.sim_backends.physics.sampling import delayed
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT
 
@@ -22,32 +27,37 @@ class LongSampleEffects(HolderEffects):
     """The same at all frequencies."""
 
 
-class LongSampleBench(CoaxialHolder):
+class LongSampleApparatus(HolderApparatus):
+    conductor_loss_limit: float
+    conductivity: float
+
+
+class LongSampleBench(CoaxialHolder[LongSampleApparatus, LongSampleEffects]):
     name = "long-sample-loss"
+    apparatus_type = LongSampleApparatus
     effects_type = LongSampleEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        effects = stage.effects
-        assert isinstance(effects, LongSampleEffects)
+        effects = self.effects
         self._material = constant_q(effects.eps_real, effects.loss_tangent)
-        self._length = settings["length"] + self.geometry_error("length", settings["length_limit"])
-        self._offset = self.geometry_error("position", settings["position_limit"])
-        resistance = 1 + self.geometry_error("surface", settings["conductor_loss_limit"])
-        self._conductivity = settings["conductivity"] / resistance**2
+        self._length = self.apparatus.length + self.geometry_error("length", self.apparatus.length_limit)
+        self._offset = self.geometry_error("position", self.apparatus.position_limit)
+        resistance = 1 + self.geometry_error("surface", self.apparatus.conductor_loss_limit)
+        self._conductivity = self.apparatus.conductivity / resistance**2
 
-    def contents(self, hertz: Array, channel: int) -> tuple[Array, Array]:
+    def contents(self, hertz: Reals, channel: int) -> tuple[Response, Response]:
         reflected = self.shorted(hertz)
         if self.holder.position == "sample":
-            inner, outer = self.settings["inner_diameter"] / 2, self.settings["outer_diameter"] / 2
+            inner, outer = self.apparatus.inner_diameter / 2, self.apparatus.outer_diameter / 2
             s11, s21 = filled_coax(
                 hertz, self._material, self._length, (inner, inner, outer, outer), self._conductivity
             )
             reflected = (s11 - s21**2 / (1 + s11)) * delayed(hertz, 2 * self._offset / LIGHT)
         return 0 * hertz if reflected is None else reflected, 0 * hertz
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        hertz = np.arange(1, round(20e9 * settings["window"]) + 1) / settings["window"]
+    def true_values(self, apparatus: LongSampleApparatus) -> dict[str, Any]:
+        hertz = np.arange(1, round(20e9 * apparatus.window) + 1) / apparatus.window
         eps = self._material(hertz)[0]
         values = {
             "frequency": hertz,

@@ -7,9 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint.models import Listed
-from nullpoint.sim_backends.benches.materials.coaxial_holder import CoaxialHolder, HolderEffects
+from nullpoint.sim_backends.benches.materials.coaxial_holder import (
+    CoaxialHolder,
+    HolderApparatus,
+    HolderEffects,
+)
+from nullpoint.sim_backends.physics.arrays import Reals, Response
 from nullpoint.sim_backends.physics.materials import MATERIALS, Material, filled_coax
-from nullpoint.sim_backends.physics.sampling import Array, delayed
+from nullpoint.sim_backends.physics.sampling import delayed
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT
 
@@ -42,27 +47,40 @@ class PermittivityEffects(HolderEffects):
     """With eps_real: μ''."""
 
 
-class PermittivityBench(CoaxialHolder):
+class PermittivityApparatus(HolderApparatus):
+    more_lengths: list[float]
+    standard_permittivity: float
+    standard_limit: float
+    standard_length: float
+    air_gap: float
+    outer_air_gap: float
+    air_gap_limit: float
+    layout: Literal["through", "folded"]
+    merge: bool
+    magnetic: bool
+
+
+class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects]):
     name = "permittivity"
+    apparatus_type = PermittivityApparatus
     effects_type = PermittivityEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self._lengths = {
             f"sample_{n}": length
-            for n, length in enumerate([settings["length"], *settings["more_lengths"]], 1)
+            for n, length in enumerate([self.apparatus.length, *self.apparatus.more_lengths], 1)
         }
         self._materials = {name: self._material(index) for index, name in enumerate(self._lengths)}
-        standard = settings["standard_permittivity"] + self.geometry_error(
-            "standard", settings["standard_limit"]
+        standard = self.apparatus.standard_permittivity + self.geometry_error(
+            "standard", self.apparatus.standard_limit
         )
         self._materials["standard"] = lambda hertz: (standard + 0 * hertz, 1 + 0 * hertz)
-        self._lengths["standard"] = settings["standard_length"]
+        self._lengths["standard"] = self.apparatus.standard_length
         self._built = {name: self._build(name) for name in self._lengths}
 
     def _material(self, index: int) -> Material:
-        effects = self.stage.effects
-        assert isinstance(effects, PermittivityEffects)
+        effects = self.effects
         if effects.eps_real is None:
             return MATERIALS[effects.material[min(index, len(effects.material) - 1)]]
         eps, mu = complex(effects.eps_real, -effects.eps_loss), complex(effects.mu_real, -effects.mu_loss)
@@ -70,19 +88,19 @@ class PermittivityBench(CoaxialHolder):
 
     def _build(self, name: str) -> tuple[float, float, tuple[float, ...]]:
         """Its true length, position and radii."""
-        settings = self.settings
-        inner, outer = settings["inner_diameter"] / 2, settings["outer_diameter"] / 2
-        gaps = [settings[key] for key in ("air_gap", "outer_air_gap")] if name != "standard" else [0, 0]
+        inner, outer = self.apparatus.inner_diameter / 2, self.apparatus.outer_diameter / 2
+        gaps = [self.apparatus.air_gap, self.apparatus.outer_air_gap] if name != "standard" else [0, 0]
         gaps = [
-            gap and gap + self.geometry_error(f"{name} gap {n}", settings["air_gap_limit"])
+            gap and gap + self.geometry_error(f"{name} gap {n}", self.apparatus.air_gap_limit)
             for n, gap in enumerate(gaps)
         ]
-        length = self._lengths[name] + self.geometry_error(f"{name} length", settings["length_limit"])
-        position = self.geometry_error(f"{name} position", settings["position_limit"])
+        length = self._lengths[name] + self.geometry_error(f"{name} length", self.apparatus.length_limit)
+        position = self.geometry_error(f"{name} position", self.apparatus.position_limit)
         return length, position, (inner, inner + gaps[0], outer - gaps[1], outer)
 
-    def contents(self, hertz: Array, channel: int) -> tuple[Array, Array]:
-        reflected, passed, position = self.shorted(hertz), 0 * hertz, self.holder.position
+    def contents(self, hertz: Reals, channel: int) -> tuple[Response, Response]:
+        reflected, position = self.shorted(hertz), self.holder.position
+        passed: Response = 0 * hertz
         if position in self._built:
             length, offset, radii = self._built[position]
             s11, s21 = filled_coax(hertz, self._materials[position], length, radii)
@@ -92,18 +110,19 @@ class PermittivityBench(CoaxialHolder):
             )
         elif reflected is None:
             reflected, passed = 0 * hertz, 0 * hertz + (position == "empty")
-        if self.settings["layout"] == "through":
+        if self.apparatus.layout == "through":
             return reflected, passed * (channel == 2)
         # The end line's short sends it back through the sample. Later round trips miss both windows.
         return reflected - passed**2 * delayed(hertz, 2 * END_LINE) * (channel == 1), 0 * hertz
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        hertz = np.arange(1, round(20e9 * settings["window"]) + 1) / settings["window"]
+    def true_values(self, apparatus: PermittivityApparatus) -> dict[str, Any]:
+        hertz = np.arange(1, round(20e9 * apparatus.window) + 1) / apparatus.window
         truth = {"frequency": hertz.tolist()}
-        for index in range(1 if settings["merge"] else 1 + len(settings["more_lengths"])):
+        for index in range(1 if apparatus.merge else 1 + len(apparatus.more_lengths)):
             eps, mu = self._material(index)(hertz)
             parts = {"eps_real": eps.real, "eps_loss": -eps.imag, "mu_real": mu.real, "mu_loss": -mu.imag}
-            if not settings["magnetic"]:
+            if not apparatus.magnetic:
                 del parts["mu_real"], parts["mu_loss"]
-            truth |= {name + f"_{index + 1}" * bool(index): values.tolist() for name, values in parts.items()}
+            suffix = f"_{index + 1}" if index else ""
+            truth |= {name + suffix: values.tolist() for name, values in parts.items()}
         return truth

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from nullpoint.models import Kelvins
 from nullpoint.sim_backends.benches.noise.receiver import NoiseBench, ReceiverEffects
-from nullpoint.sim_backends.benches.shared.null_bench import stage_for
+from nullpoint.sim_backends.benches.shared.null_bench import PistonApparatus, stage_for
 from nullpoint.sim_backends.parts import Selector, Terminals
 from nullpoint.sim_backends.physics.noise import Jitter
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -23,21 +23,30 @@ class ComparatorEffects(ReceiverEffects):
     """The noise that the two channels have in common."""
 
 
-class ComparatorBench(NoiseBench):
+class ComparatorApparatus(PistonApparatus):
+    cold: float
+    cold_limit: float
+    hot: float
+    hot_limit: float
+    hot_setting: float
+
+
+class ComparatorBench(NoiseBench[ComparatorApparatus, ComparatorEffects]):
     name = "correlation-noise-comparator"
+    apparatus_type = ComparatorApparatus
     effects_type = ComparatorEffects
     usual = stage_for("piston", 30, 200)
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, ComparatorEffects)
         self._kelvin = {
-            who: settings[who] + self.error(who, settings[f"{who}_limit"]) for who in ("cold", "hot")
+            "cold": self.apparatus.cold + self.error("cold", self.apparatus.cold_limit),
+            "hot": self.apparatus.hot + self.error("hot", self.apparatus.hot_limit),
         }
-        self._kelvin["device"], self._internal = stage.effects.noise_temperature, stage.effects.internal
-        self._piston, self._port = self.piston(), Selector(seconds_by_hand=60)
-        self._cw = 400 * 10 ** ((settings["hot_setting"] + stage.dice.hidden("level").uniform(-1, 1)) / 10)
-        self._scatter = Jitter(self.random, self.common.noise / math.sqrt(7500 * 30), memory=30)
+        self._kelvin["device"], self._internal = self.effects.noise_temperature, self.effects.internal
+        self._piston, self._port = self.piston(self.apparatus), Selector(seconds_by_hand=60)
+        self._cw = 400 * 10 ** ((self.apparatus.hot_setting + stage.dice.hidden("level").uniform(-1, 1)) / 10)
+        self._scatter = Jitter(self.random, self.effects.noise / math.sqrt(7500 * 30), memory=30)
         self.parts |= {"test_port": self._port, "detector": Terminals(self._output)}
 
     def _output(self, time: float) -> float:
@@ -52,5 +61,5 @@ class ComparatorBench(NoiseBench):
             / (kelvin + 300)
         )
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: ComparatorApparatus) -> dict[str, Any]:
         return {"noise_temperature": self._kelvin["device"]}

@@ -9,6 +9,7 @@ from pydantic import Field
 from nullpoint.instruments.operator import Request
 from nullpoint.models import DecibelsPerHour, Kelvins
 from nullpoint.sim_backends.benches.noise.receiver import NoiseBench, ReceiverEffects
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.parts import Phasor, Selector
 from nullpoint.sim_backends.physics.networks import TwoPort, scatter
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -25,32 +26,46 @@ class RadiometerEffects(ReceiverEffects):
     """Of the reference source."""
 
 
-class RadiometerBench(NoiseBench):
+class RadiometerApparatus(Apparatus):
+    standard: str | None
+    standard_temperature: float
+    standard_temperature_limit: float
+    source_reflection: float
+    port_reflection: float
+    attenuator_reflection: float
+    attenuator_limit: float
+    balance_limit: float
+    ambient_limit: float
+
+
+class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
     name = "switching-radiometer"
+    apparatus_type = RadiometerApparatus
     effects_type = RadiometerEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, RadiometerEffects)
-        self._made, size = stage.effects, self.common.mismatch
+        size = self.effects.mismatch
         self._kelvin = {
-            "device": stage.effects.noise_temperature,
+            "device": self.effects.noise_temperature,
             "standard": self.standard(
-                settings["standard_temperature"], settings["standard_temperature_limit"]
+                self.apparatus.standard,
+                self.apparatus.standard_temperature,
+                self.apparatus.standard_temperature_limit,
             ),
         }
         self._sources = {
-            who: self.somewhere(who, size * settings["source_reflection"]) for who in self._kelvin
+            who: self.somewhere(who, size * self.apparatus.source_reflection) for who in self._kelvin
         }
-        self._ports = [self.somewhere(f"port {n}", size * settings["port_reflection"]) for n in range(3)]
+        self._ports = [self.somewhere(f"port {n}", size * self.apparatus.port_reflection) for n in range(3)]
         self._own = {
-            who: [self.somewhere(f"{who} {n}", size * settings["attenuator_reflection"]) for n in (1, 2)]
+            who: [self.somewhere(f"{who} {n}", size * self.apparatus.attenuator_reflection) for n in (1, 2)]
             for who in self._kelvin
         }
-        self._off = self.error("attenuator", settings["attenuator_limit"]) + self.error(
-            "balance", settings["balance_limit"]
+        self._off = self.error("attenuator", self.apparatus.attenuator_limit) + self.error(
+            "balance", self.apparatus.balance_limit
         )
-        self._thermometer, self._flange = self.error("thermometer", settings["ambient_limit"]), 0j
+        self._thermometer, self._flange = self.error("thermometer", self.apparatus.ambient_limit), 0j
         self._attenuator, self._balance = (
             self.knob("precision_attenuator", 0.002),
             self.knob("balance", 0.005),
@@ -59,7 +74,7 @@ class RadiometerBench(NoiseBench):
         self.parts |= {"test_port": self._port, "lock_in": Phasor(self._output)}
 
     def _reconnect(self) -> None:
-        self._flange = scatter(self.random, 1e-3 * self.common.hands)
+        self._flange = scatter(self.random, 1e-3 * self.effects.hands)
 
     def _output(self, time: float) -> complex:
         """Each source is seen at its own setting, where the attenuator has reflections of its own."""
@@ -75,7 +90,7 @@ class RadiometerBench(NoiseBench):
         )
         reference = (
             7500
-            * 10 ** ((self._made.reference_drift * time / 3600 - self._balance.position) / 10)
+            * 10 ** ((self.effects.reference_drift * time / 3600 - self._balance.position) / 10)
             * abs(self.drift(time)) ** 2
         )
         return complex(
@@ -85,7 +100,7 @@ class RadiometerBench(NoiseBench):
     def perform(self, request: Request) -> tuple[float, float]:
         return (ROOM + self._thermometer, 10) if request.action == "temperature" else super().perform(request)
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: RadiometerApparatus) -> dict[str, Any]:
         return {
             "noise_temperature": self._kelvin["device"],
             "enr": 10 * math.log10(self._kelvin["device"] / 290 - 1),

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Kelvins, KelvinSpan
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import ICE, LIGHT, MU_0
@@ -26,48 +27,57 @@ class OvenEffects(NullEffects):
     """How far below that it starts."""
 
 
-class OvenBench(NullBench):
+class OvenApparatus(Apparatus):
+    thermocouple_limit: float
+    length: float
+    gradient_limit: float
+    loss_limit: float
+    frequency: float
+    wall: Literal["gold", "platinum-rhodium"]
+
+
+class OvenBench(NullBench[OvenApparatus, OvenEffects]):
     name = "thermal-noise-standard"
+    apparatus_type = OvenApparatus
     effects_type = OvenEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, OvenEffects)
-        self._made, self._probe = stage.effects, self.knob("probe", 0.2)
-        self._gain = 1 + self.error("thermocouple", settings["thermocouple_limit"])
+        self._probe = self.knob("probe", 0.2)
+        self._gain = 1 + self.error("thermocouple", self.apparatus.thermocouple_limit)
 
     def _wall(self, share: float) -> float:
         fall = min(max((share - 2 / 11) / (7 / 11), 0), 1)
-        return self._made.oven - (self._made.oven - ICE - 30) * fall**2 * (3 - 2 * fall)
+        return self.effects.oven - (self.effects.oven - ICE - 30) * fall**2 * (3 - 2 * fall)
 
     def perform(self, request: Request) -> tuple[float, float]:
         if request.action not in ("load", "probe"):
             return super().perform(request)
         kelvin = self._wall(
-            self._probe.position / 1000 / self.settings["length"] if request.action == "probe" else 0
+            self._probe.position / 1000 / self.apparatus.length if request.action == "probe" else 0
         )
         kelvin -= (
-            self._made.warm_up
+            self.effects.warm_up
             * math.exp(-self.stage.clock.now() / 900)
             * (kelvin - ICE)
-            / (self._made.oven - ICE)
+            / (self.effects.oven - ICE)
         )
         return ICE + (kelvin - ICE) * self._gain + self.noise(0.1).real, 15
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        kelvin = self._made.oven + self.error("gradient", settings["gradient_limit"])
+    def true_values(self, apparatus: OvenApparatus) -> dict[str, Any]:
+        kelvin = self.effects.oven + self.error("gradient", apparatus.gradient_limit)
         rough, cutoff = (
-            1 + self.error("loss", settings["loss_limit"]),
-            (LIGHT / (2 * WIDTH * settings["frequency"])) ** 2,
+            1 + self.error("loss", apparatus.loss_limit),
+            (LIGHT / (2 * WIDTH * apparatus.frequency)) ** 2,
         )
         for n in range(200):
             wall = self._wall((n + 0.5) / 200)
             resistivity = 1e-8 * sum(
-                c * (wall - ICE) ** power for power, c in enumerate(RESISTIVITY[settings["wall"]])
+                c * (wall - ICE) ** power for power, c in enumerate(RESISTIVITY[apparatus.wall])
             )
-            surface = math.sqrt(math.pi * settings["frequency"] * MU_0 * resistivity)
+            surface = math.sqrt(math.pi * apparatus.frequency * MU_0 * resistivity)
             alpha = (
                 surface * (1 + 2 * HEIGHT / WIDTH * cutoff) / (MU_0 * LIGHT * HEIGHT * math.sqrt(1 - cutoff))
             )
-            kelvin -= 2 * alpha * rough * settings["length"] / 200 * (kelvin - wall)
+            kelvin -= 2 * alpha * rough * apparatus.length / 200 * (kelvin - wall)
         return {"noise_temperature": kelvin}

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from nullpoint.models import Decibels, Kelvins
 from nullpoint.sim_backends.benches.noise.receiver import NoiseBench, ReceiverEffects
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.parts import DcFeed, Selector, Terminals
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -23,24 +24,37 @@ class AmplifierEffects(ReceiverEffects):
     """The receiver's noise temperature."""
 
 
-class YFactorBench(NoiseBench):
+class YFactorApparatus(Apparatus):
+    enr: float
+    ambient: float
+    ambient_limit: float
+    standard: str | None
+    enr_limit: float
+    source_reflection: float
+    device_reflection: float
+    linearity: float
+
+
+class YFactorBench(NoiseBench[YFactorApparatus, AmplifierEffects]):
     name = "y-factor-noise-figure"
+    apparatus_type = YFactorApparatus
     effects_type = AmplifierEffects
     usual: ClassVar = {"supply": {"max_voltage": "30 V", "max_current": "0.1 A"}}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, AmplifierEffects)
-        self._made, excess, size = stage.effects, 290 * 10 ** (settings["enr"] / 10), self.common.mismatch
+        excess, size = 290 * 10 ** (self.apparatus.enr / 10), self.effects.mismatch
         self._kelvin = [
-            settings["ambient"] + self.error("ambient", settings["ambient_limit"]),
-            self.standard(290 + excess, excess * (10 ** (settings["enr_limit"] / 10) - 1)),
+            self.apparatus.ambient + self.error("ambient", self.apparatus.ambient_limit),
+            self.standard(
+                self.apparatus.standard, 290 + excess, excess * (10 ** (self.apparatus.enr_limit / 10) - 1)
+            ),
         ]
         self._sources = [
-            self.somewhere(f"source {on}", size * settings["source_reflection"]) for on in (0, 1)
+            self.somewhere(f"source {on}", size * self.apparatus.source_reflection) for on in (0, 1)
         ]
-        self._ports = [self.somewhere(f"port {n}", size * settings["device_reflection"]) for n in range(3)]
-        self._bend = self.error("detector", settings["linearity"])
+        self._ports = [self.somewhere(f"port {n}", size * self.apparatus.device_reflection) for n in range(3)]
+        self._bend = self.error("detector", self.apparatus.linearity)
         self._supply, self._path = DcFeed(), Selector(seconds_by_hand=30)
         self.parts |= {
             "supply": self._supply,
@@ -49,7 +63,7 @@ class YFactorBench(NoiseBench):
         }
 
     def _output(self, time: float) -> float:
-        made, on, (into, out, receiver) = self._made, self._supply.on, self._ports
+        made, on, (into, out, receiver) = self.effects, self._supply.on, self._ports
         gain = 10 ** (made.gain / 10)
         kelvin = (
             self._kelvin[on]
@@ -63,10 +77,10 @@ class YFactorBench(NoiseBench):
         volts = level * (1 + self._bend * level) * self.gain(time) * (1 + self.noise(7e-4).real)
         return float(2e-4 + volts * (self._path.position != "zero"))
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        kelvin = self._made.noise_temperature
+    def true_values(self, apparatus: YFactorApparatus) -> dict[str, Any]:
+        kelvin = self.effects.noise_temperature
         return {
             "noise_temperature": kelvin,
             "noise_figure": 10 * math.log10(1 + kelvin / 290),
-            "gain": self._made.gain,
+            "gain": self.effects.gain,
         }

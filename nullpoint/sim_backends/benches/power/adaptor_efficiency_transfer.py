@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import Field
 
 from nullpoint.instruments.operator import Request
-from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, PowerBench, bridge
+from nullpoint.sim_backends.benches.power.standard import StandardApparatus, StandardBench
+from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, bridge
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.networks import TwoPort, any_phase, reflection_within
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -22,16 +23,21 @@ class AdaptorEffects(MonitoredEffects):
     """The adaptor's, between matched ends."""
 
 
-class AdaptorBench(PowerBench):
+class AdaptorApparatus(StandardApparatus):
+    frequency: float
+    case: int
+
+
+class AdaptorBench(StandardBench[AdaptorApparatus, AdaptorEffects]):
     name = "adaptor-efficiency-transfer"
+    apparatus_type = AdaptorApparatus
     effects_type = AdaptorEffects
     usual = bridge("standard_meter") | bridge("sensor_meter")
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, AdaptorEffects)
         self._efficiency, scale, hidden = (
-            stage.effects.efficiency,
+            self.effects.efficiency,
             self.effects.mismatch,
             stage.dice.hidden("adaptor"),
         )
@@ -42,12 +48,12 @@ class AdaptorBench(PowerBench):
         ends = [TwoPort.lossless(scale * reflection_within(hidden, 1.04)) for _ in range(2)]
         self._adaptor = (
             ends[0]
-            .then(TwoPort(0, any_phase(hidden, math.sqrt(stage.effects.adaptor_efficiency)), 0))
+            .then(TwoPort(0, any_phase(hidden, math.sqrt(self.effects.adaptor_efficiency)), 0))
             .then(ends[1])
         )
-        self._standard = self.reflection("standard_reflection", settings["frequency"])
+        self._standard = self.standard_reflection(self.apparatus.frequency)
         self._sources = {
-            side: any_phase(hidden, scale * float(settings["source_reflection"]))
+            side: any_phase(hidden, scale * float(self.apparatus.source_reflection))
             for side in ("guide", "coax")
         }
         self._transition = 1 - 0.002 * self.effects.connector
@@ -77,10 +83,10 @@ class AdaptorBench(PowerBench):
     def perform(self, request: Request) -> tuple[float, float]:
         if request.action == "reflection":
             _, network, load, _ = self._chain()
-            missed = self.effects.calibration * self.random.gauss(0, self.settings["reflection_u"])
+            missed = self.effects.calibration * self.random.gauss(0, self.apparatus.reflection_u)
             return abs(abs(network.reflection(load)) + missed), 60
         if request.action == "tune":
-            guide_side = self.settings["case"] == 3
+            guide_side = self.apparatus.case == 3
             adaptor = self._adaptor if guide_side else self._adaptor.reversed()
             load, wanted = (self._sensor, self._standard) if guide_side else (self._standard, self._sensor)
             adaptor = TwoPort.lossless(wanted).then(TwoPort.lossless(-adaptor.reflection(load))).then(adaptor)
@@ -88,5 +94,5 @@ class AdaptorBench(PowerBench):
             return 0, 300
         return super().perform(request)
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: AdaptorApparatus) -> dict[str, Any]:
         return {"efficiency": self._efficiency}

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects, bridge
+from nullpoint.sim_backends.benches.power.standard import StandardApparatus, StandardBench
+from nullpoint.sim_backends.benches.shared.power_bench import PowerEffects, bridge
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.bolometer import BARRETTER, THERMISTOR
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -16,28 +17,33 @@ class MountEffects(PowerEffects):
     """thermistor or barretter."""
 
 
-class DcSubstitutionBench(PowerBench):
+class DcSubstitutionApparatus(StandardApparatus):
+    linearity: float
+    connection_u: float
+
+
+class DcSubstitutionBench(StandardBench[DcSubstitutionApparatus, MountEffects]):
     name = "bolometer-dc-substitution"
+    apparatus_type = DcSubstitutionApparatus
     effects_type = MountEffects
     usual = bridge("power_meter")
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(self.effects, MountEffects)
         self.add_mount(
             "power_meter",
             BARRETTER if self.effects.element == "barretter" else THERMISTOR,
-            settings["linearity"],
+            self.apparatus.linearity,
         )
         self.parts["test_port"] = Selector(seconds_by_hand=45)
         # One connection serves the whole run, interrupted or not.
         self.joint_loss = 1 + stage.dice.hidden("joint").gauss(
-            0, self.effects.connector * settings["connection_u"]
+            0, self.effects.connector * self.apparatus.connection_u
         )
 
     def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
-        source, mount = (self.reflection(key, hertz) for key in ("source_reflection", "standard_reflection"))
+        source, mount = self.source_reflection(hertz), self.standard_reflection(hertz)
         return {"power_meter": self.standard_factor(hertz) * self.incident(watts, source, mount)}
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: DcSubstitutionApparatus) -> dict[str, Any]:
         return {"power": self.feed.watts}

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from nullpoint.instruments.operator import Request
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects, bridge
 from nullpoint.sim_backends.physics.thermistor import DualElement, Thermistor
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -20,15 +21,19 @@ class DualElementEffects(PowerEffects):
     """How closely a person sets the dial, in Ω rms."""
 
 
-class DualElementBench(PowerBench):
+class DualElementApparatus(Apparatus):
+    power: list[float]
+
+
+class DualElementBench(PowerBench[DualElementApparatus, DualElementEffects]):
     name = "dual-element-error"
+    apparatus_type = DualElementApparatus
     effects_type = DualElementEffects
     usual = bridge("power_meter")
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, DualElementEffects)
-        self._scatter, size = stage.effects.dial, stage.effects.inequality
+        self._scatter, size = self.effects.dial, self.effects.inequality
         a, b = (
             Thermistor(750 + sign * 50 * size, 3000, (0.19 + sign * 0.01 * size) * 1e-3, 298.15)
             for sign in (1, -1)
@@ -50,10 +55,10 @@ class DualElementBench(PowerBench):
         self._shift = self.pair.substituted(0, self._dial)
         return 0, 15
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: DualElementApparatus) -> dict[str, Any]:
         if self.feed.watts < 1e-9:
             return {}
         # The source was last set to the highest level, which shows its error.
-        levels = [level * self.feed.watts / max(settings["power"]) for level in sorted(settings["power"])]
+        levels = [level * self.feed.watts / max(apparatus.power) for level in sorted(apparatus.power)]
         errors = [self.pair.substituted(watts, self.pair.split(watts)) / watts - 1 for watts in levels]
-        return {"power": sorted(settings["power"]), "error": errors}
+        return {"power": sorted(apparatus.power), "error": errors}

@@ -7,9 +7,10 @@ from pydantic import Field
 
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Seconds, Volts
+from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import DcFeed, RfFeed, Selector, Terminals
 from nullpoint.sim_backends.physics.noise import Lag, Wander
-from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 HEAT_CAPACITY = 1.6
 """Of the oil, in J/(cm³ K)."""
@@ -41,8 +42,19 @@ class CalorimeterEffects(Effects):
     """Scales the errors that the settings give a limit for."""
 
 
-class CalorimeterBench(World):
+class CalorimeterApparatus(Apparatus):
+    amplifier_gain: float
+    line_efficiency: float
+    line_limit: float
+    substitution_limit: float
+    load_reflection: float
+    shunt: float
+    shunt_limit: float
+
+
+class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
     name = "dual-load-flow-calorimeter"
+    apparatus_type = CalorimeterApparatus
     effects_type = CalorimeterEffects
     usual: ClassVar = {
         "selector": {"channels": {position: 101 + n for n, position in enumerate(POSITIONS)}},
@@ -52,21 +64,20 @@ class CalorimeterBench(World):
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        effects, hidden = stage.effects, stage.dice.hidden("calorimeter")
-        assert isinstance(effects, CalorimeterEffects)
-        self._effects, self._noise = effects, stage.dice.noise("thermopile")
+        effects, hidden = self.effects, stage.dice.hidden("calorimeter")
+        self._noise = stage.dice.noise("thermopile")
 
-        def error(key: str) -> float:
-            return effects.calibration * hidden.uniform(-settings[key], settings[key])
+        def error(limit: float) -> float:
+            return effects.calibration * hidden.uniform(-limit, limit)
 
-        self._gain = 10 ** (settings["amplifier_gain"] / 10)
-        self._into_oil = (settings["line_efficiency"] + error("line_limit")) * (
-            1 + error("substitution_limit")
+        self._gain = 10 ** (self.apparatus.amplifier_gain / 10)
+        self._into_oil = (self.apparatus.line_efficiency + error(self.apparatus.line_limit)) * (
+            1 + error(self.apparatus.substitution_limit)
         )
         self._into_oil *= 1 - (
-            settings["load_reflection"] ** 2 / 2 * (1 + effects.calibration * hidden.uniform(-1, 1))
+            self.apparatus.load_reflection**2 / 2 * (1 + effects.calibration * hidden.uniform(-1, 1))
         )
-        self._shunt = settings["shunt"] * (1 + error("shunt_limit"))
+        self._shunt = self.apparatus.shunt * (1 + error(self.apparatus.shunt_limit))
         self._imbalance = hidden.gauss(0, effects.imbalance)
         self._split = Wander(hidden, (5000, 14000), rms=effects.drift)
         self._flow, self.damaged = 0.0, False
@@ -102,7 +113,7 @@ class CalorimeterBench(World):
         if what in ("volts", "current"):
             return self._dc(side) * (1 if what == "volts" else self._shunt / 50)
         difference = self._heat["test"](time) * (1 + self._split(time)) - self._heat["reference"](time)
-        return THERMOPILE * difference + self._noise.gauss(0, self._effects.noise)
+        return THERMOPILE * difference + self._noise.gauss(0, self.effects.noise)
 
     def perform(self, request: Request) -> tuple[float, float]:
         if request.action == "flow":
@@ -114,5 +125,5 @@ class CalorimeterBench(World):
         self._drive()
         return 0, 30
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: CalorimeterApparatus) -> dict[str, Any]:
         return {"power": self._feed.watts * self._gain}

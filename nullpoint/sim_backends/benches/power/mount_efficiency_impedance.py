@@ -7,7 +7,11 @@ from typing import Any, Literal
 from pydantic import Field
 
 from nullpoint.instruments.operator import Request
-from nullpoint.sim_backends.benches.power.sliding_short import SlidingShortBench, TunedEffects
+from nullpoint.sim_backends.benches.power.sliding_short import (
+    SlidingShortApparatus,
+    SlidingShortBench,
+    TunedEffects,
+)
 from nullpoint.sim_backends.benches.shared.power_bench import bridge
 from nullpoint.sim_backends.parts import Selector, Terminals
 from nullpoint.sim_backends.physics.bolometer import BARRETTER, THERMISTOR
@@ -24,25 +28,32 @@ class ImpedanceEffects(TunedEffects):
     """barretter; or thermistor, which the procedure must refuse."""
 
 
-class ImpedanceBench(SlidingShortBench):
+class ImpedanceApparatus(SlidingShortApparatus):
+    linearity: float
+    lead_resistance: float
+    resistance_limit: float
+    resistances: list[float]
+
+
+class ImpedanceBench(SlidingShortBench[ImpedanceApparatus, ImpedanceEffects]):
     name = "mount-efficiency-impedance"
+    apparatus_type = ImpedanceApparatus
     effects_type = ImpedanceEffects
     usual = bridge("reverse_meter")
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, ImpedanceEffects)
-        self._efficiency = stage.effects.efficiency
+        self._efficiency = self.effects.efficiency
         self.add_mount("forward_meter")
-        self.add_mount("reverse_meter", linearity=settings["linearity"])
+        self.add_mount("reverse_meter", linearity=self.apparatus.linearity)
         self._element = self.add_mount(
-            "element", BARRETTER if stage.effects.element == "barretter" else THERMISTOR
+            "element", BARRETTER if self.effects.element == "barretter" else THERMISTOR
         )
         self._element.most = max(self._element.most, 30e-3)  # it is made for up to 260 Ω
-        leads = self.error("leads", settings["lead_resistance"])
+        leads = self.error("leads", self.apparatus.lead_resistance)
         self._ohms = {
-            f"r{n}": ohms * (1 + self.error(f"r{n}", settings["resistance_limit"])) + leads
-            for n, ohms in enumerate(settings["resistances"], 1)
+            f"r{n}": ohms * (1 + self.error(f"r{n}", self.apparatus.resistance_limit)) + leads
+            for n, ohms in enumerate(self.apparatus.resistances, 1)
         }
         self._resistance = self.parts["resistance"] = Selector(self._select)
         self._arm = self.parts["auxiliary_arm"] = Selector(self.drive)
@@ -87,5 +98,5 @@ class ImpedanceBench(SlidingShortBench):
                 return 0, 60
         return super().perform(request)
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: ImpedanceApparatus) -> dict[str, Any]:
         return {"efficiency": self._efficiency}

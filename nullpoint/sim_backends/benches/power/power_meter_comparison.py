@@ -6,7 +6,8 @@ from typing import Any
 
 from pydantic import Field
 
-from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, PowerBench, bridge
+from nullpoint.sim_backends.benches.power.standard import StandardApparatus, StandardBench
+from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, bridge
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -20,8 +21,15 @@ class ComparisonEffects(MonitoredEffects):
     """The share of that which it loses by 10 GHz, as the root of the frequency."""
 
 
-class ComparisonBench(PowerBench):
+class ComparisonApparatus(StandardApparatus):
+    linearity: float
+    sensor_reflection: str
+    frequency: list[float]
+
+
+class ComparisonBench(StandardBench[ComparisonApparatus, ComparisonEffects]):
     name = "power-meter-comparison"
+    apparatus_type = ComparisonApparatus
     effects_type = ComparisonEffects
     usual = bridge("standard_meter")
 
@@ -29,27 +37,27 @@ class ComparisonBench(PowerBench):
         super().__init__(stage, settings, bench)
         for role in ("sensor_meter", "monitor"):
             self.add_mount(role)
-        self.add_mount("standard_meter", linearity=settings["linearity"])
+        self.add_mount("standard_meter", linearity=self.apparatus.linearity)
         self._port = self.parts["test_port"] = Selector(self.reconnect, seconds_by_hand=45)
 
     def _sensor_factor(self, hertz: float) -> float:
-        assert isinstance(self.effects, ComparisonEffects)
         return self.effects.calibration_factor * math.pow(1 - self.effects.roll_off, math.sqrt(hertz / 10e9))
 
     def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
         # Against the monitor, the coupler acts as a source of its own equivalent reflection.
         absorbed = {"monitor": 0.3 * watts * (1 + 0.05 * math.sin(hertz / 1e9))}
         if position := self._port.position:
-            factor = self.standard_factor(hertz) if position == "standard" else self._sensor_factor(hertz)
-            source, load = (
-                self.reflection("source_reflection", hertz),
-                self.reflection(f"{position}_reflection", hertz),
-            )
+            if position == "standard":
+                factor, load = self.standard_factor(hertz), self.standard_reflection(hertz)
+            else:
+                factor = self._sensor_factor(hertz)
+                load = self.reflection("sensor", self.apparatus.sensor_reflection, hertz)
+            source = self.source_reflection(hertz)
             absorbed[f"{position}_meter"] = factor * self.incident(watts, source, load)
         return absorbed
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        frequency = sorted(settings["frequency"])
+    def true_values(self, apparatus: ComparisonApparatus) -> dict[str, Any]:
+        frequency = sorted(apparatus.frequency)
         return {
             "frequency": frequency,
             "calibration_factor": [self._sensor_factor(hertz) for hertz in frequency],

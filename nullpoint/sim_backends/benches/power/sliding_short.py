@@ -3,11 +3,12 @@
 import cmath
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import Field
 
 from nullpoint.instruments.operator import Request
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.networks import Tuner
@@ -19,16 +20,24 @@ class TunedEffects(PowerEffects):
     """Scales what the tuners leave undone."""
 
 
-class SlidingShortBench(PowerBench):
+class SlidingShortApparatus(Apparatus):
+    short_reflection: float
+    short_limit: float
+
+
+A = TypeVar("A", bound=SlidingShortApparatus)
+E = TypeVar("E", bound=TunedEffects)
+
+
+class SlidingShortBench(PowerBench[A, E]):
     """Its test port takes a short, which a person slides, and its tuner is set for the least ripple."""
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, TunedEffects)
-        self.tuning = stage.effects.tuning
+        self.tuning = self.effects.tuning
         self.port = self.parts["test_port"] = Selector(self.reconnect, seconds_by_hand=45)
         self.tuner = Tuner(stage.dice.noise("tuner"), 0.02 * self.tuning, 3e-4 * self.tuning)
-        self.short = -(settings["short_reflection"] + self.error("short", settings["short_limit"]))
+        self.short = -(self.apparatus.short_reflection + self.error("short", self.apparatus.short_limit))
         self.slid = 1 + 0j
 
     def perform(self, request: Request) -> tuple[float, float]:

@@ -5,7 +5,12 @@ from typing import Any
 
 from pydantic import Field
 
-from nullpoint.sim_backends.benches.power.sliding_short import SlidingShortBench, TunedEffects
+from nullpoint.sim_backends.benches.power.sliding_short import (
+    SlidingShortApparatus,
+    SlidingShortBench,
+    TunedEffects,
+)
+from nullpoint.sim_backends.benches.power.standard import StandardApparatus, StandardBench
 from nullpoint.sim_backends.benches.shared.power_bench import bridge
 from nullpoint.sim_backends.physics.networks import Reflectometer, any_phase
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -18,19 +23,25 @@ class NetPowerEffects(TunedEffects):
     """The load's, at a hidden phase."""
 
 
-class NetPowerBench(SlidingShortBench):
+class NetPowerApparatus(SlidingShortApparatus, StandardApparatus):
+    linearity: float
+
+
+class NetPowerBench(
+    SlidingShortBench[NetPowerApparatus, NetPowerEffects], StandardBench[NetPowerApparatus, NetPowerEffects]
+):
     name = "two-coupler-net-power"
+    apparatus_type = NetPowerApparatus
     effects_type = NetPowerEffects
     usual = bridge("standard_meter")
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, NetPowerEffects)
         for role in ("forward_meter", "reverse_meter"):
             self.add_mount(role)
-        self.add_mount("standard_meter", linearity=settings["linearity"])
+        self.add_mount("standard_meter", linearity=self.apparatus.linearity)
         hidden = stage.dice.hidden("junction")
-        self._load = any_phase(hidden, stage.effects.load_reflection)
+        self._load = any_phase(hidden, self.effects.load_reflection)
         self._source_match = any_phase(hidden, 0.01 * self.effects.mismatch)
 
     def _waves(self, load: complex) -> tuple[complex, complex]:
@@ -39,7 +50,7 @@ class NetPowerBench(SlidingShortBench):
         )
 
     def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
-        standard = self.reflection("standard_reflection", hertz, scaled=False)
+        standard = self.standard_reflection(hertz, scaled=False)
         loads = {"short": self.short * self.slid, "standard": standard, "load": self._load}
         reverse, forward = self._waves(loads.get(self.port.position or "", 1.0))
         absorbed = {"forward_meter": 0.1 * watts, "reverse_meter": 0.12 * watts * abs(reverse) ** 2}
@@ -49,7 +60,7 @@ class NetPowerBench(SlidingShortBench):
             )
         return absorbed
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: NetPowerApparatus) -> dict[str, Any]:
         return {
             "net_power": self.feed.watts * abs(self._waves(self._load)[1]) ** 2 * (1 - abs(self._load) ** 2)
         }

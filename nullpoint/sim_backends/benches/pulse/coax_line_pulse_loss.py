@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint.models import Metres, Seconds
-from nullpoint.sim_backends.benches.shared.step_bench import Array, StepBench, StepEffects
+from nullpoint.sim_backends.benches.shared.step_bench import StepApparatus, StepBench, StepEffects
 from nullpoint.sim_backends.parts import Selector
+from nullpoint.sim_backends.physics.arrays import Complexes, Response
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT, MU_0
 
@@ -38,7 +39,7 @@ class LineEffects(StepEffects):
     """Of the dielectric."""
 
 
-def line(s: Array, made: LineEffects, length: float) -> tuple[Array, Array]:
+def line(s: Complexes, made: LineEffects, length: float) -> tuple[Response, Response]:
     """γ l, and the characteristic impedance."""
     shape = math.log(made.outer_diameter / made.inner_diameter)
     skin = (
@@ -51,42 +52,45 @@ def line(s: Array, made: LineEffects, length: float) -> tuple[Array, Array]:
     return shunt * impedance * length, impedance
 
 
-class LineBench(StepBench):
+class LineApparatus(StepApparatus):
+    length: float
+    frequency: list[float]
+
+
+class LineBench(StepBench[LineApparatus, LineEffects]):
     name = "coax-line-pulse-loss"
+    apparatus_type = LineApparatus
     effects_type = LineEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, LineEffects)
-        self._made, self._delay = (
-            stage.effects,
-            settings["length"] * math.sqrt(stage.effects.permittivity) / LIGHT,
-        )
+        self._delay = self.apparatus.length * math.sqrt(self.effects.permittivity) / LIGHT
         self._port = self.parts["insertion_point"] = Selector(seconds_by_hand=30)
 
     def delay(self) -> float:
         return float(self._delay - 0.5e-9) * (self._port.position == "line")
 
-    def network(self, s: Array) -> Array:
+    def network(self, s: Complexes) -> Response | float:
         return self._passed(s, self.delay()) if self._port.position == "line" else 1
 
-    def _passed(self, s: Array, sooner: float) -> Array:
+    def _passed(self, s: Complexes, sooner: float) -> Response:
         """The first pass: echoes come two delays later, beyond the window."""
-        propagation, impedance = line(s, self._made, self.settings["length"])
-        return 200 * impedance / (impedance + 50) ** 2 * np.exp(s * sooner - propagation)
+        propagation, impedance = line(s, self.effects, self.apparatus.length)
+        passed: Response = 200 * impedance / (impedance + 50) ** 2 * np.exp(s * sooner - propagation)
+        return passed
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        made, hertz = self._made, np.array(settings["frequency"])
+    def true_values(self, apparatus: LineApparatus) -> dict[str, Any]:
+        made, hertz = self.effects, np.array(apparatus.frequency)
         ohms = 59.9585 * math.log(made.outer_diameter / made.inner_diameter) / math.sqrt(made.permittivity)
         b = (
-            settings["length"]
+            apparatus.length
             * math.sqrt(MU_0 / made.conductivity)
             * (1 / made.inner_diameter + 1 / made.outer_diameter)
             / (math.tau * ohms)
         )
         return {
             "frequency": hertz.tolist(),
-            "loss": (-20 * np.log10(abs(self._passed(1j * math.tau * hertz, 0)))).tolist(),
+            "loss": (-20 * np.log10(np.abs(self._passed(1j * math.tau * hertz, 0)))).tolist(),
             "delay": self._delay,
             "half_time": (b / 2 / 0.4769363) ** 2,
         }

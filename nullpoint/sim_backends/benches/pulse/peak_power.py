@@ -1,11 +1,12 @@
 """What the peak-power benches share: pulsed RF, a coupler, a thermal meter and a counter."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import Field
 
 from nullpoint.models import Hertz, Seconds, Volts
+from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
 from nullpoint.sim_backends.parts import Ticks
 from nullpoint.sim_backends.physics.networks import any_phase
@@ -32,24 +33,41 @@ class PulsedEffects(PowerEffects):
     """How far the averaging detector is from square law at 10 mW."""
 
 
-class PulsedBench(PowerBench):
+class PulsedApparatus(Apparatus):
+    power: float
+    vswr: float
+    coupling: float
+    coupling_limit: float
+    calibration_factor: float
+    calibration_limit: float
+
+
+A = TypeVar("A", bound=PulsedApparatus)
+
+
+class PulsedBench(PowerBench[A, PulsedEffects]):
     effects_type = PulsedEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, PulsedEffects)
-        self.pulses, self.peak = stage.effects, settings["power"] * stage.effects.level
-        self._drift = Wander(stage.dice.hidden("rate"), (3000, 9000), rms=stage.effects.rate_drift)
-        reflection = self.effects.mismatch * (settings["vswr"] - 1) / (settings["vswr"] + 1)
+        self.peak = self.apparatus.power * self.effects.level
+        self._drift = Wander(stage.dice.hidden("rate"), (3000, 9000), rms=self.effects.rate_drift)
+        reflection = self.effects.mismatch * (self.apparatus.vswr - 1) / (self.apparatus.vswr + 1)
         self.coupled = self.peak * 10 ** (
-            -(settings["coupling"] + self.error("coupler", settings["coupling_limit"])) / 10
+            -(self.apparatus.coupling + self.error("coupler", self.apparatus.coupling_limit)) / 10
         )
         self.coupled /= abs(1 - any_phase(stage.dice.hidden("mismatch"), reflection**2)) ** 2
         self.add_mount("power_meter")
         self.parts["counter"] = Ticks(self.rate)
 
-    def rate(self, time: float) -> float:
-        return self.pulses.rate * (1 + self._drift(time))
+    def meter_factor(self) -> float:
+        """The thermal meter's true calibration factor."""
+        return self.apparatus.calibration_factor * (
+            1 + self.error("standard", self.apparatus.calibration_limit)
+        )
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def rate(self, time: float) -> float:
+        return self.effects.rate * (1 + self._drift(time))
+
+    def true_values(self, apparatus: A) -> dict[str, Any]:
         return {"peak_power": self.peak}

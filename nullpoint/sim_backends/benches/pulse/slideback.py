@@ -3,13 +3,14 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import Field
 
 from nullpoint.models import Volts
+from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import DcFeed, Terminals
-from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 SENSE_OHMS = 50.0
 SATURATION = 0.8e-6
@@ -28,17 +29,28 @@ class DiodeEffects(Effects):
     """Scales the diode's offset from temperature, which is within offset_limit."""
 
 
-class SlidebackBench(World):
+class SlidebackApparatus(Apparatus):
+    offset_limit: float
+    offset: float
+    threshold: float
+
+
+A = TypeVar("A", bound=SlidebackApparatus)
+E = TypeVar("E", bound=DiodeEffects)
+
+
+class SlidebackBench(Bench[A, E]):
     usual: ClassVar[Mapping[str, Mapping[str, Any]]] = {"bias": {"max_voltage": "100 V"}}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, DiodeEffects)
-        self._noise, self._random = stage.effects.scope_noise, stage.dice.noise("scope")
-        limit = settings["offset_limit"] * stage.effects.diode_wander
+        self._noise, self._random = self.effects.scope_noise, stage.dice.noise("scope")
+        limit = self.apparatus.offset_limit * self.effects.diode_wander
         # The settings say which diode it is.
         self._shift = (
-            settings["offset"] - diode_volts(settings["threshold"] / SENSE_OHMS) - settings["threshold"]
+            self.apparatus.offset
+            - diode_volts(self.apparatus.threshold / SENSE_OHMS)
+            - self.apparatus.threshold
         )
         self._shift += stage.dice.hidden("diode").uniform(-limit, limit)
         self.highest_bias, self._bias = 0.0, DcFeed(self._note_bias)

@@ -1,12 +1,11 @@
 """Pulses of a fixed height, into a slideback voltmeter."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from pydantic import Field
 
 from nullpoint.models import Volts
-from nullpoint.sim_backends.benches.pulse.slideback import DiodeEffects, SlidebackBench
+from nullpoint.sim_backends.benches.pulse.slideback import DiodeEffects, SlidebackApparatus, SlidebackBench
 
 
 class PulseEffects(DiodeEffects):
@@ -16,13 +15,13 @@ class PulseEffects(DiodeEffects):
     """Of the pulses."""
 
 
-class PeakVoltageBench(SlidebackBench):
+class PeakVoltageBench(SlidebackBench[SlidebackApparatus, PulseEffects]):
     name = "slideback-peak-voltage"
+    apparatus_type = SlidebackApparatus
     effects_type = PulseEffects
 
     def peak(self) -> float:
-        assert isinstance(self.stage.effects, PulseEffects)
-        return self.stage.effects.peak_voltage
+        return self.effects.peak_voltage
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: SlidebackApparatus) -> dict[str, Any]:
         return {"peak_voltage": self.peak()}

@@ -1,15 +1,16 @@
 """A device between a step generator and a sampling scope, with a dc source and a line stretcher."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from nullpoint.models import Seconds
-from nullpoint.sim_backends.benches.shared.step_bench import Array, StepBench, StepEffects
+from nullpoint.sim_backends.benches.shared.step_bench import StepApparatus, StepBench, StepEffects
 from nullpoint.sim_backends.parts import DcFeed, Selector
+from nullpoint.sim_backends.physics.arrays import Complexes, Reals, Response
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import GAUSSIAN_RISE, LIGHT
 
@@ -28,23 +29,23 @@ class DeviceEffects(StepEffects):
     """The device's, at dc."""
 
 
-class RiseTimeBench(StepBench):
+class RiseTimeApparatus(StepApparatus):
+    stretch: float
+    stretch_limit: float
+
+
+class RiseTimeBench(StepBench[RiseTimeApparatus, DeviceEffects]):
     name = "step-response-rise-time"
+    apparatus_type = RiseTimeApparatus
     effects_type = DeviceEffects
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, DeviceEffects)
-        self._device, self._dc, self._port, self._stretcher = (
-            stage.effects,
-            DcFeed(),
-            Selector(seconds_by_hand=30),
-            Selector(),
-        )
-        self._stretch = settings["stretch"] + stage.hidden_error("stretcher", settings["stretch_limit"])
+        self._dc, self._port, self._stretcher = DcFeed(), Selector(seconds_by_hand=30), Selector()
+        self._stretch = self.apparatus.stretch + stage.hidden_error("stretcher", self.apparatus.stretch_limit)
         self.parts |= {"supply": self._dc, "test_port": self._port, "stretcher": self._stretcher}
 
-    def signal(self, start: float, interval: float, points: int) -> Array:
+    def signal(self, start: float, interval: float, points: int) -> Reals:
         if self._port.position == "dc":
             return np.full(points, self._dc.level * self._dc.on, float)
         return super().signal(start, interval, points)
@@ -52,16 +53,17 @@ class RiseTimeBench(StepBench):
     def delay(self) -> float:
         return float(1.000325 * self._stretch / LIGHT * (self._stretcher.position == "short"))
 
-    def network(self, s: Array) -> Array:
+    def network(self, s: Complexes) -> Response | float:
         if self._port.position != "device":
             return 1
-        x = s * self._device.rise_time
-        shapes = {
+        x = s * self.effects.rise_time
+        shapes: dict[str, Callable[[], Response]] = {
             "gaussian": lambda: np.exp(0.5 * (x / GAUSSIAN_RISE) ** 2),
             "single-pole": lambda: 1 / (1 + x / math.log(9)),
             "ringing": lambda: 1 / (1 + 0.8 * x / RINGING_RISE + (x / RINGING_RISE) ** 2),
         }
-        return self._device.gain * shapes[self._device.edge]() * np.exp(-2.5 * x)
+        passed: Response = self.effects.gain * shapes[self.effects.edge]() * np.exp(-2.5 * x)
+        return passed
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        return {"rise_time": self._device.rise_time, "amplitude": self._device.gain * self.step.height}
+    def true_values(self, apparatus: RiseTimeApparatus) -> dict[str, Any]:
+        return {"rise_time": self.effects.rise_time, "amplitude": self.effects.gain * self.effects.height}

@@ -1,13 +1,13 @@
 """A zener limiter, driven by dc or by pulses, with a slideback voltmeter on its output."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Ohms
-from nullpoint.sim_backends.benches.pulse.slideback import DiodeEffects, SlidebackBench
+from nullpoint.sim_backends.benches.pulse.slideback import DiodeEffects, SlidebackApparatus, SlidebackBench
 from nullpoint.sim_backends.parts import DcFeed, Selector, Terminals
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -23,20 +23,30 @@ class LimiterEffects(DiodeEffects):
     """Scales the error of the pulses' height, which is within input_limit."""
 
 
-class ZenerBench(SlidebackBench):
+class ZenerApparatus(SlidebackApparatus):
+    heating_limit: float
+    input_voltage: float
+    input_limit: float
+    series_resistance: float
+    load: float
+    level: float
+    voltmeter: Literal["slideback", "other"]
+
+
+class ZenerBench(SlidebackBench[ZenerApparatus, LimiterEffects]):
     name = "zener-pulse-standard"
+    apparatus_type = ZenerApparatus
     effects_type = LimiterEffects
     usual: ClassVar = {**SlidebackBench.usual, "supply": {"max_voltage": "200 V", "max_current": "0.5 A"}}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        effects = stage.effects
-        assert isinstance(effects, LimiterEffects)
+        effects = self.effects
         hidden = stage.dice.hidden("limiter")
-        self._settings, self._slope = settings, effects.zener_resistance
-        self._per_watt = effects.self_heating * hidden.uniform(-1, 1) * settings["heating_limit"]
-        self._pulses = settings["input_voltage"] * (
-            1 + effects.input_error * hidden.uniform(-1, 1) * settings["input_limit"]
+        self._slope = effects.zener_resistance
+        self._per_watt = effects.self_heating * hidden.uniform(-1, 1) * self.apparatus.heating_limit
+        self._pulses = self.apparatus.input_voltage * (
+            1 + effects.input_error * hidden.uniform(-1, 1) * self.apparatus.input_limit
         )
         supply = DcFeed()
         self.parts |= {
@@ -46,7 +56,7 @@ class ZenerBench(SlidebackBench):
         }
 
     def _limited(self, given: float, duty: float) -> float:
-        series, load, knee = (self._settings[key] for key in ("series_resistance", "load", "level"))
+        series, load, knee = self.apparatus.series_resistance, self.apparatus.load, self.apparatus.level
         level = (given / series + 0.985 * knee / self._slope) / (1 / series + 1 / self._slope + 1 / load)
         watts = level * ((given - level) / series - level / load)
         return float(
@@ -60,8 +70,8 @@ class ZenerBench(SlidebackBench):
         """Any other voltmeter is a diode stretcher, which reads low."""
         return (self.peak() - 0.5, 10) if request.action == "read" else (0, 60)
 
-    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def true_values(self, apparatus: ZenerApparatus) -> dict[str, Any]:
         return {
             "peak_voltage": self.peak(),
-            "indicated": self.peak() - 0.5 * (settings["voltmeter"] == "other"),
+            "indicated": self.peak() - 0.5 * (apparatus.voltmeter == "other"),
         }

@@ -2,16 +2,17 @@
 
 import cmath
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import Field
 
 from nullpoint.models import Decibels
+from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import Knob, RfFeed
 from nullpoint.sim_backends.physics.attenuators import piston_constant
-from nullpoint.sim_backends.physics.networks import TwoPort, any_phase, reflection_within
+from nullpoint.sim_backends.physics.networks import any_phase
 from nullpoint.sim_backends.physics.noise import Wander
-from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 
 def stage_for(role: str, low: float, high: float) -> dict[str, dict[str, Any]]:
@@ -32,15 +33,26 @@ class NullEffects(Effects):
     """The slow wander of the arms' balance, or of the level, rms."""
 
 
-class NullBench(World):
+class PistonApparatus(Apparatus):
+    bore: float
+    conductivity: float
+    piston_frequency: float
+    rate_limit: float
+    scale_limit: float
+
+
+A = TypeVar("A", bound=Apparatus)
+E = TypeVar("E", bound=NullEffects)
+
+
+class NullBench(Bench[A, E]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        assert isinstance(stage.effects, NullEffects)
-        self.common, self.settings, self.random = stage.effects, settings, stage.dice.noise("bench")
+        self.random = stage.dice.noise("bench")
         self.feed = RfFeed()
         self.parts = {"source": self.feed}
         self._drift = [
-            Wander(stage.dice.hidden(f"drift {n}"), (3000, 10000), rms=stage.effects.drift / 8.686)
+            Wander(stage.dice.hidden(f"drift {n}"), (3000, 10000), rms=self.effects.drift / 8.686)
             for n in (0, 1)
         ]
 
@@ -49,39 +61,28 @@ class NullBench(World):
         return cmath.exp(complex(self._drift[0](time), self._drift[1](time)))
 
     def error(self, name: str, limit: float) -> float:
-        return self.common.calibration * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.calibration * self.stage.dice.hidden(name).uniform(-limit, limit)
 
     def somewhere(self, name: str, size: float) -> complex:
         return any_phase(self.stage.dice.hidden(name), size)
 
     def noise(self, sigma: float) -> complex:
-        return self.common.noise * complex(self.random.gauss(0, sigma), self.random.gauss(0, sigma))
+        return self.effects.noise * complex(self.random.gauss(0, sigma), self.random.gauss(0, sigma))
 
     def knob(self, role: str, scatter: float, limit: float = 0.0, period: float = 20.0) -> Knob:
         """Its scale's error is as large as a rectangular `limit`, and changes over about `period`."""
         error = Wander(
             self.stage.dice.hidden(f"{role} scale"),
             (period, 2.3 * period, 3.7 * period),
-            rms=self.common.calibration * limit / 3**0.5,
+            rms=self.effects.calibration * limit / 3**0.5,
         )
-        knob = self.parts[role] = Knob(20 * scatter * self.common.hands, scatter * self.common.hands, error)
+        knob = self.parts[role] = Knob(20 * scatter * self.effects.hands, scatter * self.effects.hands, error)
         return knob
 
-    def piston(self) -> Callable[[], complex]:
+    def piston(self, made: PistonApparatus) -> Callable[[], complex]:
         """Gives its transmission."""
-        settings = self.settings
-        gamma = (
-            piston_constant(settings["bore"] / 2, settings["piston_frequency"], settings["conductivity"])
-            / 1000
-        )
+        gamma = piston_constant(made.bore / 2, made.piston_frequency, made.conductivity) / 1000
         per_mm = 8.686 * gamma.real
-        knob = self.knob("piston", 0.0005 / per_mm, settings["scale_limit"] / per_mm, 3 / per_mm)
-        gamma *= 1 + self.error("rate", settings["rate_limit"])
+        knob = self.knob("piston", 0.0005 / per_mm, made.scale_limit / per_mm, 3 / per_mm)
+        gamma *= 1 + self.error("rate", made.rate_limit)
         return lambda: cmath.exp(-gamma * knob.position)
-
-    def between_ports(self, name: str, s21: complex, vswr: float, state: float) -> complex:
-        """What gets through a two-port, whose reflections change with its `state`, between two imperfect ports."""
-        ports, own = self.stage.dice.hidden(f"{name} ports"), self.stage.dice.hidden(f"{name} {state:g}")
-        ends = [self.common.mismatch * reflection_within(ports, self.settings["vswr"]) for _ in range(2)]
-        s11, s22 = (self.common.mismatch * reflection_within(own, vswr) for _ in range(2))
-        return TwoPort(s11, s21, s22).transmission(*ends)

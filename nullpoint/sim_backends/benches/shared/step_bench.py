@@ -3,17 +3,17 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import Field
 
 from nullpoint.models import Seconds, Volts
+from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import Samplers
+from nullpoint.sim_backends.physics.arrays import Complexes, Reals, Response
 from nullpoint.sim_backends.physics.sampling import Sampler, step_through
-from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
+from nullpoint.sim_backends.world import Effects, Fitting, Stage
 from nullpoint.units import GAUSSIAN_RISE
-
-Array = Any
 
 
 class StepEffects(Effects):
@@ -35,13 +35,20 @@ class StepEffects(Effects):
     """The same for the gain."""
 
 
-class StepBench(World):
+class StepApparatus(Apparatus):
+    start: float
+    window: float
+
+
+A = TypeVar("A", bound=StepApparatus)
+E = TypeVar("E", bound=StepEffects)
+
+
+class StepBench(Bench[A, E]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        effects = stage.effects
-        assert isinstance(effects, StepEffects)
-        self.settings, self.step = settings, effects
-        self.arrival = settings["start"] + settings["window"] / 4
+        effects = self.effects
+        self.arrival = self.apparatus.start + self.apparatus.window / 4
         self._sampler = Sampler(
             stage.dice,
             noise=effects.noise,
@@ -57,22 +64,22 @@ class StepBench(World):
 
     def _scan(
         self, channel: int, start: float, interval: float, points: int, averages: int, now: float
-    ) -> Array:
+    ) -> Reals:
         return self._sampler.scan(
             lambda begin: self.signal(begin, interval, points), 1, start, interval, averages, now
         )
 
-    def signal(self, start: float, interval: float, points: int) -> Array:
-        step = self.step
-        rise = math.hypot(step.system_rise_time, GAUSSIAN_RISE * step.jitter)
-        ringing = 2.5 / step.system_rise_time
+    def signal(self, start: float, interval: float, points: int) -> Reals:
+        effects = self.effects
+        rise = math.hypot(effects.system_rise_time, GAUSSIAN_RISE * effects.jitter)
+        ringing = 2.5 / effects.system_rise_time
 
-        def transfer(s: Array) -> Array:
+        def transfer(s: Complexes) -> Response:
             return self.network(s) * (
-                1 + 3 * step.overshoot * ringing * s / (s**2 + ringing * s + ringing**2)
+                1 + 3 * effects.overshoot * ringing * s / (s**2 + ringing * s + ringing**2)
             )
 
-        return step.height * step_through(
+        return effects.height * step_through(
             transfer, rise, start - self.arrival - self.delay(), interval, points
         )
 
@@ -80,5 +87,5 @@ class StepBench(World):
         return 0.0
 
     @abstractmethod
-    def network(self, s: Array) -> Array:
+    def network(self, s: Complexes) -> Response | float:
         """Between the generator and the sampler, less its `delay`."""

@@ -1,0 +1,64 @@
+"""A power standard that is true to its table, and reflections that are true to their settings."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from nullpoint.formats.calibration import read_calibration, reflection_at
+from nullpoint.sim_backends.benches.shared.base import Apparatus
+from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
+from nullpoint.sim_backends.physics.networks import any_phase, scatter
+from nullpoint.sim_backends.world import Fitting, Stage
+
+
+class StandardApparatus(Apparatus):
+    standard: str | None
+    reflection_u: float
+    source_reflection: str
+    standard_reflection: str
+    calibration_factor: float
+    calibration_limit: float
+
+
+A = TypeVar("A", bound=StandardApparatus)
+E = TypeVar("E", bound=PowerEffects)
+
+
+class StandardBench(PowerBench[A, E]):
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        self._table = read_calibration(Path(self.apparatus.standard)) if self.apparatus.standard else None
+        self._reflections: dict[tuple[str, float], complex] = {}
+
+    def reflection(self, name: str, setting: str, hertz: float, scaled: bool = True) -> complex:
+        """True to what `setting` says, or for the standard its table: in size, and in phase if it says."""
+        if (name, hertz) not in self._reflections:
+            stated = self._table.reflection_at(hertz) if self._table and name == "standard" else None
+            stated = reflection_at(setting, hertz) if stated is None else stated
+            hidden = self.stage.dice.hidden(f"{name}_reflection {hertz:.0f}")
+            if isinstance(stated, complex):
+                actual = stated + self.effects.calibration * scatter(hidden, self.apparatus.reflection_u)
+            else:
+                actual = any_phase(hidden, stated * (self.effects.mismatch if scaled else 1))
+            self._reflections[name, hertz] = complex(actual)
+        return self._reflections[name, hertz]
+
+    def source_reflection(self, hertz: float) -> complex:
+        return self.reflection("source", self.apparatus.source_reflection, hertz)
+
+    def standard_reflection(self, hertz: float, scaled: bool = True) -> complex:
+        return self.reflection("standard", self.apparatus.standard_reflection, hertz, scaled)
+
+    def standard_factor(self, hertz: float) -> float:
+        """Substituted over incident power."""
+        value, u, between = (
+            self._table.at(hertz) if self._table else (self.apparatus.calibration_factor, None, 0.0)
+        )
+        hidden = self.stage.dice.hidden(f"standard {hertz:.0f}")
+        off = self.error("standard", self.apparatus.calibration_limit) if u is None else 0.0
+        value = value * (1 + off) + self.effects.calibration * (
+            hidden.gauss(0, u or 0) + hidden.gauss(0, between)
+        )
+        if self._table and self._table.is_efficiency:
+            value *= 1 - abs(self.standard_reflection(hertz)) ** 2
+        return float(value)
