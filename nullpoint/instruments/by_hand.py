@@ -33,11 +33,11 @@ class ByHand(Instrument):
 
 class DetectorOptions(Options):
     accuracy: Fraction = Field(0.02, gt=0, lt=0.5)
-    """Limit of error, as a fraction of the reading."""
+    """The detector's limit of error, as a fraction of the reading."""
     zero_error: Volts = Field(0.5e-6, ge=0)
-    """Limit of error at zero."""
+    """The detector's limit of error at zero."""
     input_resistance: Ohms = Field(1e6, gt=0)
-    """On the ranges used near null."""
+    """The detector's input resistance, on the ranges used near null."""
 
 
 class NullDetectorByHand(ByHand):
@@ -59,11 +59,11 @@ class NullDetectorByHand(ByHand):
 
 class DividerOptions(Options):
     decades: int = Field(6, ge=3, le=9)
-    """The number of dials."""
+    """The number of the divider's dials."""
     linearity: Fraction = Field(1e-6, ge=0, lt=0.01)
-    """Limit of error, as a fraction of the input."""
+    """The divider's limit of error, as a fraction of the input."""
     max_output_resistance: Ohms = Field(66e3, ge=0)
-    """The most that its tap shows."""
+    """The highest resistance that the divider's tap shows."""
 
 
 class DividerByHand(ByHand):
@@ -144,7 +144,7 @@ class SwitchByHand(ByHand):
 
 class BridgeOptions(Options):
     keeps_zero: bool = False
-    """True for a meter that stays set up between runs, on a lagged mount: nobody is asked to prepare it."""
+    """Whether the meter stays set up between runs, on a lagged mount. If so, nobody is asked to prepare it."""
 
 
 class BridgeByHand(ByHand):

@@ -11,9 +11,9 @@ from nullpoint.models import Fraction, Seconds
 
 class CounterOptions(Options):
     time_base_accuracy: Fraction = Field(1e-5, ge=0, lt=0.1)
-    """The limit of error, as a fraction. Take it from the data sheet."""
+    """The limit of error of the counter's time base, as a fraction. Take it from the data sheet."""
     gate: Seconds = Field(1.0, ge=1e-3, le=100)
-    """The time of one count."""
+    """The counter's gate time: how long one count takes."""
 
 
 class SpecifiedCounter(Instrument):

@@ -13,11 +13,11 @@ from nullpoint.models import Amperes, Fraction, Volts
 
 class DcSourceOptions(Options):
     max_voltage: Volts = Field(10.0, gt=0)
-    """No higher voltage is ever sent. It also picks the range, and limits a current."""
+    """The highest voltage that is ever sent to the dc source. It also picks the range, and limits a current."""
     max_current: Amperes = Field(0.01, gt=0)
-    """No higher current is ever sent. It also picks the range, and limits a voltage."""
+    """The highest current that is ever sent to the dc source. It also picks the range, and limits a voltage."""
     accuracy: Fraction = Field(3e-4, ge=0, lt=0.1)
-    """Limit of error, as a fraction of the setting. Take it from the data sheet."""
+    """The dc source's limit of error, as a fraction of the setting. Take it from the data sheet."""
 
 
 class LimitedDcSource(Source):

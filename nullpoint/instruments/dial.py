@@ -13,9 +13,9 @@ from nullpoint.instruments.roles import Dial
 
 class DialOptions(Options):
     min_position: float | None = Field(None, examples=[0.0])
-    """The lowest setting, in the dial's own unit (mm, deg, dB or pF)."""
+    """The dial's lowest setting, in its own unit (mm, deg, dB or pF)."""
     max_position: float | None = Field(None, examples=[500.0])
-    """The highest."""
+    """The dial's highest setting, in its own unit (mm, deg, dB or pF)."""
 
 
 class LimitedDial(Instrument):

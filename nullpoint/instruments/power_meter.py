@@ -13,7 +13,7 @@ class PowerMeterOptions(Options):
     accuracy: Fraction = Field(0.005, ge=0, lt=0.5)
     """The meter's limit of error, as a fraction of the reading. Take it from the data sheet."""
     zero_error: Watts = Field(50e-9, ge=0)
-    """The limit of its zero's error with your sensor."""
+    """The limit of error of the power meter's zero, with your sensor."""
 
 
 class SpecifiedPowerMeter(Instrument):

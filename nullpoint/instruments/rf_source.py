@@ -14,11 +14,11 @@ from nullpoint.models import Hertz, Watts
 
 class RfSourceOptions(Options):
     max_power: Watts | None = Field(None, gt=0, examples=["10 dBm"])
-    """No higher level is ever sent."""
+    """The highest level that is ever sent to the generator."""
     min_frequency: Hertz | None = Field(None, gt=0, examples=["1.7 GHz"])
-    """No lower frequency is ever sent."""
+    """The lowest frequency that is ever sent to the generator."""
     max_frequency: Hertz | None = Field(None, gt=0, examples=["2.6 GHz"])
-    """No higher frequency is ever sent."""
+    """The highest frequency that is ever sent to the generator."""
 
 
 class LimitedRfSource(Source):

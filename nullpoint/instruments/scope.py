@@ -11,9 +11,9 @@ from nullpoint.models import Fraction
 
 class ScopeOptions(Options):
     time_base_accuracy: Fraction = Field(1e-3, ge=0, lt=0.1)
-    """The limit of error of a time interval, as a fraction. Take it from the data sheet."""
+    """The scope's limit of error for a time interval, as a fraction. Take it from the data sheet."""
     gain_accuracy: Fraction = Field(0.02, ge=0, lt=0.5)
-    """The limit of error of a voltage difference, as a fraction. Take it from the data sheet."""
+    """The scope's limit of error for a voltage difference, as a fraction. Take it from the data sheet."""
 
 
 class SpecifiedScope(Instrument):

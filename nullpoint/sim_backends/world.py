@@ -22,11 +22,11 @@ class Effects(Model):
     unknown: ClassVar[tuple[str, ...]] = ()
 
     ideal: bool = False
-    """Set every effect to zero, except those that you name."""
+    """Whether to set every imperfection of the simulated bench to zero, except those that you name."""
     instrument_error: float = Field(1.0, ge=0)
-    """Scales the instruments' hidden errors, which are drawn from their specifications."""
+    """A factor on the instruments' hidden errors, which are drawn from their specifications."""
     instrument_noise: float = Field(1.0, ge=0)
-    """Scales the instruments' own noise."""
+    """A factor on the instruments' own noise."""
 
     @model_validator(mode="before")
     @classmethod

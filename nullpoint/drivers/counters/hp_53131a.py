@@ -10,7 +10,7 @@ NO_SIGNAL_SECONDS = 5
 
 class Options53131A(CounterOptions):
     external_reference: bool = False
-    """Insist on the reference input. Otherwise it falls back to its own time base without a word."""
+    """Whether the counter must use its reference input. Otherwise it falls back to its own time base without a word."""
 
 
 class Hp53131A(BusDriver, SpecifiedCounter):

@@ -12,9 +12,9 @@ from nullpoint.models import Amperes, Volts
 
 class OptionsGS200(DcSourceOptions):
     max_voltage: Volts = Field(10.0, ge=1, le=30)
-    """No higher voltage is ever sent. It also picks the range, and limits a current."""
+    """The highest voltage that is ever sent to the dc source. It also picks the range, and limits a current."""
     max_current: Amperes = Field(0.01, ge=1e-3, le=0.2)
-    """No higher current is ever sent. It also picks the range, and limits a voltage."""
+    """The highest current that is ever sent to the dc source. It also picks the range, and limits a voltage."""
 
 
 class YokogawaGS200(DcSupply):

@@ -8,11 +8,11 @@ from nullpoint.models import Fraction, Ohms
 
 class OptionsDT72A(DividerOptions):
     decades: int = Field(7, ge=3, le=7)
-    """The number of dials that you use."""
+    """The number of the ratio transformer's dials that you use."""
     linearity: Fraction = Field(0.5e-6, ge=0, lt=0.01)
-    """Limit of error from 50 Hz to 1 kHz, as a fraction of the input."""
+    """The ratio transformer's limit of error from 50 Hz to 1 kHz, as a fraction of the input."""
     max_output_resistance: Ohms = Field(10.0, ge=0)
-    """The most that its tap shows. The default is a guess; take yours from its manual."""
+    """The highest resistance that the transformer's tap shows. The default is a guess; take yours from its manual."""
 
 
 class EsiDT72A(DividerByHand):

@@ -8,9 +8,9 @@ from nullpoint.models import Fraction
 
 class Options720A(DividerOptions):
     decades: int = Field(7, ge=3, le=7)
-    """The number of dials that you use."""
+    """The number of the divider's dials that you use."""
     linearity: Fraction = Field(1.1e-6, ge=0, lt=0.01)
-    """0.1 ppm just after self-calibration, and 1 ppm more for each year since."""
+    """The divider's limit of linearity error: 0.1 ppm just after self-calibration, and 1 ppm more for each year since."""
 
 
 class Fluke720A(DividerByHand):

@@ -16,17 +16,17 @@ RELAY_SECONDS = 0.1
 
 class PrsOptions(Options):
     fixed_resistor: Ohms = Field(gt=0, examples=["10 kohm"])
-    """From the input to the tap. The decade goes from the tap to common."""
+    """The fixed resistance from the divider's input to its tap. The decade goes from the tap to common."""
     source_resistance: Ohms = Field(0.0, ge=0)
-    """Of what feeds the divider. It counts, because this divider's load changes with its setting."""
+    """The resistance of what feeds the divider. It counts, because this divider's load changes with its setting."""
     step: Ohms = Field(0.1, ge=0.1, le=1000)
-    """One step of the lowest decade fitted: a power of ten."""
+    """The resistance of one step of the lowest decade fitted: a power of ten."""
     decades: int = Field(8, ge=1, le=9)
-    """The number of decades fitted."""
+    """The number of decades fitted in the resistance box."""
     accuracy: Fraction = Field(2e-4, ge=0, lt=0.1)
-    """The limit of error of the two resistances' ratio. Take it from their certificates."""
+    """The limit of error of the ratio of the decade to the fixed resistor. Take it from their certificates."""
     zero_resistance: Ohms = Field(0.0, ge=0)
-    """What the decade and its leads measure when set to zero."""
+    """The resistance of the decade and its leads when it is set to zero."""
 
 
 class IetPrsDivider(BusDriver):

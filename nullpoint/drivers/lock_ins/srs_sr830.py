@@ -21,7 +21,7 @@ SETTLING = 15
 
 class LockInOptions(Options):
     time_constant: Seconds = Field(0.3, ge=1e-3, le=30)
-    """The nearest that it has is used."""
+    """The time constant of the lock-in's filter. The nearest that it has is used."""
 
 
 def _snapshot(reply: str) -> complex:

@@ -18,17 +18,17 @@ MAX_MOVE_SECONDS = 600
 
 class StageOptions(DialOptions):
     min_position: float = Field(examples=[0.0])
-    """The lowest setting, in the dial's own unit (mm, deg or dB). Settings begin `backlash` above it."""
+    """The stage's lowest position, in the dial's own unit (mm, deg or dB). Settings begin `backlash` above it."""
     max_position: float = Field(examples=[100.0])
-    """The highest."""
+    """The stage's highest position, in the dial's own unit (mm, deg or dB)."""
     backlash: float = Field(0.1, gt=0)
-    """How far below a setting each approach begins."""
+    """How far below a setting the stage begins each approach."""
     zero: float = 0.0
     """The dial's setting where the controller reads 0."""
     scale: float = Field(1.0, gt=0)
-    """The controller's units for each of the dial's."""
+    """The number of the controller's units in one unit of the dial."""
     home: bool = False
-    """Whether it may find its home by itself. That move ignores the limits here."""
+    """Whether the stage may find its home by itself. That move ignores min_position and max_position."""
 
     @model_validator(mode="after")
     def _some_travel(self) -> Self:

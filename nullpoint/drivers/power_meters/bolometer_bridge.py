@@ -19,7 +19,7 @@ class BridgeOptions(Options):
     resistance: Ohms = Field(200.0, gt=0)
     """The mount's operating resistance, as measured."""
     resistance_accuracy: Fraction = Field(2e-4, ge=0, lt=0.1)
-    """The limit of error of that resistance, and of the balance that the bridge holds."""
+    """The limit of error of the mount's operating resistance, and of the balance that the bridge holds."""
 
 
 class BolometerBridge(Instrument):

@@ -18,9 +18,9 @@ class Options11713(Options):
     channels: dict[str, list[Annotated[int, Field(ge=1, le=10)]]] = Field(default_factory=dict)
     """As a switch: the outputs (1 to 10) that each position turns on, such as { through = [], unknown = [9] }."""
     attenuator: Literal["X", "Y"] = "X"
-    """As an attenuator: the socket that it is plugged into."""
+    """As an attenuator: the socket, X or Y, that the step attenuator is plugged into."""
     sections: list[Annotated[int, Field(gt=0)]] = Field([10, 20, 40, 40], min_length=1, max_length=4)
-    """As an attenuator: each section's dB, in order. An 8496 has the default; an 8494 has [1, 2, 4, 4]."""
+    """As an attenuator: the loss of each section in dB, in order. An 8496 has the default; an 8494 has [1, 2, 4, 4]."""
 
 
 class Hp11713A(BusDriver):

@@ -41,22 +41,29 @@ def canonical(address: str) -> str:
 
 class Connection(Model):
     address: str = Field(min_length=1, max_length=300)
-    """A VISA address such as "GPIB0::22::INSTR", a serial port such as "COM3", or a pyserial URL."""
+    """The instrument's address: a VISA one such as "GPIB0::22::INSTR", a serial port such as "COM3", or a pyserial URL."""
     prologix: str | None = Field(None, max_length=300)
     """The Prologix adapter that the GPIB address is behind: its serial port, or "TCPIP::host::1234::SOCKET"."""
     visa_library: str | None = None
-    """"@py" for pyvisa-py, a vendor library's path, or "file.yaml@sim". By default, whichever is installed."""
+    """The VISA library: "@py" for pyvisa-py, a vendor's by its path, or "file.yaml@sim". By default, the one installed."""
     timeout: Seconds = Field(2.0, gt=0, le=3600)
     """How long to wait for a reply, beyond what the measurement itself needs."""
     accept_identity: bool = False
-    """Use the instrument even though it says that it is another model."""
+    """Whether to use the instrument even though it says that it is another model."""
     baud_rate: int | None = Field(None, ge=50, le=10_000_000)
+    """The serial port's speed in baud, in place of the driver's default."""
     data_bits: Literal[7, 8] | None = None
+    """The serial port's number of data bits, 7 or 8, in place of the driver's default."""
     parity: Literal["none", "even", "odd"] | None = None
+    """The serial port's parity (none, even or odd), in place of the driver's default."""
     stop_bits: Literal[1, 2] | None = None
+    """The serial port's number of stop bits, 1 or 2, in place of the driver's default."""
     flow_control: Literal["none", "xon_xoff", "rts_cts", "dtr_dsr"] | None = None
+    """The serial port's handshake (none, xon_xoff, rts_cts or dtr_dsr), in place of the driver's default."""
     read_termination: Literal["\n", "\r", "\r\n"] | None = None
+    """What ends the instrument's replies ("LF", "CR" or "CRLF"), in place of the driver's default."""
     write_termination: Literal["\n", "\r", "\r\n"] | None = None
+    """What ends each command to the instrument ("LF", "CR" or "CRLF"), in place of the driver's default."""
 
     @field_validator("address", "prologix")
     @classmethod

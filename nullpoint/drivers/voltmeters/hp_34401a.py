@@ -9,7 +9,7 @@ from nullpoint.drivers.voltmeters.voltmeter import Voltmeter, VoltmeterOptions
 
 class Options34401A(VoltmeterOptions):
     nplc: Literal[1, 10, 100] = 10
-    """The integration time, in power-line cycles: 1, 10 or 100."""
+    """The voltmeter's integration time, in power-line cycles: 1, 10 or 100."""
 
 
 class Hp34401A(Voltmeter):

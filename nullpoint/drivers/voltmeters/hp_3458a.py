@@ -11,7 +11,7 @@ reading = number_like(r"[ +-]?\d\.\d{8,9}E[+-]\d\d")
 class Options3458A(VoltmeterOptions):
     # Not 10: it wakes up at that, and a restart would pass unseen.
     nplc: Literal[20, 50, 100, 200] = 100
-    """The integration time, in power-line cycles: 20, 50, 100 or 200. Its accuracy is specified at 100."""
+    """The voltmeter's integration time, in power-line cycles: 20, 50, 100 or 200. Its accuracy is specified at 100."""
 
 
 class Hp3458A(Voltmeter):

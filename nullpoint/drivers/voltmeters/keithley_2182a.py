@@ -12,7 +12,7 @@ reading = number_like(r"[+-]\d\.\d{6,9}E[+-]\d\d|[+-]9\.9E\+?37")
 
 class Options2182A(VoltmeterOptions):
     nplc: float = Field(5, ge=0.01, le=50)
-    """The integration time, in power-line cycles."""
+    """The voltmeter's integration time, in power-line cycles."""
 
 
 class Keithley2182A(Voltmeter):

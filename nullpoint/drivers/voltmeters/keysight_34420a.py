@@ -9,7 +9,7 @@ from nullpoint.drivers.voltmeters.voltmeter import Voltmeter, VoltmeterOptions
 
 class Options34420A(VoltmeterOptions):
     nplc: Literal[1, 10, 20, 100, 200] = 20
-    """The integration time, in power-line cycles: 1, 10, 20, 100 or 200."""
+    """The voltmeter's integration time, in power-line cycles: 1, 10, 20, 100 or 200."""
 
 
 class Keysight34420A(Voltmeter):

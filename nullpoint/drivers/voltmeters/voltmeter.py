@@ -14,7 +14,7 @@ OVERRANGE = 1.2
 
 class VoltmeterOptions(Options):
     nplc: float = Field(10, gt=0)
-    """The integration time, in power-line cycles."""
+    """The voltmeter's integration time, in power-line cycles."""
 
 
 class Voltmeter(BusDriver):

@@ -27,15 +27,15 @@ PERSON = "person"
 
 class Tables(Model):
     instruments: dict[str, dict[str, Any]] = Field(min_length=1, max_length=200)
-    """One table for each role, such as [instruments.source]."""
+    """The bench's instruments, with one table for each role, such as [instruments.source]."""
     settings: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """This bench's own defaults for a procedure, such as [settings.insertion-loss]."""
     simulated: bool = False
-    """Marks every result from this bench as simulated."""
+    """Whether to mark every result from this bench as simulated."""
     speed: float | None = Field(None, gt=0)
-    """Of a served bench: bench seconds for each real one. If none, its clock jumps."""
+    """The pace of a served bench, in bench seconds for each real one. If none is given, its clock jumps."""
     control: str | None = Field(None, pattern=r"^TCPIP0::127\.0\.0\.1::\d+::SOCKET$")
-    """Of a served bench: where its clock, its operator and its truth are."""
+    """The address at which a served bench has its clock, its operator and its truth."""
 
     @model_validator(mode="after")
     def _only_if_simulated(self) -> Self:
@@ -48,11 +48,11 @@ class Particulars(Model):
     """The keys that any instrument may have."""
 
     driver: str
-    """A driver's name, as `nullpoint list` gives it, "person", or a class of yours: "file.py:Class"."""
+    """The instrument's driver: a name as `nullpoint list` gives it, "person", or a class of yours: "file.py:Class"."""
     calibration_due: date | None = None
-    """After this day, results carry a warning."""
+    """The day on which the instrument's calibration is due. After it, results carry a warning."""
     label: str | None = Field(None, max_length=200)
-    """A serial or asset number, for the report."""
+    """The instrument's serial or asset number, for the report."""
 
     @field_validator("calibration_due", mode="before")
     @classmethod

@@ -22,24 +22,25 @@ WEEK = 7 * 86400
 
 class Step(Model):
     procedure: str | None = None
-    """A name from `nullpoint list`."""
+    """The procedure that the step runs, by its name in `nullpoint list`."""
     name: str | None = Field(None, max_length=200)
-    """For the summary."""
+    """The step's name in the summary."""
     set: dict[str, Any] = Field(default_factory=dict)
-    """Settings, such as { sets = 5 }."""
+    """The procedure's settings for this step, such as { sets = 5 }."""
     sweep: dict[str, list[Any]] = Field(default_factory=dict)
-    """Settings to step through. Two or more give every combination."""
+    """The settings to step through, each with its values. Two or more give every combination."""
     repeat: int = Field(1, ge=1, le=MAX_RUNS)
-    """How often the whole sweep is run."""
+    """The number of times that the step's whole sweep is run."""
     wait: Seconds = Field(0.0, ge=0, le=WEEK)
-    """Before each of its runs, with the outputs off."""
+    """The time to wait before each of the step's runs, with the outputs off."""
     limits: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """By quantity, such as { insertion_loss = { max = "0.003 dB" } }."""
+    """The limits that the step's results must meet, by quantity, such as { insertion_loss = { max = "0.003 dB" } }."""
     on_error: Literal["stop", "continue", "retry"] = "stop"
+    """What the sequence does when a run fails: stop, continue with the next run, or retry this one."""
     retries: int = Field(2, ge=1, le=100)
-    """With on_error = "retry": how often a failed run is resumed before the sequence moves on."""
+    """The number of times that a failed run is resumed before the sequence moves on, with on_error = "retry"."""
     sim_set: dict[str, Any] = Field(default_factory=dict)
-    """Settings of the simulated bench. A real run ignores them."""
+    """The settings of the simulated bench for this step. A real run ignores them."""
 
     @model_validator(mode="before")
     @classmethod
@@ -70,10 +71,11 @@ class Step(Model):
 
 class Top(Model):
     title: str | None = Field(None, max_length=200)
+    """The title of the sequence."""
     start_at: Moment | None = None
-    """A time of day, or a date and time."""
+    """When the sequence starts: a time of day, or a date and time."""
     stop_by: Moment | None = None
-    """A time of day, or a date and time."""
+    """When the sequence must have stopped: a time of day, or a date and time."""
     step: list[dict[str, Any]] = Field(min_length=1)
     """A sequence has one or more [[step]] tables."""
 

@@ -19,13 +19,13 @@ class AttenuationEffects(MonitoredEffects):
     unknown = ("loss", "step_error")
 
     loss: Decibels = Field(3.0, ge=0, le=60)
-    """Of the device behind the switch."""
+    """The true loss of the device under test behind the switch."""
     step_error: float = Field(0.01, ge=-0.1, le=0.1)
-    """The share by which the attenuator's steps are too large at 10 GHz."""
+    """The fraction by which the attenuator's steps are too large at 10 GHz."""
     drift: DecibelsPerHour = Field(0.002, ge=0, le=1)
-    """Of the test arm against the monitor, rms."""
+    """The rate at which the test arm drifts against the monitor, rms."""
     repeatability: Decibels = Field(0.001, ge=0, le=1)
-    """Of the attenuator's or the switch's contacts, rms."""
+    """The repeatability of the attenuator's or the switch's contacts, rms."""
 
 
 class AttenuationApparatus(Apparatus):

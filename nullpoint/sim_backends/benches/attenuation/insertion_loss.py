@@ -30,27 +30,27 @@ class InsertionLossEffects(Effects):
     unknown = ("loss",)
 
     loss: Decibels = Field(0.0024, ge=0, le=100)
-    """The unknown's true loss."""
+    """The true loss of the device under test."""
     jitter: Decibels = Field(0.0004, ge=0, le=1)
-    """Short-term noise, peak to peak (six standard deviations)."""
+    """The test set's short-term noise, peak to peak (six standard deviations)."""
     drift: DecibelsPerHour = Field(0.0015, ge=0, le=1)
     """The rms rate at which one arm drifts against the other. It curves, over hours."""
     source_wander: Decibels = Field(0.02, ge=0, le=3)
-    """The source's level, rms."""
+    """The wander of the generator's level, rms."""
     flange_repeatability: Decibels = Field(0.0001, ge=0, le=1)
     """The standard deviation of a connection: 0.0001 dB lapped and pinned, 0.001 dB otherwise."""
     bad_joint: Decibels = Field(0.0, ge=0, le=1)
-    """Further scatter of the unknown's own flanges."""
+    """The further scatter of a connection that comes from the flanges of the device under test."""
     mismatch: float = Field(1.0, ge=0, le=100)
-    """Scales the reflections, which are drawn within the settings vswr and device_vswr."""
+    """A factor on the reflections, which are drawn within the settings vswr and device_vswr."""
     nonlinearity: float = Field(1.0, ge=0, le=100)
-    """Scales the mounts' nonlinearity, which is drawn like that of the report's three."""
+    """A factor on the mounts' nonlinearity, which is drawn like that of the three mounts in JPL TR 32-887."""
     bias_error: Volts = Field(1.5e-3, ge=0, le=0.02)
-    """How far the room moves each meter's zero, rms. A person trims to a third of this."""
+    """How far the room's temperature moves each meter's zero, rms. The operator trims to a third of this."""
     supply_error: Volts = Field(0.3e-3, ge=0, le=0.02)
-    """The same for the supply balance."""
+    """How far the room's temperature moves the supply balance, rms. The operator trims to a third of this."""
     thermal_lag: Seconds = Field(0.7, ge=0, le=600)
-    """The mounts' time constant."""
+    """The thermal time constant of the mounts."""
 
 
 class Meter:

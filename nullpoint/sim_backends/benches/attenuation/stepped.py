@@ -19,11 +19,11 @@ class AttenuatorEffects(NullEffects):
     unknown = ("step_error", "phase_per_db")
 
     step_error: float = Field(0.003, ge=-0.5, le=0.5)
-    """How far the device's loss is from its setting, as a share of that."""
+    """How far the true loss of the device under test is from its setting, as a fraction of the setting."""
     phase_per_db: float = -0.4
-    """The device's phase shift, in degrees for each dB."""
+    """The phase shift of the device under test, in degrees for each dB."""
     leakage: float = Field(1.0, ge=0)
-    """Scales what bypasses the device."""
+    """A factor on the leakage that bypasses the device under test."""
 
 
 class SteppedApparatus(PortsApparatus):

@@ -18,11 +18,11 @@ class ShifterEffects(NullEffects):
     unknown = ("step_error", "loss")
 
     step_error: float = Field(0.01, ge=-0.5, le=0.5)
-    """How far the device's lag is from its setting, as a share of that."""
+    """How far the true lag of the device under test is from its setting, as a fraction of the setting."""
     loss: Decibels = 0.5
-    """The device's, for each 180°."""
+    """The true loss of the device under test, for each 180° of its setting."""
     leakage: float = Field(1.0, ge=0)
-    """Scales what bypasses the device."""
+    """A factor on the leakage that bypasses the device under test."""
 
 
 class PhaseBridgeApparatus(PortsApparatus):

@@ -15,13 +15,13 @@ class WindingEffects(NullEffects):
     unknown = ("inductance", "resistance", "inductance_difference", "resistance_difference")
 
     inductance: Henries = 15e-6
-    """Of the whole winding."""
+    """The inductance of the divider's whole winding."""
     resistance: Ohms = 0.3
-    """Of the whole winding."""
+    """The resistance of the divider's whole winding."""
     inductance_difference: Henries = 150e-12
-    """Between its halves."""
+    """The difference in inductance between the two halves of the divider's winding."""
     resistance_difference: Ohms = 5e-5
-    """Between its halves."""
+    """The difference in resistance between the two halves of the divider's winding."""
 
 
 class ReversalApparatus(Apparatus):

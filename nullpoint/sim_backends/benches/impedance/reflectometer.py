@@ -17,7 +17,7 @@ class ReflectionEffects(NullEffects):
     unknown = ("reflection",)
 
     reflection: float = Field(0.09, gt=0, lt=1)
-    """The device's, at a hidden phase."""
+    """The true magnitude of the reflection of the device under test. Its phase is hidden."""
 
 
 class ReflectometerApparatus(Apparatus):

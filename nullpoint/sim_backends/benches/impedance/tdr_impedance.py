@@ -21,9 +21,9 @@ class SectionEffects(StepEffects):
     sections: Annotated[list[Annotated[Ohms, Field(gt=0)]], Listed] = Field(
         [50.0, 75.0, 25.0, 50.0], min_length=1, max_length=100
     )
-    """The impedances. The last goes on for ever."""
+    """The true impedances of the line's sections, in order. The last goes on for ever."""
     section_length: Metres = Field(0.075, gt=0)
-    """Of each."""
+    """The length of each section of the line."""
     connector: float = Field(5e-15, ge=0)
     """The test port's shunt capacitance, in farads."""
 

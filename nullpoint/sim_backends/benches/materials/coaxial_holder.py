@@ -31,29 +31,29 @@ SHOTS = 1000
 
 class HolderEffects(Effects):
     excitation: str = Field("impulse", pattern="^(impulse|step)$")
-    """impulse, or step."""
+    """The generator's waveform: impulse or step."""
     pulse_width: Seconds = Field(PULSE_WIDTH, ge=20e-12, le=1e-9)
     """The impulse's width at half height, or the step's rise time."""
     bandwidth: Hertz = Field(BANDWIDTH, ge=1e9, le=20e9)
-    """The sampler's."""
+    """The bandwidth of the sampler."""
     noise: float = Field(1.0, ge=0, le=1000)
-    """Scales the noise. At 1, a single scan has the report's SNR."""
+    """A factor on the sampler's noise. At 1, a single scan has the signal-to-noise ratio of AFAL-TR-72-353."""
     jitter: Seconds = Field(1e-12, ge=0, le=30e-12)
-    """The trigger's, rms."""
+    """The jitter of the trigger, rms."""
     time_drift: Seconds = Field(2e-12, ge=0, le=100e-12)
     """How far the time base wanders over an hour, rms."""
     gain_drift: Fraction = Field(0.005, ge=0, le=0.1)
-    """The same for the gain."""
+    """How far the sampler's gain wanders over an hour, rms."""
     scan_scatter: float = Field(1.0, ge=0, le=100)
-    """Scales what changes from one scan to the next, drawn from timing_stability and gain_stability."""
+    """A factor on what changes from one scan to the next, which is drawn from timing_stability and gain_stability."""
     adc_step: Volts = Field(25e-6, ge=0, le=0.01)
-    """The converter's resolution."""
+    """The resolution of the sampler's analogue-to-digital converter."""
     background: Volts = Field(2e-3, ge=0, le=0.05)
     """The samplers' offset and pick-up."""
     mismatch: float = Field(0.015, ge=0, le=0.5)
-    """The connector's reflection at 4 GHz, as a shunt capacitance. The report's poor one had 0.089."""
+    """The connector's reflection at 4 GHz, as a shunt capacitance. The poor one in AFAL-TR-72-353 had 0.089."""
     geometry: float = Field(1.0, ge=0, le=100)
-    """Scales the errors of length, position and gaps, which are drawn within the settings' limits."""
+    """A factor on the errors of length, position and gaps, which are drawn within the settings' limits."""
 
 
 def _pulse_and_sampler(hertz: Reals, width: float, bandwidth: float) -> Reals:

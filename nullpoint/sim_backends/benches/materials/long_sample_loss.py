@@ -22,9 +22,9 @@ class LongSampleEffects(HolderEffects):
     unknown = ("eps_real", "loss_tangent", "excitation", "pulse_width", "bandwidth")
 
     eps_real: float = Field(2.0, ge=1, le=100)
-    """The sample's ε' at 3 GHz."""
+    """The sample's true ε' at 3 GHz."""
     loss_tangent: float = Field(1e-3, ge=0, le=0.1)
-    """The same at all frequencies."""
+    """The sample's true loss tangent, which is the same at all frequencies."""
 
 
 class LongSampleApparatus(HolderApparatus):

@@ -36,15 +36,15 @@ class PermittivityEffects(HolderEffects):
     material: Annotated[list[Literal["teflon", "nylon", "debye", "ferrite"]], Listed] = Field(
         ["teflon"], min_length=1
     )
-    """teflon, nylon, debye (a lossy dielectric) or ferrite; or one for each sample."""
+    """The sample's material: teflon, nylon, debye (a lossy dielectric) or ferrite. A list gives one for each sample."""
     eps_real: float | None = Field(None, ge=1, le=100)
-    """In place of a material: a constant ε'. Constant loss is not quite causal."""
+    """A constant ε' for the sample, in place of a material. Constant loss is not quite causal."""
     eps_loss: float = Field(0.0, ge=0, le=100)
-    """With eps_real: ε''."""
+    """The sample's constant ε'', when eps_real is given."""
     mu_real: float = Field(1.0, gt=0, le=100)
-    """With eps_real: μ'."""
+    """The sample's constant μ', when eps_real is given."""
     mu_loss: float = Field(0.0, ge=0, le=100)
-    """With eps_real: μ''."""
+    """The sample's constant μ'', when eps_real is given."""
 
 
 class PermittivityApparatus(HolderApparatus):

@@ -18,9 +18,9 @@ class ComparatorEffects(ReceiverEffects):
     unknown = ("noise_temperature", "internal")
 
     noise_temperature: Kelvins = Field(5000.0, gt=0)
-    """The unknown's."""
+    """The true noise temperature of the source under test."""
     internal: Kelvins = 40.0
-    """The noise that the two channels have in common."""
+    """The temperature of the noise that the comparator's two channels have in common."""
 
 
 class ComparatorApparatus(PistonApparatus):

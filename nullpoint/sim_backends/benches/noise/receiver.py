@@ -15,7 +15,7 @@ from nullpoint.sim_backends.world import Fitting, Stage
 
 class ReceiverEffects(NullEffects):
     gain_drift: float = Field(0.02, ge=0, le=0.4)
-    """How the receiver's gain wanders, rms."""
+    """The wander of the receiver's gain, as a fraction, rms."""
 
 
 A = TypeVar("A", bound=Apparatus)

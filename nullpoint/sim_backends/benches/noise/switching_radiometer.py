@@ -21,9 +21,9 @@ class RadiometerEffects(ReceiverEffects):
     unknown = ("noise_temperature",)
 
     noise_temperature: Kelvins = Field(10790.0, gt=0)
-    """The unknown's."""
+    """The true noise temperature of the source under test."""
     reference_drift: DecibelsPerHour = 0.005
-    """Of the reference source."""
+    """The rate at which the reference noise source drifts."""
 
 
 class RadiometerApparatus(Apparatus):

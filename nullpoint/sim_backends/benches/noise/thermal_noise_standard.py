@@ -22,9 +22,9 @@ class OvenEffects(NullEffects):
     unknown = ("oven",)
 
     oven: Kelvins = Field(1243.15, gt=400, le=1350)
-    """Where it settles."""
+    """The temperature at which the oven settles."""
     warm_up: KelvinSpan = Field(30.0, ge=0, le=250)
-    """How far below that it starts."""
+    """How far below its final temperature the oven starts."""
 
 
 class OvenApparatus(Apparatus):

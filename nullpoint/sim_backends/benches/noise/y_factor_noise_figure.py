@@ -17,9 +17,9 @@ class AmplifierEffects(ReceiverEffects):
     unknown = ("noise_temperature", "gain", "receiver")
 
     noise_temperature: Kelvins = Field(450.0, ge=0)
-    """The device's."""
+    """The true noise temperature of the device under test."""
     gain: Decibels = 15.0
-    """The device's."""
+    """The true gain of the device under test."""
     receiver: Kelvins = Field(1200.0, ge=0)
     """The receiver's noise temperature."""
 

@@ -18,9 +18,9 @@ class AdaptorEffects(MonitoredEffects):
     unknown = ("efficiency", "adaptor_efficiency")
 
     efficiency: float = Field(0.95, gt=0.3, le=1)
-    """The coaxial mount's."""
+    """The true efficiency of the coaxial mount."""
     adaptor_efficiency: float = Field(0.98, gt=0.5, le=1)
-    """The adaptor's, between matched ends."""
+    """The true efficiency of the adaptor, between matched ends."""
 
 
 class AdaptorApparatus(StandardApparatus):

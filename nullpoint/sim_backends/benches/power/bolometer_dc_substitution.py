@@ -14,7 +14,7 @@ class MountEffects(PowerEffects):
     unknown = ("element",)
 
     element: Literal["thermistor", "barretter"] = "thermistor"
-    """thermistor or barretter."""
+    """The kind of element in the mount: thermistor or barretter."""
 
 
 class DcSubstitutionApparatus(StandardApparatus):

@@ -16,9 +16,9 @@ class DualElementEffects(PowerEffects):
     unknown = ("inequality",)
 
     inequality: float = Field(1.0, ge=0, le=2)
-    """Scales the difference between the beads: 800 and 700 Ω cold, 0.20 and 0.18 mW/K."""
+    """A factor on the difference between the two beads: 800 and 700 Ω cold, 0.20 and 0.18 mW/K."""
     dial: float = Field(0.002, ge=0, le=1)
-    """How closely a person sets the dial, in Ω rms."""
+    """How closely the operator sets the ratio dial, in Ω rms."""
 
 
 class DualElementApparatus(Apparatus):

@@ -31,15 +31,15 @@ class CalorimeterEffects(Effects):
     unknown = ("time_constant",)
 
     time_constant: Seconds = Field(290.0, ge=10, le=3000)
-    """Of each channel."""
+    """The thermal time constant of each of the calorimeter's channels."""
     noise: Volts = Field(0.8e-6, ge=0)
-    """Of a thermopile, rms."""
+    """The noise of a thermopile, rms."""
     drift: float = Field(3e-4, ge=0, le=0.1)
-    """How far the split of the flow wanders, rms."""
+    """How far the split of the oil's flow wanders, rms."""
     imbalance: float = Field(0.02, ge=0, le=0.2)
-    """Of the flow, before the valves are set."""
+    """The imbalance of the oil's flow between the two loads, before the valves are set."""
     calibration: float = Field(1.0, ge=0, le=100)
-    """Scales the errors that the settings give a limit for."""
+    """A factor on the errors that the settings give a limit for."""
 
 
 class CalorimeterApparatus(Apparatus):

@@ -23,9 +23,9 @@ class ImpedanceEffects(TunedEffects):
     unknown = ("efficiency", "element")
 
     efficiency: float = Field(0.96, gt=0.5, le=1)
-    """The mount's."""
+    """The true efficiency of the mount under test."""
     element: Literal["thermistor", "barretter"] = "barretter"
-    """barretter; or thermistor, which the procedure must refuse."""
+    """The kind of element in the mount: barretter; or thermistor, which the procedure must refuse."""
 
 
 class ImpedanceApparatus(SlidingShortApparatus):

@@ -16,9 +16,9 @@ class ComparisonEffects(MonitoredEffects):
     unknown = ("calibration_factor", "roll_off")
 
     calibration_factor: float = Field(0.985, gt=0, le=1.5)
-    """The sensor's, at low frequencies."""
+    """The true calibration factor of the sensor under test, at low frequencies."""
     roll_off: float = Field(0.04, ge=0, lt=0.5)
-    """The share of that which it loses by 10 GHz, as the root of the frequency."""
+    """The fraction of its calibration factor that the sensor loses by 10 GHz, as the root of the frequency."""
 
 
 class ComparisonApparatus(StandardApparatus):

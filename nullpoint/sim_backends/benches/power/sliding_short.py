@@ -17,7 +17,7 @@ from nullpoint.sim_backends.world import Fitting, Stage
 
 class TunedEffects(PowerEffects):
     tuning: float = Field(1.0, ge=0, le=10)
-    """Scales what the tuners leave undone."""
+    """A factor on the reflections that the tuners leave untuned."""
 
 
 class SlidingShortApparatus(Apparatus):

@@ -20,7 +20,7 @@ class NetPowerEffects(TunedEffects):
     unknown = ("load_reflection",)
 
     load_reflection: float = Field(0.3, ge=0, lt=0.99)
-    """The load's, at a hidden phase."""
+    """The true magnitude of the load's reflection. Its phase is hidden."""
 
 
 class NetPowerApparatus(SlidingShortApparatus, StandardApparatus):

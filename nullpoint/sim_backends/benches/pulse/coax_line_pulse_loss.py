@@ -26,17 +26,17 @@ class LineEffects(StepEffects):
     )
 
     system_rise_time: Seconds = Field(100e-12, ge=5e-12)
-    """Of the generator and the sampler together."""
+    """The rise time of the step generator and the sampler together."""
     inner_diameter: Metres = Field(0.92e-3, gt=0)
-    """Of the centre conductor."""
+    """The diameter of the line's centre conductor."""
     outer_diameter: Metres = Field(3.08e-3, gt=0)
-    """Of the dielectric."""
+    """The outer diameter of the line's dielectric."""
     conductivity: float = Field(5.8e7, gt=0)
-    """Of both conductors, in S/m."""
+    """The conductivity of both of the line's conductors, in S/m."""
     permittivity: float = Field(2.1, ge=1)
-    """Of the dielectric, at 1 GHz."""
+    """The relative permittivity of the line's dielectric, at 1 GHz."""
     loss_tangent: float = Field(2e-4, ge=0)
-    """Of the dielectric."""
+    """The loss tangent of the line's dielectric."""
 
 
 def line(s: Complexes, made: LineEffects, length: float) -> tuple[Response, Response]:

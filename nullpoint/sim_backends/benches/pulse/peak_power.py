@@ -18,17 +18,17 @@ class PulsedEffects(PowerEffects):
     unknown = ("rate", "level", "width", "edges")
 
     rate: Hertz = Field(1e3, gt=0)
-    """Of the pulses."""
+    """The true repetition rate of the pulses."""
     level: float = Field(0.93, ge=0)
-    """The true peak power, as a share of what is expected."""
+    """The true peak power, as a fraction of the expected one."""
     width: Seconds = Field(2e-6, gt=0)
-    """At half power, where the settings do not say."""
+    """The width of the pulses at half power, where the settings do not give it."""
     edges: float = Field(0.1, gt=0, le=1)
-    """Each edge's share of the width."""
+    """The duration of each edge of a pulse, as a fraction of its width."""
     rate_drift: float = Field(2e-3, ge=0, lt=0.1)
-    """How the rate wanders, rms."""
+    """The wander of the pulses' repetition rate, as a fraction, rms."""
     detector_noise: Volts = Field(1e-3, ge=0)
-    """Of one sample of the envelope, rms."""
+    """The noise of one sample of the detected envelope, rms."""
     compression: float = Field(0.1, ge=0, le=5)
     """How far the averaging detector is from square law at 10 mW."""
 

@@ -24,9 +24,9 @@ def diode_volts(amperes: float) -> float:
 
 class DiodeEffects(Effects):
     scope_noise: Volts = Field(20e-6, ge=0)
-    """In judging the current pulse's height, rms."""
+    """The error in judging the current pulse's height on the scope, rms."""
     diode_wander: float = Field(1.0, ge=0, le=10)
-    """Scales the diode's offset from temperature, which is within offset_limit."""
+    """A factor on the change of the diode's offset with temperature, which is within offset_limit."""
 
 
 class SlidebackApparatus(Apparatus):

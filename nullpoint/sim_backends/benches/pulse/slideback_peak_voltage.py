@@ -12,7 +12,7 @@ class PulseEffects(DiodeEffects):
     unknown = ("peak_voltage",)
 
     peak_voltage: Volts = Field(24.0, ge=0)
-    """Of the pulses."""
+    """The true peak voltage of the pulses."""
 
 
 class PeakVoltageBench(SlidebackBench[SlidebackApparatus, PulseEffects]):

@@ -22,11 +22,11 @@ class DeviceEffects(StepEffects):
     unknown = (*StepEffects.unknown, "rise_time", "edge", "gain")
 
     rise_time: Seconds = Field(20e-12, gt=0)
-    """The device's."""
+    """The true rise time of the device under test."""
     edge: Literal["gaussian", "single-pole", "ringing"] = "gaussian"
-    """Its shape: gaussian, single-pole or ringing."""
+    """The shape of the step response of the device under test: gaussian, single-pole or ringing."""
     gain: float = Field(0.9, gt=0)
-    """The device's, at dc."""
+    """The true gain of the device under test, at dc."""
 
 
 class RiseTimeApparatus(StepApparatus):

@@ -16,11 +16,11 @@ class LimiterEffects(DiodeEffects):
     unknown = ("zener_resistance",)
 
     zener_resistance: Ohms = Field(4.4, gt=0)
-    """The slope beyond its knee."""
+    """The zener diode's slope resistance beyond its knee."""
     self_heating: float = Field(1.0, ge=0, le=10)
-    """Scales the level's change with junction power, which is within heating_limit."""
+    """A factor on the change of the zener's level with junction power, which is within heating_limit."""
     input_error: float = Field(1.0, ge=0, le=10)
-    """Scales the error of the pulses' height, which is within input_limit."""
+    """A factor on the error of the input pulses' height, which is within input_limit."""
 
 
 class ZenerApparatus(SlidebackApparatus):

@@ -22,13 +22,13 @@ def stage_for(role: str, low: float, high: float) -> dict[str, dict[str, Any]]:
 
 class NullEffects(Effects):
     calibration: float = Field(1.0, ge=0, le=100)
-    """Scales the errors of all that the settings give a limit for."""
+    """A factor on the errors of everything that the settings give a limit for."""
     mismatch: float = Field(1.0, ge=0, le=10)
-    """Scales the reflections."""
+    """A factor on the bench's reflections."""
     noise: float = Field(1.0, ge=0, le=1e4)
-    """Scales the receiver's noise."""
+    """A factor on the receiver's noise."""
     hands: float = Field(1.0, ge=0, le=100)
-    """Scales the dials' backlash, and how far a person misses a setting or a joint."""
+    """A factor on the dials' backlash, and on how far the operator misses a setting or a joint."""
     drift: Decibels = Field(0.002, ge=0, le=3)
     """The slow wander of the arms' balance, or of the level, rms."""
 

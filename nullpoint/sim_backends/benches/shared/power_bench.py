@@ -25,17 +25,17 @@ def bridge(role: str) -> dict[str, dict[str, Any]]:
 
 class PowerEffects(Effects):
     ambient: float = Field(0.02, ge=0, le=5)
-    """How far the mounts' temperature wanders, in K rms."""
+    """The wander of the mounts' temperature, in K rms."""
     thermal_lag: Seconds = Field(1.0, ge=0, le=100)
-    """The elements' time constant."""
+    """The thermal time constant of the bolometer elements."""
     source_noise: Decibels = Field(0.002, ge=0, le=1)
-    """How the level differs each time that RF goes on, rms."""
+    """The change in the generator's level each time that RF goes on, rms."""
     calibration: float = Field(1.0, ge=0, le=100)
-    """Scales the errors of the standard and of all that the settings give a limit for."""
+    """A factor on the errors of the standard, and of everything that the settings give a limit for."""
     mismatch: float = Field(1.0, ge=0, le=10)
-    """Scales the reflections whose phases are unknown."""
+    """A factor on the reflections whose phases are unknown."""
     connector: float = Field(1.0, ge=0, le=100)
-    """Scales what changes with each connection: 0.05 % of loss, and 0.001 of reflection."""
+    """A factor on what changes with each connection: 0.05 % of loss, and 0.001 of reflection."""
 
     def level_wander(self) -> float:
         """In dB rms. Only a bench with a monitor lets its source wander."""
@@ -44,7 +44,7 @@ class PowerEffects(Effects):
 
 class MonitoredEffects(PowerEffects):
     source_wander: Decibels = Field(0.02, ge=0, le=3)
-    """The source's slow wander, rms, which the monitor sees too."""
+    """The slow wander of the generator's level, rms, which the monitor sees too."""
 
     def level_wander(self) -> float:
         return self.source_wander

@@ -20,19 +20,19 @@ class StepEffects(Effects):
     unknown: ClassVar[tuple[str, ...]] = ("system_rise_time", "height")
 
     system_rise_time: Seconds = Field(35e-12, ge=5e-12)
-    """Of the generator and the sampler together."""
+    """The rise time of the step generator and the sampler together."""
     height: Volts = 0.25
-    """The generator's step. A negative one falls."""
+    """The height of the generator's step. A negative one falls."""
     overshoot: float = Field(0.04, ge=0, le=0.5)
-    """The size of the system's ringing."""
+    """The size of the ringing of the generator and the sampler, as a fraction of the step."""
     noise: Volts = Field(1e-3, ge=0)
-    """Of one sample, rms."""
+    """The noise of one sample, rms."""
     jitter: Seconds = Field(4e-12, ge=0)
-    """Of the trigger, rms."""
+    """The jitter of the trigger, rms."""
     time_drift: Seconds = Field(0.1e-12, ge=0)
-    """How the delay differs from waveform to waveform, rms. It wanders slowly by as much."""
+    """The change in delay from waveform to waveform, rms. The delay also wanders slowly by as much."""
     gain_drift: float = Field(3e-4, ge=0)
-    """The same for the gain."""
+    """The fractional change in gain from waveform to waveform, rms. The gain also wanders slowly, by a third as much."""
 
 
 class StepApparatus(Apparatus):
