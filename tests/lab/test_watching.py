@@ -10,7 +10,7 @@ import pytest
 
 import nullpoint
 from nullpoint.lab import watching
-from tests.lab.test_resuming import snapshot
+from tests.lab.run.test_resuming import snapshot
 from tests.support import SHORT, write
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

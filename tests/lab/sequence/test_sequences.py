@@ -19,7 +19,7 @@ from nullpoint.lab.sequence.timetable import next_after, parse_moment
 from nullpoint.lab.sequence.verdicts import judge
 from nullpoint.procedures.attenuation.insertion_loss import InsertionLoss
 from nullpoint.testing.checks import result_in
-from tests.lab.test_resuming import AUTOMATIC, rf_is_on, snapshot
+from tests.lab.run.test_resuming import AUTOMATIC, rf_is_on, snapshot
 from tests.support import ROOT, SHORT, command, write
 
 STEP = '[[step]]\nprocedure = "insertion-loss"\nset = { sets = 2, readings = 5 }\n'
