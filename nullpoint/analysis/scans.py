@@ -175,7 +175,8 @@ class Spectra:
 
         def drifted(u_delay: float, u_gain: float) -> Uncertain:
             delay = gum.normal("timing", 0.0, u_delay, timing, "s")
-            return gum.exp(delay * (2j * np.pi * self.frequency)) / gum.normal("gain", 1.0, u_gain, gain)
+            factor: Uncertain = gum.exp(delay * (2j * np.pi * self.frequency)) / gum.normal("gain", 1.0, u_gain, gain)
+            return factor
 
         holders = {
             holder: drifted(

@@ -3,6 +3,7 @@
 A sequence resumes by being gone through again from the top. What the journal has already is not done twice.
 """
 
+import nullpoint
 import dataclasses
 import json
 import logging
@@ -91,6 +92,7 @@ def new_header(conditions: Conditions, title: str, start_at: Any, stop_by: Any, 
         raise InputError(f"{title}: stop_by is {stop:%Y-%m-%d %H:%M}, which is before it would start")
     data = {
         "title": title,
+        "version": nullpoint.__version__,
         "plugins": plugins.files_in_use(),
         "started": now.isoformat(),
         "simulated": conditions.simulated,

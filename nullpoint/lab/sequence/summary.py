@@ -69,7 +69,7 @@ def write_summary(
     from nullpoint.reports import sequence_page
 
     result = summarise(record, folder, known)
-    if record.header["version"] != nullpoint.__version__:  # else it would be read back after every run
+    if record.header.get("version") != nullpoint.__version__:  # else it would be read back after every run
         corrections.keep_if_a_step_changed(result, folder)
     write_text(folder / "summary.csv", to_csv(*sequence_page.table(result)))
     write_text(folder / "summary.html", sequence_page.render(result))

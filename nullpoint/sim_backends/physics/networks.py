@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from random import Random
 
 
+def within_disc(random: Random, radius: float) -> complex:
+    return any_phase(random, radius * math.sqrt(random.random()))
+
+
 def reflection_within(random: Random, vswr: float) -> complex:
     """Anywhere in the disc that this VSWR bounds."""
-    radius = (vswr - 1) / (vswr + 1) * math.sqrt(random.random())
-    return cmath.rect(radius, random.uniform(-math.pi, math.pi))
+    return within_disc(random, (vswr - 1) / (vswr + 1))
 
 
 def any_phase(random: Random, magnitude: float) -> complex:

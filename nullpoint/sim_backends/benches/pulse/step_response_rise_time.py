@@ -1,0 +1,69 @@
+"""A device between a step generator and a sampling scope, with a dc source and a line stretcher."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nullpoint.models import Seconds
+from nullpoint.sim_backends.benches.shared.step_bench import StepApparatus, StepBench, StepEffects
+from nullpoint.sim_backends.parts import DcFeed, Selector
+from nullpoint.sim_backends.physics.arrays import Complexes, Reals, Response
+from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import GAUSSIAN_RISE, LIGHT
+
+RINGING_RISE = 1.463553
+"""The 10-90 % time of a second-order step with a damping of 0.4, in units of 1/ω₀."""
+
+
+class DeviceEffects(StepEffects):
+    unknown = (*StepEffects.unknown, "rise_time", "edge", "gain")
+
+    rise_time: Seconds = Field(20e-12, gt=0)
+    """The true rise time of the device under test."""
+    edge: Literal["gaussian", "single-pole", "ringing"] = "gaussian"
+    """The shape of the step response of the device under test: gaussian, single-pole or ringing."""
+    gain: float = Field(0.9, gt=0)
+    """The true gain of the device under test, at dc."""
+
+
+class RiseTimeApparatus(StepApparatus):
+    stretch: float
+    stretch_limit: float
+
+
+class RiseTimeBench(StepBench[RiseTimeApparatus, DeviceEffects]):
+    name = "step-response-rise-time"
+    apparatus_type = RiseTimeApparatus
+    effects_type = DeviceEffects
+
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
+        super().__init__(stage, settings, bench)
+        self._dc, self._port, self._stretcher = DcFeed(), Selector(seconds_by_hand=30), Selector()
+        self._stretch = self.apparatus.stretch + stage.hidden_error("stretcher", self.apparatus.stretch_limit)
+        self.parts |= {"supply": self._dc, "test_port": self._port, "stretcher": self._stretcher}
+
+    def signal(self, start: float, interval: float, points: int) -> Reals:
+        if self._port.position == "dc":
+            return np.full(points, self._dc.level * self._dc.on, float)
+        return super().signal(start, interval, points)
+
+    def delay(self) -> float:
+        return float(1.000325 * self._stretch / LIGHT * (self._stretcher.position == "short"))
+
+    def network(self, s: Complexes) -> Response | float:
+        if self._port.position != "device":
+            return 1
+        x = s * self.effects.rise_time
+        shapes: dict[str, Callable[[], Response]] = {
+            "gaussian": lambda: np.exp(0.5 * (x / GAUSSIAN_RISE) ** 2),
+            "single-pole": lambda: 1 / (1 + x / math.log(9)),
+            "ringing": lambda: 1 / (1 + 0.8 * x / RINGING_RISE + (x / RINGING_RISE) ** 2),
+        }
+        passed: Response = self.effects.gain * shapes[self.effects.edge]() * np.exp(-2.5 * x)
+        return passed
+
+    def true_values(self, apparatus: RiseTimeApparatus) -> dict[str, Any]:
+        return {"rise_time": self.effects.rise_time, "amplitude": self.effects.gain * self.effects.height}
