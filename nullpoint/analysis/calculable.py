@@ -3,11 +3,11 @@
 import math
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.models import Decibels, Fraction, Hertz, Metres, Model
+from nullpoint.models import Decibels, Fact, Fraction, Hertz, Limit, Metres, Model
 from nullpoint.units import LIGHT, MU_0
 
 TE11_ROOT = 1.8411838
@@ -34,16 +34,16 @@ def vane_angle(decibels: float) -> float:
 
 
 class Piston(Model):
-    bore: Metres = Field(3.19725 * 0.0254, gt=0)
-    """The piston's diameter."""
-    conductivity: float = Field(0.95 * 1.35e7, gt=1e4)
-    """Of its wall, in S/m."""
-    piston_frequency: Hertz = Field(30e6, ge=1e5)
-    """At which it works."""
-    rate_limit: Fraction = Field(1e-4, ge=0)
-    """The limit of error of its rate, from the bore, the wall and the temperature."""
-    scale_limit: Decibels = Field(0.001, ge=0)
-    """The limit of error of its scale, at any one place."""
+    bore: Metres = Fact(3.19725 * 0.0254, gt=0)
+    """The inside diameter of the piston attenuator's tube."""
+    conductivity: float = Fact(0.95 * 1.35e7, gt=1e4)
+    """The conductivity of the piston attenuator's wall, in S/m."""
+    piston_frequency: Hertz = Fact(30e6, ge=1e5)
+    """The frequency at which the piston attenuator works."""
+    rate_limit: Fraction = Limit(1e-4, ge=0)
+    """The limit of error of the piston's attenuation rate, from its bore, its wall and its temperature."""
+    scale_limit: Decibels = Limit(0.001, ge=0)
+    """The limit of error of the piston's scale, at any one place."""
 
     @model_validator(mode="after")
     def _below_cutoff(self) -> Self:

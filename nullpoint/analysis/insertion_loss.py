@@ -17,7 +17,7 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
-from nullpoint.models import Decibels, Fraction, Limit, Volts
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Volts
 from nullpoint.records.quantity import Quantity
 from nullpoint.uncertainty.distributions import RECTANGULAR
 
@@ -42,19 +42,19 @@ class NullReading(Reading):
     }
 
     set: int | None = None
-    """The set that it belongs to."""
+    """The number of the set that the reading belongs to."""
     connected: bool | None = None
-    """Whether the unknown was in."""
+    """Whether the device under test was connected."""
     ratio: float = Field(gt=0, le=1.2)
     """The divider's ratio at null."""
     dial: float | None = Field(None, gt=0)
     """The divider's setting, from which the ratio was interpolated."""
     slope: Volts | None = None
-    """The residual's change for a unit change of ratio."""
+    """The change of the null voltmeter's reading for a unit change of the divider's ratio."""
     u_slope: float | None = Field(None, ge=0)
     """The slope's relative standard uncertainty."""
     u_divider: float | None = Field(None, ge=0)
-    """The setting's standard uncertainty."""
+    """The standard uncertainty of the divider's setting."""
     u_offset: Volts | None = Field(None, ge=0)
     """The standard uncertainty of the null voltmeter's zero."""
     supply: Volts | None = None
@@ -68,20 +68,20 @@ class NullReading(Reading):
 class Conditions(mismatch.MismatchConditions):
     """The settings that the analysis uses."""
 
-    drift_order: int = Field(2, ge=1, le=2)
+    drift_order: int = Choice(2, ge=1, le=2)
     """The order of the drift fit behind the result. Choose it before you see the readings."""
     vswr: Annotated[Match, Ports(HEADS, vswr=True, is_limit=True, most=1.5)] = Limit(1.005)
-    """The limit on the VSWR of each head, looking both ways from the insertion point."""
+    """The VSWR of the generator and load heads at the insertion point: a limit, "measured 1.005", or files."""
     device_vswr: Annotated[Match, Ports(("device",), vswr=True, is_limit=True, two_port=True)] = Limit(1.005)
-    """The limit on the unknown's own VSWR."""
-    linearity: Fraction | None = Field(None, ge=0, le=0.1)
-    """Your meters' limit of error, as a fraction of the loss in dB. If none, the report's mounts stand in."""
-    divider_linearity: Fraction = Field(1e-6, ge=0, le=0.01)
-    """The divider's limit of error, for typed readings. In a run its driver says."""
-    path_difference: Decibels = Field(0.0, ge=-10, le=10)
-    """With an RF switch: how much more the unknown's path loses than the through path. It is subtracted."""
-    path_difference_u: Decibels | None = Field(None, ge=0, le=10)
-    """The standard uncertainty of path_difference."""
+    """The VSWR of the device under test: a limit, "measured 1.005", or a two-port file."""
+    linearity: Fraction | None = Limit(None, ge=0, le=0.1)
+    """The power meters' limit of error, as a fraction of the loss in dB. Unless set, JPL's three mounts stand in."""
+    divider_linearity: Fraction = Limit(1e-6, ge=0, le=0.01)
+    """The divider's limit of error, for typed readings. In a run its driver gives it."""
+    path_difference: Decibels = Fact(0.0, ge=-10, le=10)
+    """With an RF switch, how much more the device's path loses than the through path. It is subtracted."""
+    path_difference_u: Decibels | None = Limit(None, ge=0, le=10)
+    """The standard uncertainty of path_difference, for a bench with an RF switch."""
 
 
 @dataclass(frozen=True)

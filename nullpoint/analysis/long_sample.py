@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.nicolson_ross import logarithm_near
 from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra
 from nullpoint.errors import ReadingsError
-from nullpoint.models import Fraction, Metres
+from nullpoint.models import Choice, Fact, Fraction, Limit, Metres
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.units import LIGHT, MU_0
 
@@ -22,18 +21,18 @@ REPORTED_SNR = {1e9: 62, 3e9: 59, 5e9: 54, 8e9: 48, 10e9: 37}
 
 
 class Conditions(ScanConditions):
-    length: Metres = Field(0.6858, gt=0, le=10)
-    """The sample's: 27 in."""
-    length_limit: Metres = Field(100e-6, ge=0)
-    """The limit of error of that."""
-    conductivity: float = Field(4.1e7, gt=0)
-    """Of the holder's plating, in S/m: gold."""
-    conductor_loss_limit: Fraction = Field(0.1, ge=0, lt=1)
+    length: Metres = Fact(0.6858, gt=0, le=10)
+    """The length of the sample. The report's was 27 in."""
+    length_limit: Metres = Limit(100e-6, ge=0)
+    """The limit of error of the sample's length."""
+    conductivity: float = Fact(4.1e7, gt=0)
+    """The conductivity of the holder's plating, in S/m. The default is gold's."""
+    conductor_loss_limit: Fraction = Limit(0.1, ge=0, lt=1)
     """The limit of error of the conductors' loss, as a fraction. Roughness is the usual cause."""
-    guess: float = Field(2.0, ge=1)
-    """Roughly ε', to place the second echo's window and to plan the length."""
-    expected_loss_tangent: float = Field(1e-3, gt=0)
-    """To plan the length."""
+    guess: float = Choice(2.0, ge=1)
+    """A rough value of the sample's ε', to place the second echo's window and to plan the length."""
+    expected_loss_tangent: float = Choice(1e-3, gt=0)
+    """The loss tangent that is expected, to plan the sample's length."""
 
 
 def two_way_loss(hertz: Floats, length: float, permittivity: float, loss_tangent: float) -> Floats:

@@ -17,7 +17,7 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.calibration import read_calibration
 from nullpoint.formats.reflection import Known, reflection_at
 from nullpoint.formats.table import Reading
-from nullpoint.models import NUMBER_OF_A_KIND, Choice, File, Fraction, Hertz
+from nullpoint.models import NUMBER_OF_A_KIND, Choice, Fact, File, Fraction, Hertz, Limit
 from nullpoint.records.exhibits import Listing
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.uncertainty.distributions import RECTANGULAR
@@ -29,18 +29,18 @@ UNCORRECTED = "mismatch, uncorrected"
 
 
 class StandardConditions(mismatch.MismatchConditions):
-    standard: File | None = None
+    standard: File | None = Choice(None)
     """The standard mount's calibration table: CSV, xlsx, or the calibration.csv of a power-meter-comparison."""
-    calibration_factor: Fraction = Field(1.0, gt=0.05, le=1.5)
-    """The standard's, if there is no table."""
-    calibration_limit: Fraction = Field(0.02, ge=0, lt=0.5)
-    """The limit of error of that, and of a table that gives no uncertainty."""
-    linearity: Fraction = Field(1e-3, ge=0, lt=0.1)
-    """The limit of the mount's substitution error at 10 mW. It falls with the level."""
-    source_reflection: File = "0.025"
-    """The source's equivalent reflection: a magnitude, or a one-port Touchstone file."""
-    standard_reflection: File = "0.05"
-    """The same for the standard, unless its table has it."""
+    calibration_factor: Fraction = Fact(1.0, gt=0.05, le=1.5)
+    """The standard mount's calibration factor, if it has no table."""
+    calibration_limit: Fraction = Limit(0.02, ge=0, lt=0.5)
+    """The relative limit of error of the standard's calibration factor, if no table gives an uncertainty."""
+    linearity: Fraction = Limit(1e-3, ge=0, lt=0.1)
+    """The limit of the standard mount's substitution error at 10 mW. It falls with the level."""
+    source_reflection: File = Fact("0.025")
+    """The generator's equivalent reflection: a measured magnitude, "limit 0.025", or a one-port Touchstone file."""
+    standard_reflection: File = Fact("0.05")
+    """The standard's reflection, unless its table has it: a measured magnitude, "limit 0.05", or a Touchstone file."""
     standard_correlation: float | None = Choice(None, ge=0, le=1)
     """The correlation of the standard's errors between frequencies. Unless set it is 1, or as its own run found."""
 
@@ -49,21 +49,21 @@ class StandardReading(Reading):
     """The columns from `standard_factor` on come from the settings, unless a table of readings has them."""
 
     frequency: Hertz | None = Field(None, ge=1e3)
-    """Of the source."""
+    """The generator's frequency."""
     standard_factor: Fraction | None = Field(None, gt=0, le=1.5)
     """The standard's calibration factor."""
     u_standard: Fraction | None = Field(None, ge=0, le=0.3)
-    """Its standard uncertainty."""
+    """The standard uncertainty of the standard's calibration factor."""
     u_interpolation: float = Field(0.0, ge=0)
-    """That of the interpolation in its table."""
+    """The standard uncertainty of interpolating in the standard's table."""
     source_reflection: float | None = Field(None, ge=0, lt=1)
-    """The magnitude."""
+    """The magnitude of the generator's equivalent reflection."""
     source_phase: float | None = None
-    """In degrees, if known."""
+    """The phase of the generator's equivalent reflection in degrees, if it is known."""
     standard_reflection: float | None = Field(None, ge=0, lt=1)
-    """The magnitude."""
+    """The magnitude of the standard's reflection."""
     standard_phase: float | None = None
-    """In degrees, if known."""
+    """The phase of the standard's reflection in degrees, if it is known."""
     origin: str | None = None
     """The chain of tables behind the standard."""
     error_sources: str | None = None

@@ -13,7 +13,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis.time_base import TimeBaseConditions, time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
-from nullpoint.models import Fraction, Hertz, Metres, Seconds, Volts
+from nullpoint.models import Choice, Fact, Fraction, Hertz, Limit, Metres, Seconds, Volts
 from nullpoint.uncertainty import Floats, Numbers, Uncertain
 from nullpoint.units import LIGHT
 
@@ -25,44 +25,44 @@ class Scan(Reading):
     holder: str
     """What was in the holder: short, displaced, empty, terminated, standard, or sample_1 and so on."""
     window: Literal["r", "t", "m", "s"]
-    """r for reflection, t for transmission or a second echo, m for the marker; s for S-parameters."""
+    """Which scan it is: r for reflection, t for transmission or a second echo, m for the marker, s for S-parameters."""
     start: Seconds = 0.0
-    """The time of its first point."""
+    """The time of the scan's first point."""
     interval: Seconds = Field(0.0, ge=0)
-    """Between its points."""
+    """The time between the scan's points."""
     volts: list[Volts] = Field(default_factory=list)
     """The waveform, as [v1 v2 ...]."""
     time_base_limit: float | None = Field(None, ge=0)
-    """The scope's relative limit of error of a time interval."""
+    """The oscilloscope's relative limit of error of a time interval."""
     length: Metres | None = Field(None, gt=0)
-    """Of the sample."""
+    """The length of the sample."""
 
 
 class ScanConditions(TimeBaseConditions):
-    min_frequency: Hertz | None = Field(None, gt=0)
+    min_frequency: Hertz | None = Choice(None, gt=0)
     """The lowest frequency of the result."""
-    max_frequency: Hertz | None = Field(None, gt=0)
-    """The highest. For a scope's scans it is 10 GHz unless set."""
-    length_limit: Metres = Field(10e-6, ge=0)
+    max_frequency: Hertz | None = Choice(None, gt=0)
+    """The highest frequency of the result. For an oscilloscope's scans it is 10 GHz unless set."""
+    length_limit: Metres = Limit(10e-6, ge=0)
     """The limit of error of a sample's length."""
-    position_limit: Metres = Field(10e-6, ge=0)
-    """The same, of where its front face is."""
-    displacement: Metres = Field(0.01016, gt=0)
-    """How far back the displaced short is: 0.4 in."""
-    displacement_limit: Metres = Field(2e-6, ge=0)
-    """The limit of error of that."""
-    inner_diameter: Metres = Field(6.204e-3, gt=0)
-    """Of a coaxial holder's centre conductor."""
-    outer_diameter: Metres = Field(14.288e-3, gt=0)
-    """Of its bore."""
-    timing_stability: Seconds = Field(0.02e-12, ge=0)
+    position_limit: Metres = Limit(10e-6, ge=0)
+    """The limit of error of the position of a sample's front face."""
+    displacement: Metres = Fact(0.01016, gt=0)
+    """How far behind the first short the displaced short is. The report's gauge block was 0.4 in."""
+    displacement_limit: Metres = Limit(2e-6, ge=0)
+    """The limit of error of the displaced short's displacement."""
+    inner_diameter: Metres = Fact(6.204e-3, gt=0)
+    """The diameter of a coaxial holder's centre conductor."""
+    outer_diameter: Metres = Fact(14.288e-3, gt=0)
+    """The diameter of a coaxial holder's bore."""
+    timing_stability: Seconds = Limit(0.02e-12, ge=0)
     """How much the time base changes between a scan and its marker, rms."""
-    gain_stability: Fraction = Field(2e-4, ge=0)
-    """The same for the gain."""
-    timing_drift: Seconds = Field(1e-12, ge=0)
+    gain_stability: Fraction = Limit(2e-4, ge=0)
+    """How much the oscilloscope's gain changes between a scan and its marker, rms."""
+    timing_drift: Seconds = Limit(1e-12, ge=0)
     """How much the time base differs between scans that have no marker to align them, rms."""
-    gain_drift: Fraction = Field(5e-3, ge=0)
-    """The same for the gain."""
+    gain_drift: Fraction = Limit(5e-3, ge=0)
+    """How much the oscilloscope's gain differs between scans that have no marker to align them, rms."""
 
 
 def transform(volts: Floats, is_step: bool) -> tuple[Numbers, Floats]:
@@ -175,7 +175,9 @@ class Spectra:
 
         def drifted(u_delay: float, u_gain: float) -> Uncertain:
             delay = gum.normal("timing", 0.0, u_delay, timing, "s")
-            factor: Uncertain = gum.exp(delay * (2j * np.pi * self.frequency)) / gum.normal("gain", 1.0, u_gain, gain)
+            factor: Uncertain = gum.exp(delay * (2j * np.pi * self.frequency)) / gum.normal(
+                "gain", 1.0, u_gain, gain
+            )
             return factor
 
         holders = {

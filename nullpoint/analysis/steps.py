@@ -34,9 +34,9 @@ class LeakyPorts(MatchedPorts):
 
 class StepReading(Reading):
     repeat: int = 1
-    """The pass that it belongs to."""
+    """The number of the pass that the reading belongs to."""
     step: float
-    """The device's nominal setting. 0 is the reference."""
+    """The nominal setting of the device under test. 0 is the reference."""
 
 
 R = TypeVar("R", bound=StepReading)

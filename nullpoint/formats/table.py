@@ -22,9 +22,9 @@ class Reading(Model):
     """Headers that people also use, and the column that each one means."""
 
     time: Seconds | None = None
-    """When it was taken: seconds since the run began."""
+    """When the reading was taken, in seconds since the run began."""
     stretch: int = 0
-    """Counts the interruptions or files before it. No fit joins two stretches."""
+    """The number of interruptions or files before the reading. No fit joins readings across one."""
 
 
 R = TypeVar("R", bound=Reading)

@@ -11,7 +11,6 @@ from scipy import stats
 import nullpoint
 from nullpoint.analysis.drift import fit_drift, weighted_mean
 from nullpoint.analysis.insertion_loss import Conditions, NullReading, reduce
-from nullpoint.analysis.mismatch import insertion_mismatch
 from nullpoint.analysis.thermistor_meters import bias_effect, nonlinearity
 from nullpoint.errors import ReadingsError
 from tests.support import ROOT

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import nullpoint
 from nullpoint import InputError
+from nullpoint import uncertainty as gum
 from nullpoint.analysis import nicolson_ross as nr
-from nullpoint.analysis.jacobian import Inputs, Source
 from nullpoint.analysis.long_sample import two_way_loss
 from tests.support import shared, write
 
@@ -70,16 +70,15 @@ def test_the_air_gap_correction_undoes_capacitors_in_series():
     assert np.allclose(result["eps_real"].value, 10)
 
 
-def test_the_vectorised_jacobian_agrees_with_gtc():
+def test_the_inversions_uncertainty_agrees_with_gtc():
     s11, s21 = nr.slab(4 - 0.3j, 1.5 - 0.2j, 100.0, 0.0, 0.005)
-    inputs = Inputs(1)
-    inputs.add_complex("s11", s11, 0.003, Source("s11", ""))
-    inputs.add_complex("s21", s21, 0.002, Source("s21", ""))
-    inputs.add("d", 0.005, 1e-5, Source("d", "", "A", 4))
-    eps = inputs.propagate(lambda x: {"eps": nr.invert(x["s11"], x["s21"], 100.0, 0.0, x["d"], 1.2)[0]})[
-        "eps"
-    ]
-    ours = inputs.quantity(eps.real, "")
+    basis = gum.published("made up")
+    reflected, passed = (
+        gum.complex_normal("s11", s11, 0.003, basis),
+        gum.complex_normal("s21", s21, 0.002, basis),
+    )
+    eps = nr.invert(reflected, passed, 100.0, 0.0, gum.observed("d", 0.005, 1e-5, 4, "made up"), 1.2)[0]
+    ours = gum.quantity(eps.real, "")
 
     a, b, d = GTC.ucomplex(s11, 0.003), GTC.ucomplex(s21, 0.002), GTC.ureal(0.005, 1e-5, 4)
     v1, v2 = b + a, b - a

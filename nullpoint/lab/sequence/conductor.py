@@ -3,7 +3,6 @@
 A sequence resumes by being gone through again from the top. What the journal has already is not done twice.
 """
 
-import nullpoint
 import dataclasses
 import json
 import logging
@@ -15,6 +14,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
+import nullpoint
 from nullpoint import plugins
 from nullpoint.clock import Clock, SimulatedClock
 from nullpoint.errors import Halted, InputError, MeasurementError, NullpointError, OutOfTime, PersonNeeded

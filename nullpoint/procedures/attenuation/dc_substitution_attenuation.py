@@ -18,7 +18,7 @@ from nullpoint.analysis.steps import MatchedPorts, PortVswr
 from nullpoint.errors import Disturbed, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Frequencies, Hertz, Limit, Listed, Watts
+from nullpoint.models import Choice, Decibels, Fraction, Frequencies, Hertz, Limit, Listed, Watts
 from nullpoint.procedures.base import Findings, Procedure, alternating
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -31,40 +31,40 @@ LINEAR_RANGE = 20.0
 
 
 class Conditions(MatchedPorts):
-    drift_order: int = Field(1, ge=1, le=2)
-    """The order of the drift fit."""
-    linearity: Fraction = Field(1e-3, ge=0, lt=0.1)
+    drift_order: int = Choice(1, ge=1, le=2)
+    """The order of the polynomial that is fitted to the drift."""
+    linearity: Fraction = Limit(1e-3, ge=0, lt=0.1)
     """The limit of the mount's error at 10 mW, which falls with the level. A direct-reading meter needs more."""
     vswr: PortVswr = Limit(1.02)
     """The VSWR of the generator port and of the mount (the load): a limit, "measured 1.02", or files."""
 
 
 class Settings(Conditions):
-    frequency: Frequencies = Field([1e9, 4e9])
-    """The list: "1 GHz, 4 GHz"."""
-    device: Literal["attenuator", "switch"] = "attenuator"
-    """attenuator: each of its steps against 0 dB. switch: what the insertion point puts in."""
-    steps: Annotated[list[Annotated[Decibels, Field(gt=0, le=40)]], Listed] = Field(
+    frequency: Frequencies = Choice([1e9, 4e9])
+    """The frequencies to measure at: "1 GHz, 4 GHz"."""
+    device: Literal["attenuator", "switch"] = Choice("attenuator")
+    """What is measured: attenuator, each of its steps against 0 dB; or switch, what the insertion point puts in."""
+    steps: Annotated[list[Annotated[Decibels, Field(gt=0, le=40)]], Listed] = Choice(
         [10.0], min_length=1, max_length=200
     )
-    """The attenuator's settings."""
-    power: standards.MountLevel = 8e-3
-    """The source's setting."""
-    readings: int = Field(7, ge=5, le=999)
-    """For each point, alternately without and with the attenuation."""
+    """The settings of the attenuator under test."""
+    power: standards.MountLevel = Choice(8e-3)
+    """The level that the generator is set to."""
+    readings: int = Choice(7, ge=5, le=999)
+    """The number of readings at each point, alternately without and with the attenuation."""
 
 
 class AttenuationReading(Reading):
     frequency: Hertz = Field(gt=0)
-    """Of the source."""
+    """The generator's frequency."""
     step: Decibels = 0.0
-    """The nominal attenuation of the point that it belongs to."""
+    """The nominal attenuation of the point that the reading belongs to."""
     connected: bool
     """Whether the attenuation was in."""
     power: Watts = Field(gt=0)
-    """Substituted."""
+    """The substituted power in the mount."""
     monitor: Watts = Field(1.0, gt=0)
-    """What the monitor read."""
+    """The power that the monitor read."""
 
 
 @dataclass

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from pydantic import Field
-
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
@@ -13,16 +11,16 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, spoilers
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial
-from nullpoint.models import Decibels
+from nullpoint.models import Decibels, Fact
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, Indicator, Restorer, turned
 
 
 class Conditions(Piston, LeakyPorts):
-    below_oscillator: Decibels = Field(30.0, ge=15)
+    below_oscillator: Decibels = Fact(30.0, ge=15)
     """How far the signal is below the local oscillator, at step 0."""
-    snr: Decibels = Field(85.0, ge=30)
+    snr: Decibels = Fact(85.0, ge=30)
     """The mixer's signal-to-noise ratio, at step 0."""
 
 
@@ -32,7 +30,7 @@ class Settings(Conditions, stepping.Passes):
 
 class IfReading(StepReading):
     piston: Decibels
-    """Its setting for the same level."""
+    """The piston's setting that restores the level."""
 
 
 @dataclass

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar
 
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
 from nullpoint.analysis import insertion_loss as equations
 from nullpoint.analysis import mismatch
@@ -15,7 +15,7 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.thermistor_meters import BIAS, BIAS_TOLERANCE, SUPPLY_TOLERANCE
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.instruments.roles import Divider, NullVoltmeter, RfSource, Role, Switch, TrimmedBridge
-from nullpoint.models import Decibels, Hertz, Seconds, Watts
+from nullpoint.models import Choice, Decibels, Hertz, Limit, Seconds, Watts
 from nullpoint.procedures.attenuation.alternation_exhibits import exhibits
 from nullpoint.procedures.attenuation.divider_null import NullFinder
 from nullpoint.procedures.base import Findings, Procedure, alternating
@@ -28,26 +28,26 @@ MIN_DOF_TO_STOP = 20
 
 
 class Settings(Conditions):
-    frequency: Hertz = Field(2.295e9, ge=1e6, le=1.1e11)
-    """The test frequency."""
-    power: Watts = Field(1.5e-3, ge=1e-5, le=0.1)
-    """The source's level. Each mount should get about 1.5 mW, so add the loss of the feed."""
-    sets: int = Field(5, ge=1, le=1000)
-    """The number of sets; with a target, the least number."""
-    readings: int = Field(11, ge=5, le=999)
-    """Readings in a set: an odd number, so that a set begins and ends without the unknown."""
-    target_uncertainty: Decibels | None = Field(None, gt=0)
-    """Go on with more sets until the 95 % uncertainty is this small."""
-    max_sets: int = Field(30, ge=1, le=1000)
-    """Give up on the target after this many sets."""
-    settle: Seconds = Field(15.0, ge=5, le=3600)
+    frequency: Hertz = Choice(2.295e9, ge=1e6, le=1.1e11)
+    """The frequency that the generator is set to."""
+    power: Watts = Choice(1.5e-3, ge=1e-5, le=0.1)
+    """The level that the generator is set to. Each mount should get about 1.5 mW, so add the loss of the feed."""
+    sets: int = Choice(5, ge=1, le=1000)
+    """The number of sets of readings; with target_uncertainty, the least number."""
+    readings: int = Choice(11, ge=5, le=999)
+    """The number of readings in a set. It is odd, so that a set begins and ends without the device."""
+    target_uncertainty: Decibels | None = Choice(None, gt=0)
+    """The 95 % uncertainty that is wanted. More sets are taken until it is reached."""
+    max_sets: int = Choice(30, ge=1, le=1000)
+    """The number of sets after which target_uncertainty is given up."""
+    settle: Seconds = Choice(15.0, ge=5, le=3600)
     """The wait for the mounts after RF goes on or off: at least fifteen of their time constants."""
-    samples: int = Field(3, ge=1, le=99)
-    """Voltmeter readings at each null, of which the median is taken."""
-    interpolation_budget: Decibels = Field(1e-5, gt=0, le=0.01)
-    """The divider is moved only if interpolating would add more standard uncertainty than this."""
-    source_stability: Decibels = Field(0.02, ge=0, le=3)
-    """The standard deviation of the source's level over a run, which changes the null's slope."""
+    samples: int = Choice(3, ge=1, le=99)
+    """The number of voltmeter readings at each null, of which the median is taken."""
+    interpolation_budget: Decibels = Choice(1e-5, gt=0, le=0.01)
+    """The standard uncertainty that interpolating a null may add. Beyond it, the divider is moved."""
+    source_stability: Decibels = Limit(0.02, ge=0, le=3)
+    """The standard deviation of the generator's level over a run, which changes the null's slope."""
 
     @field_validator("readings")
     @classmethod

@@ -22,9 +22,9 @@ REFERENCE = 0.9
 
 
 class Conditions(LeakyPorts):
-    diode_limit: Decibels = Field(0.01, ge=0)
+    diode_limit: Decibels = Limit(0.01, ge=0)
     """The limit of the diode's error at step 0, which falls with the sub-carrier's power."""
-    phase_limit: Degrees = Field(0.1, ge=0)
+    phase_limit: Degrees = Limit(0.1, ge=0)
     """The limit of error of the phase shifter, at any one setting."""
     transformer_limit: float = Limit(6e-6, ge=0)
     """The ratio transformer's limit of error at a ratio of zero, for readings that give no ratio_limit."""
@@ -38,11 +38,11 @@ class Settings(Conditions, stepping.Passes):
 
 class RatioReading(StepReading):
     ratio: float = Field(gt=0)
-    """The transformer's, at the null."""
+    """The ratio transformer's setting at the null."""
     ratio_limit: float | None = Field(None, ge=0)
-    """Its limit of error. 0.000006 + 0.00001 of the ratio, unless given."""
+    """The limit of error of the ratio transformer's setting."""
     phase: Degrees | None = None
-    """The carrier's lag, at the audio's peak."""
+    """The lag of the carrier arm at which the audio peaks."""
 
 
 @dataclass

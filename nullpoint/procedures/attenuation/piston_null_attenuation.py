@@ -19,7 +19,7 @@ from nullpoint.errors import InputError
 from nullpoint.formats.grid import read_bare_rows
 from nullpoint.formats.table import Table, is_table_of
 from nullpoint.instruments.roles import Dial, Role, Switch
-from nullpoint.models import Decibels, Degrees, Frequency
+from nullpoint.models import Choice, Decibels, Degrees, Frequency, Limit
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
@@ -28,24 +28,24 @@ PATHS = {"device": "Connect the DEVICE.", "blocked": "Take the device out, and T
 
 
 class Conditions(Piston, MatchedPorts):
-    phase_limit: Degrees = Field(0.05, ge=0)
+    phase_limit: Degrees = Limit(0.05, ge=0)
     """The limit of error of the phase shifter, at any one setting."""
 
 
 class Settings(Conditions, stepping.Passes):
-    frequency: Frequency = 30e6
-    """Of the source. It must be piston_frequency."""
-    steps: stepping.Losses = Field([10.0, 100.0])
-    """The device's settings. For a fixed pad give its nominal loss: 0 dB then means the closed joint."""
-    repeats: int = Field(6, ge=2, le=100)
-    """The number of passes."""
+    frequency: Frequency = Choice(30e6)
+    """The frequency that the generator is set to. It must equal piston_frequency."""
+    steps: stepping.Losses = Choice([10.0, 100.0])
+    """The settings of the device under test. For a fixed pad give its nominal loss: 0 dB then means the closed joint."""
+    repeats: int = Choice(6, ge=2, le=100)
+    """The number of passes through the steps."""
 
 
 class PistonReading(StepReading):
     other_names: ClassVar[dict[str, str]] = {"pass": "repeat", "run": "repeat", "setting": "step"}
 
     piston: Decibels
-    """Its own attenuation at the null, which rises with the coils' separation."""
+    """The piston's own attenuation at the null, which rises with the coils' separation."""
     phase: Degrees | None = None
     """The reference arm's lag at the null."""
     leakage: float | None = Field(None, ge=0)

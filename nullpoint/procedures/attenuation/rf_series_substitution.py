@@ -12,17 +12,17 @@ from nullpoint.analysis import mismatch
 from nullpoint.analysis.calculable import vane_angle, vane_decibels
 from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, spoilers
 from nullpoint.instruments.roles import Dial
-from nullpoint.models import Degrees
+from nullpoint.models import Degrees, Limit
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Indicator, Restorer, Vane, turned
 
 
 class Conditions(LeakyPorts):
-    angle_limit: Degrees = Field(0.01, ge=0)
+    angle_limit: Degrees = Limit(0.01, ge=0)
     """The limit of error of the vane's angle, at any one setting."""
-    vane_limit: float = Field(1e-4, ge=0)
-    """The most of the amplitude that survives the vane, of either sign."""
+    vane_limit: float = Limit(1e-4, ge=0)
+    """The limit on the share of the amplitude that survives the vane, of either sign."""
 
 
 class Settings(Conditions, stepping.Passes):
@@ -31,7 +31,7 @@ class Settings(Conditions, stepping.Passes):
 
 class VaneReading(StepReading):
     angle: Degrees = Field(ge=0, lt=90)
-    """The vane's, for the same level."""
+    """The vane's angle that restores the level."""
 
 
 @dataclass

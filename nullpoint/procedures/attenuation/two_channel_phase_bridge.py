@@ -11,7 +11,7 @@ from nullpoint.analysis import mismatch
 from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, StepVswr, leak
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.instruments.roles import Dial
-from nullpoint.models import Decibels, Degrees, Limit, Listed
+from nullpoint.models import Choice, Decibels, Degrees, Fact, Limit, Listed
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
@@ -24,28 +24,28 @@ class Conditions(LeakyPorts):
         Match, Ports(("generator", "load", *STANDARDS_PORTS), vswr=True, is_limit=True, most=2)
     ] = Limit(1.01)
     """The VSWR of the ports that face the device and the phase standard: a limit, "measured 1.01", or files."""
-    leakage: Decibels = Field(70.0, gt=0)
-    """How far what bypasses the device lies below its signal."""
-    phase_limit: Degrees = Field(0.1, ge=0)
+    leakage: Decibels = Limit(70.0, gt=0)
+    """How far the signal that bypasses the device lies below the signal through it."""
+    phase_limit: Degrees = Limit(0.1, ge=0)
     """The limit of error of the phase standard, at any one setting."""
     standard_vswr: StepVswr = Limit(1.05)
-    """The limit on the phase standard's."""
-    attenuator_phase: float = 0.0
+    """The VSWR of the phase standard at each step's null: a limit, "measured 1.05", or two-port files."""
+    attenuator_phase: float = Fact(0.0)
     """The level attenuator's own lag, in degrees for each dB."""
-    attenuator_phase_limit: float = Field(0.1, ge=0)
-    """The limit of error of that."""
+    attenuator_phase_limit: float = Limit(0.1, ge=0)
+    """The limit of error of the level attenuator's lag, in degrees for each dB."""
 
 
 class Settings(Conditions, stepping.Passes):
-    steps: Annotated[list[Annotated[Degrees, Field(gt=0, le=3600)]], Listed] = Field(
+    steps: Annotated[list[Annotated[Degrees, Field(gt=0, le=3600)]], Listed] = Choice(
         [45.0, 200.0], min_length=1, max_length=200
     )
-    """The device's settings, as nominal lags."""
+    """The settings of the phase shifter under test, as nominal lags."""
 
 
 class PhaseReading(StepReading):
     phase: Degrees
-    """The standard's lag at the null."""
+    """The phase standard's lag at the null."""
     attenuation: Decibels = 0.0
     """The level attenuator's setting."""
 

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar, Literal, get_args
 
-from pydantic import Field
-
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts, paired
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, Role, Switch
-from nullpoint.models import Farads, Fraction, Frequency, Henries, Model, Ohms
+from nullpoint.models import Choice, Fact, Farads, Fraction, Frequency, Henries, Limit, Model, Ohms
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import Control, Linear, LockIn, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
@@ -23,22 +21,22 @@ WAYS = {"normal": "Fit the divider the NORMAL way round.", "reversed": "Refit th
 
 
 class Conditions(Model):
-    frequency: Frequency = 1e5
-    """Of the generator."""
-    arms: Farads = Field(1e-9, gt=0)
-    """C': each of the two capacitors."""
-    tee_capacitance: Farads = Field(1e-10, gt=0)
-    """Cg, of the T network."""
-    tee_resistance: Ohms = Field(1000.0, gt=0)
-    """R, of the T network."""
-    dial_limit: Farads = Field(1e-16, ge=0)
-    """The limit of error of a change of either dial."""
-    rate_limit: Fraction = Field(0.005, ge=0)
-    """The same, as a share of the change."""
-    leakage_inductance: Henries = Field(1e-7, ge=0)
-    """The divider's, with its input shorted."""
-    loading_limit: Farads = Field(1e-14, ge=0)
-    """The most that the capacitances across its halves differ."""
+    frequency: Frequency = Fact(1e5)
+    """The frequency of the bridge's generator."""
+    arms: Farads = Fact(1e-9, gt=0)
+    """The capacitance C' of each of the bridge's two arms."""
+    tee_capacitance: Farads = Fact(1e-10, gt=0)
+    """The capacitance Cg of the T network."""
+    tee_resistance: Ohms = Fact(1000.0, gt=0)
+    """The resistance R of the T network."""
+    dial_limit: Farads = Limit(1e-16, ge=0)
+    """The limit of error of a change of either capacitor's dial."""
+    rate_limit: Fraction = Limit(0.005, ge=0)
+    """The limit of error of either dial's scale, as a share of its change."""
+    leakage_inductance: Henries = Fact(1e-7, ge=0)
+    """The divider's leakage inductance, with its input shorted."""
+    loading_limit: Farads = Limit(1e-14, ge=0)
+    """The limit on the difference between the capacitances across the divider's halves."""
 
     @property
     def tee(self) -> float:
@@ -47,19 +45,19 @@ class Conditions(Model):
 
 
 class Settings(Conditions):
-    repeats: int = Field(4, ge=2, le=100)
-    """Of the reversal."""
-    middle: Farads = Field(2e-12, gt=0)
+    repeats: int = Choice(4, ge=2, le=100)
+    """The number of reversals."""
+    middle: Farads = Choice(2e-12, gt=0)
     """The setting from which both dials start."""
 
 
 class ReversalReading(Reading):
     connected: Way
-    """normal or reversed."""
+    """Which way round the divider was: normal or reversed."""
     trim: Farads
-    """C, at the null."""
+    """The trim capacitor C at the null."""
     tee: Farads
-    """Cs, at the null."""
+    """The T network's capacitor Cs at the null."""
 
 
 @dataclass

@@ -6,12 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from pydantic import Field
-
 from nullpoint.analysis import mismatch
 from nullpoint.formats.reflection import Known, Match, Ports
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
-from nullpoint.models import Degrees, Fact
+from nullpoint.models import Degrees, Fact, Limit
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection
 from nullpoint.procedures.impedance.reflection import RatioReading
@@ -28,11 +26,11 @@ PORT = {
 
 class Conditions(reflection.RatioConditions, mismatch.MismatchConditions):
     source_reflection: Annotated[Match, Ports(("source",), most=0.5)] = Fact(0.02)
-    """The magnitude of the coupler's equivalent source match."""
+    """The coupler's equivalent source match: a measured magnitude, "limit 0.02", or a one-port file."""
     line_reflection: Annotated[Match, Ports(("line",), most=0.1)] = Fact(0.001)
-    """The magnitude of the line's own."""
-    phase_limit: Degrees = Field(1.0, ge=0, le=10)
-    """How far the line may be from a quarter wave."""
+    """The quarter-wave line's own reflection: a measured magnitude, "limit 0.001", or a one-port file."""
+    phase_limit: Degrees = Limit(1.0, ge=0, le=10)
+    """The limit on how far the line is from a quarter wave."""
 
 
 class Settings(Conditions, reflection.Reflecting):

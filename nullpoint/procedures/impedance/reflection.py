@@ -4,40 +4,38 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from pydantic import Field
-
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
-from nullpoint.models import Decibels, Fraction, Frequency, Model, Watts
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Limit, Model, Watts
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared.repeat_plots import single
 
 
 class RatioConditions(Model):
-    short_reflection: float = Field(0.9995, gt=0.5, le=1)
+    short_reflection: float = Fact(0.9995, gt=0.5, le=1)
     """The magnitude of the standard short's reflection."""
-    short_limit: float = Field(0.0005, ge=0, lt=0.5)
-    """The limit of error of that."""
-    rate_limit: Fraction = Field(5e-4, ge=0)
+    short_limit: float = Limit(0.0005, ge=0, lt=0.5)
+    """The limit of error of the standard short's reflection."""
+    rate_limit: Fraction = Limit(5e-4, ge=0)
     """The limit of error of the calibrated attenuator, as a share of its change in dB."""
 
 
 class Reflecting(Model):
-    frequency: Frequency = 4e9
-    """Of the source."""
-    power: Watts = Field(1e-3, gt=0)
-    """The source's setting."""
-    guess: float = Field(0.1, gt=0, le=1)
-    """Roughly the device's reflection."""
-    repeats: int = Field(4, ge=2, le=100)
+    frequency: Frequency = Choice(4e9)
+    """The frequency that the generator is set to."""
+    power: Watts = Choice(1e-3, gt=0)
+    """The level that the generator is set to."""
+    guess: float = Choice(0.1, gt=0, le=1)
+    """A rough value of the device's reflection, from which the search starts."""
+    repeats: int = Choice(4, ge=2, le=100)
     """How often the short and the device are connected."""
 
 
 class RatioReading(Reading):
     ratio: Decibels
-    """By how much the attenuator was lowered, from the short to the device."""
+    """The amount by which the attenuator was lowered, from the short to the device."""
 
 
 def magnitudes(readings: Sequence[RatioReading], settings: RatioConditions) -> list[float]:

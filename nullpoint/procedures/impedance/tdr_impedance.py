@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Annotated, ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import peeling
@@ -19,7 +18,7 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.masks import runs
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
-from nullpoint.models import Fraction, Metres, Ohms, Seconds, Volts
+from nullpoint.models import Choice, Fact, Fraction, Limit, Metres, Ohms, Seconds, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
@@ -38,25 +37,25 @@ PORT = {
 
 
 class Conditions(captures.ScopeConditions):
-    air_line: Ohms = Field(50.0, gt=0)
-    """The reference line's impedance."""
-    air_line_limit: Fraction = Field(5e-4, ge=0)
-    """The limit of error of that."""
-    velocity_factor: float = Field(1.0, gt=0.1, le=1)
-    """The device's, which turns time into distance."""
-    resolution: Metres = Field(0.009, gt=0)
+    air_line: Ohms = Fact(50.0, gt=0)
+    """The characteristic impedance of the reference air line."""
+    air_line_limit: Fraction = Limit(5e-4, ge=0)
+    """The relative limit of error of the air line's impedance."""
+    velocity_factor: float = Fact(1.0, gt=0.1, le=1)
+    """The velocity factor of the line under test, which turns time into distance."""
+    resolution: Metres = Choice(0.009, gt=0)
     """The distance over which a step is spread, from 10 to 90 %. At least what the system's edge allows."""
-    length: Metres = Field(0.3, gt=0)
-    """How far the result reaches. The air line must be at least as long."""
+    length: Metres = Choice(0.3, gt=0)
+    """How far along the line the result reaches. The air line must be at least as long."""
 
 
 class Settings(Conditions, captures.Capturing):
-    window: Seconds = Field(3e-9, ge=100e-12, le=1e-3)
+    window: Seconds = Choice(3e-9, ge=100e-12, le=1e-3)
     """The length of the window, in which the short's echo should come about a tenth of the way in."""
-    points: int = Field(750, ge=100, le=16384)
-    """In each waveform."""
-    full_scale: Volts = Field(0.6, gt=0, le=100)
-    """The largest voltage expected."""
+    points: int = Choice(750, ge=100, le=16384)
+    """The number of points in each waveform."""
+    full_scale: Volts = Choice(0.6, gt=0, le=100)
+    """The largest voltage expected at the oscilloscope."""
 
 
 @dataclass

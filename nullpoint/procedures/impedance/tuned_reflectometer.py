@@ -12,7 +12,7 @@ from pydantic import Field
 from nullpoint import uncertainty as gum
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, RfSource, Role, Switch
-from nullpoint.models import Decibels, Metres
+from nullpoint.models import Choice, Decibels, Fact, Limit, Metres
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection
 from nullpoint.procedures.shared import tuning
@@ -28,28 +28,28 @@ PORT = {
 
 
 class Conditions(reflection.RatioConditions):
-    max_load_ripple: Decibels = Field(0.5, gt=0, le=3)
-    """Tuner A is adjusted until the sliding load's ripple is this small, peak to peak."""
-    max_short_ripple: Decibels = Field(0.02, gt=0, le=3)
-    """The same, for tuner B and the sliding short."""
-    load_reflection: float = Field(0.005, gt=0, le=0.1)
-    """The most that the sliding load reflects."""
+    max_load_ripple: Decibels = Choice(0.5, gt=0, le=3)
+    """The sliding load's ripple, peak to peak, down to which tuner A is adjusted."""
+    max_short_ripple: Decibels = Choice(0.02, gt=0, le=3)
+    """The sliding short's ripple, peak to peak, down to which tuner B is adjusted."""
+    load_reflection: float = Limit(0.005, gt=0, le=0.1)
+    """The limit on the sliding load's reflection."""
 
 
 class Settings(Conditions, reflection.Reflecting):
-    guide_wavelength: Metres = Field(0.075, gt=0)
-    """In the sliding section."""
+    guide_wavelength: Metres = Fact(0.075, gt=0)
+    """The guide wavelength in the sliding section."""
 
 
 class TunedReading(reflection.RatioReading):
     other_names: ClassVar[dict[str, str]] = {"r": "ratio", "r1": "load_ripple", "r2": "short_ripple"}
 
     load_ripple: Decibels = Field(ge=0)
-    """R1: peak to peak, with the sliding load."""
+    """The ripple R1 with the sliding load, peak to peak."""
     short_ripple: Decibels = Field(ge=0)
-    """R2: the same, with the sliding short."""
+    """The ripple R2 with the sliding short, peak to peak."""
     load: float | None = Field(None, gt=0)
-    """The sliding load's reflection, as measured. load_reflection, unless given."""
+    """The sliding load's reflection, as measured. Without it, the setting load_reflection serves."""
 
 
 @dataclass

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import long_sample
@@ -14,7 +13,7 @@ from nullpoint.analysis.long_sample import REPORTED_SNR, Conditions, minimum_len
 from nullpoint.analysis.scans import Scan
 from nullpoint.errors import InputError
 from nullpoint.formats.table import Table, is_table_of
-from nullpoint.models import Seconds
+from nullpoint.models import Choice, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
@@ -25,10 +24,10 @@ from nullpoint.units import LIGHT, format_quantity
 
 
 class Settings(Conditions, Scanning):
-    window: Seconds = Field(5e-9, ge=0.5e-9, le=100e-9)
+    window: Seconds = Choice(5e-9, ge=0.5e-9, le=100e-9)
     """The length of each scan: less than the time between the two echoes."""
-    points: int = Field(512, ge=64, le=16384)
-    """In each scan."""
+    points: int = Choice(512, ge=64, le=16384)
+    """The number of points in each scan."""
 
     @property
     def between_echoes(self) -> float:

@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import permittivity as equations
@@ -15,7 +14,7 @@ from nullpoint.analysis.permittivity import Conditions, Evidence, MaterialReadin
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.network import is_network, read_network, to_touchstone
 from nullpoint.formats.table import Table, is_table_of
-from nullpoint.models import Seconds
+from nullpoint.models import Choice, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
@@ -33,7 +32,7 @@ def _suffix(index: int) -> str:
 
 
 class Settings(Conditions, Scanning):
-    transmission_start: Seconds | None = Field(None, ge=0)
+    transmission_start: Seconds | None = Choice(None, ge=0)
     """Where the transmission window begins. By default with the reflection window; or, if folded, 10 ns later."""
 
 

@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Annotated, TypeVar, cast
 
 import numpy as np
-from pydantic import Field
 
 from nullpoint.analysis.scans import Scan, ScanConditions
 from nullpoint.errors import InputError
 from nullpoint.formats.table import Table
 from nullpoint.formats.waveform import read_waveform
 from nullpoint.instruments.roles import Role, SamplingScope, Switch, Window
-from nullpoint.models import Model, Seconds, Volts
+from nullpoint.models import Choice, Model, Seconds, Volts
 from nullpoint.procedures.base import Procedure
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
@@ -47,17 +46,17 @@ _WINDOWS |= {"m": "m", "marker": "m"}
 
 
 class Scanning(Model):
-    window: Seconds = Field(10e-9, ge=0.5e-9, le=100e-9)
+    window: Seconds = Choice(10e-9, ge=0.5e-9, le=100e-9)
     """The length of each scan. The frequencies are its harmonics."""
-    points: int = Field(1024, ge=64, le=16384)
-    """In each scan."""
-    averages: int = Field(32, ge=1, le=4096)
-    """Of each scan."""
-    full_scale: Volts = Field(0.4, gt=0, le=100)
-    """The largest voltage expected."""
-    marker_start: Seconds = Field(24e-9, ge=0)
+    points: int = Choice(1024, ge=64, le=16384)
+    """The number of points in each scan."""
+    averages: int = Choice(32, ge=1, le=4096)
+    """The number of sweeps that are averaged for each scan."""
+    full_scale: Volts = Choice(0.4, gt=0, le=100)
+    """The largest voltage expected at the oscilloscope."""
+    marker_start: Seconds = Choice(24e-9, ge=0)
     """Where the 2.5 ns marker window begins. It must hold the incident pulse, and no echo."""
-    reflection_start: Seconds = Field(30e-9, ge=0)
+    reflection_start: Seconds = Choice(30e-9, ge=0)
     """Where the reflection window begins: about 1.5 ns before the short's echo."""
 
 

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Annotated, ClassVar, Literal, get_args
 
 import numpy as np
-from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
@@ -16,7 +15,7 @@ from nullpoint.analysis.repeats import paired
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, Switch
-from nullpoint.models import Decibels, Hertz, Kelvins, KelvinSpan, Metres, Seconds
+from nullpoint.models import Choice, Decibels, Fact, Hertz, Kelvins, KelvinSpan, Limit, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import Control, Exponential, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import single
@@ -31,36 +30,36 @@ PORT = {
 
 
 class Conditions(Piston):
-    bore: Metres = Field(1.502 * 0.0254, gt=0)
-    """The piston's diameter."""
-    piston_frequency: Hertz = Field(3e6, ge=1e5)
-    """At which it works."""
-    cold: Kelvins = Field(77.3, gt=0)
-    """The cold standard's temperature."""
-    cold_limit: KelvinSpan = Field(0.5, ge=0, le=100)
-    """The limit of error of that."""
-    hot: Kelvins = Field(373.15, gt=0)
-    """The hot standard's."""
-    hot_limit: KelvinSpan = Field(0.3, ge=0, le=100)
-    """The limit of error of that."""
+    bore: Metres = Fact(1.502 * 0.0254, gt=0)
+    """The inside diameter of the piston attenuator's tube."""
+    piston_frequency: Hertz = Fact(3e6, ge=1e5)
+    """The frequency at which the piston attenuator works."""
+    cold: Kelvins = Fact(77.3, gt=0)
+    """The noise temperature of the cold standard."""
+    cold_limit: KelvinSpan = Limit(0.5, ge=0, le=100)
+    """The limit of error of the cold standard's temperature."""
+    hot: Kelvins = Fact(373.15, gt=0)
+    """The noise temperature of the hot standard."""
+    hot_limit: KelvinSpan = Limit(0.3, ge=0, le=100)
+    """The limit of error of the hot standard's temperature."""
 
 
 class Settings(Conditions):
-    guess: Kelvins = Field(5000.0, gt=0)
-    """Roughly the unknown's temperature."""
-    hot_setting: Decibels = Field(70.0, ge=40)
-    """Roughly where the piston nulls the hot standard."""
-    averaging: Seconds = Field(600.0, ge=10)
-    """For each setting of the piston."""
-    repeats: int = Field(5, ge=2, le=100)
-    """Of the three sources. Their order is reversed each time, against drift."""
+    guess: Kelvins = Choice(5000.0, gt=0)
+    """A rough value of the unknown source's temperature, from which the search starts."""
+    hot_setting: Decibels = Choice(70.0, ge=40)
+    """A rough value of the piston's setting that nulls the hot standard."""
+    averaging: Seconds = Choice(600.0, ge=10)
+    """The time for which the output is averaged at each setting of the piston."""
+    repeats: int = Choice(5, ge=2, le=100)
+    """How often the three sources are measured. Their order is reversed each time, against drift."""
 
 
 class ComparatorReading(Reading):
     connected: Connection
-    """cold, hot or device."""
+    """The source that was connected: cold, hot or device."""
     piston: Decibels
-    """Its setting at the null."""
+    """The piston's setting at the null."""
 
 
 @dataclass

@@ -16,12 +16,14 @@ from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Table, with_defaults
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import (
+    Choice,
     Decibels,
     Fact,
     File,
     Frequency,
     Kelvins,
     KelvinSpan,
+    Limit,
     Seconds,
 )
 from nullpoint.procedures.base import Findings, Procedure
@@ -35,37 +37,37 @@ PORT = {"device": "Connect the UNKNOWN source.", "standard": "Connect the STANDA
 
 
 class Conditions(mismatch.MismatchConditions):
-    frequency: Frequency = 9.8e9
-    """Of the receiver."""
-    standard: File | None = None
-    """The folder of a thermal-noise-standard run."""
-    standard_temperature: Kelvins = Field(1236.0, gt=400)
-    """The standard's, if there is no such run."""
-    standard_temperature_limit: KelvinSpan = Field(4.1, ge=0, le=100)
-    """The limit of error of that."""
-    ambient_limit: KelvinSpan = Field(2.0, ge=0, le=100)
-    """The same, of the attenuator's temperature."""
-    attenuator_limit: Decibels = Field(0.007, ge=0)
-    """The same, of the attenuator's change."""
-    balance_limit: Decibels = Field(0.006, ge=0)
-    """The same, from ambient noise that the two settings reflect differently."""
+    frequency: Frequency = Fact(9.8e9)
+    """The frequency that the receiver is tuned to."""
+    standard: File | None = Choice(None)
+    """The folder of the thermal-noise-standard run that measured the standard source."""
+    standard_temperature: Kelvins = Fact(1236.0, gt=400)
+    """The standard source's noise temperature, if no run measured it."""
+    standard_temperature_limit: KelvinSpan = Limit(4.1, ge=0, le=100)
+    """The limit of error of the standard source's temperature, if no run measured it."""
+    ambient_limit: KelvinSpan = Limit(2.0, ge=0, le=100)
+    """The limit of error of the precision attenuator's temperature."""
+    attenuator_limit: Decibels = Limit(0.007, ge=0)
+    """The limit of error of the precision attenuator's change."""
+    balance_limit: Decibels = Limit(0.006, ge=0)
+    """The limit of the error from ambient noise that the attenuator's two settings reflect differently."""
     port_reflection: Annotated[Match, Ports(("input", "generator", "load"))] = Fact(0.01)
-    """The magnitude at each tuned port."""
+    """The reflection of each of the three tuned ports: a measured magnitude, "limit 0.01", or files."""
     attenuator_reflection: Annotated[Match, Ports(tuple(PORT), two_port=True)] = Fact(0.045)
-    """The magnitude at the attenuator's ports."""
+    """The reflection at the attenuator's ports: a measured magnitude, "limit 0.045", or two-port files."""
     source_reflection: Annotated[Match, Ports(tuple(PORT))] = Fact(0.03)
-    """The magnitude of each noise source's."""
-    max_drift: Decibels = Field(0.02, gt=0)
-    """The most by which the unknown's null may fail to come back."""
+    """The reflection of each noise source: a measured magnitude, "limit 0.03", or files."""
+    max_drift: Decibels = Choice(0.02, gt=0)
+    """The most by which the unknown source's null may fail to come back, without a warning."""
 
 
 class Settings(Conditions):
-    guess: Kelvins = Field(10800.0, gt=400)
-    """Roughly the unknown's temperature."""
-    settle: Seconds = Field(120.0, ge=0)
-    """After each connection."""
-    repeats: int = Field(5, ge=2, le=100)
-    """Of unknown, standard and unknown again."""
+    guess: Kelvins = Choice(10800.0, gt=400)
+    """A rough value of the unknown source's temperature, from which the search starts."""
+    settle: Seconds = Choice(120.0, ge=0)
+    """The wait after each connection."""
+    repeats: int = Choice(5, ge=2, le=100)
+    """How often the unknown source, the standard and the unknown again are nulled."""
 
 
 class RadiometerReading(noise_standard.HotReading):
@@ -80,11 +82,11 @@ class RadiometerReading(noise_standard.HotReading):
     }
 
     attenuation: Decibels
-    """dA: the attenuator's setting with the unknown, less that with the standard."""
+    """The attenuator's setting with the unknown source, less that with the standard (dA)."""
     ambient: Kelvins = Field(gt=200)
-    """T_a: the attenuator's temperature."""
+    """The attenuator's temperature (T_a)."""
     drift: Decibels = 0.0
-    """By how much the unknown's null failed to come back."""
+    """The amount by which the unknown source's null failed to come back."""
 
 
 @dataclass

@@ -16,7 +16,7 @@ from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial
-from nullpoint.models import Fraction, Hertz, Kelvins, KelvinSpan, Metres, Model
+from nullpoint.models import Choice, Fact, Fraction, Hertz, Kelvins, KelvinSpan, Limit, Metres, Model
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.records.exhibits import Plot, Series
@@ -37,32 +37,32 @@ RESISTIVITY = {
 
 
 class Conditions(Model):
-    frequency: Hertz = Field(9.8e9, ge=8.2e9, le=12.4e9)
-    """In WR-90's band."""
-    wall: Literal["gold", "platinum-rhodium"] = "gold"
-    """The guide's metal: gold or platinum-rhodium."""
-    thermocouple_limit: Fraction = Field(0.0025, ge=0)
-    """The limit of error of a reading in °C."""
-    gradient_limit: KelvinSpan = Field(0.5, ge=0, le=100)
-    """How far the load's mean may be from its thermocouple."""
-    loss_limit: Fraction = Field(0.25, ge=0, le=1)
-    """The limit of error of the wall's loss."""
+    frequency: Hertz = Fact(9.8e9, ge=8.2e9, le=12.4e9)
+    """The frequency for which the noise temperature is wanted, within the band of WR-90."""
+    wall: Literal["gold", "platinum-rhodium"] = Fact("gold")
+    """The metal of the waveguide's wall: gold or platinum-rhodium."""
+    thermocouple_limit: Fraction = Limit(0.0025, ge=0)
+    """The thermocouples' limit of error, as a share of the reading in °C."""
+    gradient_limit: KelvinSpan = Limit(0.5, ge=0, le=100)
+    """The limit on how far the load's mean temperature is from its thermocouple's."""
+    loss_limit: Fraction = Limit(0.25, ge=0, le=1)
+    """The relative limit of error of the wall's loss."""
 
 
 class Settings(Conditions):
-    length: Metres = Field(11 * INCH, gt=0, le=2)
-    """From the load's tip to the cooled end."""
-    points: int = Field(12, ge=4, le=200)
-    """At which the wall is probed."""
-    repeats: int = Field(4, ge=2, le=100)
-    """Of the load's temperature."""
+    length: Metres = Fact(11 * INCH, gt=0, le=2)
+    """The length of waveguide from the load's tip to the cooled end."""
+    points: int = Choice(12, ge=4, le=200)
+    """The number of places at which the wall's temperature is probed."""
+    repeats: int = Choice(4, ge=2, le=100)
+    """The number of readings of the load's temperature."""
 
 
 class ProfileReading(Reading):
     temperature: Kelvins = Field(ge=ICE, le=ICE + 1100)
-    """Of the wall, or of the load."""
+    """The temperature of the wall, or of the load."""
     position: Metres | None = Field(None, ge=0)
-    """The probe's, from the load's tip. Empty for the load itself."""
+    """The probe's distance from the load's tip. It is empty for the load itself."""
 
 
 @dataclass

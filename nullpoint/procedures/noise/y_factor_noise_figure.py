@@ -18,6 +18,7 @@ from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Table, with_defaults
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import (
+    Choice,
     Decibels,
     Fact,
     File,
@@ -25,6 +26,7 @@ from nullpoint.models import (
     Frequency,
     Kelvins,
     KelvinSpan,
+    Limit,
     Volts,
 )
 from nullpoint.procedures.base import Findings, Procedure
@@ -42,40 +44,40 @@ PATHS = {
 
 
 class Conditions(mismatch.MismatchConditions):
-    frequency: Frequency = 9.8e9
-    """Of the receiver."""
-    standard: File | None = None
+    frequency: Frequency = Fact(9.8e9)
+    """The frequency that the receiver is tuned to."""
+    standard: File | None = Choice(None)
     """The folder of a run that measured the noise source."""
-    enr: Decibels = Field(15.6, ge=-10, le=40)
-    """The source's excess noise ratio, if there is no such run."""
-    enr_limit: Decibels = Field(0.1, ge=0, le=3)
-    """The limit of error of that."""
-    ambient: Kelvins = Field(296.0, gt=0)
-    """The source's temperature when it is off."""
-    ambient_limit: KelvinSpan = Field(1.0, ge=0, le=100)
-    """The limit of error of that."""
-    linearity: Fraction = Field(0.005, ge=0)
+    enr: Decibels = Fact(15.6, ge=-10, le=40)
+    """The noise source's excess noise ratio, if no run measured it."""
+    enr_limit: Decibels = Limit(0.1, ge=0, le=3)
+    """The limit of error of the noise source's excess noise ratio."""
+    ambient: Kelvins = Fact(296.0, gt=0)
+    """The noise source's temperature when it is off."""
+    ambient_limit: KelvinSpan = Limit(1.0, ge=0, le=100)
+    """The limit of error of the noise source's temperature when it is off."""
+    linearity: Fraction = Limit(0.005, ge=0)
     """The limit of the detector's error at the highest reading, which falls with the level."""
     source_reflection: Annotated[Match, Ports(("hot", "cold"))] = Fact(0.02)
-    """The magnitude of the noise source's, both on and off."""
+    """The noise source's reflection, both hot and cold: a measured magnitude, "limit 0.02", or files."""
     device_reflection: Annotated[Match, Ports(("input", "output", "receiver"))] = Fact(0.1)
-    """The magnitude at the device's ports, and at the receiver's."""
+    """The reflection at the device's ports and the receiver's: a measured magnitude, "limit 0.1", or files."""
 
 
 class Settings(Conditions):
-    supply: Volts = Field(28.0, gt=0)
-    """That turns the noise source on."""
-    repeats: int = Field(5, ge=2, le=100)
-    """Of cold, hot and cold again, without and with the device."""
+    supply: Volts = Choice(28.0, gt=0)
+    """The voltage that turns the noise source on."""
+    repeats: int = Choice(5, ge=2, le=100)
+    """How often cold, hot and cold again are read, without and with the device."""
 
 
 class YReading(noise_standard.HotReading):
     connected: Connection = "device"
-    """receiver, for the receiver alone; or device."""
+    """What was measured: receiver, for the receiver alone; or device."""
     hot: float = Field(gt=0)
-    """The output, in anything that is proportional to power."""
+    """The output with the noise source on, in anything that is proportional to power."""
     cold: float = Field(gt=0)
-    """The same with the source off."""
+    """The output with the noise source off, in the same unit as hot."""
 
 
 @dataclass

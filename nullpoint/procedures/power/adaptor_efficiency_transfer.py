@@ -18,7 +18,7 @@ from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Known, Match, Measured, Ports
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Fact, File, Fraction, Frequency, Limit, Watts
+from nullpoint.models import Choice, Fact, File, Fraction, Frequency, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -49,14 +49,14 @@ BENCH_OF = {
 
 
 class Conditions(StandardConditions):
-    case: int = Field(1, ge=1, le=3)
-    """1: the adaptor untuned. 2: tuned on its coaxial side to match the mount. 3: on its waveguide side, to the standard."""
+    case: int = Fact(1, ge=1, le=3)
+    """The adaptor's tuning: 1 for none; 2 on its coaxial side, to the mount; 3 on its waveguide side, to the standard."""
     source_reflection: Annotated[Match, Ports(("waveguide", "coax"))] = Fact(0.005)  # type: ignore[assignment]
-    """The magnitude for each bench."""
-    standard_reflection: File = "0.01"
-    """The standard's, unless its table has it."""
-    adaptor_reflection: float = Field(0.03, ge=0, lt=1)
-    """The adaptor's own, for case 1."""
+    """The equivalent reflection of each bench's generator: a measured magnitude, "limit 0.005", or files."""
+    standard_reflection: File = Fact("0.01")
+    """The standard's reflection, unless its table has it: a measured magnitude, "limit 0.01", or a Touchstone file."""
+    adaptor_reflection: float = Fact(0.03, ge=0, lt=1)
+    """The magnitude of the untuned adaptor's own reflection, for case 1."""
     connected_reflection: Annotated[Match, Ports(tuple(BENCH_OF), is_limit=True)] = Limit(0.0)
     """The reflection of each thing connected: a limit, for readings that give none; or files, to correct mismatch."""
     meter_limit: Fraction = Limit(1.732e-3, ge=0)
@@ -64,25 +64,25 @@ class Conditions(StandardConditions):
 
 
 class Settings(Conditions, standards.OneFrequency):
-    frequency: Frequency = 9e9
-    """Of the source."""
-    power: standards.MountLevel = 5e-3
-    """The source's setting."""
-    repeats: int = Field(3, ge=2, le=100)
-    """Of all the connections."""
-    type_n: bool = False
-    """The connectors have sexes, so the coaxial comparison is made twice, with the transition on each side."""
+    frequency: Frequency = Choice(9e9)
+    """The frequency that the generator is set to."""
+    power: standards.MountLevel = Choice(5e-3)
+    """The level that the generator is set to."""
+    repeats: int = Choice(3, ge=2, le=100)
+    """How often all the connections are made."""
+    type_n: bool = Choice(False)
+    """Whether the connectors have sexes. If so, the coaxial comparison is made with a transition on each side in turn."""
 
 
 class TransferReading(StandardReading):
     connected: Connection
-    """standard, adaptor_sensor, sensor or adaptor_standard; for Type N, the last two also with _transition."""
+    """What was connected: standard, adaptor_sensor, sensor or adaptor_standard; the last two also with _transition."""
     power: Watts = Field(gt=0)
-    """Substituted."""
+    """The substituted power in the mount."""
     monitor: Watts = Field(1.0, gt=0)
-    """What the monitor read."""
+    """The power that the monitor read."""
     reflection: float | None = Field(None, ge=0, lt=1)
-    """The magnitude of what was connected."""
+    """The magnitude of the reflection of what was connected."""
     u_meter: float | None = Field(None, ge=0)
     """The power's relative standard uncertainty."""
 

@@ -18,7 +18,7 @@ from nullpoint.analysis.substitution import compensated_power, substituted_power
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Fraction, Ohms, Volts, Watts
+from nullpoint.models import Choice, Fact, Fraction, Limit, Ohms, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -26,18 +26,18 @@ from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 
 class Conditions(StandardConditions):
-    connection_u: Fraction = Field(5e-4, ge=0)
-    """The standard uncertainty of the one connection's loss."""
-    resistance: Ohms = Field(200.0, gt=0)
-    """The mount's, for typed voltages. In a run its driver says."""
-    meter_limit: Fraction = Field(1e-3, ge=0)
+    connection_u: Fraction = Limit(5e-4, ge=0)
+    """The standard uncertainty of the loss of the mount's one connection."""
+    resistance: Ohms = Fact(200.0, gt=0)
+    """The mount's operating resistance, for typed voltages. In a run its driver gives it."""
+    meter_limit: Fraction = Limit(1e-3, ge=0)
     """The dc instruments' limit of error, for typed readings."""
 
 
 class Settings(Conditions, standards.OneFrequency):
-    power: standards.MountLevel = 1e-3
-    """The source's setting."""
-    repeats: int = Field(5, ge=2, le=1000)
+    power: standards.MountLevel = Choice(1e-3)
+    """The level that the generator is set to."""
+    repeats: int = Choice(5, ge=2, le=1000)
     """How often RF goes on and off."""
 
 
@@ -53,19 +53,19 @@ class SubstitutionReading(StandardReading):
     substituted: Watts | None = Field(None, le=0.1)
     """The dc power withdrawn. Or give v_off and v_on; or vcomp, v0 and v1; or a log of volts."""
     u_meter: float | None = Field(None, ge=0)
-    """Its relative standard uncertainty."""
+    """The relative standard uncertainty of the substituted power."""
     v_off: Volts | None = None
-    """Across the element, with RF off."""
+    """The voltage across the element, with RF off."""
     v_on: Volts | None = None
-    """The same with RF on."""
+    """The voltage across the element, with RF on."""
     vcomp: Volts | None = None
-    """Of an HP 432A."""
+    """The voltage VCOMP of an HP 432A."""
     v0: Volts | None = None
-    """Its VCOMP - VRF with RF off."""
+    """VCOMP - VRF of an HP 432A, with RF off."""
     v1: Volts | None = None
-    """The same with RF on."""
+    """VCOMP - VRF of an HP 432A, with RF on."""
     volts: Volts | None = None
-    """Across the element, logged with times while RF goes off."""
+    """The voltage across the element, logged with times while RF goes off."""
 
     def watts(self, conditions: Conditions) -> float | None:
         if self.v_off is not None and self.v_on is not None:

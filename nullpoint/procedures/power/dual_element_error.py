@@ -12,7 +12,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, Role
-from nullpoint.models import Frequency, Listed, Model, Watts
+from nullpoint.models import Choice, Frequency, Listed, Model, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -20,23 +20,23 @@ from nullpoint.procedures.shared.sweeps import band_plot
 
 
 class Settings(Model):
-    frequency: Frequency = 1e9
-    """Of the source."""
-    power: Annotated[list[standards.MountLevel], Listed] = Field(
+    frequency: Frequency = Choice(1e9)
+    """The frequency that the generator is set to."""
+    power: Annotated[list[standards.MountLevel], Listed] = Choice(
         [2e-3, 5e-3, 10e-3], min_length=1, max_length=100
     )
-    """The source's settings."""
-    repeats: int = Field(5, ge=2, le=100)
-    """At each level."""
+    """The levels that the generator is set to."""
+    repeats: int = Choice(5, ge=2, le=100)
+    """The number of readings at each level."""
 
 
 class PairReading(Reading):
     level: Watts = Field(gt=0)
-    """The source's setting."""
+    """The level that the generator was set to."""
     substituted: Watts = Field(gt=0)
-    """The ordinary reading: P_1i - P_2i."""
+    """The substituted power as it is ordinarily read (P_1i - P_2i)."""
     shift: Watts
-    """P_1i - P_1r: what is left once RF is off, with the dial untouched."""
+    """The power that is left once RF is off, with the dial untouched (P_1i - P_1r)."""
 
 
 @dataclass

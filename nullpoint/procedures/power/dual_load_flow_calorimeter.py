@@ -18,7 +18,7 @@ from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Frequency, Limit, Ohms, Seconds, Volts, Watts
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Limit, Ohms, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
@@ -36,46 +36,46 @@ READS |= {
 
 
 class Conditions(mismatch.MismatchConditions):
-    line_efficiency: Fraction = Field(0.998, gt=0.5, le=1)
-    """Of the line into the test load, at this frequency: 0.998 at 4 GHz, and 1 below 10 MHz."""
-    line_limit: Fraction = Field(7e-4, ge=0)
-    """The limit of error of that."""
+    line_efficiency: Fraction = Fact(0.998, gt=0.5, le=1)
+    """The efficiency of the line into the test load at this frequency: the paper's was 0.998 at 4 GHz."""
+    line_limit: Fraction = Limit(7e-4, ge=0)
+    """The limit of error of the line's efficiency."""
     load_reflection: Annotated[Match, Ports(("load",), is_limit=True, most=0.5)] = Limit(0.015)
-    """The limit on the test load's reflection."""
-    substitution_limit: Fraction = Field(1e-3, ge=0)
-    """Of the difference between RF and dc heating: 0.1 % to 4 GHz, and 0.05 % to 1 GHz."""
-    shunt_limit: Fraction = Field(2e-4, ge=0)
-    """Of the dc power: the standard resistor and the voltmeter."""
+    """The test load's reflection: a limit, "measured 0.015", or a one-port Touchstone file."""
+    substitution_limit: Fraction = Limit(1e-3, ge=0)
+    """The limit on the difference between RF and dc heating: the paper's was 0.1 % to 4 GHz, 0.05 % to 1 GHz."""
+    shunt_limit: Fraction = Limit(2e-4, ge=0)
+    """The limit of error of the dc power, from the standard resistor and the voltmeter."""
 
 
 class Settings(Conditions):
-    frequency: Frequency = 4e9
-    """Of the source."""
-    power: Watts = Field(4.0, ge=1, le=100)
+    frequency: Frequency = Choice(4e9)
+    """The frequency that the generator is set to."""
+    power: Watts = Choice(4.0, ge=1, le=100)
     """The power expected at the load."""
-    amplifier_gain: Decibels = Field(30.0, ge=0, le=70)
-    """From the source to the load."""
-    shunt: Ohms = Field(1.0, gt=0)
-    """The standard resistor that measures each load's current."""
-    time_constant: Seconds = Field(300.0, ge=10, le=3000)
-    """The calorimeter's, roughly."""
-    repeats: int = Field(3, ge=2, le=100)
-    """Of dc, RF and dc again."""
+    amplifier_gain: Decibels = Fact(30.0, ge=0, le=70)
+    """The gain from the generator to the test load."""
+    shunt: Ohms = Fact(1.0, gt=0)
+    """The resistance of the standard resistor that measures each load's current."""
+    time_constant: Seconds = Choice(300.0, ge=10, le=3000)
+    """A rough value of the calorimeter's time constant, from which its fit starts."""
+    repeats: int = Choice(3, ge=2, le=100)
+    """How often dc, RF and dc again are balanced."""
 
 
 class CalorimeterReading(Reading):
     repeat: int = 1
-    """The repeat that it belongs to."""
+    """The number of the repeat that the reading belongs to."""
     reference: Watts = Field(gt=0)
     """The dc power in the reference load."""
     test: Watts | None = Field(None, gt=0)
     """The dc power in the test load; empty while that has RF."""
     emf: Volts = 0.0
-    """The thermopile's, at equilibrium."""
+    """The thermopile's emf at equilibrium."""
     sensitivity: float | None = Field(None, gt=0)
-    """The thermopile's, in V/W. Needed unless every emf is zero."""
+    """The thermopile's sensitivity, in V/W. It is needed unless every emf is zero."""
     check: Volts = 0.0
-    """The second thermopile less the first."""
+    """The second thermopile's emf, less the first's."""
 
 
 @dataclass

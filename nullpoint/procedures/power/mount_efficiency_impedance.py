@@ -15,7 +15,7 @@ from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, Role, Switch
-from nullpoint.models import Decibels, Fraction, Frequency, Limit, Listed, Ohms, Watts
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Limit, Listed, Ohms, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering, tuning
@@ -27,17 +27,17 @@ NOT_FOR_THERMISTORS = (
 
 
 class Conditions(tuning.ShortConditions):
-    element: Literal["barretter", "thermistor"] = "barretter"
-    """barretter. A thermistor is refused."""
-    resistances: Annotated[list[Annotated[Ohms, Field(ge=130, le=260)]], Listed] = Field(
+    element: Literal["barretter", "thermistor"] = Choice("barretter")
+    """The kind of element in the mount. It must be barretter: a thermistor is refused."""
+    resistances: Annotated[list[Annotated[Ohms, Field(ge=130, le=260)]], Listed] = Fact(
         [160.0, 200.0, 250.0], min_length=3, max_length=3
     )
-    """R1, R2 and R3. Best with R1 R3 = R2²."""
-    resistance_limit: Fraction = Field(2e-4, ge=0)
-    """The limit of error of each."""
-    lead_resistance: Ohms = Field(0.1, ge=0)
+    """The element's three resistances R1, R2 and R3. The method is best with R1 R3 = R2²."""
+    resistance_limit: Fraction = Limit(2e-4, ge=0)
+    """The relative limit of error of each of the three resistances."""
+    lead_resistance: Ohms = Limit(0.1, ge=0)
     """The limit on what is unknown of the leads' resistance."""
-    linearity: Fraction = Field(1e-3, ge=0)
+    linearity: Fraction = Limit(1e-3, ge=0)
     """The limit of the reverse detector's error at 10 mW, which falls with the level."""
     null_limit: Decibels = Limit(60.0, gt=0)
     """The depth of tuner Tx's null, for typed readings that do not give it."""
@@ -58,31 +58,31 @@ class Conditions(tuning.ShortConditions):
 
 
 class Settings(Conditions):
-    frequency: Frequency = 10e9
-    """Of the source."""
-    power: standards.MountLevel = 10e-3
-    """The source's setting."""
-    repeats: int = Field(4, ge=2, le=100)
-    """Of all the readings."""
-    null_depth: Decibels = Field(65.0, ge=30, le=100)
-    """That tuner Tx must reach."""
+    frequency: Frequency = Choice(10e9)
+    """The frequency that the generator is set to."""
+    power: standards.MountLevel = Choice(10e-3)
+    """The level that the generator is set to."""
+    repeats: int = Choice(4, ge=2, le=100)
+    """How often all the readings are taken."""
+    null_depth: Decibels = Choice(65.0, ge=30, le=100)
+    """The depth of null that tuner Tx must reach."""
 
 
 class ImpedanceReading(Reading):
     """Each power is at the reverse detector, for one and the same forward power."""
 
     p_short: Watts = Field(gt=0)
-    """With the quarter-wave short."""
+    """The reflected power with the quarter-wave short."""
     p1: Watts | None = Field(None, gt=0)
-    """At R2, with the auxiliary arm cancelling R1's reflection."""
+    """The reflected power at R2, with the auxiliary arm cancelling R1's reflection."""
     p3: Watts | None = Field(None, gt=0)
-    """At R3, without the arm."""
+    """The reflected power at R3, without the auxiliary arm."""
     p31: Watts | None = Field(None, gt=0)
-    """At R3, with it."""
+    """The reflected power at R3, with the auxiliary arm."""
     ripple: float | None = Field(None, ge=0)
-    """The relative amplitude that the sliding short showed."""
+    """The relative amplitude of the ripple that the sliding short showed."""
     null_depth: Decibels | None = Field(None, gt=0)
-    """Of tuner Tx."""
+    """The depth of tuner Tx's null."""
 
 
 @dataclass

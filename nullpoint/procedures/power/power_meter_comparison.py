@@ -20,7 +20,7 @@ from nullpoint.formats.calibration import ORIGIN, SHARES
 from nullpoint.formats.reflection import reflection_at
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import File, Fraction, Frequencies, Hertz, Watts
+from nullpoint.models import Choice, Fact, File, Fraction, Frequencies, Hertz, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -35,21 +35,21 @@ Connection = Literal["standard", "sensor"]
 
 
 class Conditions(StandardConditions):
-    sensor_reflection: File = "0.05"
-    """The sensor's reflection: a magnitude, or a one-port Touchstone file."""
-    sensor_name: str = Field("the sensor", max_length=200, pattern=r"^[^\r\n<]*$")
-    """Its model and serial number, for its table."""
-    meter_limit: Fraction = Field(5e-3, ge=0)
+    sensor_reflection: File = Fact("0.05")
+    """The sensor's reflection: a measured magnitude, "limit 0.05", or a one-port Touchstone file."""
+    sensor_name: str = Choice("the sensor", max_length=200, pattern=r"^[^\r\n<]*$")
+    """The model and serial number of the sensor under test, for its calibration table."""
+    meter_limit: Fraction = Limit(5e-3, ge=0)
     """Each meter's limit of error, for typed readings."""
 
 
 class Settings(Conditions):
-    frequency: Frequencies = Field([5e7, 1e9, 2e9, 4e9, 8e9])
-    """The list: "50 MHz, 1 GHz"."""
-    power: standards.MountLevel = 1e-3
-    """The source's setting."""
-    repeats: int = Field(3, ge=2, le=100)
-    """How often each is connected."""
+    frequency: Frequencies = Choice([5e7, 1e9, 2e9, 4e9, 8e9])
+    """The frequencies to calibrate at: "50 MHz, 1 GHz"."""
+    power: standards.MountLevel = Choice(1e-3)
+    """The level that the generator is set to."""
+    repeats: int = Choice(3, ge=2, le=100)
+    """How often the standard and the sensor are each connected."""
 
     @field_validator("frequency")
     @classmethod
@@ -59,19 +59,19 @@ class Settings(Conditions):
 
 class ComparisonReading(StandardReading):
     frequency: Hertz = Field(ge=1e3)
-    """Of the source."""
+    """The generator's frequency."""
     connected: Connection
-    """standard or sensor."""
+    """What was connected: standard or sensor."""
     power: Watts = Field(gt=0, le=0.1)
-    """What it read, with no calibration factor."""
+    """The power that the standard or the sensor read, with no calibration factor applied."""
     monitor: Watts = Field(gt=0)
-    """What the monitor read."""
+    """The power that the monitor read."""
     u_meter: float | None = Field(None, ge=0)
     """The relative standard uncertainty of the power."""
     sensor_reflection: float | None = Field(None, ge=0, lt=1)
-    """The magnitude."""
+    """The magnitude of the sensor's reflection."""
     sensor_phase: float | None = None
-    """In degrees, if known."""
+    """The phase of the sensor's reflection in degrees, if it is known."""
 
 
 @dataclass

@@ -17,7 +17,7 @@ from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Fraction, Limit, Watts
+from nullpoint.models import Choice, Fraction, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering, tuning
@@ -35,25 +35,25 @@ class Conditions(StandardConditions, tuning.ShortConditions):
 
 
 class Settings(Conditions, standards.OneFrequency):
-    power: standards.MountLevel = 5e-3
-    """The source's setting."""
-    repeats: int = Field(3, ge=2, le=100)
+    power: standards.MountLevel = Choice(5e-3)
+    """The level that the generator is set to."""
+    repeats: int = Choice(3, ge=2, le=100)
     """How often the standard and the load are connected."""
 
 
 class CouplerReading(StandardReading):
     connected: Connection
-    """short (the mean over its positions), standard or load."""
+    """What was connected: short (the mean over its positions), standard or load."""
     forward: Watts = Field(gt=0)
-    """P4."""
+    """The power P4 at the forward coupler."""
     reverse: Watts
-    """P3."""
+    """The power P3 at the reverse coupler."""
     power: Watts | None = Field(None, gt=0)
-    """What the standard read."""
+    """The power that the standard read."""
     u_meter: float | None = Field(None, ge=0)
-    """Its relative standard uncertainty."""
+    """The relative standard uncertainty of the standard's reading."""
     ripple: float | None = Field(None, ge=0)
-    """With the short: the relative amplitude of P3/P4 as it slides."""
+    """The relative amplitude of P3/P4 as the short slides."""
 
 
 @dataclass

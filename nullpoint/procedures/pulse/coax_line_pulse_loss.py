@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Annotated, ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.deconvolution import fit_transfer
@@ -18,7 +17,7 @@ from nullpoint.analysis.repeats import doubts
 from nullpoint.analysis.time_base import time_base
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
-from nullpoint.models import Frequencies, Metres, Seconds
+from nullpoint.models import Choice, Frequencies, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
@@ -34,19 +33,19 @@ PORT = {"through": "JOIN the generator's lead to the scope's.", "line": "Insert 
 
 
 class Conditions(captures.ScopeConditions):
-    frequency: Frequencies = Field([0.25e9, 0.5e9, 1e9, 2e9])
-    """At which the loss is given."""
+    frequency: Frequencies = Choice([0.25e9, 0.5e9, 1e9, 2e9])
+    """The frequencies at which the loss is given."""
 
 
 class Settings(Conditions, captures.Capturing):
-    length: Metres = Field(10.0, gt=0)
-    """The line's, to place the second window."""
-    velocity_factor: float = Field(0.69, gt=0.1, le=1)
-    """The line's, for the same."""
-    window: Seconds = Field(10e-9, ge=100e-12, le=1e-3)
+    length: Metres = Choice(10.0, gt=0)
+    """A rough value of the line's length, to place the second window."""
+    velocity_factor: float = Choice(0.69, gt=0.1, le=1)
+    """A rough value of the line's velocity factor, to place the second window."""
+    window: Seconds = Choice(10e-9, ge=100e-12, le=1e-3)
     """The length of each window."""
-    points: int = Field(1000, ge=100, le=16384)
-    """In each waveform."""
+    points: int = Choice(1000, ge=100, le=16384)
+    """The number of points in each waveform."""
 
 
 @dataclass

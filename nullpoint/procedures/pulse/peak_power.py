@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-from pydantic import Field
-
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.power_standard import meter_gain
@@ -15,16 +13,16 @@ RateCounter = Annotated[Counter, Role("Counts the pulses.", "keysight-53230a")]
 
 
 class PeakConditions(mismatch.MismatchConditions):
-    coupling: Decibels = Field(30.0, ge=0, le=100)
-    """Of the coupler that extends the range."""
-    coupling_limit: Decibels = Field(0.05, ge=0)
-    """The limit of error of that."""
-    calibration_factor: Fraction = Field(1.0, gt=0.05, le=1.5)
-    """The power meter's mount's."""
-    calibration_limit: Fraction = Field(0.015, ge=0, lt=0.5)
-    """The limit of error of that."""
+    coupling: Decibels = Fact(30.0, ge=0, le=100)
+    """The coupling of the coupler that extends the range."""
+    coupling_limit: Decibels = Limit(0.05, ge=0)
+    """The limit of error of the coupler's coupling."""
+    calibration_factor: Fraction = Fact(1.0, gt=0.05, le=1.5)
+    """The calibration factor of the power meter's mount."""
+    calibration_limit: Fraction = Limit(0.015, ge=0, lt=0.5)
+    """The relative limit of error of the mount's calibration factor."""
     vswr: Annotated[Match, Ports(("generator", "load"), vswr=True, most=2)] = Fact(1.08)
-    """Of each of the two ports that meet where the power is compared."""
+    """The VSWR of the generator and load ports where the power is compared: as measured, "limit 1.08", or files."""
     meter_limit: Fraction = Limit(0.0, ge=0)
     """The power meter's limit of error, for typed readings that give no u_meter."""
 

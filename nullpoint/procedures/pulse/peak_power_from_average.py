@@ -13,7 +13,7 @@ from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window
-from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Limit, Seconds, Volts, Watts
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Hertz, Limit, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
 from nullpoint.procedures.shared import captures, metering
@@ -21,48 +21,48 @@ from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
 
 class Conditions(PeakConditions):
-    coupling: Decibels = Field(0.0, ge=0, le=100)
-    """Of the coupler ahead of the power meter."""
-    coupling_limit: Decibels = Field(0.0, ge=0)
-    """The limit of error of that."""
-    detector: Literal["square-law", "linear"] = "square-law"
-    """The envelope detector: square-law or linear."""
-    law_limit: Fraction = Field(0.05, ge=0, lt=0.5)
-    """The limit of error of its exponent."""
-    width_limit: Fraction = Field(0.02, ge=0)
+    coupling: Decibels = Fact(0.0, ge=0, le=100)
+    """The coupling of the coupler ahead of the power meter, or 0 dB if there is none."""
+    coupling_limit: Decibels = Limit(0.0, ge=0)
+    """The limit of error of the coupler's coupling."""
+    detector: Literal["square-law", "linear"] = Fact("square-law")
+    """The law of the envelope detector: square-law or linear."""
+    law_limit: Fraction = Limit(0.05, ge=0, lt=0.5)
+    """The relative limit of error of the envelope detector's exponent."""
+    width_limit: Fraction = Limit(0.02, ge=0)
     """The limit of error of a typed width times its shape factor."""
     time_base_limit: Fraction = Limit(1e-3, ge=0)
     """The limit of error of the time base and the pulse rate together, for readings that give no time_limit."""
 
 
 class Settings(Conditions):
-    frequency: Frequency = 1e9
-    """Of the pulses' carrier."""
-    power: Watts = Field(1.0, gt=0)
-    """The peak power expected, to which the source is set."""
-    max_duty: Fraction = Field(5e-3, gt=0, le=1)
-    """The most that the duty can be, to protect the mount."""
-    start: Seconds = Field(0.1e-6, ge=0)
-    """Where the scope's window begins, after the trigger."""
-    window: Seconds = Field(5e-6, gt=0, le=1)
-    """Its length. It must hold one whole pulse, and the baseline on both sides."""
-    full_scale: Volts = Field(0.4, gt=0, le=100)
+    frequency: Frequency = Choice(1e9)
+    """The frequency of the pulses' carrier."""
+    power: Watts = Choice(1.0, gt=0)
+    """The peak power expected, to which the generator is set."""
+    max_duty: Fraction = Choice(5e-3, gt=0, le=1)
+    """The highest duty factor that the pulses can have, to protect the mount."""
+    start: Seconds = Choice(0.1e-6, ge=0)
+    """Where the oscilloscope's window begins, after the trigger."""
+    window: Seconds = Choice(5e-6, gt=0, le=1)
+    """The length of the oscilloscope's window. It must hold one whole pulse, and the baseline on both sides."""
+    full_scale: Volts = Choice(0.4, gt=0, le=100)
     """The largest voltage expected from the detector."""
-    repeats: int = Field(4, ge=2, le=100)
-    """Of all the readings."""
+    repeats: int = Choice(4, ge=2, le=100)
+    """How often all the readings are taken."""
 
 
 class AverageReading(Reading):
     power: Watts = Field(gt=0)
     """The mean power that the meter read."""
     rate: Hertz = Field(gt=0)
-    """Of the pulses."""
+    """The repetition rate of the pulses."""
     width: Seconds | None = Field(None, gt=0)
-    """At half power, if there is no envelope."""
+    """The pulses' width at half power, if there is no envelope."""
     shape_factor: float = Field(1.0, gt=0)
-    """Width × peak / area, if there is no envelope."""
+    """The pulses' width × peak / area, if there is no envelope."""
     interval: Seconds = Field(0.0, ge=0)
-    """Between the envelope's points."""
+    """The time between the envelope's points."""
     volts: list[Volts] = Field(default_factory=list)
     """The detected envelope, as [v1 v2 ...]."""
     time_limit: float | None = Field(None, ge=0)

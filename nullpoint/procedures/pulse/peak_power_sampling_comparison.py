@@ -11,7 +11,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.errors import MeasurementError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, RfSource, Role, Switch
-from nullpoint.models import Decibels, Fraction, Frequency, Hertz, Seconds, Volts, Watts
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Hertz, Limit, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
 from nullpoint.procedures.shared import metering
@@ -22,16 +22,16 @@ SIGNALS = {"pulse": "Switch the gate's input to the PULSES.", "cw": "Switch the 
 
 
 class Conditions(PeakConditions):
-    monitor_coupling: Decibels = Field(10.0, ge=0, le=60)
-    """From the CW power at the gate to that at the meter. Its error is part of calibration_limit."""
-    width: Seconds = Field(2e-6, gt=0)
-    """Of the pulses."""
-    gate: Seconds = Field(0.5e-6, gt=0)
-    """The length of the slice."""
-    isolation: Decibels = Field(60.0, ge=20)
-    """Of the closed gate. It is corrected for, and could be anything from half as good to perfect."""
-    flatness_limit: Fraction = Field(3e-3, ge=0)
-    """How far the pulse under the gate may be from its peak."""
+    monitor_coupling: Decibels = Fact(10.0, ge=0, le=60)
+    """The loss from the CW power at the gate to that at the meter. Its error is part of calibration_limit."""
+    width: Seconds = Fact(2e-6, gt=0)
+    """The width of the pulses."""
+    gate: Seconds = Fact(0.5e-6, gt=0)
+    """The length of the slice that the gate lets through."""
+    isolation: Decibels = Fact(60.0, ge=20)
+    """The isolation of the closed gate. Its leakage is corrected for, and taken to lie from none to twice that."""
+    flatness_limit: Fraction = Limit(3e-3, ge=0)
+    """The limit on how far the pulse under the gate is from its peak."""
 
     @model_validator(mode="after")
     def _gate_within_the_pulse(self) -> Self:
@@ -41,25 +41,25 @@ class Conditions(PeakConditions):
 
 
 class Settings(Conditions):
-    frequency: Frequency = 1e9
-    """Of the pulses' carrier."""
-    power: Watts = Field(10.0, gt=0)
-    """The peak power expected. The CW source is never set above twice what that calls for."""
-    repeats: int = Field(4, ge=2, le=100)
-    """Of the comparison."""
+    frequency: Frequency = Choice(1e9)
+    """The frequency of the pulses' carrier."""
+    power: Watts = Choice(10.0, gt=0)
+    """The peak power expected. The CW generator is never set above twice what that calls for."""
+    repeats: int = Choice(4, ge=2, le=100)
+    """How often the pulses and the CW signal are compared."""
 
 
 class SliceReading(Reading):
     power: Watts = Field(gt=0)
-    """What the CW meter read."""
+    """The power that the CW meter read."""
     rate: Hertz = Field(gt=0)
-    """Of the gate."""
+    """The repetition rate of the gate."""
     pulse: Volts = Field(1.0, gt=0)
-    """The detector with pulses: the mean of before and after."""
+    """The detector's output with the pulses: the mean of before and after."""
     cw: Volts = Field(1.0, gt=0)
-    """The detector with CW, at the same rate."""
+    """The detector's output with the CW signal, at the same rate."""
     exponent: float = Field(1.0, gt=0.2, lt=2)
-    """The detector's law: 1 for square law."""
+    """The exponent of the detector's law: 1 for square law."""
     u_meter: float | None = Field(None, ge=0)
     """The power's relative standard uncertainty."""
 

@@ -4,26 +4,24 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import Field
-
 from nullpoint import uncertainty as gum
 from nullpoint.errors import Disturbed, MeasurementError
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role
-from nullpoint.models import Fraction, Limit, Model, Volts
+from nullpoint.models import Fact, Fraction, Limit, Model, Volts
 
 THERMAL_VOLTS = 0.02585
 MAX_SETTINGS = 30
 
 
 class SlidebackConditions(Model):
-    offset: Volts = Field(0.040, ge=0, le=1)
+    offset: Volts = Fact(0.040, ge=0, le=1)
     """The diode's voltage at the threshold: 40 mV for a 1N270, about 300 mV for a hot-carrier diode."""
-    offset_limit: Volts = Field(0.010, ge=0)
-    """The limit of error of that, mostly from temperature."""
-    threshold: Volts = Field(0.1e-3, gt=0)
+    offset_limit: Volts = Limit(0.010, ge=0)
+    """The limit of error of the diode's offset, mostly from temperature."""
+    threshold: Volts = Fact(0.1e-3, gt=0)
     """The height of the current pulse, above the pedestal, at which the offset was found."""
-    reverse_rating: Volts = Field(100.0, gt=0)
-    """The diode's. No higher bias is ever sent."""
+    reverse_rating: Volts = Fact(100.0, gt=0)
+    """The diode's reverse voltage rating. No higher bias is ever sent."""
     voltmeter_limit: Fraction = Limit(5e-4, ge=0)
     """The dc voltmeter's limit of error as a share of its reading, for typed readings that give no meter_limit."""
 

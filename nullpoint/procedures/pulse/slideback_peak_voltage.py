@@ -7,22 +7,22 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.formats.table import Reading
-from nullpoint.models import Volts
+from nullpoint.models import Choice, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
 from nullpoint.procedures.shared.repeat_plots import single
 
 
 class Settings(slideback.SlidebackConditions):
-    repeats: int = Field(10, ge=2, le=1000)
-    """Of the null."""
+    repeats: int = Choice(10, ge=2, le=1000)
+    """How often the null is found."""
 
 
 class NullReading(Reading):
     bias: Volts = Field(gt=0)
-    """At the null."""
+    """The diode's bias at the null."""
     meter_limit: Volts | None = Field(None, ge=0)
-    """The voltmeter's limit of error. 0.05 %, unless given."""
+    """The voltmeter's limit of error at this bias."""
 
 
 class SlidebackPeakVoltage(Procedure[Settings, slideback.SlidebackBench, NullReading]):

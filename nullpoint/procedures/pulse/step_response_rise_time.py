@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.deconvolution import EDGE_MODELS, fit_transfer, step_response
@@ -18,7 +17,7 @@ from nullpoint.analysis.time_base import time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, Role, Switch
-from nullpoint.models import Metres
+from nullpoint.models import Choice, Fact, Limit, Metres
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
@@ -41,17 +40,17 @@ STRETCHER = {
 
 
 class Conditions(captures.ScopeConditions):
-    edge: Direction = "auto"
-    """rising or falling. auto takes the one nearest the trigger, or the leading edge of the largest impulse."""
-    model: Literal["auto", "gaussian", "single-pole", "none"] = "auto"
-    """The device's edge: gaussian or single-pole; none, to deconvolve; auto, for the first of these that fits."""
+    edge: Direction = Choice("auto")
+    """Which edge is measured: rising, falling, or auto for the one nearest the trigger or the largest impulse's first."""
+    model: Literal["auto", "gaussian", "single-pole", "none"] = Choice("auto")
+    """The model of the device's edge: gaussian or single-pole; none, to deconvolve; auto, for the first that fits."""
 
 
 class Settings(Conditions, captures.Capturing):
-    stretch: Metres = Field(0.06, gt=0)
-    """By how much the trigger's air line is shortened, to calibrate the time base."""
-    stretch_limit: Metres = Field(20e-6, ge=0)
-    """The limit of error of that."""
+    stretch: Metres = Fact(0.06, gt=0)
+    """The length by which the trigger's air line is shortened, to calibrate the time base."""
+    stretch_limit: Metres = Limit(20e-6, ge=0)
+    """The limit of error of the length by which the air line is shortened."""
 
 
 @dataclass

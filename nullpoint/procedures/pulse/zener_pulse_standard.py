@@ -14,7 +14,7 @@ from nullpoint.analysis.repeats import doubts, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import Fraction, Ohms, Volts
+from nullpoint.models import Choice, Fact, Fraction, Limit, Ohms, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
@@ -29,28 +29,28 @@ FEEDS = {
 
 
 class Conditions(slideback.SlidebackConditions):
-    input_voltage: Volts = Field(125.0, gt=0)
-    """To which the pulses' height is set, ahead of the limiter."""
-    input_limit: Fraction = Field(0.02, ge=0, le=0.2)
-    """How closely it is set."""
-    series_resistance: Ohms = Field(400.0, gt=0)
-    """The limiter's."""
-    load: Ohms = Field(50.0, gt=0)
-    """On the limiter."""
-    heating_limit: Fraction = Field(1e-3, ge=0)
-    """The most that the level changes for each watt in the junction."""
-    voltmeter: Literal["slideback", "other"] = "slideback"
-    """Under test: slideback, or any other, which a person reads."""
+    input_voltage: Volts = Fact(125.0, gt=0)
+    """The height to which the pulses are set, ahead of the limiter."""
+    input_limit: Fraction = Limit(0.02, ge=0, le=0.2)
+    """The relative limit of error of the pulses' height ahead of the limiter."""
+    series_resistance: Ohms = Fact(400.0, gt=0)
+    """The limiter's series resistance."""
+    load: Ohms = Fact(50.0, gt=0)
+    """The load resistance on the limiter."""
+    heating_limit: Fraction = Limit(1e-3, ge=0)
+    """The limit on the level's relative change for each watt in the zener's junction."""
+    voltmeter: Literal["slideback", "other"] = Choice("slideback")
+    """The peak voltmeter under test: slideback; or other, for any that a person reads."""
 
     def junction_power(self, given: float, level: float) -> float:
         return level * ((given - level) / self.series_resistance - level / self.load)
 
 
 class Settings(Conditions):
-    level: Volts = Field(12.0, gt=0)
+    level: Volts = Choice(12.0, gt=0)
     """The zener's nominal voltage."""
-    repeats: int = Field(5, ge=2, le=1000)
-    """Of the voltmeter under test."""
+    repeats: int = Choice(5, ge=2, le=1000)
+    """The number of readings of the voltmeter under test."""
 
     @model_validator(mode="after")
     def _within_the_junctions_power(self) -> Self:
@@ -66,9 +66,9 @@ class Settings(Conditions):
 
 class LimiterReading(Reading):
     connected: Literal["dc", "pulse"]
-    """dc or pulse."""
+    """What drove the limiter: dc or pulse."""
     input: Volts | None = Field(None, gt=0)
-    """With dc: the limiter's input."""
+    """The limiter's input voltage, with dc."""
     output: Volts = Field(gt=0)
     """With dc, the limiter's output. With pulses, what the voltmeter under test gave."""
     meter_limit: Volts | None = Field(None, ge=0)

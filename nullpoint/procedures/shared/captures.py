@@ -14,7 +14,7 @@ from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Reading, Table, is_table_of, join, read_table
 from nullpoint.formats.waveform import read_waveform
 from nullpoint.instruments.roles import Role, SamplingScope, Window
-from nullpoint.models import Fraction, Seconds, Volts
+from nullpoint.models import Choice, Fraction, Limit, Seconds, Volts
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.units import scale_for
 
@@ -23,42 +23,42 @@ Scope = Annotated[SamplingScope, Role("Triggered by the generator.", "keysight-8
 
 
 class ScopeConditions(TimeBaseConditions):
-    channel: int | str | None = None
-    """Its number; in a saved file, also its name. The first, unless set."""
-    gain_limit: Fraction = Field(0.02, ge=0)
-    """The same, of a voltage."""
+    channel: int | str | None = Choice(None)
+    """The oscilloscope's channel, by its number or, in a saved file, its name. Unless set, it is the first."""
+    gain_limit: Fraction = Limit(0.02, ge=0)
+    """The oscilloscope's relative limit of error of a voltage, where no dc levels calibrate it."""
 
 
 class Capturing(ScopeConditions):
-    start: Seconds = Field(30e-9, ge=0)
+    start: Seconds = Choice(30e-9, ge=0)
     """Where the window begins, after the trigger. The edge should come about a quarter of the way in."""
-    window: Seconds = Field(1e-9, ge=20e-12, le=1)
-    """Its length."""
-    points: int = Field(500, ge=100, le=16384)
-    """In each waveform."""
-    averages: int = Field(64, ge=1, le=4096)
-    """Of each waveform."""
-    full_scale: Volts = Field(0.4, gt=0, le=100)
-    """The largest voltage expected."""
-    repeats: int = Field(5, ge=3, le=100)
-    """Of the waveforms."""
+    window: Seconds = Choice(1e-9, ge=20e-12, le=1)
+    """The length of the oscilloscope's window."""
+    points: int = Choice(500, ge=100, le=16384)
+    """The number of points in each waveform."""
+    averages: int = Choice(64, ge=1, le=4096)
+    """The number of sweeps that are averaged for each waveform."""
+    full_scale: Volts = Choice(0.4, gt=0, le=100)
+    """The largest voltage expected at the oscilloscope."""
+    repeats: int = Choice(5, ge=3, le=100)
+    """How often each waveform is taken."""
 
 
 class Capture(Reading):
     connected: str
-    """What was connected."""
+    """What was connected when the waveform was taken."""
     start: Seconds
-    """The time of its first point."""
+    """The time of the waveform's first point."""
     interval: Seconds = Field(gt=0)
-    """Between its points."""
+    """The time between the waveform's points."""
     volts: list[Volts] = Field(min_length=8)
     """The waveform, as [v1 v2 ...]."""
     applied: float | None = None
-    """For a calibration: the dc level in V, or the added delay in s."""
+    """The dc level in V, or the added delay in s, of a waveform that calibrates the oscilloscope."""
     applied_limit: float = Field(0.0, ge=0)
-    """The limit of error of that."""
+    """The limit of error of the applied level or delay."""
     time_base_limit: float | None = Field(None, ge=0)
-    """The scope's relative limit of error of a time interval."""
+    """The oscilloscope's relative limit of error of a time interval."""
 
     def edge(self, direction: Direction = "auto") -> Edge:
         return find_edge(np.array(self.volts), -self.start / self.interval, direction)

@@ -12,7 +12,7 @@ from pydantic import Field
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.steps import MatchedPorts, StepReading, Steps, mismatch_limits
 from nullpoint.instruments.roles import Attenuator, RfSource, Role
-from nullpoint.models import Decibels, Frequency, Listed, Model, Watts
+from nullpoint.models import Choice, Decibels, Frequency, Listed, Model, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
@@ -27,14 +27,14 @@ Losses = Annotated[
 
 
 class Passes(Model):
-    frequency: Frequency = 10e9
-    """Of the source."""
-    power: Watts = Field(1e-3, gt=0)
-    """The source's setting."""
-    steps: Losses = Field([10.0, 20.0])
-    """The device's settings. For a fixed pad give its nominal loss: 0 dB then means the closed joint."""
-    repeats: int = Field(5, ge=2, le=100)
-    """The number of passes."""
+    frequency: Frequency = Choice(10e9)
+    """The frequency that the generator is set to."""
+    power: Watts = Choice(1e-3, gt=0)
+    """The level that the generator is set to."""
+    steps: Losses = Choice([10.0, 20.0])
+    """The settings of the device under test. For a fixed pad give its nominal loss: 0 dB then means the closed joint."""
+    repeats: int = Choice(5, ge=2, le=100)
+    """The number of passes through the steps."""
 
 
 @dataclass

@@ -6,11 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from pydantic import Field
-
 from nullpoint import uncertainty as gum
 from nullpoint.errors import MeasurementError
-from nullpoint.models import Fraction, Limit, Model
+from nullpoint.models import Choice, Fact, Fraction, Limit, Model
 
 POSITIONS = 4
 MAX_TRIES = 12
@@ -19,12 +17,12 @@ Slide = Callable[[float], None]
 
 
 class ShortConditions(Model):
-    short_reflection: float = Field(0.9995, gt=0.5, le=1)
+    short_reflection: float = Fact(0.9995, gt=0.5, le=1)
     """The magnitude of the short's reflection."""
-    short_limit: float = Field(0.0005, ge=0, lt=0.5)
-    """The limit of error of that."""
-    max_ripple: Fraction = Field(0.004, gt=0, lt=1)
-    """Tuning goes on until the ripple's amplitude is this small."""
+    short_limit: float = Limit(0.0005, ge=0, lt=0.5)
+    """The limit of error of the short's reflection."""
+    max_ripple: Fraction = Choice(0.004, gt=0, lt=1)
+    """The relative amplitude of the ripple down to which tuning goes on."""
     ripple_limit: Fraction = Limit(0.002, ge=0, lt=1)
     """The relative amplitude of the sliding short's ripple, for typed readings that do not give it."""
 

@@ -6,11 +6,13 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match
 from nullpoint.models import Decibels, DecibelsPerHour
 from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, PowerBench, bridge
+from nullpoint.sim_backends.benches.shared.reflections import VSWR_LIMIT, Reflections
 from nullpoint.sim_backends.parts import Pad, Selector
-from nullpoint.sim_backends.physics.networks import TwoPort, any_phase, reflection_within
+from nullpoint.sim_backends.physics.networks import any_phase
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -30,8 +32,9 @@ class AttenuationEffects(MonitoredEffects):
 
 class AttenuationApparatus(Apparatus):
     linearity: float
-    vswr: float
-    device_vswr: float
+    reflection_u: float
+    vswr: Match
+    device_vswr: Match
     device: Literal["attenuator", "switch"]
     steps: list[float]
     frequency: list[float]
@@ -62,13 +65,18 @@ class AttenuationBench(PowerBench[AttenuationApparatus, AttenuationEffects]):
 
     def _transmitted(self, loss: float, hertz: float) -> float:
         if (key := (loss, hertz)) not in self._delivered:
-            scale, hidden = self.effects.mismatch, self.stage.dice.hidden
-            ends, state = hidden(f"ends {hertz:.0f}"), hidden(f"state {loss} {hertz:.0f}")
-            source, load = (scale * reflection_within(ends, self.apparatus.vswr) for _ in range(2))
-            s11, s22 = (scale * reflection_within(state, self.apparatus.device_vswr) for _ in range(2))
-            self._delivered[key] = TwoPort(s11, any_phase(state, 10 ** (-loss / 20)), s22).delivered(
-                source, load
+            made, hidden = self.apparatus, self.stage.dice.hidden
+            reflections = Reflections(
+                hertz, self.effects.mismatch, self.effects.calibration * made.reflection_u
             )
+            ends, own = hidden(f"ends {hertz:.0f}"), hidden(f"state {loss} {hertz:.0f}")
+            source, load = (
+                reflections.port(ends, made.vswr, VSWR_LIMIT, end) for end in ("generator", "load")
+            )
+            state = "device" if self._switch_part.position == "unknown" else f"{self._pad.decibels:g}"
+            faces = reflections.faces(own, made.device_vswr, VSWR_LIMIT, state)
+            device = reflections.two_port(faces, any_phase(own, 10 ** (-loss / 20)), made.device_vswr, state)
+            self._delivered[key] = device.delivered(source, load)
         return self._delivered[key]
 
     def absorbed(self, watts: float, hertz: float) -> dict[str, float]:

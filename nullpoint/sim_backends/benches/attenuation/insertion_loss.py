@@ -7,11 +7,13 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Decibels, DecibelsPerHour, Seconds, Volts
-from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
+from nullpoint.sim_backends.benches.shared.base import Bench
+from nullpoint.sim_backends.benches.shared.reflections import VSWR_LIMIT, MatchedApparatus, Reflections
 from nullpoint.sim_backends.parts import RfFeed, Selector, Tap, Terminals
-from nullpoint.sim_backends.physics.networks import TwoPort, reflection_within, vswr_of
+from nullpoint.sim_backends.physics.networks import TwoPort, vswr_of, within_disc
 from nullpoint.sim_backends.physics.noise import Jitter, Lag, Wander
 from nullpoint.sim_backends.physics.thermistor import ROOM, CompensatedBridge, Thermistor
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
@@ -90,10 +92,9 @@ class Meter:
         self._knob += (target + self._hand.gauss(0, self._bias_error / 3)) ** 2 - self.bias(time) ** 2
 
 
-class InsertionLossApparatus(Apparatus):
-    frequency: float
-    vswr: float
-    device_vswr: float
+class InsertionLossApparatus(MatchedApparatus):
+    vswr: Match
+    device_vswr: Match
     path_difference_u: float | None
     path_difference: float
 
@@ -135,10 +136,15 @@ class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
         self._padding += 0.02 * max(effects.nonlinearity - 1, 0)
 
         match = hidden(f"match {self.apparatus.frequency}")
-        self._vswr = self.apparatus.vswr
-        self._heads = [effects.mismatch * reflection_within(match, self._vswr) for _ in range(2)]
-        s11, s22 = (effects.mismatch * reflection_within(match, self.apparatus.device_vswr) for _ in range(2))
-        self._unknown = TwoPort(s11, cmath.rect(10 ** (-effects.loss / 20), match.uniform(0, math.tau)), s22)
+        made = self.apparatus
+        reflections = Reflections(
+            made.frequency, effects.mismatch, effects.instrument_error * made.reflection_u
+        )
+        self._head = VSWR_LIMIT.known(made.vswr, "generator", made.frequency)
+        self._heads = [reflections.port(match, made.vswr, VSWR_LIMIT, head) for head in ("generator", "load")]
+        faces = reflections.faces(match, made.device_vswr, VSWR_LIMIT, "device")
+        s21 = cmath.rect(10 ** (-effects.loss / 20), match.uniform(0, math.tau))
+        self._unknown = reflections.two_port(faces, s21, made.device_vswr, "device")
         u_path = effects.instrument_error * (self.apparatus.path_difference_u or 0)
         self._path_difference = self.apparatus.path_difference + match.gauss(0, u_path)
         self._transmitted = 0.0
@@ -219,7 +225,9 @@ class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
                 return max(map(vswr_of, self._heads)), 90
             case "retune", _:
                 self._heads = [
-                    head if vswr_of(head) <= self._vswr else reflection_within(self._hand, self._vswr)
+                    head
+                    if abs(head) <= self._head.magnitude
+                    else within_disc(self._hand, self._head.magnitude)
                     for head in self._heads
                 ]
                 self._connect()

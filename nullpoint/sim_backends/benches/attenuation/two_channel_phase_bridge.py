@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match
 from nullpoint.models import Decibels
 from nullpoint.sim_backends.benches.attenuation.ports import PortsApparatus, PortsBench
 from nullpoint.sim_backends.benches.shared.null_bench import NullEffects, stage_for
@@ -30,7 +31,7 @@ class PhaseBridgeApparatus(PortsApparatus):
     attenuator_phase: float
     attenuator_phase_limit: float
     leakage: float
-    standard_vswr: float
+    standard_vswr: Match
     steps: list[float]
 
 

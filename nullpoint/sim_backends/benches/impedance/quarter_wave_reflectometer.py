@@ -5,17 +5,19 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from nullpoint.formats.reflection import Match
 from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerApparatus, ReflectometerBench
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
+from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE, MatchedApparatus
 from nullpoint.sim_backends.parts import Phasor
 from nullpoint.sim_backends.physics.networks import Reflectometer, TwoPort
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
-class QuarterWaveApparatus(ReflectometerApparatus):
-    source_reflection: float
+class QuarterWaveApparatus(ReflectometerApparatus, MatchedApparatus):
+    source_reflection: Match
     phase_limit: float
-    line_reflection: float
+    line_reflection: Match
 
 
 class QuarterWaveBench(ReflectometerBench[QuarterWaveApparatus]):
@@ -25,15 +27,15 @@ class QuarterWaveBench(ReflectometerBench[QuarterWaveApparatus]):
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        size = self.effects.mismatch
+        size, hidden, reflections = self.effects.mismatch, stage.dice.hidden, self.reflections(self.apparatus)
         self._coupler = Reflectometer(
             self.somewhere("directivity", 0.032 * size),
-            self.somewhere("match", size * self.apparatus.source_reflection),
+            reflections.port(hidden("match"), self.apparatus.source_reflection, MAGNITUDE, "source"),
         )
         length = cmath.rect(0.9995, -math.radians(90 + self.error("length", self.apparatus.phase_limit)))
-        self._line = TwoPort.lossless(self.somewhere("line", size * self.apparatus.line_reflection)).then(
-            TwoPort(s21=length)
-        )
+        self._line = TwoPort.lossless(
+            reflections.port(hidden("line"), self.apparatus.line_reflection, MAGNITUDE, "line")
+        ).then(TwoPort(s21=length))
         self._level, self._shifter = self.knob("level_attenuator", 0.001), self.knob("phase_shifter", 0.005)
         self._channel = self.somewhere("channel", 2)
         self.parts["lock_in"] = Phasor(self._output)

@@ -6,10 +6,11 @@ from typing import Any
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match
 from nullpoint.instruments.operator import Request
 from nullpoint.models import DecibelsPerHour, Kelvins
 from nullpoint.sim_backends.benches.noise.receiver import NoiseBench, ReceiverEffects
-from nullpoint.sim_backends.benches.shared.base import Apparatus
+from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE, MatchedApparatus
 from nullpoint.sim_backends.parts import Phasor, Selector
 from nullpoint.sim_backends.physics.networks import TwoPort, scatter
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -26,13 +27,13 @@ class RadiometerEffects(ReceiverEffects):
     """The rate at which the reference noise source drifts."""
 
 
-class RadiometerApparatus(Apparatus):
+class RadiometerApparatus(MatchedApparatus):
     standard: str | None
     standard_temperature: float
     standard_temperature_limit: float
-    source_reflection: float
-    port_reflection: float
-    attenuator_reflection: float
+    source_reflection: Match
+    port_reflection: Match
+    attenuator_reflection: Match
     attenuator_limit: float
     balance_limit: float
     ambient_limit: float
@@ -45,7 +46,7 @@ class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        size = self.effects.mismatch
+        made, hidden, reflections = self.apparatus, stage.dice.hidden, self.reflections(self.apparatus)
         self._kelvin = {
             "device": self.effects.noise_temperature,
             "standard": self.standard(
@@ -55,11 +56,14 @@ class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
             ),
         }
         self._sources = {
-            who: self.somewhere(who, size * self.apparatus.source_reflection) for who in self._kelvin
+            who: reflections.port(hidden(who), made.source_reflection, MAGNITUDE, who) for who in self._kelvin
         }
-        self._ports = [self.somewhere(f"port {n}", size * self.apparatus.port_reflection) for n in range(3)]
+        self._ports = [
+            reflections.port(hidden(f"port {n}"), made.port_reflection, MAGNITUDE, name)
+            for n, name in enumerate(("input", "generator", "load"))
+        ]
         self._own = {
-            who: [self.somewhere(f"{who} {n}", size * self.apparatus.attenuator_reflection) for n in (1, 2)]
+            who: reflections.faces(hidden(f"{who} faces"), made.attenuator_reflection, MAGNITUDE, who)
             for who in self._kelvin
         }
         self._off = self.error("attenuator", self.apparatus.attenuator_limit) + self.error(
@@ -87,7 +91,7 @@ class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
                 / (1 - (self._ports[0] + self._flange) * self._sources[who])
             )
             ** 2
-        )
+        ) * (1 - abs(self._sources[who]) ** 2)
         reference = (
             7500
             * 10 ** ((self.effects.reference_drift * time / 3600 - self._balance.position) / 10)

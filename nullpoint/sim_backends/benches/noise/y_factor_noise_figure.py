@@ -6,9 +6,10 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match
 from nullpoint.models import Decibels, Kelvins
 from nullpoint.sim_backends.benches.noise.receiver import NoiseBench, ReceiverEffects
-from nullpoint.sim_backends.benches.shared.base import Apparatus
+from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE, MatchedApparatus
 from nullpoint.sim_backends.parts import DcFeed, Selector, Terminals
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -24,14 +25,14 @@ class AmplifierEffects(ReceiverEffects):
     """The receiver's noise temperature."""
 
 
-class YFactorApparatus(Apparatus):
+class YFactorApparatus(MatchedApparatus):
     enr: float
     ambient: float
     ambient_limit: float
     standard: str | None
     enr_limit: float
-    source_reflection: float
-    device_reflection: float
+    source_reflection: Match
+    device_reflection: Match
     linearity: float
 
 
@@ -43,17 +44,22 @@ class YFactorBench(NoiseBench[YFactorApparatus, AmplifierEffects]):
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        excess, size = 290 * 10 ** (self.apparatus.enr / 10), self.effects.mismatch
+        excess = 290 * 10 ** (self.apparatus.enr / 10)
         self._kelvin = [
             self.apparatus.ambient + self.error("ambient", self.apparatus.ambient_limit),
             self.standard(
                 self.apparatus.standard, 290 + excess, excess * (10 ** (self.apparatus.enr_limit / 10) - 1)
             ),
         ]
+        made, hidden, reflections = self.apparatus, stage.dice.hidden, self.reflections(self.apparatus)
         self._sources = [
-            self.somewhere(f"source {on}", size * self.apparatus.source_reflection) for on in (0, 1)
+            reflections.port(hidden(f"source {n}"), made.source_reflection, MAGNITUDE, state)
+            for n, state in enumerate(("cold", "hot"))
         ]
-        self._ports = [self.somewhere(f"port {n}", size * self.apparatus.device_reflection) for n in range(3)]
+        self._ports = [
+            reflections.port(hidden(f"port {n}"), made.device_reflection, MAGNITUDE, name)
+            for n, name in enumerate(("input", "output", "receiver"))
+        ]
         self._bend = self.error("detector", self.apparatus.linearity)
         self._supply, self._path = DcFeed(), Selector(seconds_by_hand=30)
         self.parts |= {

@@ -6,9 +6,11 @@ from typing import Any
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match, Measured
 from nullpoint.instruments.operator import Request
 from nullpoint.sim_backends.benches.power.standard import StandardApparatus, StandardBench
 from nullpoint.sim_backends.benches.shared.power_bench import MonitoredEffects, bridge
+from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE, Reflections
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.networks import TwoPort, any_phase, reflection_within
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -26,6 +28,7 @@ class AdaptorEffects(MonitoredEffects):
 class AdaptorApparatus(StandardApparatus):
     frequency: float
     case: int
+    connected_reflection: Match
 
 
 class AdaptorBench(StandardBench[AdaptorApparatus, AdaptorEffects]):
@@ -52,13 +55,26 @@ class AdaptorBench(StandardBench[AdaptorApparatus, AdaptorEffects]):
             .then(ends[1])
         )
         self._standard = self.standard_reflection(self.apparatus.frequency)
+        made = self.apparatus
+        self._reflections_of = Reflections(
+            made.frequency, scale, self.effects.calibration * made.reflection_u
+        )
         self._sources = {
-            side: any_phase(hidden, scale * float(self.apparatus.source_reflection))
-            for side in ("guide", "coax")
+            side: self._reflections_of.port(hidden, made.source_reflection, MAGNITUDE, side)
+            for side in ("waveguide", "coax")
         }
         self._transition = 1 - 0.002 * self.effects.connector
 
     def _chain(self) -> tuple[str, TwoPort, complex, str]:
+        """Where files say what each connection reflects, a lossless junction makes it so."""
+        side, network, load, role = self._connected()
+        if isinstance(given := self.apparatus.connected_reflection, Measured):
+            name = (self._port.position or "standard").removesuffix("_transition")
+            wanted = self._reflections_of.port(self.stage.dice.hidden(name), given, MAGNITUDE, name)
+            network = TwoPort.lossless(wanted).then(TwoPort.lossless(-network.reflection(load))).then(network)
+        return side, network, load, role
+
+    def _connected(self) -> tuple[str, TwoPort, complex, str]:
         """Which bench, what lies between it and the mount, the mount's reflection, and its role."""
         position = self._port.position or "standard"
         transition = TwoPort(0, math.sqrt(self._transition if position.endswith("transition") else 1), 0)
@@ -67,8 +83,8 @@ class AdaptorBench(StandardBench[AdaptorApparatus, AdaptorEffects]):
         if position.startswith("adaptor_standard"):
             return "coax", transition.then(self._adaptor.reversed()), self._standard, "standard_meter"
         if position == "adaptor_sensor":
-            return "guide", self._adaptor, self._sensor, "sensor_meter"
-        return "guide", TwoPort(), self._standard, "standard_meter"
+            return "waveguide", self._adaptor, self._sensor, "sensor_meter"
+        return "waveguide", TwoPort(), self._standard, "standard_meter"
 
     def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
         side, network, load, role = self._chain()

@@ -5,9 +5,11 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Seconds, Volts
-from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
+from nullpoint.sim_backends.benches.shared.base import Bench
+from nullpoint.sim_backends.benches.shared.reflections import LIMIT, MatchedApparatus
 from nullpoint.sim_backends.parts import DcFeed, RfFeed, Selector, Terminals
 from nullpoint.sim_backends.physics.noise import Lag, Wander
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
@@ -42,12 +44,12 @@ class CalorimeterEffects(Effects):
     """A factor on the errors that the settings give a limit for."""
 
 
-class CalorimeterApparatus(Apparatus):
+class CalorimeterApparatus(MatchedApparatus):
     amplifier_gain: float
     line_efficiency: float
     line_limit: float
     substitution_limit: float
-    load_reflection: float
+    load_reflection: Match
     shunt: float
     shunt_limit: float
 
@@ -74,9 +76,13 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
         self._into_oil = (self.apparatus.line_efficiency + error(self.apparatus.line_limit)) * (
             1 + error(self.apparatus.substitution_limit)
         )
-        self._into_oil *= 1 - (
-            self.apparatus.load_reflection**2 / 2 * (1 + effects.calibration * hidden.uniform(-1, 1))
-        )
+        load = LIMIT.known(self.apparatus.load_reflection, "load", self.apparatus.frequency)
+        if load.is_limit:  # anywhere in the disc
+            self._into_oil *= 1 - load.magnitude**2 / 2 * (1 + error(1.0))
+        else:
+            self._into_oil *= (
+                1 - hidden.gauss(load.magnitude, effects.calibration * self.apparatus.reflection_u) ** 2
+            )
         self._shunt = self.apparatus.shunt * (1 + error(self.apparatus.shunt_limit))
         self._imbalance = hidden.gauss(0, effects.imbalance)
         self._split = Wander(hidden, (5000, 14000), rms=effects.drift)

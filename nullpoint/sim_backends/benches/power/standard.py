@@ -1,15 +1,14 @@
 """A power standard that is true to its table, and reflections that are true to their settings."""
 
-from nullpoint.sim_backends.benches.shared.reflections import LIMIT, MAGNITUDE, VSWR, VSWR_LIMIT, MatchedApparatus, Reflections
-from nullpoint.formats.reflection import Known, Match, Measured, reflection_at
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from nullpoint.formats.calibration import read_calibration
+from nullpoint.formats.reflection import Known, Match, reflection_at
 from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
-from nullpoint.sim_backends.physics.networks import any_phase, scatter
+from nullpoint.sim_backends.benches.shared.reflections import Reflections
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
@@ -40,7 +39,10 @@ class StandardBench(PowerBench[A, E]):
                 known = reflection_at(setting, hertz)
             else:
                 known = Known(abs(listed), value=listed if isinstance(listed, complex) else None)
-            scale, u = self.effects.mismatch if scaled else 1, self.effects.calibration * self.apparatus.reflection_u
+            scale, u = (
+                self.effects.mismatch if scaled else 1,
+                self.effects.calibration * self.apparatus.reflection_u,
+            )
             hidden = self.stage.dice.hidden(f"{name}_reflection {hertz:.0f}")
             self._reflections[name, hertz] = Reflections(hertz, scale, u).true_to(hidden, known)
         return self._reflections[name, hertz]

@@ -5,11 +5,11 @@ from typing import Any, TypeVar
 
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match
 from nullpoint.models import Hertz, Seconds, Volts
-from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
+from nullpoint.sim_backends.benches.shared.reflections import VSWR, MatchedApparatus, Reflections
 from nullpoint.sim_backends.parts import Ticks
-from nullpoint.sim_backends.physics.networks import any_phase
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -33,9 +33,9 @@ class PulsedEffects(PowerEffects):
     """How far the averaging detector is from square law at 10 mW."""
 
 
-class PulsedApparatus(Apparatus):
+class PulsedApparatus(MatchedApparatus):
     power: float
-    vswr: float
+    vswr: Match
     coupling: float
     coupling_limit: float
     calibration_factor: float
@@ -52,11 +52,15 @@ class PulsedBench(PowerBench[A, PulsedEffects]):
         super().__init__(stage, settings, bench)
         self.peak = self.apparatus.power * self.effects.level
         self._drift = Wander(stage.dice.hidden("rate"), (3000, 9000), rms=self.effects.rate_drift)
-        reflection = self.effects.mismatch * (self.apparatus.vswr - 1) / (self.apparatus.vswr + 1)
+        made, hidden = self.apparatus, stage.dice.hidden("mismatch")
+        reflections = Reflections(
+            made.frequency, self.effects.mismatch, self.effects.calibration * made.reflection_u
+        )
+        generator, load = (reflections.port(hidden, made.vswr, VSWR, end) for end in ("generator", "load"))
         self.coupled = self.peak * 10 ** (
             -(self.apparatus.coupling + self.error("coupler", self.apparatus.coupling_limit)) / 10
         )
-        self.coupled /= abs(1 - any_phase(stage.dice.hidden("mismatch"), reflection**2)) ** 2
+        self.coupled /= abs(1 - generator * load) ** 2
         self.add_mount("power_meter")
         self.parts["counter"] = Ticks(self.rate)
 

@@ -1,6 +1,5 @@
 """What the benches of the null methods share: dials, drift, mismatch and leakage."""
 
-from nullpoint.sim_backends.benches.shared.reflections import LIMIT, MAGNITUDE, VSWR, VSWR_LIMIT, MatchedApparatus, Reflections
 import cmath
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -9,6 +8,7 @@ from pydantic import Field
 
 from nullpoint.models import Decibels
 from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
+from nullpoint.sim_backends.benches.shared.reflections import MatchedApparatus, Reflections
 from nullpoint.sim_backends.parts import Knob, RfFeed
 from nullpoint.sim_backends.physics.attenuators import piston_constant
 from nullpoint.sim_backends.physics.networks import any_phase
@@ -68,7 +68,9 @@ class NullBench(Bench[A, E]):
         return any_phase(self.stage.dice.hidden(name), size)
 
     def reflections(self, made: MatchedApparatus) -> Reflections:
-        return Reflections(made.frequency, self.effects.mismatch, self.effects.calibration * made.reflection_u)
+        return Reflections(
+            made.frequency, self.effects.mismatch, self.effects.calibration * made.reflection_u
+        )
 
     def noise(self, sigma: float) -> complex:
         return self.effects.noise * complex(self.random.gauss(0, sigma), self.random.gauss(0, sigma))

@@ -38,11 +38,15 @@ class Reflections:
         """S11 and S22."""
         if isinstance(setting, Measured) and f"{state} s11" not in setting.rows:
             return 0j, 0j  # a fixed device is taken out
-        s11, s22 = (self.true_to(random, bare.known(setting, state, self.hertz, name)) for name in ("s11", "s22"))
+        s11, s22 = (
+            self.true_to(random, bare.known(setting, state, self.hertz, name)) for name in ("s11", "s22")
+        )
         return s11, s22
 
     def two_port(self, faces: tuple[complex, complex], s21: complex, setting: Match, state: str) -> TwoPort:
         """Where a file gives the phase of its transmission, it has that phase."""
-        if isinstance(setting, Measured) and isinstance(listed := setting.at(state, "s21", self.hertz), complex):
+        if isinstance(setting, Measured) and isinstance(
+            listed := setting.at(state, "s21", self.hertz), complex
+        ):
             s21 = cmath.rect(abs(s21), cmath.phase(listed))
         return TwoPort(faces[0], s21, faces[1])
