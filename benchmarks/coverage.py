@@ -36,5 +36,6 @@ def main():
             )
             case = ", ".join(f"{key}={value}" for key, value in (settings | effects).items())
             for name, score in rehearsal.quantities.items():
-                figures = f"{100 * score.coverage:.1f} % | {100 * score.interval_coverage:.1f} % | {score.rms_error / score.rms_u:.2f} | {rehearsal.failed}"
+                covered = f"{100 * score.coverage:.1f} % | {100 * score.interval_coverage:.1f} %"
+                figures = f"{covered} | {score.rms_error / score.rms_u:.2f} | {rehearsal.failed}"
                 print(f"| {procedure} | {case} | {name} | {figures} |", flush=True)

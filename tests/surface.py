@@ -79,8 +79,8 @@ def surface():
     return groups
 
 
-def pinned():
-    lines = (line.partition(":") for line in PINNED.read_text(encoding="utf-8").splitlines())
+def pinned(file=PINNED):
+    lines = (line.partition(":") for line in file.read_text(encoding="utf-8").splitlines())
     return {group: names.split() for group, _, names in lines}
 
 

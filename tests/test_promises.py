@@ -23,13 +23,11 @@ def stored(scratch_folder):
     shutil.copytree(ROOT / "tests/format-1", ".", dirs_exist_ok=True)
 
 
-def test_the_public_surface_is_as_pinned():
-    now, then = surface.surface(), surface.pinned()
+def test_nothing_that_was_released_is_lost():
+    now, then = surface.surface(), surface.pinned(ROOT / "tests/format-1/surface.txt")
     lost = {group: set(names) - set(now.get(group, ())) for group, names in then.items()}
-    assert not {group: names for group, names in lost.items() if names or group not in now}, (
-        "this breaks a promise"
-    )
-    assert now == then, "if these additions are meant for good: python -m tests.surface"
+    assert not {group: names for group, names in lost.items() if names or group not in now}
+    assert now == surface.pinned(), "if these additions are meant for good: python -m tests.surface"
 
 
 def test_the_reference_names_it_all():

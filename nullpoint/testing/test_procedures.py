@@ -31,7 +31,7 @@ def test_the_uncertainty_is_honest(name: str) -> None:
     assert rehearsal.failed == 0
     assert rehearsal.quantities
     for score in rehearsal.quantities.values():
-        assert score.coverage >= 0.85
+        assert min(score.coverage, score.interval_coverage) >= 0.85
         assert 0.65 < score.rms_error / score.rms_u < 1.4
 
 
@@ -39,12 +39,18 @@ def test_the_budget_names_every_term(name: str) -> None:
     for quantity in nullpoint.run(name, sim=True, seed=1).quantities.values():
         for point in filter(None, quantity.points()):
             assert point.u == pytest.approx(math.hypot(*(term.u for term in point.budget)))
-        assert all(term.name and term.basis for term in quantity.budget)
+            assert point.interval[0] <= point.interval[1]
+        assert all(term.name and term.basis and term.distribution and term.origin for term in quantity.budget)
+        for point in filter(None, quantity.points()[:3]):
+            assert (point.ureal.u, (point.ureal - point.ureal).u) == pytest.approx(
+                (point.u, 0), abs=1e-9 * point.u
+            )
 
 
 def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name: str) -> None:
     result = nullpoint.run(name, sim=True, seed=5, out="run")
     assert nullpoint.run(name, sim=True, seed=5).to_dict() == result_in("run")
+    assert nullpoint.load("run") == result
     assert nullpoint.run(name, sim=True, seed=6).quantities != result.quantities
     assert all(row["kept"] == row["simulated"] == "true" and row["time"] for row in readings("run"))
     page = Path("run/report.html").read_text(encoding="utf-8")

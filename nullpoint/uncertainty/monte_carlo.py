@@ -24,7 +24,7 @@ from nullpoint.uncertainty.convolution import half_width
 from nullpoint.uncertainty.distributions import Distribution
 from nullpoint.uncertainty.inputs import Input
 
-AGREEMENT = 0.02
+AGREEMENT = 0.01
 """The rms difference between an equation and its linear form that is let pass, as a share of u."""
 SCREENING_TRIALS = 24
 FEWEST_TRIALS, MOST_TRIALS = 1024, 131_072
@@ -88,15 +88,16 @@ def intervals(outputs: Sequence[Uncertain]) -> Floats:
             rounding = 1e-13 * abs(values[:, points])
             apart[points] = np.nan_to_num(rms / (u[:, points] + rounding), posinf=1).max(axis=0)
         if (curved := np.flatnonzero(apart > AGREEMENT)).size:
-            wanted = min(apart.max() ** 2, 1) * MOST_TRIALS
+            wanted = min(apart.max(), 1) ** 1.3 * MOST_TRIALS
             if len(curved) > 1:
                 wanted = min(wanted, _TRIALS_IN_A_SWEEP / len(curved))
             number = 2 ** int(np.log2(max(wanted, FEWEST_TRIALS)))
             for points in _batches(curved, 64):
-                whole, linear = np.quantile(trials.errors(number, points), (0.025, 0.975), axis=2).swapaxes(
-                    0, 1
-                )
-                ends[:, points] += np.moveaxis(whole - linear, 0, -1)
+                whole, linear = (np.sort(each, axis=1) for each in trials.errors(number, points))
+                # The mean of the ranks about each end is steadier than any one of them.
+                near = np.arange(round(0.0175 * number), round(0.0325 * number))
+                for end, ranks in enumerate((near, number - 1 - near)):
+                    ends[:, points, end] += np.mean(whole[:, ranks] - linear[:, ranks], axis=1)
     return ends
 
 

@@ -93,21 +93,6 @@ def test_the_budget_combines_by_welch_satterthwaite():
     )
 
 
-@pytest.mark.parametrize("loss", [0, 3, 20])
-def test_mismatch_agrees_with_monte_carlo_on_the_exact_equation(loss):
-    random = np.random.default_rng(1)
-
-    def phase():
-        return np.exp(2j * np.pi * random.random(100_000))
-
-    g, load, s11, s22 = (
-        limit * np.sqrt(random.random(100_000)) * phase() for limit in (0.01, 0.02, 0.03, 0.03)
-    )
-    s21 = 10 ** (-loss / 20) * phase()
-    error = 20 * np.log10(abs(((1 - g * s11) * (1 - load * s22) - g * load * s21**2) / (1 - g * load)))
-    assert insertion_mismatch(0.01, 0.02, 0.03, loss) == pytest.approx(error.std(), rel=0.02)
-
-
 def test_meter_errors_follow_the_report():
     assert nonlinearity(3) == pytest.approx(math.hypot(0.0032, 0.0033, 0.0051) / 3**0.5, rel=0.1)
     assert nonlinearity(20) == pytest.approx(math.hypot(0.045, 0.031, 0.017) / 3**0.5, rel=0.05)

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nullpoint import InputError
-from nullpoint.formats.calibration import read_calibration, reflection_at
+from nullpoint.formats.calibration import read_calibration
+from nullpoint.formats.reflection import reflection_at
 from tests.support import shared, write
 
 
@@ -91,6 +92,6 @@ def test_real_calibrations():
 
 def test_a_phase_that_turns_too_fast_is_not_interpolated():
     path = str(write("mount.s1p", "# GHz S MA R 50\n1 0.1 0\n2 0.1 170\n"))
-    assert reflection_at(path, 1e9) == 0.1 + 0j
-    assert reflection_at(path, 1.5e9) == pytest.approx(0.1)
-    assert isinstance(reflection_at(path, 1.5e9), float)
+    assert reflection_at(path, 1e9).value == 0.1 + 0j
+    assert reflection_at(path, 1.5e9).magnitude == pytest.approx(0.1)
+    assert reflection_at(path, 1.5e9).value is None
