@@ -54,7 +54,9 @@ def parse_quantity(text: str, unit: str) -> float:
     """
     match = _NUMBER_AND_UNIT.fullmatch(text.strip().replace("−", "-"))
     if not match:
-        raise ValueError(f"{excerpt(text)} is not a number" + (f" with a unit such as {unit}" * bool(unit)))
+        raise ValueError(
+            f"{excerpt(text)} is not a number" + (f" with a unit such as {unit}" if unit else "")
+        )
     digits, exponent, typed = match[1], int(match[2] or 0), match[3] or ""
     if THOUSANDS_OR_DECIMAL.fullmatch(digits):
         raise ValueError(f"the comma in {text!r} could mark decimals or thousands; use a point, or no mark")
@@ -123,7 +125,7 @@ def format_duration(seconds: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" + "s" * (count != 1)
+    return f"{count} {noun}" + ("s" if count != 1 else "")
 
 
 def round_to_uncertainty(value: float, uncertainty: float) -> tuple[str, str]:

@@ -3,26 +3,25 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from nullpoint.analysis.edges import Edge
+from nullpoint.uncertainty import Numbers
 from nullpoint.units import GAUSSIAN_RISE
 
-Array = Any
-Transfer = Callable[[Array, Array], Array]
+Transfer = Callable[[Numbers, Numbers], Numbers]
 """Of the complex frequency s, and the model's parameters."""
 _DAMPING = 12.0
 
 
 @dataclass(frozen=True)
 class Fit:
-    parameters: Array
-    u: Array
+    parameters: Numbers
+    u: Numbers
     delay: float
     gain: float
-    residuals: Array
+    residuals: Numbers
 
     @property
     def squares(self) -> float:
@@ -30,7 +29,7 @@ class Fit:
 
 
 def fit_transfer(
-    given: Array, edge: Edge, shown: Array, transfer: Transfer, guess: Sequence[float], delay: float
+    given: Numbers, edge: Edge, shown: Numbers, transfer: Transfer, guess: Sequence[float], delay: float
 ) -> Fit:
     """Finds `shown` = offset + gain × (`given` through the model, and delayed)."""
     from scipy import fft, optimize
@@ -48,7 +47,7 @@ def fit_transfer(
     used -= used // 20
     centred = shown[:used] - shown[:used].mean()
 
-    def solved(x: Array) -> tuple[float, Array]:
+    def solved(x: Numbers) -> tuple[float, Numbers]:
         response = taper * transfer(s, x[1:])
         model = fft.irfft(spectrum * response * np.exp(-s * x[0]), count)[:used] / decay[:used]
         model -= model.mean()
@@ -66,7 +65,7 @@ def fit_transfer(
     return Fit(x[1:], u[1:], float(x[0]), gain, residuals)
 
 
-def step_response(given: Array, shown: Array, floor: float = 0.0, blur: float = 0.0) -> Array:
+def step_response(given: Numbers, shown: Numbers, floor: float = 0.0, blur: float = 0.0) -> Numbers:
     """Both start from a level of zero. Time zero is at index len(given) of the result.
 
     Frequencies at which `given` is below `floor` of its height are dropped (Tikhonov); `blur` is the

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from nullpoint.uncertainty import Floats
+
 PROBABLE = 0.6745
 """A probable error in standard deviations."""
 

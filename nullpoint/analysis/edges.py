@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from nullpoint.errors import ReadingsError
+from nullpoint.uncertainty import Floats
 
-Array = Any
 Direction = Literal["auto", "rising", "falling"]
 RESOLVED = 2.0
 """The fewest sample intervals that a transition must last."""
@@ -41,7 +41,7 @@ class Edge:
         return self.instants[2] - self.instants[0]
 
 
-def shorth(values: Array) -> tuple[float, float]:
+def shorth(values: Floats) -> tuple[float, float]:
     """The mean and the width of the shortest interval that holds half of the values."""
     ordered = np.sort(values[:: len(values) // 200_000 + 1])
     half = len(ordered) // 2
@@ -51,13 +51,13 @@ def shorth(values: Array) -> tuple[float, float]:
     return float(ordered[first : first + half + 1].mean()), float(widths[first])
 
 
-def noise_of(volts: Array) -> float:
+def noise_of(volts: Floats) -> float:
     """From second differences, which a smooth signal hardly has. The largest tenth may be edges."""
     bends = np.sort(abs(np.diff(volts[:200_000], 2)))
     return float(np.sqrt(np.mean(bends[: max(int(0.9 * len(bends)), 1)] ** 2) / 6 / 0.623))
 
 
-def find_edge(volts: Array, trigger: float = 0.0, direction: Direction = "auto") -> Edge:
+def find_edge(volts: Floats, trigger: float = 0.0, direction: Direction = "auto") -> Edge:
     """The transition nearest to the sample `trigger`; of impulses, the leading edge of the largest."""
     noise, width = noise_of(volts), 1
     # Noise that could pass for a transition is smoothed away, but only to find it.
@@ -95,7 +95,7 @@ def find_edge(volts: Array, trigger: float = 0.0, direction: Direction = "auto")
     return _measure(volts, first, middle, last, noise, is_impulse=False)
 
 
-def _impulse(volts: Array, noise: float) -> tuple[int, int, int] | None:
+def _impulse(volts: Floats, noise: float) -> tuple[int, int, int] | None:
     """The sign and the bounds of the largest excursion, if it comes back and dwells at no level on its way."""
     away = volts - shorth(volts)[0]
     summit = int(np.argmax(abs(away)))
@@ -108,14 +108,14 @@ def _impulse(volts: Array, noise: float) -> tuple[int, int, int] | None:
     return None if dwells else (int(np.sign(away[summit])), first, last)
 
 
-def _smoothed(volts: Array, width: int) -> Array:
+def _smoothed(volts: Floats, width: int) -> Floats:
     if width < 2:
         return volts
     sums = np.cumsum(np.pad(volts, (width // 2 + 1, width // 2), "reflect"))
     return (sums[width:] - sums[:-width]) / width
 
 
-def _measure(volts: Array, first: int, middle: int, last: int, noise: float, is_impulse: bool) -> Edge:
+def _measure(volts: Floats, first: int, middle: int, last: int, noise: float, is_impulse: bool) -> Edge:
     before = shorth(volts[first:middle])[0]
     state = volts[middle:last]
     after = float(state[np.argmax(abs(state - before))]) if is_impulse else shorth(state)[0]
@@ -160,7 +160,7 @@ def _measure(volts: Array, first: int, middle: int, last: int, noise: float, is_
     )
 
 
-def _level(flat: Array, rough: float, noise: float) -> tuple[float, float]:
+def _level(flat: Floats, rough: float, noise: float) -> tuple[float, float]:
     if len(flat) < 8:
         return rough, noise
     centre, width = shorth(flat)
@@ -170,7 +170,7 @@ def _level(flat: Array, rough: float, noise: float) -> tuple[float, float]:
     return float(near.mean()) if len(near) else centre, float(np.std(thirds, ddof=1) / math.sqrt(3))
 
 
-def _instants(level: Array, near: int) -> tuple[float, float, float]:
+def _instants(level: Floats, near: int) -> tuple[float, float, float]:
     """From the last 10 % crossing before the first 50 % one, to the first 90 % crossing after it."""
     start = int(np.max(np.flatnonzero(level[: near + 1] < 0.1), initial=0))
     middle = start + int(np.argmax(level[start:] >= 0.5))

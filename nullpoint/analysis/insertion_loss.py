@@ -156,8 +156,11 @@ class Reduction:
             beyond = self.loss.value - self.loss.U95 > CALIBRATED_RANGE
             found.append(
                 f"The loss is beyond the linear range of the meters, which ends at {LINEAR_RANGE:g} dB."
-                + f" Their linearity is unknown past {CALIBRATED_RANGE:g} dB: the budget extrapolates."
-                * beyond
+                + (
+                    f" Their linearity is unknown past {CALIBRATED_RANGE:g} dB: the budget extrapolates."
+                    if beyond
+                    else ""
+                )
             )
         if self.loss.value < -self.loss.U95:
             found.append("The loss is negative. Check which readings had the unknown connected.")

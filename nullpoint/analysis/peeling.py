@@ -1,20 +1,18 @@
 """From a line's reflections to its impedances, layer by layer. Distance is in layers."""
 
-from typing import Any
-
 import numpy as np
 
 from nullpoint.formats.masks import runs
+from nullpoint.uncertainty import Floats
 from nullpoint.units import GAUSSIAN_RISE
 
-Array = Any
 LAYERS = 4
 """To a resolution."""
 LEAST_JOINT = 0.02
 MAX_JOINTS = 20
 
 
-def peel(steps: Array) -> Array:
+def peel(steps: Floats) -> Floats:
     """The relative impedance at each layer, for each row of step reflections (Schur's recursion).
 
     NaN beyond an open or a short.
@@ -31,13 +29,13 @@ def peel(steps: Array) -> Array:
         return np.where(lost, np.nan, behind / np.sqrt((1 + rhos) / (1 - rhos)))
 
 
-def swing(profile: Array) -> Array:
+def swing(profile: Floats) -> Floats:
     """How much it changes within a resolution on either side."""
     ends = np.pad(profile, LAYERS, "edge")
     return np.nan_to_num(abs(ends[2 * LAYERS :] - ends[: -2 * LAYERS]), nan=np.inf)
 
 
-def ghosts(steps: Array) -> Array:
+def ghosts(steps: Floats) -> Floats:
     """The factor by which peeling is wrong where a sharp joint's multiple echoes arrive.
 
     Such an echo is blurred once, but peeling expects it blurred at each of its three reflections. So the
@@ -66,7 +64,7 @@ def ghosts(steps: Array) -> Array:
     )
 
 
-def _reflection(joints: Array, count: int) -> Array:
+def _reflection(joints: Floats, count: int) -> Floats:
     """Blurred, of sharp joints: the place of each, and the logarithm of the impedance behind it."""
     size, places, levels = 4 * count, joints[::2], joints[1::2]
     s = 12 / size + 2j * np.pi * np.fft.rfftfreq(size)

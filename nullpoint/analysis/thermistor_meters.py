@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from nullpoint.analysis.drift import Floats
 from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.uncertainty import Floats
 
 FULL_OUTPUT = 3.2
 """Volts at 1.5 mW: the value at which 5 mV of bias moves a 20 dB reading by the report's 0.02 dB."""

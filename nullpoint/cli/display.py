@@ -56,9 +56,9 @@ class StatusLine:
     def progress(self, progress: "Progress") -> None:
         done, planned = progress.readings, progress.planned
         text = (
-            f"{progress.step}: " * bool(progress.step)
+            (f"{progress.step}: " if progress.step else "")
             + f"reading {done}"
-            + f" of {planned}" * (done <= planned)
+            + (f" of {planned}" if done <= planned else "")
         )
         if progress.seconds_left:
             text += f", about {format_duration(progress.seconds_left)} of bench time left"
@@ -76,13 +76,15 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
     if isinstance(result, nullpoint.SequenceResult):
         _show_sequence(result, as_json)
         return
-    lines = [f"{result.procedure}: {result.status}" + " (SIMULATED)" * result.simulated]
+    lines = [f"{result.procedure}: {result.status}" + (" (SIMULATED)" if result.simulated else "")]
     for name, quantity in result.quantities.items():
         known = quantity.truth is not None and not quantity.axis
         truth = (
             f"; the simulator's truth is {format_quantity(quantity.truth, quantity.unit, 7)}" if known else ""
         )
-        lines.append(wrapped(f"{name} = {quantity}{' (95 %)' * bool(quantity.budget)}{truth}", "  ", "    "))
+        lines.append(
+            wrapped(f"{name} = {quantity}{(' (95 %)' if quantity.budget else '')}{truth}", "  ", "    ")
+        )
     if result.bench_seconds is not None:
         seed = f", seed {result.simulation['seed']}" if result.simulation else ""
         actions = counted(result.operator_actions, "operator action")
@@ -97,7 +99,7 @@ def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     from nullpoint.reports.demands import clock_time, demands
     from nullpoint.reports.sequence_page import swept
 
-    lines = [f"{result.title}: {result.status}" + " (SIMULATED)" * result.simulated]
+    lines = [f"{result.title}: {result.status}" + (" (SIMULATED)" if result.simulated else "")]
     for step in result.steps:
         values = [f"{name} = {quantity}" for name, quantity in step.result.quantities.items()]
         status = step.result.status if step.result.status != "complete" else None
@@ -107,7 +109,7 @@ def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     lines.append(f"  {format_duration(result.bench_seconds)} of bench time, until {end}")
     lines += [wrapped(line, "  ", "    ") for line in demands(result)]
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
-    lines += [f"  verdict: {result.verdict}"] * bool(result.verdict)
+    lines += [f"  verdict: {result.verdict}"] if result.verdict else []
     if result.folder:
         lines.append(f"  summary: {result.folder / 'summary.html'}")
     emit(result.to_dict(), lines, as_json)
@@ -140,7 +142,7 @@ def show_rehearsal(rehearsal: "Rehearsal", as_json: bool) -> None:
 
 
 def show_checkup(checkup: "Checkup", as_json: bool) -> None:
-    lines = ["Instruments" + " (SIMULATED)" * checkup.simulated]
+    lines = ["Instruments" + (" (SIMULATED)" if checkup.simulated else "")]
     for role, contact in checkup.instruments.items():
         mark = "FAIL" if contact.problem else "ok  "
         lines.append(wrapped(f"{role}: {contact.identity or contact.driver}", f"  {mark}  ", " " * 8))
@@ -158,7 +160,11 @@ def show_listing(listing: dict[str, Any], as_json: bool) -> None:
         _table("Procedures", ([item["name"], item["description"]] for item in listing["procedures"]))
         drivers = listing["drivers"]
         _table(
-            "Drivers", ([d["name"], d["description"] + " Experimental." * d["experimental"]] for d in drivers)
+            "Drivers",
+            (
+                [d["name"], d["description"] + (" Experimental." if d["experimental"] else "")]
+                for d in drivers
+            ),
         )
         print('A person can fill any role: driver = "person".')
     elif "buses" in listing:
@@ -183,7 +189,10 @@ def show_listing(listing: dict[str, Any], as_json: bool) -> None:
         _table("Settings (--set)", map(_field, listing["settings"]))
         _table("Simulated bench (--sim-set)", map(_field, listing["sim_settings"]))
         columns = (
-            [c["name"] + f" ({c['unit']})" * bool(c["unit"]), c["description"] + " Required." * c["required"]]
+            [
+                c["name"] + (f" ({c['unit']})" if c["unit"] else ""),
+                c["description"] + (" Required." if c["required"] else ""),
+            ]
             for c in listing["columns"]
         )
         _table("Columns of a table for `reduce`", columns)
@@ -197,9 +206,9 @@ def _field(field: dict[str, Any]) -> list[str]:
         shown = ", ".join(
             format_quantity(item, unit, 4) if isinstance(item, float) else str(item) for item in default[:2]
         )
-        return [field["name"], shown + "..." * (len(default) > 2), field["description"]]
+        return [field["name"], shown + ("..." if len(default) > 2 else ""), field["description"]]
     shown = "required" if field["required"] else str(default).lower()
-    return [field["name"], shown + f" ({unit})" * bool(unit), field["description"]]
+    return [field["name"], shown + (f" ({unit})" if unit else ""), field["description"]]
 
 
 def _table(title: str, rows: Iterable[Sequence[str]]) -> None:

@@ -89,8 +89,8 @@ def read_calibration(path: Path) -> CalibrationTable:
         for line in text[:20_000].split("\n")
         if line.lstrip('"').startswith(ORIGIN)
     ]
-    name = f"{path.name} (SHA-256 {hashlib.sha256(data).hexdigest()[:12]})" + ", SIMULATED" * (
-        "SIMULATED" in text
+    name = f"{path.name} (SHA-256 {hashlib.sha256(data).hexdigest()[:12]})" + (
+        ", SIMULATED" if "SIMULATED" in text else ""
     )
     values = averaged(columns["efficiency" if is_efficiency else "factor"])
     return CalibrationTable(

@@ -109,7 +109,7 @@ def _rows_below(text: str, header_line: int, header: list[Any], delimiter: str, 
             raise _too_wide(path, number)
         extra = cells[len(header) :]
         if any(extra) and not str(extra[0]).startswith("#"):
-            hint = " With decimal commas, separate the columns by semicolons." * (delimiter == ",")
+            hint = " With decimal commas, separate the columns by semicolons." if delimiter == "," else ""
             raise InputError(
                 f"{path}, row {number}: {len(cells)} cells under a header of {len(header)}.{hint}"
             )

@@ -143,7 +143,7 @@ class Quantity:
             return ", ".join(text or "none" for text in shown)
         if not self.budget:
             span = dict.fromkeys(format_quantity(end, self.unit, 6) for end in (values[0], values[-1]))
-            return " to ".join(span) + f", {len(self.value)} points" * (len(span) > 1)
+            return " to ".join(span) + (f", {len(self.value)} points" if len(span) > 1 else "")
         typical = statistics.median(expanded for expanded in self.U95 if expanded is not None)
         if len(self.value) == 1:
             return _with_unit(*round_to_uncertainty(values[0], typical), self.unit)
@@ -151,7 +151,7 @@ class Quantity:
         return f"{low} to {high}, median {_with_unit(*round_to_uncertainty(statistics.median(values), typical), self.unit)}"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self) + " (simulated)" * (self.truth is not None))
+        printer.text(str(self) + (" (simulated)" if self.truth is not None else ""))
 
     def to_dict(self) -> dict[str, Any]:
         budget = [

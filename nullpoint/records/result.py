@@ -43,8 +43,8 @@ class Result:
         return self.quantities[name]
 
     def __str__(self) -> str:
-        marks = ", SIMULATED" * self.simulated
-        values = (f"  {name} = {q}" + " (95 %)" * bool(q.budget) for name, q in self.quantities.items())
+        marks = ", SIMULATED" if self.simulated else ""
+        values = (f"  {name} = {q}" + (" (95 %)" if q.budget else "") for name, q in self.quantities.items())
         warnings = (f"  warning: {warning}" for warning in self.warnings)
         return "\n".join([f"{self.procedure} ({self.status}{marks})", *values, *warnings])
 
@@ -65,7 +65,7 @@ class Result:
         ]
 
     def _repr_html_(self) -> str:
-        rows = [(name, str(q) + " (95 %)" * bool(q.budget)) for name, q in self.quantities.items()]
+        rows = [(name, str(q) + (" (95 %)" if q.budget else "")) for name, q in self.quantities.items()]
         rows += [("warning", warning) for warning in self.warnings]
         return html_table(f"{self.procedure}: {self.status}", self.simulated, rows)
 
@@ -85,7 +85,7 @@ def html_table(title: str, simulated: bool, rows: Iterable[tuple[str, str]]) -> 
     body = "".join(
         f"<tr><th {left}>{escape(name)}</th><td {left}>{escape(text)}</td></tr>" for name, text in rows
     )
-    return f"<p><b>{escape(title)}{' (SIMULATED)' * simulated}</b></p><table>{body}</table>"
+    return f"<p><b>{escape(title)}{(' (SIMULATED)' if simulated else '')}</b></p><table>{body}</table>"
 
 
 def spans(visits: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -89,7 +89,7 @@ def exhibits(result: SequenceResult) -> list[Plot]:
     plots = []
     for (procedure, name), steps in groups.items():
         if axis := steps[0].result[name].axis:
-            plots += [_sweeps(name, axis, steps[:MAX_CURVES])] * (axis != name)
+            plots += [_sweeps(name, axis, steps[:MAX_CURVES])] if axis != name else []
             continue
         model = PROCEDURES[procedure].settings_type
         for key in dict.fromkeys(key for step in steps for key in step.swept):
@@ -118,7 +118,9 @@ def _sweeps(name: str, axis: str, steps: Sequence[StepResult]) -> Plot:
         )
         for step in steps
     ]
-    title = f"{name} against {axis}, ± U95" + f" (first {MAX_CURVES} runs)" * (len(steps) == MAX_CURVES)
+    title = f"{name} against {axis}, ± U95" + (
+        f" (first {MAX_CURVES} runs)" if len(steps) == MAX_CURVES else ""
+    )
     return Plot(title, f"{axis} / {unit}", f"{name} / {first[name].unit}".strip(" /"), series)
 
 

@@ -28,7 +28,7 @@ def drivers_of(role: type) -> Any:
         name
         for name, driver in DRIVERS.all().items()
         if role in driver.roles and (name in TWINS or not driver.buses)
-    ] + ["person"] * (role in FORMS)
+    ] + (["person"] if role in FORMS else [])
 
 
 def entries_for(name: str, role: type, keys: Any) -> Any:

@@ -155,8 +155,8 @@ class Link:
     def _final_error(
         self, command: str, first: InstrumentError, last: InstrumentError, repeatable: bool
     ) -> InstrumentError:
-        since = f"; then {last}" * (str(last) != str(first))
-        note = " It is not safe to send twice, so it was not." * (not repeatable)
+        since = f"; then {last}" if str(last) != str(first) else ""
+        note = " It is not safe to send twice, so it was not." if not repeatable else ""
         return type(first)(f"{self.wire}: {command!r}: {first}{since}.{note}")
 
     def _meet(self) -> None:

@@ -63,7 +63,9 @@ def _comment(text: str) -> str:
 
 
 def toml_table(name: str, values: Mapping[str, Any]) -> str:
-    return f"[{name}]\n" * bool(name) + "".join(f"{key} = {_value(value)}\n" for key, value in values.items())
+    return (f"[{name}]\n" if name else "") + "".join(
+        f"{key} = {_value(value)}\n" for key, value in values.items()
+    )
 
 
 def _value(value: Any) -> str:

@@ -20,7 +20,7 @@ def say(text: str, end: str = "\n") -> None:
 
 class ConsoleOperator:
     def ask(self, request: Request) -> float:
-        say(f"\n>>> {request.text}" + f"\n    The file is {request.file}" * bool(request.file))
+        say(f"\n>>> {request.text}" + (f"\n    The file is {request.file}" if request.file else ""))
         if request.unit is None:
             if request.watch and sys.stdin and sys.stdin.isatty():
                 self._watch_until_enter(request, request.watch)

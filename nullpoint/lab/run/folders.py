@@ -85,7 +85,9 @@ class _QuietFile(logging.FileHandler):
 def logging_to(folder: Path, simulated: bool) -> Iterator[None]:
     logger = logging.getLogger("nullpoint")
     handler = _QuietFile(folder / LOG, encoding="utf-8")
-    handler.setFormatter(logging.Formatter("%(asctime)s " + "SIMULATED " * simulated + "%(message)s"))
+    handler.setFormatter(
+        logging.Formatter("%(asctime)s " + ("SIMULATED " if simulated else "") + "%(message)s")
+    )
     level = logger.level
     logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
     logger.addHandler(handler)

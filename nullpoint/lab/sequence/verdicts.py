@@ -55,6 +55,6 @@ def judge(result: Result, limits: Limits) -> tuple[str | None, str | None]:
                     if any(margin < -expanded for margin, expanded in failing)
                     else "too close to call against"
                 )
-                where = f" at {len(failing)} points" * bool(quantity.axis)
+                where = f" at {len(failing)} points" if quantity.axis else ""
                 reasons.append(f"{name} is {how} its {key} of {format_quantity(limit, quantity.unit)}{where}")
     return ("fail", "; ".join(reasons)) if reasons else ("pass", None)

@@ -71,7 +71,7 @@ def _probable_errors(reduction: Reduction) -> Listing:
         for order, name in ((1, "first_order"), (2, "second_order")):
             if fit := group[name]:
                 errors = (f"{fit[key]:.6f}" for key in ("pe_odd", "pe_even", "pe_loss"))
-                chosen = "chosen" * (order == group["chosen_order"])
+                chosen = "chosen" if order == group["chosen_order"] else ""
                 rows.append([str(group["set"]), str(order), f"{fit['loss']:.8f}", *errors, chosen])
     grand = details["grand_mean"]
     rows.append(["grand mean", "", f"{grand['loss']:.8f}", "", "", f"{grand['pe']:.6f}", ""])

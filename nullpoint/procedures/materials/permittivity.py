@@ -103,7 +103,12 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
                     quantities[key + suffix] = gum.exact("frequency", np.full(len(frequency), known), "")
             flags.append(_flags(group))
             warnings += _warnings(
-                group, parts, flags[-1], frequency, disagreement, f"Sample {index + 1}: " * (len(groups) > 1)
+                group,
+                parts,
+                flags[-1],
+                frequency,
+                disagreement,
+                (f"Sample {index + 1}: " if len(groups) > 1 else ""),
             )
         details = {
             "ripple_percent": equations.ripple_percent(
@@ -114,7 +119,7 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
         }
 
         def exports(simulated: bool) -> dict[str, str]:
-            comments = ["SIMULATED"] * simulated + [
+            comments = (["SIMULATED"] if simulated else []) + [
                 "At the sample's faces, after all corrections. S12 = S21, S22 = S11."
             ]
             files = {
@@ -272,7 +277,7 @@ def _plots(
 ) -> list[Plot]:
     plots = [
         band_plot(
-            f"{symbol}" + f", sample {n + 1}" * (len(flags) > 1),
+            f"{symbol}" + (f", sample {n + 1}" if len(flags) > 1 else ""),
             name + _suffix(n),
             quantities,
             flag != "",

@@ -164,8 +164,9 @@ def _named(path: Path) -> tuple[str, str | None]:
 def exported_scans(scans: Sequence[Scan], simulated: bool) -> dict[str, str]:
     """Named as `load_scans` reads them."""
     return {
-        f"waveforms/{re.sub(r'[^a-z0-9]', '', scan.holder)}-{scan.window.upper()}.csv": "# SIMULATED\n"
-        * simulated
+        f"waveforms/{re.sub(r'[^a-z0-9]', '', scan.holder)}-{scan.window.upper()}.csv": (
+            "# SIMULATED\n" if simulated else ""
+        )
         + to_csv(
             ["time (s)", "voltage (V)"],
             ((scan.start + n * scan.interval, v) for n, v in enumerate(scan.volts)),
@@ -192,5 +193,5 @@ def waveform_plots(scans: Sequence[Scan], titles: dict[str, str]) -> list[Plot]:
             )
             for scan in shown
         ]
-        plots += [Plot(title, "time / ns", "mV", series)] * bool(series)
+        plots += [Plot(title, "time / ns", "mV", series)] if series else []
     return plots

@@ -133,7 +133,7 @@ class Keysight86100(Dca):
             '"00:00:00:00"',
         ]
         fields += ['"86100C:SIMULATED"', '"54754A:SIMULATED"', 2, 100, 2, 1, 1.8e10, 0]
-        return ":WAV:PRE " * self.headers + ",".join(map(str, fields))
+        return (":WAV:PRE " if self.headers else "") + ",".join(map(str, fields))
 
     @command("WAVeform:DATA?")
     def data(self) -> str:
