@@ -59,10 +59,15 @@ class SimulatedClock:
     def sleep(self, seconds: float) -> None:
         if seconds <= 0:
             return
-        self._now += seconds
         self._owed += seconds / self.speed
         # The system cannot sleep for microseconds; pay in lumps.
         if self._owed > 0.005:
             began = time.monotonic()
-            real_sleep(self._owed)
+            try:
+                real_sleep(self._owed)
+            except BaseException:  # only the part of the wait that has passed counts
+                self._now += min((time.monotonic() - began) * self.speed, seconds)
+                self._owed = 0.0
+                raise
             self._owed -= time.monotonic() - began
+        self._now += seconds

@@ -64,10 +64,20 @@ Fraction = Annotated[float, Unit("")]
 
 
 def _as_list(value: Any) -> Any:
-    """A comma after a digit may be a decimal one, unless a space follows it."""
-    if isinstance(value, str):
-        return [part for part in re.split(r"\s*(?:;|(?<!\d),|,\s)\s*", value.strip("[] ")) if part]
-    return [value] if isinstance(value, int | float) else value
+    """A comma between two digits could be a decimal one, or could part two values."""
+    if not isinstance(value, str):
+        return [value] if isinstance(value, int | float) else value
+    text = value.strip("[] ")
+    parts = [part for part in re.split(r"\s*(?:;|(?<!\d),|,\s)\s*", text) if part]
+    if len(parts) == 1 and (split := re.fullmatch(r"([+-]?\d+),(\d+)(\s*[^\d,]*)", text)):
+        whole, rest, unit = split.groups()
+        if not whole.lstrip("+-").startswith("0"):
+            raise ValueError(
+                f'could be two values or one with a decimal comma. Write "{whole}{unit}, {rest}{unit}" for two, or '
+                f"{whole}.{rest}{unit} for one"
+            )
+    # Two decimal marks cannot stand in one number.
+    return text.split(",") if len(parts) == 1 and len(re.findall(r"[.,]", text)) > 1 else parts
 
 
 Listed = BeforeValidator(_as_list)
@@ -181,6 +191,7 @@ class Model(BaseModel):
             {
                 "name": name,
                 "unit": cls.unit_of(name),
+                **({"kind": kind} if (kind := kind_of(field)) else {}),
                 "required": field.is_required(),
                 "default": None if field.is_required() else field.get_default(call_default_factory=True),
                 "description": " ".join((field.description or "").split()),
@@ -195,6 +206,11 @@ def watched(model: M) -> tuple[M, set[str]]:
     copy = _watching(type(model)).model_construct(model.model_fields_set, **vars(model))
     copy.__pydantic_private__ = (model.__pydantic_private__ or {}) | {"used": used}
     return cast(M, copy), used
+
+
+def peek(model: Model, name: str) -> Any:
+    """A field's value, for deciding whether it applies at all. `watched` does not count that as a use."""
+    return vars(model)[name]
 
 
 @cache

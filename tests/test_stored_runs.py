@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import nullpoint
@@ -13,6 +14,16 @@ from nullpoint.testing.checks import holds_truth, readings, result_in
 from tests.support import ROOT, write
 
 STORED = ROOT / "tests/format-1"
+# Procedures whose stored uncertainty a later correction changed. docs/files.md names each correction.
+CORRECTED = (
+    {
+        # Attenuation and phase
+        # Power
+        # Noise and impedance
+        # Pulses and materials
+    }
+    or set()
+)
 pytestmark = pytest.mark.usefixtures("no_plots")
 
 
@@ -23,8 +34,14 @@ def each_in(kind):
 def assert_agrees(result, then):
     assert list(then["quantities"]) == [name for name in result.quantities if name in then["quantities"]]
     for name, stored in then["quantities"].items():
-        assert result[name].value == pytest.approx(stored["value"], rel=1e-7, abs=0), name
-        assert result[name].u == pytest.approx(stored["u"], rel=5e-3, abs=0), name
+        if result.procedure in CORRECTED:
+            assert np.all(
+                abs(np.subtract(result[name].value, stored["value"])) <= np.divide(stored["u"], 2)
+            ), name
+            assert np.all(np.greater_equal(result[name].u, np.multiply(stored["u"], 0.8))), name
+        else:
+            assert result[name].value == pytest.approx(stored["value"], rel=1e-7, abs=0), name
+            assert result[name].u == pytest.approx(stored["u"], rel=5e-3, abs=0), name
 
 
 def test_every_released_procedure_and_field_is_there():
@@ -39,7 +56,7 @@ def test_it_reports_what_it_did(source):
     assert result.status == "complete"
     assert set(result_in(source)) <= set(result_in("run"))
     assert_agrees(result, result_in(source))
-    assert not list(Path("run").glob("*.earlier-*"))
+    assert Path("run/result.earlier-1.json").exists() == (source.name in CORRECTED)
     for then, now in zip(readings(source), readings("run"), strict=True):
         assert then.items() <= now.items()
 

@@ -17,7 +17,7 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
-from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Volts
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Volts, peek
 from nullpoint.records.quantity import Quantity
 from nullpoint.uncertainty.distributions import RECTANGULAR
 
@@ -207,7 +207,7 @@ def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction
         - nulls.interpolation()
         - nulls.offset()
     )
-    if conditions.path_difference or conditions.path_difference_u is not None:
+    if peek(conditions, "path_difference") or peek(conditions, "path_difference_u") is not None:
         basis = gum.apparatus("path_difference", "path_difference_u")
         loss -= gum.normal(
             "switch paths", conditions.path_difference, conditions.path_difference_u or 0.0, basis, "dB"

@@ -14,7 +14,7 @@ import numpy as np
 
 from nullpoint import uncertainty as gum
 from nullpoint.formats.reflection import JOINT, Known, Match, Measured, ports_of
-from nullpoint.models import Limit, Model
+from nullpoint.models import Limit, Model, peek
 from nullpoint.uncertainty import Across, Floats, Uncertain
 from nullpoint.uncertainty.distributions import DISC, TWO_DISCS, U_SHAPED
 
@@ -95,7 +95,7 @@ def reflection(
     ports, value = ports_of(type(conditions), setting), getattr(conditions, setting)
     assert ports, f"{setting} is not marked with its Ports"
     if hertz is None:
-        hertz = [vars(conditions)["frequency"] if isinstance(value, Measured) else 0.0]
+        hertz = [peek(conditions, "frequency") if isinstance(value, Measured) else 0.0]
     points = [(str(name), float(at)) for name, at in np.broadcast(np.array(port, object), hertz)]
     labels = [f"{name}@{at:.10g}" for name, at in points]
     return Reflection(

@@ -17,8 +17,9 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.calibration import read_calibration
 from nullpoint.formats.reflection import Known, reflection_at
 from nullpoint.formats.table import Reading
-from nullpoint.models import NUMBER_OF_A_KIND, Choice, Fact, File, Fraction, Hertz, Limit
+from nullpoint.models import NUMBER_OF_A_KIND, Choice, Fact, File, Fraction, Hertz, Limit, peek
 from nullpoint.records.exhibits import Listing
+from nullpoint.records.result import Remark
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.uncertainty.distributions import RECTANGULAR
 
@@ -68,6 +69,8 @@ class StandardReading(Reading):
     """The chain of tables behind the standard."""
     error_sources: str | None = None
     """How the standard's error is made up, if nullpoint calibrated it."""
+    standard_assumed: str | None = None
+    """The settings that nobody stated, in the run that gave the standard its value."""
 
 
 def polar(name: str, reflection: Known) -> dict[str, float | None]:
@@ -95,7 +98,9 @@ def standard_columns(
             absorbed = mismatch.Reflection([reflection], "standard_reflection").absorbed("mismatch")
             factor, u = factor * float(absorbed.value), math.hypot(u, factor * float(absorbed.u))
         row = {"standard_factor": factor, "u_standard": u, "u_interpolation": between, "origin": origin}
-        row |= {"error_sources": table.shares_at(hertz) if table else None} | polar("standard", reflection)
+        row |= polar("standard", reflection)
+        if table:
+            row |= {"error_sources": table.shares_at(hertz), "standard_assumed": table.assumed}
         if with_source:
             row |= polar("source", reflection_at(conditions.source_reflection, hertz))
         rows.append(row)
@@ -113,7 +118,7 @@ def calibration_factor(rows: Sequence[StandardReading], conditions: StandardCond
     if "with no table" in origin:
         basis = gum.apparatus("calibration_factor", "calibration_limit", text=origin)
     elif TAKEN_AS in origin:
-        basis = replace(basis, origin="entered", settings=("calibration_limit",))
+        basis = replace(basis, origin="entered", settings=("calibration_limit", "standard"))
     if TAKEN_AS in origin:
         factor = gum.within("standard", value, u * RECTANGULAR.divisor, basis, across=across)
     else:
@@ -151,7 +156,7 @@ def reflection(
     setting, sizes = f"{port}_reflection", column(rows, f"{port}_reflection")
     if np.isnan(sizes).any():
         raise ReadingsError(f"{setting} is missing")
-    given = str(vars(conditions)[setting])
+    given = str(peek(conditions, setting))
     stated = reflection_at(given, 0.0) if NUMBER_OF_A_KIND.fullmatch(given) else None
     from_setting = stated is not None and bool(np.all(sizes == stated.magnitude))
     known = [
@@ -180,7 +185,7 @@ def cautions(rows: Sequence[StandardReading]) -> list[str]:
         found.append("A standard's table gives no uncertainty, so calibration_limit was used for it.")
     if "SIMULATED" in origin:
         found.append("The standard's table comes from a SIMULATED run.")
-    return found
+    return [Remark(text) for text in found]
 
 
 def traceability(rows: Sequence[StandardReading]) -> Listing:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from nullpoint.records.correlation import Component, shares_from_text
 def certificate(origin: str | None) -> gum.Basis:
     """Runs whose standards came from the same file rest on the same standard, whatever the file was called."""
     if origin and (digest := re.search(r"SHA-256 (\w+)", origin)):
-        return gum.certified(origin, digest[1])
+        return replace(gum.certified(origin, digest[1]), settings=("standard",))
     return gum.Basis(origin or "as given in the readings", "entered")
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import nullpoint
 from nullpoint.lab.run.console import say
 from nullpoint.records.files import to_json
+from nullpoint.records.result import mark_of
 from nullpoint.units import counted, format_duration, format_quantity
 
 if TYPE_CHECKING:
@@ -19,6 +20,13 @@ if TYPE_CHECKING:
     from nullpoint.lab.run.session import Progress
     from nullpoint.records.result import Result
     from nullpoint.records.sequence_result import SequenceResult
+
+MOST_MISSES_SHOWN = 20
+_KINDS = {
+    "choice": "Settings (--set): choices",
+    "fact": "Settings (--set): facts about your apparatus. A default is a guess, and makes a result provisional",
+    "limit": "Settings (--set): limits of error. A default is a guess here too",
+}
 
 
 def width() -> int:
@@ -76,7 +84,7 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
     if isinstance(result, nullpoint.SequenceResult):
         _show_sequence(result, as_json)
         return
-    lines = [f"{result.procedure}: {result.status}" + (" (SIMULATED)" if result.simulated else "")]
+    lines = [f"{result.procedure}: {result.status}" + mark_of(result)]
     for name, quantity in result.quantities.items():
         known = quantity.truth is not None and not quantity.axis
         truth = (
@@ -89,17 +97,28 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
         seed = f", seed {result.simulation['seed']}" if result.simulation else ""
         actions = counted(result.operator_actions, "operator action")
         lines.append(wrapped(f"{format_duration(result.bench_seconds)} of bench time, {actions}{seed}", "  "))
+    lines += _unstated([result])
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     if result.folder and (result.folder / "report.html").exists():
         lines.append(f"  report: {result.folder / 'report.html'}")
     emit(result.to_dict(), lines, as_json)
 
 
+def _unstated(results: Iterable["Result"]) -> list[str]:
+    """For a dry run. A real one has a warning."""
+    lines = (
+        f"still unstated, so a real run of {result.procedure} would be provisional: {', '.join(result.assumed)}"
+        for result in results
+        if result.simulated and result.assumed
+    )
+    return [wrapped(line, "  ", "    ") for line in dict.fromkeys(lines)]
+
+
 def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     from nullpoint.reports.demands import clock_time, demands
     from nullpoint.reports.sequence_page import swept
 
-    lines = [f"{result.title}: {result.status}" + (" (SIMULATED)" if result.simulated else "")]
+    lines = [f"{result.title}: {result.status}" + mark_of(result)]
     for step in result.steps:
         values = [f"{name} = {quantity}" for name, quantity in step.result.quantities.items()]
         status = step.result.status if step.result.status != "complete" else None
@@ -108,6 +127,7 @@ def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     end = clock_time(result, result.bench_seconds)
     lines.append(f"  {format_duration(result.bench_seconds)} of bench time, until {end}")
     lines += [wrapped(line, "  ", "    ") for line in demands(result)]
+    lines += _unstated([step.result for step in result.steps])
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     lines += [f"  verdict: {result.verdict}"] if result.verdict else []
     if result.folder:
@@ -138,6 +158,15 @@ def show_rehearsal(rehearsal: "Rehearsal", as_json: bool) -> None:
             f"  a trial takes {format_duration(rehearsal.bench_seconds)} of bench time and {actions}"
         )
     lines += [wrapped(cause, f"  {count} failed: ", "    ") for cause, count in rehearsal.failures.items()]
+    if rehearsal.silent_misses:
+        lines.append(
+            f"  {counted(len(rehearsal.silent_misses), 'trial')} missed by over twice U95 with no warning:"
+        )
+        for command in rehearsal.silent_misses[:MOST_MISSES_SHOWN]:
+            again = "   # misses on other seeds too" if command in rehearsal.repeated_misses else ""
+            lines.append(f"    {command}{again}")
+        if len(rehearsal.silent_misses) > MOST_MISSES_SHOWN:
+            lines.append("    --json lists them all.")
     emit(rehearsal.to_dict(), lines, as_json)
 
 
@@ -186,7 +215,9 @@ def show_listing(listing: dict[str, Any], as_json: bool) -> None:
         _table(
             "Roles", ([r["name"], f"{r['description']} Drivers: {', '.join(r['drivers'])}."] for r in roles)
         )
-        _table("Settings (--set)", map(_field, listing["settings"]))
+        for kind, title in _KINDS.items():
+            if fields := [field for field in listing["settings"] if field.get("kind", "choice") == kind]:
+                _table(title, map(_field, fields))
         _table("Simulated bench (--sim-set)", map(_field, listing["sim_settings"]))
         columns = (
             [
@@ -214,7 +245,7 @@ def _field(field: dict[str, Any]) -> list[str]:
 def _table(title: str, rows: Iterable[Sequence[str]]) -> None:
     rows = list(rows)
     widths = [max(len(row[column]) for row in rows) + 2 for column in range(len(rows[0]) - 1)]
-    print(title)
+    print(textwrap.fill(title, width() - 1))
     for *keys, text in rows:
         start = "  " + "".join(key.ljust(size) for key, size in zip(keys, widths, strict=True))
         if width() - len(start) < 30:

@@ -91,6 +91,7 @@ def run(
     out: flag.Out = None,
     unattended: flag.Unattended = False,
     notify: flag.Notify = None,
+    strict: flag.Strict = False,
     json: flag.Json = False,
 ) -> None:
     """Run a procedure or a sequence on a real bench (--bench), a simulated one (--sim), or dry-run yours (both)."""
@@ -108,6 +109,7 @@ def run(
             unattended=unattended,
             notify=notify or (),
             progress=status.progress,
+            strict=strict,
         ),
         json,
     )
@@ -123,6 +125,7 @@ def resume(
     speed: flag.Speed = None,
     unattended: flag.Unattended = False,
     notify: flag.Notify = None,
+    strict: flag.Strict = False,
     json: flag.Json = False,
 ) -> None:
     """Go on with a stopped, failed or killed run or sequence."""
@@ -135,6 +138,7 @@ def resume(
             unattended=unattended,
             notify=notify or (),
             progress=status.progress,
+            strict=strict,
         ),
         json,
     )
@@ -161,11 +165,14 @@ def reduce(
     ],
     set_: flag.Set = None,
     out: flag.Out = None,
+    strict: flag.Strict = False,
     json: flag.Json = False,
 ) -> None:
     """Analyse readings that were taken elsewhere."""
     settings = flag.pairs("--set", set_)
-    result = nullpoint.reduce(procedure, *files, settings=settings, out=out or _default_folder(procedure))
+    result = nullpoint.reduce(
+        procedure, *files, settings=settings, out=out or _default_folder(procedure), strict=strict
+    )
     display.show_result(result, json)
 
 
@@ -178,6 +185,9 @@ def rehearse(
     sim_set: flag.SimSet = None,
     seed: flag.Seed = None,
     fault: flag.Fault = None,
+    stress: Annotated[
+        bool, typer.Option("--stress", help="Draw each trial from across the method's range.")
+    ] = False,
     json: flag.Json = False,
 ) -> None:
     """Run many simulations, and count how often the stated uncertainty holds the truth."""
@@ -193,6 +203,7 @@ def rehearse(
             seed=seed,
             faults=flag.pairs("--fault", fault),
             executor=executor,
+            stress=stress,
             progress=lambda done: status.show(f"trial {done} of {trials}"),
         )
     display.show_rehearsal(rehearsal, json)
@@ -293,8 +304,10 @@ def _default_folder(name: str) -> Path:
 
 
 def _measure(work: Callable[[display.StatusLine], "Result | SequenceResult"], as_json: bool) -> None:
+    from nullpoint.lab.run.consent import asking_at_a_terminal
+
     try:
-        with display.StatusLine() as status:
+        with display.StatusLine() as status, asking_at_a_terminal():
             result = work(status)
     except (NullpointError, Stopped) as error:
         if error.result is not None:

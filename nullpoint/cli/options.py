@@ -46,7 +46,11 @@ Set = Annotated[
 ]
 SimSet = Annotated[
     list[str] | None,
-    Option("--sim-set", metavar="KEY=VALUE", help="A setting of the simulated bench: loss=3dB."),
+    Option(
+        "--sim-set",
+        metavar="KEY=VALUE",
+        help="A setting of the simulated bench (loss=3dB), or its own value of a fact or limit (actual.enr=15dB).",
+    ),
 ]
 Seed = Annotated[int | None, Option("--seed", metavar="N", help="The same seed gives the same simulation.")]
 Speed = Annotated[
@@ -72,6 +76,7 @@ Unattended = Annotated[
     bool,
     Option("--unattended", help="Refuse to start if a person would be needed after the opening connections."),
 ]
+Strict = Annotated[bool, Option("--strict", help="Refuse to rest on a fact or a limit that nobody stated.")]
 Notify = Annotated[
     list[str] | None,
     Option("--notify", metavar="URL", help="An Apprise URL to tell when it ends, fails or needs a person."),

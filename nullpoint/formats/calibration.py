@@ -13,6 +13,7 @@ from nullpoint.formats import cells
 from nullpoint.formats.grid import MAX_BYTES, Grid, read_grid, text_of
 from nullpoint.formats.reflection import interpolated, require_within
 from nullpoint.formats.text import read_bytes
+from nullpoint.records.result import UNRECORDED
 from nullpoint.units import parse_quantity
 
 ORIGIN = "# origin:"
@@ -46,6 +47,8 @@ class CalibrationTable:
     """This table, and then those that it rests on."""
     shares: list[str] | None = None
     """In a table of our own: how each row's error is made up."""
+    assumed: str | None = None
+    """The assumed settings of the run that wrote it."""
 
     def at(self, hertz: float) -> tuple[float, float | None, float]:
         """The value, its standard uncertainty, and that of the interpolation."""
@@ -102,6 +105,7 @@ def read_calibration(path: Path) -> CalibrationTable:
         averaged(reflection),
         [name, *earlier],
         [columns["shares"][index] for index in order[starts]] if "shares" in columns else None,
+        columns.get("assumed") or (UNRECORDED if earlier and "shares" not in columns else None),
     )
 
 
@@ -192,9 +196,17 @@ def _plain(path: Path) -> dict[str, Any]:
             u, 0, 0.2, grid, path, "an uncertainty; if it is in percent, write (%) in its header"
         )
         columns["u"] = columns["u"] / (int(stated[1]) if stated else 2 if spread == "expanded" else 1)
-    if SHARES in grid.header:
-        position = list(grid.header).index(SHARES)
-        columns["shares"] = [str(row[position]) if position < len(row) else "" for _, row in grid.rows]
+    headings = [str(cell).strip().lower() for cell in grid.header]
+    own = {
+        name: [
+            str(row[headings.index(name)]) if headings.index(name) < len(row) else "" for _, row in grid.rows
+        ]
+        for name in (SHARES, "provisional")
+        if name in headings
+    }
+    if SHARES in own:
+        columns["shares"] = own[SHARES]
+    columns["assumed"] = " ".join(dict.fromkeys(" ".join(own.get("provisional", ())).split()))
     if "reflection" in found:
         columns["reflection"] = _within(
             _column(grid, found["reflection"][0], "", path)[0],

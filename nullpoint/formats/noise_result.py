@@ -4,6 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from nullpoint.errors import InputError
 from nullpoint.formats.text import read_bytes
@@ -22,6 +23,8 @@ class NoiseResult:
     origin: str
     shares: str | None
     """How its error is made up."""
+    stored: dict[str, Any]
+    """The whole of its result.json."""
 
 
 def read_noise_result(path: Path) -> NoiseResult:
@@ -46,6 +49,7 @@ def read_noise_result(path: Path) -> NoiseResult:
             f"{origin}, SIMULATED" if result["simulated"] else origin,
             shares_as_text((part for term in quantity.budget for part in term.components), quantity.u)
             or None,
+            result,
         )
     except InputError:
         raise

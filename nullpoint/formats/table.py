@@ -28,7 +28,7 @@ class Reading(Model):
 
 
 R = TypeVar("R", bound=Reading)
-_FLAGS = ("kept", "simulated")
+_FLAGS = ("kept", "simulated", "provisional")
 _TIME_NAMES = ("t", "timestamp", "time_stamp", "datetime", "date_time", "elapsed", "elapsed_time", "seconds")
 _NAME_AND_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|/\s*(\w{1,3}))")
 
@@ -42,6 +42,8 @@ class Table(Generic[R]):
     warnings: list[str] = field(default_factory=list)
     headings: set[str] = field(default_factory=set)
     """The names of all its columns, used or not."""
+    provisional: list[str] = field(default_factory=list)
+    """The assumed settings of the run that wrote it."""
 
 
 def with_defaults(reading: R, known: dict[str, Any]) -> R:
@@ -57,6 +59,7 @@ def join(tables: Sequence[Table[R]]) -> Table[R]:
         joined.readings += [row.model_copy(update={"stretch": first + row.stretch}) for row in table.readings]
         joined.places += table.places
         joined.headings |= table.headings
+        joined.provisional += [name for name in table.provisional if name not in joined.provisional]
         joined.warnings += table.warnings
         joined.simulated |= table.simulated
     return joined
@@ -88,6 +91,7 @@ def read_table(path: Path, model: type[R]) -> Table[R]:
     table: Table[R] = Table(headings={_heading(cell, model)[0] for cell in grid.header or ()})
     columns = _columns(grid, grid.header or required, model, path, table.warnings)
     table.simulated = any(columns.pop("simulated", []))
+    table.provisional = list(dict.fromkeys(" ".join(filter(None, columns.pop("provisional", []))).split()))
     kept = columns.pop("kept", None)
     for index, (number, _) in enumerate(grid.rows):
         if kept and kept[index] is False:
@@ -133,7 +137,7 @@ def _columns(
             raise InputError(f"{path}: the header has {names.count(name)} columns for {name!r}")
         column = cells_under(position)
         if all(cell == "" for cell in column) and not (
-            name in known[:-2] and model.model_fields[name].is_required()
+            name in model.model_fields and model.model_fields[name].is_required()
         ):
             continue
         try:
@@ -144,7 +148,13 @@ def _columns(
 
 
 def _convert(column: list[Any], name: str, unit: str, model: type[Reading], decimal_comma: bool) -> list[Any]:
-    kind = bool if name in _FLAGS else plain_type(model.model_fields[name].annotation)
+    kind = (
+        str
+        if name == "provisional"
+        else bool
+        if name in _FLAGS
+        else plain_type(model.model_fields[name].annotation)
+    )
     if kind is bool:
         return cells.booleans(column)
     if get_origin(kind) is list:

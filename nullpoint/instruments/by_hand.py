@@ -18,7 +18,7 @@ from nullpoint.instruments.operator import Request
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
 from nullpoint.instruments.rf_source import LimitedRfSource
 from nullpoint.instruments.scope import SpecifiedScope
-from nullpoint.models import Fraction, Ohms, Volts
+from nullpoint.models import Fraction, Limit, Ohms, Volts
 from nullpoint.units import format_quantity, watts_to_dbm
 
 
@@ -34,7 +34,7 @@ class ByHand(Instrument):
 class DetectorOptions(Options):
     accuracy: Fraction = Field(0.02, gt=0, lt=0.5)
     """The detector's limit of error, as a fraction of the reading."""
-    zero_error: Volts = Field(0.5e-6, ge=0)
+    zero_error: Volts = Limit(0.5e-6, ge=0)
     """The detector's limit of error at zero."""
     input_resistance: Ohms = Field(1e6, gt=0)
     """The detector's input resistance, on the ranges used near null."""
@@ -60,7 +60,7 @@ class NullDetectorByHand(ByHand):
 class DividerOptions(Options):
     decades: int = Field(6, ge=3, le=9)
     """The number of the divider's dials."""
-    linearity: Fraction = Field(1e-6, ge=0, lt=0.01)
+    linearity: Fraction = Limit(1e-6, ge=0, lt=0.01)
     """The divider's limit of error, as a fraction of the input."""
     max_output_resistance: Ohms = Field(66e3, ge=0)
     """The highest resistance that the divider's tap shows."""

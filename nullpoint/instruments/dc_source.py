@@ -8,7 +8,7 @@ from pydantic import Field
 from nullpoint.instruments.base import Options
 from nullpoint.instruments.roles import DcSource
 from nullpoint.instruments.source import Source
-from nullpoint.models import Amperes, Fraction, Volts
+from nullpoint.models import Amperes, Fraction, Limit, Volts
 
 
 class DcSourceOptions(Options):
@@ -16,7 +16,7 @@ class DcSourceOptions(Options):
     """The highest voltage that is ever sent to the dc source. It also picks the range, and limits a current."""
     max_current: Amperes = Field(0.01, gt=0)
     """The highest current that is ever sent to the dc source. It also picks the range, and limits a voltage."""
-    accuracy: Fraction = Field(3e-4, ge=0, lt=0.1)
+    accuracy: Fraction = Limit(3e-4, ge=0, lt=0.1)
     """The dc source's limit of error, as a fraction of the setting. Take it from the data sheet."""
 
 

@@ -6,11 +6,11 @@ from pydantic import Field
 
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.roles import PowerMeter
-from nullpoint.models import Fraction, Watts
+from nullpoint.models import Fraction, Limit, Watts
 
 
 class PowerMeterOptions(Options):
-    accuracy: Fraction = Field(0.005, ge=0, lt=0.5)
+    accuracy: Fraction = Limit(0.005, ge=0, lt=0.5)
     """The meter's limit of error, as a fraction of the reading. Take it from the data sheet."""
     zero_error: Watts = Field(50e-9, ge=0)
     """The limit of error of the power meter's zero, with your sensor."""

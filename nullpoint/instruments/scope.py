@@ -6,11 +6,11 @@ from pydantic import Field
 
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.roles import SamplingScope
-from nullpoint.models import Fraction
+from nullpoint.models import Fraction, Limit
 
 
 class ScopeOptions(Options):
-    time_base_accuracy: Fraction = Field(1e-3, ge=0, lt=0.1)
+    time_base_accuracy: Fraction = Limit(1e-3, ge=0, lt=0.1)
     """The scope's limit of error for a time interval, as a fraction. Take it from the data sheet."""
     gain_accuracy: Fraction = Field(0.02, ge=0, lt=0.5)
     """The scope's limit of error for a voltage difference, as a fraction. Take it from the data sheet."""

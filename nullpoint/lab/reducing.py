@@ -19,9 +19,16 @@ from nullpoint.records.run_record import RunRecord
 
 
 def reduce(
-    procedure: str, *files: str | Path, settings: Values | None = None, out: str | Path | None = None
+    procedure: str,
+    *files: str | Path,
+    settings: Values | None = None,
+    out: str | Path | None = None,
+    strict: bool = False,
 ) -> Result:
-    """Analyse tables of readings. With `out`, also write a run folder with a report."""
+    """Analyse tables of readings. With `out`, also write a run folder with a report.
+
+    With `strict`, a result that would rest on a fact or a limit that nobody stated is refused.
+    """
     method = PROCEDURES[procedure]
     checked = parse_settings(method, settings or {})
     paths = [Path(file) for file in files]
@@ -37,8 +44,9 @@ def reduce(
     except ReadingsError as error:
         place = ", ".join(map(str, paths)) if error.index is None else places[error.index]
         raise InputError(f"{place}: {error}") from None
-    used |= analysed | set(method.conditions())
-    for name in sorted(table.headings & used):
+    used |= analysed
+    conditions = used | set(method.conditions())
+    for name in sorted(table.headings & conditions):
         is_column, is_set = name in method.reading_type.model_fields, name in checked.model_fields_set
         if not is_column and not is_set:
             warnings.append(
@@ -55,8 +63,12 @@ def reduce(
         sources.append({"name": path.name, "sha256": digest})
 
     # The default of a setting that only steers a run, such as its frequency, is no fact about these readings.
-    unknown = set(method.settings_type.model_fields) - used - checked.model_fields_set
-    described = header_of(method, checked, simulated=simulated) | {"files": sources}
+    unknown = set(method.settings_type.model_fields) - conditions - checked.model_fields_set
+    described = header_of(method, checked, simulated=simulated) | {
+        "files": sources,
+        "used": sorted(used),
+        "provisional": table.provisional,
+    }
     described["settings"] = checked.model_dump(mode="json", exclude=unknown)
     header = Entry("run", 0.0, described)
     entries = [Entry("reading", 0.0, reading.model_dump()) for reading in readings]
@@ -68,8 +80,12 @@ def reduce(
     record = RunRecord(header)
     for entry in entries:
         record.add(entry)
-    if out is None:
-        return evaluate(record, None, findings)[0]
+    if out is None or strict:
+        evaluation = evaluate(record, None, findings)
+        if strict:
+            evaluation.assumptions.require_none(procedure)
+        if out is None:
+            return evaluation.result
     with folders.fresh(out, procedure) as folder, closing(Journal.create(folder, header, *entries)):
         return write_outputs(record, folder)
 

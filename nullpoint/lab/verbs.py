@@ -11,6 +11,7 @@ from nullpoint.errors import InputError, NullpointError, PersonNeeded
 from nullpoint.lab.bench.file import BenchFile
 from nullpoint.lab.bench.instruments import sources_off
 from nullpoint.lab.run import folders, running
+from nullpoint.lab.run.consent import before_starting
 from nullpoint.lab.run.console import say
 from nullpoint.lab.run.forecast import forecast
 from nullpoint.lab.run.job import (
@@ -24,7 +25,7 @@ from nullpoint.lab.run.job import (
     todays_bench,
 )
 from nullpoint.lab.run.notifying import Notifier, staying_awake
-from nullpoint.lab.run.outputs import write_outputs
+from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.lab.run.session import Oversight, Progress
 from nullpoint.lab.run.signals import Stopped
 from nullpoint.lab.sequence.conductor import Conditions, conducting, new_header, read_sequence
@@ -62,24 +63,30 @@ def run(  # type: ignore[misc]
     unattended: bool = False,
     notify: Sequence[str] = (),
     progress: Watcher | None = None,
+    strict: bool = False,
 ) -> Result | SequenceResult:
     """Run a procedure or a sequence file: on the bench that a file describes, on a simulated one, or both.
 
     A setting is text with its unit ("2295 MHz") or a number in SI units. The folder is `out`, or else a new
-    one under runs/; but a single simulated run gets a folder only with `out`.
+    one under runs/; but a single simulated run gets a folder only with `out`. With `strict`, a run that would
+    rest on a fact or a limit that nobody stated is refused before an instrument is touched.
     """
     if isinstance(what, Path) or what.lower().endswith(".toml") or Path(what).is_file():
         file = SequenceFile.read(Path(what))
-        conditions = _conditions(bench, sim, sim_settings, seed, speed, faults)
+        conditions = _conditions(bench, sim, sim_settings, seed, speed, faults, strict)
         oversight = Oversight(progress, unattended, notifier=Notifier.of(notify, conditions.simulated))
         return _begin_sequence(file, conditions, settings or {}, sim_settings or {}, out, oversight)
     job = make_job(what, bench, sim, settings, sim_settings, seed, speed, faults)
     simulated = sim or job.bench.simulated
     oversight = Oversight(progress, unattended, notifier=Notifier.of(notify, simulated))
-    if unattended or not sim:
+    strict = _is_strict(strict, job.bench)
+    if unattended or strict or not sim:
         outlook = forecast(job)
         if unattended:
             outlook.require_no_person(what, opening=True)
+        before_starting(
+            [(what, outlook.assumptions)], strict=strict, real=not simulated, unattended=unattended
+        )
     if sim and out is None:
         record = RunRecord(Entry("run", 0.0, job.header()))
         return _watched(
@@ -97,6 +104,7 @@ def resume(
     unattended: bool = False,
     notify: Sequence[str] = (),
     progress: Watcher | None = None,
+    strict: bool = False,
 ) -> Result | SequenceResult:
     """Go on with a stopped, failed or killed run or sequence. A finished one is left as it is.
 
@@ -111,14 +119,18 @@ def resume(
     )
     if journal[0].kind == "sequence":
         with _safe_if_refused(folder, header):
-            return _resume_sequence(folder, SequenceRecord(journal), bench, speed, oversight)
+            return _resume_sequence(folder, SequenceRecord(journal), bench, speed, oversight, strict)
     record = RunRecord.of(journal, folder)
     if record.status == "complete":
+        if strict:
+            evaluate(record).assumptions.require_none(header["procedure"])
         return running.finished(record, folder)
     job = Job.from_header(header)
     with _safe_if_refused(folder, header):
         job = job.moved_to(todays_bench(job.bench, bench, bool(job.simulated)), job.simulated)
         job = running.at_speed(job, check_speed(speed))
+        if _is_strict(strict, job.bench):
+            forecast(job).assumptions.require_none(job.procedure.name)
         if unattended:
             forecast(job).require_no_person(job.procedure.name, opening=True)
     return _watched(
@@ -157,6 +169,7 @@ def sequence(
     yes: bool = False,
     notify: Sequence[str] = (),
     progress: Watcher | None = None,
+    strict: bool = False,
 ) -> Iterator[Night]:
     """A sequence written in Python. To resume it, run the script again: finished runs are not repeated.
 
@@ -167,7 +180,7 @@ def sequence(
         stored = read_sequence(folder).header
         options = stored["options"]
         conditions = _conditions(
-            bench, sim, None, options["seed"] if seed is None and sim else seed, speed, faults
+            bench, sim, None, options["seed"] if seed is None and sim else seed, speed, faults, strict
         )
         same = (conditions.sim, conditions.simulated, conditions.seed) == (
             options["sim"],
@@ -179,7 +192,7 @@ def sequence(
                 f"{folder}: holds another sequence, or this one on another bench. Choose a new folder."
             )
     else:
-        conditions = _conditions(bench, sim, None, seed, speed, faults)
+        conditions = _conditions(bench, sim, None, seed, speed, faults, strict)
         header = new_header(conditions, folder.name, start_at, stop_by, planned=None, script=str(sys.argv[0]))
     oversight = Oversight(
         progress, unattended, confirmed=yes, notifier=Notifier.of(notify, conditions.simulated)
@@ -195,11 +208,23 @@ def _conditions(
     seed: int | None,
     speed: float | None,
     faults: Values | None,
+    strict: bool,
 ) -> Conditions:
     check_flags(bench, sim, sim_settings, seed, speed, faults)
     check_speed(speed)
     file = BenchFile.read(bench) if bench else None
-    return Conditions(file, sim, choose_seed(seed) if sim else None, speed, parse_rates(faults or {}))
+    return Conditions(
+        file,
+        sim,
+        choose_seed(seed) if sim else None,
+        speed,
+        parse_rates(faults or {}),
+        _is_strict(strict, file),
+    )
+
+
+def _is_strict(flag: bool, bench: BenchFile | None) -> bool:
+    return flag or bool(bench and bench.top.strict)
 
 
 def _begin_sequence(
@@ -230,6 +255,12 @@ def _begin_sequence(
     )
     if oversight.unattended:
         plan.require_no_person(file.where, starts_now=not header.data["start"])
+    before_starting(
+        plan.assumptions(),
+        strict=conditions.strict,
+        real=not conditions.simulated,
+        unattended=oversight.unattended,
+    )
     if not conditions.sim:
         say(f"{counted(plan.runs, 'run')}, which should take about {format_duration(sum(plan.seconds()))}.")
     with conducting(Path(out or folders.default_folder(name)), header, conditions, oversight) as conductor:
@@ -238,7 +269,12 @@ def _begin_sequence(
 
 
 def _resume_sequence(
-    folder: Path, record: SequenceRecord, bench: str | Path | None, speed: float | None, oversight: Oversight
+    folder: Path,
+    record: SequenceRecord,
+    bench: str | Path | None,
+    speed: float | None,
+    oversight: Oversight,
+    strict: bool,
 ) -> SequenceResult:
     header, options = record.header, record.header["options"]
     if "file" not in header:
@@ -251,11 +287,17 @@ def _resume_sequence(
     if "bench" in header:
         file = todays_bench(stored_bench(header), bench, options["sim"])
     conditions = Conditions(
-        file, options["sim"], options["seed"], speed if options["sim"] else None, options["faults"]
+        file,
+        options["sim"],
+        options["seed"],
+        speed if options["sim"] else None,
+        options["faults"],
+        _is_strict(strict, file),
     )
     stored = header["file"]
     steps = SequenceFile.of(stored["tables"], stored["where"], Path(stored["folder"]))
     plan = make_plan(steps, conditions, stored["settings"], stored["sim_settings"])
+    before_starting(plan.assumptions(), strict=conditions.strict, real=False, unattended=True)
     with conducting(folder, None, conditions, oversight) as conductor:
         plan.carry_out(conductor)
     return conductor.result

@@ -77,7 +77,7 @@ class LivePage:
 
 def _run(record: RunRecord) -> dict[str, Any]:
     procedure = PROCEDURES[record.header["procedure"]]
-    result, findings = evaluate(record)
+    result, findings, _ = evaluate(record)
     exhibits = [item for item in findings.exhibits() if isinstance(item, Plot)]
     if record.open_rows:
         # The block in hand is drawn too, once it has enough readings to be analysed.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from nullpoint.errors import suggestion
 from nullpoint.records.quantity import Quantity
@@ -13,6 +13,14 @@ from nullpoint.records.quantity import Quantity
 FORMAT = 1
 A_BREAK = 900.0
 Status = Literal["complete", "unfinished", "interrupted", "failed"]
+
+
+UNRECORDED = "what-version-0.1-left-unrecorded"
+"""Stands for the assumptions behind a standard whose run did not record them."""
+
+
+class Remark(str):
+    """A warning about where a result's inputs came from. It says nothing of how well the measurement went."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,12 @@ class Result:
     interruptions: list[dict[str, Any]] = field(default_factory=list)
     error: str | None = None
     folder: Path | None = field(default=None, compare=False)
+    assumed: list[str] = field(default_factory=list)
+    """The facts and limits that entered it on their defaults. Those that matter most come first."""
+
+    @property
+    def provisional(self) -> bool:
+        return bool(self.assumed) and not self.simulated
 
     def __getitem__(self, name: str) -> Quantity:
         if name not in self.quantities:
@@ -43,7 +57,7 @@ class Result:
         return self.quantities[name]
 
     def __str__(self) -> str:
-        marks = ", SIMULATED" if self.simulated else ""
+        marks = ", SIMULATED" if self.simulated else ", PROVISIONAL" if self.provisional else ""
         values = (f"  {name} = {q}" + (" (95 %)" if q.budget else "") for name, q in self.quantities.items())
         warnings = (f"  warning: {warning}" for warning in self.warnings)
         return "\n".join([f"{self.procedure} ({self.status}{marks})", *values, *warnings])
@@ -58,7 +72,7 @@ class Result:
                 for key, along in known.items()
             }
             | {key: point and getattr(point, key) for key in ("value", "u", "U95")}
-            | {"unit": quantity.unit, "simulated": self.simulated}
+            | {"unit": quantity.unit, "simulated": self.simulated, "provisional": self.provisional}
             for name, quantity in self.quantities.items()
             if name not in known
             for index, point in enumerate(quantity.points())
@@ -67,7 +81,7 @@ class Result:
     def _repr_html_(self) -> str:
         rows = [(name, str(q) + (" (95 %)" if q.budget else "")) for name, q in self.quantities.items()]
         rows += [("warning", warning) for warning in self.warnings]
-        return html_table(f"{self.procedure}: {self.status}", self.simulated, rows)
+        return html_table(f"{self.procedure}: {self.status}", mark_of(self), rows)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
@@ -79,13 +93,26 @@ class Result:
         return {"format": FORMAT, **plain(fields)}
 
 
-def html_table(title: str, simulated: bool, rows: Iterable[tuple[str, str]]) -> str:
+class Marked(Protocol):
+    @property
+    def simulated(self) -> bool: ...
+
+    @property
+    def provisional(self) -> bool: ...
+
+
+def mark_of(result: Marked) -> str:
+    """To follow a heading."""
+    return " (SIMULATED)" if result.simulated else " (PROVISIONAL)" if result.provisional else ""
+
+
+def html_table(title: str, mark: str, rows: Iterable[tuple[str, str]]) -> str:
     """For a notebook."""
     left = 'style="text-align:left"'
     body = "".join(
         f"<tr><th {left}>{escape(name)}</th><td {left}>{escape(text)}</td></tr>" for name, text in rows
     )
-    return f"<p><b>{escape(title)}{(' (SIMULATED)' if simulated else '')}</b></p><table>{body}</table>"
+    return f"<p><b>{escape(title)}{mark}</b></p><table>{body}</table>"
 
 
 def spans(visits: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:

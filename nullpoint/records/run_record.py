@@ -39,6 +39,8 @@ class RunRecord:
         self.requests: list[tuple[float, str]] = []
         """When a person was asked for what, in seconds from the start."""
         self.highest: dict[str, dict[str, float]] = {}
+        self.used: set[str] = set(self.header.get("used", ()))
+        """The settings that were read in taking the readings."""
         self.open_rows: list[Row] = []
         self.kept_count = 0
 
@@ -107,6 +109,7 @@ class RunRecord:
                 self.status, self.error = "unfinished", None
         if entry.kind in ("block", "end"):
             self.requests += [(time - self.start, text) for time, text in data.get("requests", ())]
+            self.used |= set(data.get("used", ()))
             self.highest = highest_of([self.highest, data.get("highest", {})])
         self.last_time = entry.time
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nullpoint.records.result import FORMAT, Result, html_table, plain, spans
+from nullpoint.records.result import FORMAT, Result, html_table, mark_of, plain, spans
 from nullpoint.records.run_record import highest_of
 
 
@@ -53,6 +53,10 @@ class SequenceResult:
         return "pass" if verdicts and self.status == "complete" else None
 
     @property
+    def provisional(self) -> bool:
+        return any(step.result.provisional for step in self.steps)
+
+    @property
     def highest_levels(self) -> dict[str, dict[str, float]]:
         return highest_of(step.result.highest_levels for step in self.steps)
 
@@ -85,7 +89,7 @@ class SequenceResult:
             )
             for step in self.steps
         ]
-        return html_table(f"{self.title}: {self.status}", self.simulated, rows)
+        return html_table(f"{self.title}: {self.status}", mark_of(self), rows)
 
     def to_dict(self) -> dict[str, Any]:
         fields = {name: value for name, value in vars(self).items() if name not in ("folder", "steps")}

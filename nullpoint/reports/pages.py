@@ -25,8 +25,14 @@ def _environment() -> Environment:
     return environment
 
 
-def fill(template: str, exhibits: Sequence[Plot | Listing], simulated: bool, **values: Any) -> str:
+def fill(
+    template: str,
+    exhibits: Sequence[Plot | Listing],
+    simulated: bool,
+    provisional: bool = False,
+    **values: Any,
+) -> str:
     plots = [(item.title, Markup(to_svg(item, simulated))) for item in exhibits if isinstance(item, Plot)]
     listings = [item for item in exhibits if isinstance(item, Listing)]
     page = _environment().get_template(template)
-    return page.render(plots=plots, listings=listings, simulated=simulated, **values)
+    return page.render(plots=plots, listings=listings, simulated=simulated, provisional=provisional, **values)

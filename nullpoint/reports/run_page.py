@@ -26,10 +26,13 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
     effects = []
     if result.simulation:
         effects = _shown(WORLDS[result.procedure].effects_type, result.simulation["settings"])
+        actual = _shown(procedure.settings_type, result.simulation.get("actual", {}))
+        effects += [(f"actual.{name}", value) for name, value in actual]
     return fill(
         "run.html",
         [*exhibits, *_sweep_tables(result)],
         result.simulated,
+        result.provisional,
         title=procedure.title,
         source=procedure.source,
         result=result,
@@ -39,7 +42,10 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
         files=record.header.get("files", []),
         kept=record.kept_count,
         set_aside=len(record.rows) - record.kept_count,
-        settings=_shown(procedure.settings_type, result.settings),
+        settings=[
+            (name, f"{value} (assumed)" if name in result.assumed else value)
+            for name, value in _shown(procedure.settings_type, result.settings)
+        ],
         effects=effects,
     )
 

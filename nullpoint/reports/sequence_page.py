@@ -20,6 +20,7 @@ def render(result: SequenceResult) -> str:
         "sequence.html",
         exhibits(result),
         result.simulated,
+        result.provisional,
         title=result.title,
         result=result,
         started=f"{datetime.fromisoformat(result.started):%Y-%m-%d %H:%M %z}",
@@ -50,13 +51,14 @@ def table(result: SequenceResult) -> tuple[list[str], list[list[Any]]]:
         "verdict",
         "warnings",
         "simulated",
+        "provisional",
     ]
     rows = []
     for step in result.steps:
         run = step.result
         first = [step.folder, step.step, step.name, run.procedure, run.status, step.start]
         first += [run.settings.get(name) for name in settings]
-        last = [step.verdict, len(run.warnings), run.simulated]
+        last = [step.verdict, len(run.warnings), run.simulated, run.provisional]
         for name, quantity in run.quantities.items():
             limits = [step.limits.get(name, {}).get(key) for key in ("min", "max")]
             positions = run[quantity.axis].value if quantity.axis else [None]

@@ -1,5 +1,9 @@
 """A result's budget and covariance, as files for an assessor or another program."""
 
+import csv
+import io
+import itertools
+import re
 from collections.abc import Iterator
 
 from nullpoint.records.files import to_csv
@@ -23,7 +27,25 @@ _HEADINGS = {"name": "source", "unit": "input_unit", "u": "contribution"}
 
 
 def marks_of(result: Result) -> dict[str, object]:
+    """The column that every table of a simulated or a provisional result has."""
+    if result.provisional:
+        return {"provisional": " ".join(result.assumed)}
     return {"simulated": True} if result.simulated else {}
+
+
+def marked(name: str, text: str, result: Result) -> str:
+    """A procedure's own file, made to say that it is provisional. Raw waveforms, in their folder, rest on nothing."""
+    if not result.provisional or "/" in name:
+        return text
+    if re.search(r"(?i)\.s\d+p$", name):
+        return f"! PROVISIONAL: rests on assumed {' '.join(result.assumed)}\n{text}"
+    if not name.lower().endswith(".csv"):
+        return text
+    lines = text.splitlines(keepends=True)
+    comments = list(itertools.takewhile(lambda line: line.startswith("#"), lines))
+    out, cells = io.StringIO(), itertools.chain(["provisional"], itertools.repeat(" ".join(result.assumed)))
+    csv.writer(out).writerows([*row, next(cells)] for row in csv.reader(lines[len(comments) :]) if row)
+    return "".join(comments) + out.getvalue()
 
 
 def budget_csv(result: Result) -> str:

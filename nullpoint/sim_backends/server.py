@@ -158,7 +158,7 @@ class Server:
                     return {"answer": answer, "seconds": seconds}
                 case {"truth": str(procedure), "settings": dict(settings)}:
                     known = procedure == simulation.world.name
-                    return {"truth": plain(simulation.world.truth(settings)) if known else {}}
+                    return {"truth": plain(simulation.truth(settings)) if known else {}}
         except (NullpointError, ValueError, TypeError, LookupError, RecursionError) as error:
             return {"error": str(error)}
         return {"error": "not a request that the control knows"}

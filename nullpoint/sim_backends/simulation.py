@@ -23,10 +23,12 @@ class Simulation:
         faults: Mapping[str, float],
         dice: Dice,
         clock: Clock,
+        actual: Mapping[str, Any] | None = None,
     ) -> None:
-        self.clock = clock
+        """`actual` has the apparatus's own values of settings, where they are not the stated ones."""
+        self.clock, self._actual = clock, dict(actual or {})
         stage = Stage(clock, dice, effects, Faults(faults, dice.noise("faults")))
-        self.world = world_type(stage, settings, bench)
+        self.world = world_type(stage, {**settings, **self._actual}, bench)
         self.operator = SimulatedOperator(self.world, bench)
         for role, fitting in bench.items():
             if fitting.helpers:
@@ -45,3 +47,6 @@ class Simulation:
                 twin.attach(self.world.parts.get(role) or twin.loose_part(), fitting)
         for twin in self.twins.values():
             twin.power_on()
+
+    def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return self.world.truth({**settings, **self._actual})

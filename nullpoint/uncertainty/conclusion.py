@@ -32,12 +32,14 @@ class Provenance:
     instruments: Mapping[str, str]
     """By role."""
     settings: Mapping[str, Any]
-    stated: Collection[str]
-    """The settings that someone gave."""
-    facts: Collection[str] = ()
+    assumed: Collection[str]
+    stated_facts: Collection[str]
+    guessed: Mapping[str, str]
+    """By role: the keys, such as `accuracy`, that its driver needs and the bench file leaves out."""
 
     def origin(self, basis: Basis) -> Origin:
-        return basis.origin if all(name in self.stated for name in basis.settings) else "assumed"
+        guessed = basis.belongs_to == "instrument" and basis.owner in self.guessed
+        return "assumed" if guessed or any(name in self.assumed for name in basis.settings) else basis.origin
 
     def lasting_identity(self, source: Input) -> str | None:
         """None for an error that is this run's alone."""
@@ -47,7 +49,7 @@ class Provenance:
         if basis.belongs_to == "instrument" and basis.owner in self.instruments:
             return fingerprint(self.instruments[basis.owner], basis.error)
         # With no bench to go by, only a stated fact can show that the apparatus is the same.
-        named = any(name in self.facts and name in self.stated for name in basis.settings)
+        named = any(name in self.stated_facts for name in basis.settings)
         if basis.belongs_to == "apparatus" and (self.bench or named):
             return fingerprint(
                 self.bench, source.name, {name: self.settings.get(name) for name in basis.settings}
@@ -63,6 +65,7 @@ def conclude(quantities: Mapping[str, Quantity], provenance: Provenance) -> dict
         budget = tuple(
             replace(
                 term,
+                basis=_basis(term, lines.get(term.name, []), provenance),
                 origin=_origin(term, lines.get(term.name, []), provenance),
                 distribution=term.distribution or shape_of(term).name,
                 components=tuple(identities.renamed(part, term.name) for part in term.components),
@@ -101,6 +104,13 @@ def _listed(ends: list[list[float]], quantity: Quantity) -> Any:
     if quantity.axis is None:
         return ends[0]
     return [None if value is None else pair for value, pair in zip(quantity.value, ends, strict=True)]
+
+
+def _basis(term: Term, line: list[Input], provenance: Provenance) -> str:
+    """A driver's default is no specification."""
+    roles = dict.fromkeys(source.basis.owner for source in line if source.basis.belongs_to == "instrument")
+    guessed = [f"{provenance.guessed[role]} of {role}" for role in roles if role in provenance.guessed]
+    return f"a typical {' and '.join(guessed)}, which the bench file does not give" if guessed else term.basis
 
 
 def _origin(term: Term, line: list[Input], provenance: Provenance) -> Origin:

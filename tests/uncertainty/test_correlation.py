@@ -142,7 +142,7 @@ def test_the_files_of_a_sweeps_budget_and_covariance(cli):
             abs(float(row["sensitivity"])) * float(row["input_u"])
         )
     origins = {row["source"]: row["origin"] for row in terms}
-    assert [origins[name] for name in ("repeatability", "standard", "sensor's meter", "linearity")] == [
+    assert [origins[name] for name in ("repeatability", "standard", "standard's meter", "linearity")] == [
         "measured",
         "certificate",
         "specification",

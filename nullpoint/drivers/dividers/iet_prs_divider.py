@@ -9,7 +9,7 @@ from nullpoint.drivers.transport.dialect import Dialect, Setting
 from nullpoint.errors import InputError
 from nullpoint.instruments.base import Options
 from nullpoint.instruments.roles import Divider
-from nullpoint.models import Fraction, Ohms
+from nullpoint.models import Fraction, Limit, Ohms
 
 RELAY_SECONDS = 0.1
 
@@ -23,7 +23,7 @@ class PrsOptions(Options):
     """The resistance of one step of the lowest decade fitted: a power of ten."""
     decades: int = Field(8, ge=1, le=9)
     """The number of decades fitted in the resistance box."""
-    accuracy: Fraction = Field(2e-4, ge=0, lt=0.1)
+    accuracy: Fraction = Limit(2e-4, ge=0, lt=0.1)
     """The limit of error of the ratio of the decade to the fixed resistor. Take it from their certificates."""
     zero_resistance: Ohms = Field(0.0, ge=0)
     """The resistance of the decade and its leads when it is set to zero."""

@@ -1,4 +1,4 @@
-"""Reads a stored result. It analyses nothing, runs no plug-in, and changes no file."""
+"""Reads a stored result. It analyses nothing, and changes no file."""
 
 import hashlib
 import json
@@ -9,6 +9,7 @@ from typing import Any
 
 from nullpoint.errors import InputError
 from nullpoint.formats.text import decode, read_bytes
+from nullpoint.procedures.assumptions import on_defaults
 from nullpoint.records.quantity import quantity_from
 from nullpoint.records.result import FORMAT, Result
 from nullpoint.records.sequence_result import SequenceResult, StepResult
@@ -59,5 +60,6 @@ def _result(stored: Mapping[str, Any], folder: Path) -> Result:
         if any("components" not in term for term in stored["quantities"][name]["budget"]):
             digest = hashlib.sha256(repr((name, quantity.value, quantity.u)).encode()).hexdigest()[:16]
             quantities[name] = quantity.identified(digest)
-    result: Result = _made(Result, stored, quantities=quantities, folder=folder)
+    assumed = stored["assumed"] if "assumed" in stored else on_defaults(stored)
+    result: Result = _made(Result, stored, quantities=quantities, folder=folder, assumed=assumed)
     return result

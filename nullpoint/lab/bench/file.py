@@ -30,6 +30,8 @@ class Tables(Model):
     """The bench's instruments, with one table for each role, such as [instruments.source]."""
     settings: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """This bench's own defaults for a procedure, such as [settings.insertion-loss]."""
+    strict: bool = False
+    """Whether to refuse a run that would rest on a fact or a limit that nobody stated."""
     simulated: bool = False
     """Whether to mark every result from this bench as simulated."""
     speed: float | None = Field(None, gt=0)

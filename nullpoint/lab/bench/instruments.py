@@ -16,6 +16,7 @@ from nullpoint.instruments.base import Instrument, Place
 from nullpoint.instruments.operator import Operator
 from nullpoint.lab.bench.file import BenchFile, Entry
 from nullpoint.lab.run.access import Access, reach_real
+from nullpoint.models import kind_of
 
 
 class Bench:
@@ -122,6 +123,11 @@ class Bench:
                 "identity": self.instruments[role].identity or None,
                 "by_hand": self.instruments[role].by_hand,
                 "options": entry.options.model_dump(mode="json"),
+                "limits": [
+                    key
+                    for key, field in type(entry.options).model_fields.items()
+                    if kind_of(field) == "limit"
+                ],
             }
             for role, entry in self.entries.items()
         }

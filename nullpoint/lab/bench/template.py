@@ -9,7 +9,8 @@ from typing import Any
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import InputError
 from nullpoint.lab.bench.file import FORMAT, PERSON, Entry
-from nullpoint.lab.run.job import usual_bench
+from nullpoint.lab.run.forecast import forecast
+from nullpoint.lab.run.job import make_job, usual_bench
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.files import write_text
 
@@ -24,13 +25,17 @@ _INTRODUCTION = """\
 # read_termination, write_termination, timeout, visa_library, and prologix = "COM4" for an adapter.
 # Any instrument can have label = "asset 1234" and calibration_due = 2027-03-01.
 """
+_STRICT = """\
+# Recommended, once the facts and limits at the end are filled in: refuse a run that would rest on a guess.
+# strict = true
+"""
 
 
 def init(procedure: str, out: str | Path | None = None) -> str:
     """A commented bench file for a procedure. With `out`, it is also written there, if that is new."""
     method = PROCEDURES[procedure]
     roles = method.roles()
-    parts = [_INTRODUCTION.format(name=procedure), f"format = {FORMAT}\n"]
+    parts = [_INTRODUCTION.format(name=procedure), f"format = {FORMAT}\n{_STRICT}"]
     for name, entry in usual_bench(procedure).entries.items():
         kind = roles[name][0] if name in roles else entry.driver.roles[0]
         able = [key for key, driver in DRIVERS.all().items() if kind in driver.roles]
@@ -38,12 +43,31 @@ def init(procedure: str, out: str | Path | None = None) -> str:
         heading = _comment(f"{about} Drivers: {', '.join([*able, PERSON])}.")
         parts.append(heading + toml_table(f"instruments.{name}", entry.table) + _further_options(entry))
     parts.append(_comment(f"This bench's own defaults: any setting of `nullpoint list {procedure}`."))
-    text = "\n".join(parts) + f"[settings.{procedure}]\n"
+    text = "\n".join(parts) + f"[settings.{procedure}]\n" + _to_be_stated(procedure)
     if out is not None:
         if Path(out).exists():
             raise InputError(f"{out}: exists already. Choose another name with --out.")
         write_text(Path(out), text)
     return text
+
+
+def _to_be_stated(procedure: str) -> str:
+    """As comments: a guess that stood here as a value would pass for a statement."""
+    job = make_job(procedure, None, True)
+    model, lines = type(job.settings), []
+    for name in forecast(job).assumptions.names:
+        value, field = getattr(job.settings, name), model.model_fields[name]
+        shown = model.show(name, value) if model.unit_of(name) or value is None else value
+        lines.append(
+            f"# {name} = {_value('?' if value is None else shown)}   # {' '.join((field.description or '').split())}\n"
+        )
+    if not lines:
+        return ""
+    introduction = (
+        "Facts and limits of your own apparatus; those that matter most come first. The values here are guesses. Put in "
+        "yours, and take away the #. Until then a result is provisional."
+    )
+    return _comment(introduction) + "".join(lines)
 
 
 def _further_options(entry: Entry) -> str:

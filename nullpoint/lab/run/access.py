@@ -52,7 +52,7 @@ def reach(job: Job, start: float, stretch: int) -> Iterator[Access]:
             simulation.clock,
             simulation.operator,
             lambda entry, _, framing: VisaPort(_twin_address(entry), library, framing),
-            lambda: simulation.world.truth(job.settings.model_dump()),
+            lambda: simulation.truth(job.settings.model_dump()),
         )
     finally:
         if library.resource_manager:
@@ -107,4 +107,6 @@ def simulate(job: Job, clock: Clock, stretch: int = 0) -> Simulation:
     }
     dice = Dice(sim.seed, f"{sim.take}/{stretch}")
     world = WORLDS[job.procedure.name]
-    return Simulation(world, bench, job.settings.model_dump(), sim.effects, sim.faults, dice, clock)
+    return Simulation(
+        world, bench, job.settings.model_dump(), sim.effects, sim.faults, dice, clock, sim.actual
+    )

@@ -8,6 +8,7 @@ from typing import Any
 
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.lab.run.access import reach
+from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.job import Job, Simulated
 from nullpoint.lab.run.outputs import evaluate
 from nullpoint.lab.run.session import Session, log
@@ -23,6 +24,7 @@ class Forecast:
     seconds: float
     requests: list[tuple[float, str]]
     opening_requests: int
+    assumptions: Assumptions
 
     def require_no_person(self, where: str, opening: bool) -> None:
         """`opening` is whether someone will be there for the set-up."""
@@ -42,6 +44,11 @@ def imagine(job: Job, header: dict[str, Any]) -> Result:
     return result
 
 
+def readings_of(job: Job) -> list[dict[str, Any]]:
+    """Those of a simulated run that leaves no trace."""
+    return _dry_run(job, job.header(), lambda conduct: conduct()).record.kept
+
+
 def forecast(job: Job) -> Forecast:
     """On a bench that behaves. Raises InputError for whatever the bench file's limits would refuse."""
 
@@ -49,17 +56,24 @@ def forecast(job: Job) -> Forecast:
         # The simulator may lack what the real bench has, such as a generator for this frequency.
         with suppress(MeasurementError):
             conduct()
+            finished.append(True)
 
+    finished: list[bool] = []
     usual = Simulated(0, WORLDS[job.procedure.name].effects_type(), {})
     dry = Job.of(job.procedure, job.settings, job.bench, usual)
     log.disabled = True  # a sequence's log is of what happened, not of what might
     try:
-        session = _dry_run(dry, {}, as_far_as_it_gets)
+        session = _dry_run(dry, dry.header(), as_far_as_it_gets)
     finally:
         log.disabled = False
     record = session.record
     opening = len(record.requests) if session.opening_requests is None else session.opening_requests
-    return Forecast(record.last_time, record.requests, opening)
+    result, _, assumptions = evaluate(record)
+    if (
+        not finished or result.status != "complete"
+    ):  # what the real run will read is unknown, so all may count
+        assumptions = Assumptions.of(record, job.settings, job.procedure.conditions(), {})
+    return Forecast(record.last_time, record.requests, opening, assumptions)
 
 
 def _dry_run(job: Job, header: dict[str, Any], attempt: Callable[[Callable[[], None]], None]) -> Session:

@@ -4,7 +4,7 @@ import copy
 import math
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -14,7 +14,7 @@ import nullpoint
 from nullpoint import plugins
 from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.users_class import UsersClass
-from nullpoint.errors import InputError
+from nullpoint.errors import InputError, suggestion
 from nullpoint.formats.reflection import files_named, with_files_read
 from nullpoint.lab.bench.file import PERSON, BenchFile, Entry, entry_of, role_kinds
 from nullpoint.lab.run.provenance import stated_in
@@ -25,6 +25,7 @@ from nullpoint.sim_backends.twin import TWINS
 from nullpoint.sim_backends.world import WORLDS, Effects
 
 Values = Mapping[str, Any]
+ACTUAL = "actual."
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Simulated:
     speed: float = math.inf
     take: str = ""
     """Tells apart the runs of a sequence, which share one seed and so one hidden bench."""
+    actual: dict[str, Any] = field(default_factory=dict)
+    """The apparatus's own facts and limits, where they are not the stated ones."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Job:
                 "settings": sim.effects.model_dump(),
                 "faults": sim.faults,
                 "take": sim.take,
+                "actual": sim.actual,
             },
         }
 
@@ -65,7 +69,9 @@ class Job:
         simulated = None
         if sim := header["simulation"]:
             effects = WORLDS[procedure.name].effects_type.parse(sim["settings"], "the journal")
-            simulated = Simulated(sim["seed"], effects, sim["faults"], take=sim["take"])
+            simulated = Simulated(
+                sim["seed"], effects, sim["faults"], take=sim["take"], actual=sim.get("actual", {})
+            )
         return cls.of(procedure, stored_settings(header), bench, simulated)
 
     @classmethod
@@ -176,10 +182,51 @@ def make_job(
     checked = settings_for_a_run(procedure, bench.settings_for(procedure) | dict(settings or {}))
     simulated = None
     if sim:
-        effects = WORLDS[name].effects_type.parse(sim_settings or {}, "simulated bench setting")
-        simulated = Simulated(choose_seed(seed), effects, parse_rates(faults or {}), check_speed(speed))
+        own, actual = split_actual(sim_settings or {})
+        effects = WORLDS[name].effects_type.parse(own, "simulated bench setting")
+        actual = _actual_values(procedure, checked, actual)
+        simulated = Simulated(
+            choose_seed(seed), effects, parse_rates(faults or {}), check_speed(speed), actual=actual
+        )
     bench.load_users_classes(bench.entries_for(procedure))
     return Job.of(procedure, checked, bench, simulated)
+
+
+def split_actual(sim_settings: Values) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The simulated bench's own settings, and those given as `actual.KEY`. In a file, TOML makes a table of those."""
+    nested = sim_settings.get("actual", {})
+    if not isinstance(nested, Mapping):
+        raise InputError("--sim-set actual needs the name of a fact or a limit, as in actual.enr=15dB")
+    actual = {
+        key.removeprefix(ACTUAL): value for key, value in sim_settings.items() if key.startswith(ACTUAL)
+    }
+    own = {
+        key: value for key, value in sim_settings.items() if key != "actual" and not key.startswith(ACTUAL)
+    }
+    return own, dict(nested) | actual
+
+
+def _actual_values(procedure: AnyProcedure, stated: Model, actual: Values) -> dict[str, Any]:
+    if not actual:
+        return {}
+    apparatus = getattr(WORLDS[procedure.name], "apparatus_type", procedure.settings_type).model_fields
+    declared = procedure.conditions() or list(
+        procedure.settings_type.model_fields
+    )  # a plug-in may declare no kinds
+    for key in actual:
+        where = f"--sim-set {ACTUAL}{key}"
+        if key not in procedure.settings_type.model_fields:
+            raise InputError(
+                f"{where}: {procedure.name} has no such fact or limit. {suggestion(key, declared)}"
+            )
+        if key not in declared:
+            raise InputError(f"{where}: that is a choice, and not a fact or a limit. Give it with --set.")
+        if key not in apparatus:
+            raise InputError(f"{where}: the simulated bench has nothing that this describes.")
+    values = procedure.settings_type.parse(dict(stated) | dict(actual), f"{procedure.name} actual setting")
+    if files_named(values):
+        values = with_files_read(values, *procedure._planned_points(values))
+    return values.model_dump(mode="json", include=set(actual))
 
 
 def check_flags(

@@ -3,35 +3,43 @@
 import dataclasses
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from nullpoint.errors import MeasurementError
 from nullpoint.lab.archive import corrections
+from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.job import stored_settings
 from nullpoint.lab.run.provenance import provenance_of
+from nullpoint.models import watched
 from nullpoint.procedures.base import PROCEDURES, Findings
 from nullpoint.records.files import to_csv, to_json, write_text
 from nullpoint.records.quantity import Quantity
-from nullpoint.records.result import Result, plain, spans
+from nullpoint.records.result import Remark, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
 from nullpoint.reports import tables
-from nullpoint.uncertainty.conclusion import conclude
+from nullpoint.uncertainty.conclusion import Provenance, conclude
+from nullpoint.uncertainty.influence import instruments_named
 from nullpoint.units import format_duration
 
 
-def evaluate(
-    record: RunRecord, folder: Path | None = None, known: Findings | None = None
-) -> tuple[Result, Findings]:
+class Evaluation(NamedTuple):
+    result: Result
+    findings: Findings
+    assumptions: Assumptions
+
+
+def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | None = None) -> Evaluation:
     """`known` spares analysing the readings again."""
     header = record.header
     procedure = PROCEDURES[header["procedure"]]
     settings = stored_settings(header)
+    analysing, analysed = watched(settings)
     status, error = record.status, record.error
     findings = known or Findings({}, {}, [])
     if not known and (kept := record.kept):
         try:
             findings = procedure.analyse(
-                [procedure.reading_type.model_validate(row) for row in kept], settings
+                [procedure.reading_type.model_validate(row) for row in kept], analysing
             )
         except MeasurementError as refusal:
             if status == "complete":  # before that, there are simply too few readings yet
@@ -47,8 +55,14 @@ def evaluate(
     elif undeclared:
         findings = Findings({}, {}, [])
         status, error = "failed", f"It gave {undeclared}, which its `units` do not declare."
+    assumptions = Assumptions.of(record, settings, analysed, findings.quantities)
+    provenance = provenance_of(record, settings, assumptions.names)
+    remarks = [
+        *_guesses(provenance, findings, record.simulated),
+        *assumptions.remarks(procedure.name, record.simulated),
+    ]
     # In place, because the exhibits and the exports look the quantities up when they are made.
-    findings.quantities.update(conclude(findings.quantities, provenance_of(record, settings)))
+    findings.quantities.update(conclude(findings.quantities, provenance))
     simulation = header.get("simulation")
     result = Result(
         procedure=procedure.name,
@@ -60,10 +74,11 @@ def evaluate(
             for name, quantity in findings.quantities.items()
         },
         details=plain(findings.details),
-        warnings=[*findings.warnings, *record.warnings, *_history(record)],
+        warnings=[*findings.warnings, *record.warnings, *_history(record), *remarks],
         settings=header["settings"],
         instruments=record.instruments,
-        simulation=simulation and {key: simulation[key] for key in ("seed", "settings", "faults")},
+        simulation=simulation
+        and {key: simulation[key] for key in ("seed", "settings", "faults", "actual") if key in simulation},
         operator_actions=len(record.requests),
         person_needed=spans(
             {"start": time, "end": time, "actions": 1, "first": text} for time, text in record.requests
@@ -72,10 +87,24 @@ def evaluate(
         interruptions=record.interruptions,
         error=error,
         folder=folder,
+        assumed=assumptions.names,
     )
     if folder:
         result.warnings.extend(corrections.notes(result, folder))
-    return result, findings
+    return Evaluation(result, findings, assumptions)
+
+
+def _guesses(provenance: Provenance, findings: Findings, simulated: bool) -> list[str]:
+    roles = (
+        [] if simulated else sorted(instruments_named(findings.quantities.values()) & set(provenance.guessed))
+    )
+    return [
+        Remark(
+            f"The budget takes a typical {provenance.guessed[role]} for {role}. Give yours, from its data sheet or "
+            f"its certificate, under [instruments.{role}] in the bench file."
+        )
+        for role in roles
+    ]
 
 
 def _truth(name: str, quantities: dict[str, Quantity], truth: dict[str, Any]) -> Any:
@@ -112,8 +141,11 @@ def _history(record: RunRecord) -> list[str]:
 
 
 def write_outputs(record: RunRecord, folder: Path, page: bool = True, covariance: bool = False) -> Result:
-    result, findings = evaluate(record, folder)
-    exports = findings.exports(record.simulated) | (tables.covariance_files(result) if covariance else {})
+    result, findings, _ = evaluate(record, folder)
+    exports = {
+        name: tables.marked(name, text, result) for name, text in findings.exports(record.simulated).items()
+    }
+    exports |= tables.covariance_files(result) if covariance else {}
     if any(quantity.budget for quantity in result.quantities.values()):
         exports["budget.csv"] = tables.budget_csv(result)
     if corrections.keep_if_changed(result, folder):

@@ -1,6 +1,6 @@
 """What a run rests on: its readings, its instruments, and the settings that someone stated."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from nullpoint.models import Model, kind_of
@@ -16,7 +16,7 @@ def stated_in(header: Mapping[str, Any], settings: Model) -> set[str]:
     return {name for name, value in settings if value != fields[name].get_default(call_default_factory=True)}
 
 
-def provenance_of(record: RunRecord, settings: Model) -> Provenance:
+def provenance_of(record: RunRecord, settings: Model, assumed: Collection[str]) -> Provenance:
     header, fields = record.header, type(settings).model_fields
     bench = header.get("bench") and fingerprint(header["bench"]["path"], record.simulated)
     return Provenance(
@@ -27,9 +27,18 @@ def provenance_of(record: RunRecord, settings: Model) -> Provenance:
             for role, item in record.instruments.items()
         },
         settings=header["settings"],
-        stated=stated_in(header, settings),
-        facts=[name for name, field in fields.items() if kind_of(field) == "fact"],
+        assumed=assumed,
+        stated_facts=[name for name in settings.model_fields_set if kind_of(fields[name]) == "fact"],
+        guessed={
+            role: keys for role, item in record.instruments.items() if (keys := _guessed(header, role, item))
+        },
     )
+
+
+def _guessed(header: Mapping[str, Any], role: str, item: Mapping[str, Any]) -> str:
+    """The limits of error that the instrument's driver cannot know, and that the bench file leaves out."""
+    given = header["bench_tables"]["instruments"].get(role, {})
+    return " and ".join(key for key in item.get("limits", ()) if key not in given)
 
 
 def _readings(record: RunRecord) -> list[list[object]]:

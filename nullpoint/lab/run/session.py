@@ -13,6 +13,7 @@ from nullpoint.lab.bench.instruments import Bench
 from nullpoint.lab.run.access import Access
 from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.notifying import Notifier
+from nullpoint.models import watched
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord
 
@@ -131,7 +132,8 @@ class Session:
             job.entries, access, self.clock, self.operator, self.incident, positions, job.bench.folder
         )
         filled = job.procedure.bench_type(**{name: self.bench.instruments[name] for name in roles})
-        self._procedure = job.procedure(job.settings, filled, self)
+        settings, self._used = watched(job.settings)
+        self._procedure = job.procedure(settings, filled, self)
         self._procedure.check_bench()
 
     def conduct(self, today: date) -> None:
@@ -174,7 +176,11 @@ class Session:
     def write(self, kind: str, data: dict[str, Any], time: float | None = None) -> None:
         if kind in ("block", "end"):
             highest = {role: item.highest for role, item in self.bench.instruments.items() if item.highest}
-            data = data | {"requests": self.operator.requests, "highest": highest}
+            data = data | {
+                "requests": self.operator.requests,
+                "highest": highest,
+                "used": sorted(self._used - self.record.used),
+            }
             self.operator.requests = []
         if time is None:
             time = self._access.clock.now() if self._closing else self.clock.now()

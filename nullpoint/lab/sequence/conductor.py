@@ -7,7 +7,7 @@ import dataclasses
 import json
 import logging
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
@@ -52,6 +52,8 @@ class Conditions:
     seed: int | None
     speed: float | None
     faults: Values
+    strict: bool = False
+    """Also true if the bench file says so."""
 
     def job(self, procedure: str, settings: Values | None, sim_settings: Values | None) -> Job:
         effects = sim_settings if self.sim else None
@@ -134,6 +136,8 @@ class Conductor:
         )
         if self._items >= len(self._record.items):
             outlook = forecast(job)
+            if self.conditions.strict:
+                outlook.assumptions.require_none(job.procedure.name)
             if self._oversight.unattended:
                 outlook.require_no_person(job.procedure.name, self._oversight.opening)
         return task
@@ -169,7 +173,7 @@ class Conductor:
             self._access.operator.ask(confirmation("the bench is connected as it was"))
         self._unconfirmed = False
 
-    def _item(self, key: dict[str, Any], particulars: dict[str, Any]) -> Entry:
+    def _item(self, key: dict[str, Any], particulars: dict[str, Any], stated: Collection[str] = ()) -> Entry:
         """The journal's entry for the next run or wait: the one that it has, or else a new one."""
         key = json.loads(json.dumps(key))
         self._items += 1
@@ -179,9 +183,12 @@ class Conductor:
             self.sleep_until(self.clock.now())
             self._record.add(Entry("item", self.clock.now(), {"key": key} | particulars))
         item = self._record.items[self._items - 1]
-        if differing := [
-            name for name in key | item.data["key"] if key.get(name) != item.data["key"].get(name)
-        ]:
+        names = list(key | item.data["key"])
+        if (
+            self._record.header.get("version") != nullpoint.__version__
+        ):  # settings and defaults may have been added
+            names = [name for name in names if name in ("wait", "procedure", *stated)]
+        if differing := [name for name in names if str(key.get(name)) != str(item.data["key"].get(name))]:
             was, now = item.data["key"].get(differing[0]), key.get(differing[0])
             raise InputError(
                 f"{self._folder}: in item {self._items}, {differing[0]} was {was!r} and is now {now!r}. A sequence "
@@ -204,6 +211,7 @@ class Conductor:
                 "swept": task.swept,
                 "limits": task.limits,
             },
+            job.settings.model_fields_set,
         )
         outcome = self._record.outcomes.get(name, {})
         if self._record.header["planned"] is None and outcome.get("error") and self._moved_on():

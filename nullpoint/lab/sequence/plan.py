@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import Halted, InputError, MeasurementError, suggestion
+from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.forecast import Forecast, forecast
-from nullpoint.lab.run.job import Values
+from nullpoint.lab.run.job import Values, split_actual
 from nullpoint.lab.sequence.conductor import Conditions, Conductor, Task
 from nullpoint.lab.sequence.file import SequenceFile, Step
 from nullpoint.lab.sequence.verdicts import parse_limits
@@ -35,6 +36,13 @@ class Plan:
             if task and outlook:
                 outlook.require_no_person(f"{where}: step {task.step}", opening and not step.wait)
             opening = False
+
+    def assumptions(self) -> list[tuple[str, Assumptions]]:
+        return [
+            (task.job.procedure.name, outlook.assumptions)
+            for _, task, outlook in self.items
+            if task and outlook
+        ]
 
     def carry_out(self, conductor: Conductor) -> None:
         for step, task, _ in self.items:
@@ -65,14 +73,18 @@ def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_
             items.append((step, tasks[key], None))
     procedures = {task.job.procedure for task in tasks.values()}
     _require_used(settings, [procedure.settings_type for procedure in procedures], "--set")
-    _require_used(
-        sim_settings, [WORLDS[procedure.name].effects_type for procedure in procedures], "--sim-set"
-    )
+    own, actual = split_actual(sim_settings)
+    _require_used(own, [WORLDS[procedure.name].effects_type for procedure in procedures], "--sim-set")
+    _require_used(actual, [procedure.settings_type for procedure in procedures], "--sim-set actual:")
     # The dry runs come last, since they are slow, and a slip of the pen should be reported at once.
     outlooks: dict[str, Forecast] = {}
     for index, (step, task, _) in enumerate(items):
         if task:
-            if (same := repr((task.job.procedure, task.job.settings))) not in outlooks:
+            if (
+                same := repr(
+                    (task.job.procedure, task.job.settings, sorted(task.job.settings.model_fields_set))
+                )
+            ) not in outlooks:
                 try:
                     outlooks[same] = forecast(task.job)
                 except InputError as error:
@@ -95,10 +107,13 @@ def _task(
     model, effects = procedure.settings_type, WORLDS[procedure.name].effects_type
     if swept := set(settings) & set(point):
         raise InputError(f"--set {swept.pop()} would undo its sweep")
+    (own, actual), (all_own, all_actual) = split_actual(step.sim_set), split_actual(sim_settings)
     job = conditions.job(
         procedure.name,
         model.typed(step.set | point, folder) | _known(settings, model),
-        effects.typed(step.sim_set, folder) | _known(sim_settings, effects),
+        effects.typed(own, folder)
+        | _known(all_own, effects)
+        | {"actual": model.typed(actual, folder) | _known(all_actual, model)},
     )
     limits = {
         name: {key: str(value) for key, value in bounds.items()} for name, bounds in step.limits.items()

@@ -13,7 +13,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Match, Ports
-from nullpoint.formats.table import Table, with_defaults
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import (
     Choice,
@@ -168,9 +168,7 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
         table = super().load(paths, settings)
         if "standard_temperature" in settings.model_fields_set and "standard" in table.headings:
             table.warnings.append("The table's own standard was used in place of standard_temperature.")
-        known = _standard(settings)
-        table.readings = [with_defaults(row, known) for row in table.readings]
-        return table
+        return noise_standard.completed(table, lambda: _standard(settings))
 
     @classmethod
     def analyse(cls, readings: Sequence[RadiometerReading], settings: Settings) -> Findings:

@@ -15,7 +15,7 @@ from nullpoint.analysis import mismatch
 from nullpoint.analysis.repeats import doubts, grouped, paired
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
-from nullpoint.formats.table import Table, with_defaults
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import (
     Choice,
@@ -127,10 +127,7 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[YReading]:
-        table = super().load(paths, settings)
-        known = _standard(settings)
-        table.readings = [with_defaults(row, known) for row in table.readings]
-        return table
+        return noise_standard.completed(super().load(paths, settings), lambda: _standard(settings))
 
     @classmethod
     def analyse(cls, readings: Sequence[YReading], settings: Settings) -> Findings:

@@ -18,7 +18,7 @@ from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Known, Match, Measured, Ports
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
-from nullpoint.models import Choice, Fact, File, Fraction, Frequency, Limit, Watts
+from nullpoint.models import Choice, Fact, File, Fraction, Frequency, Limit, Watts, peek
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
@@ -253,7 +253,7 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
 def _load(name: str, rows: Sequence[TransferReading], settings: Settings) -> mismatch.Reflection:
     """Files give the phase too, so they come before the magnitudes in the readings."""
     measured = [row.reflection for row in rows if row.reflection is not None]
-    if len(measured) < len(rows) or isinstance(vars(settings)["connected_reflection"], Measured):
+    if len(measured) < len(rows) or isinstance(peek(settings, "connected_reflection"), Measured):
         return mismatch.reflection(settings, "connected_reflection", name)
     return mismatch.at_any_phase(statistics.fmean(measured), "what was connected")
 

@@ -30,7 +30,11 @@ def completed(
     frequencies = sorted(
         {row.frequency or hertz or 0.0 for row in table.readings if row.standard_factor is None}
     )
-    known = dict(zip(frequencies, standard_columns(settings, frequencies, with_source), strict=True))
+    known = (
+        dict(zip(frequencies, standard_columns(settings, frequencies, with_source), strict=True))
+        if frequencies
+        else {}
+    )
     table.readings = [
         with_defaults(row, known.get(row.frequency or hertz or 0.0, {})) for row in table.readings
     ]

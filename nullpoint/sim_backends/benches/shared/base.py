@@ -6,6 +6,9 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
+from nullpoint.sim_backends.physics.joints import contact
+from nullpoint.sim_backends.physics.networks import TwoPort
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Effects, Fitting, Stage, World
 
 
@@ -27,6 +30,10 @@ class Bench(World, Generic[A, E]):
 
     apparatus_type: ClassVar[type[A]]
     effects_type: ClassVar[type[E]]
+    has_joints: ClassVar[bool] = True
+    """Whether a connection is made or broken in the course of a run."""
+    probes: ClassVar[Mapping[str, Probe]] = {}
+    """For the effects and facts that a change by a quarter, in the default case, would not show."""
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
@@ -34,6 +41,21 @@ class Bench(World, Generic[A, E]):
             raise TypeError(f"The bench of {self.name} needs {self.effects_type.__name__}.")
         self.effects: E = stage.effects
         self.apparatus: A = self._apparatus_from(settings)
+
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        """A case from across the method's range, in which every stated fact and limit is true."""
+        return Case()
+
+    def fault_in_a_joint(self, most: float = 0.1) -> TwoPort:
+        """Call it each time that a connection is made. It is perfect unless the fault bad-joint strikes.
+
+        Then it loses from a tenth of `most` dB to all of it.
+        """
+        faults = self.stage.faults
+        if not faults.strikes("bad-joint"):
+            return TwoPort()
+        return contact(faults.random.uniform(most / 10, most))
 
     def _apparatus_from(self, settings: Mapping[str, Any]) -> A:
         """The one place where settings become an apparatus."""
