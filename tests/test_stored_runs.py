@@ -178,3 +178,14 @@ def test_replay_blames_a_changed_driver_on_the_version(monkeypatch):
         MeasurementError, match=r"by nullpoint 0.1.0, and the drivers .* no longer match .* Exchange \d+"
     ):
         nullpoint.replay(STORED / "complete/insertion-loss")
+
+
+def test_a_stopped_sequence_resumes_and_keeps_its_finished_run():
+    shutil.copytree(STORED / "night", "night")
+    (then, _) = result_in("night")["steps"]
+    result = nullpoint.resume("night")
+    assert (result.status, result.verdict, len(result.steps)) == ("complete", "pass", 2)
+    assert result.steps[0].result["insertion_loss"].value == pytest.approx(
+        then["quantities"]["insertion_loss"]["value"], rel=1e-7
+    )
+    assert holds_truth(result.steps[1].result)

@@ -6,6 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import nullpoint
+from nullpoint import InputError
+from nullpoint.procedures.base import PROCEDURES
 from nullpoint.units import format_quantity, parse_quantity, round_to_uncertainty
 
 
@@ -81,3 +84,17 @@ def test_examples_in_docstrings(module):
     failed, tried = doctest.testmod(importlib.import_module(module))
     assert tried > 0
     assert failed == 0
+
+
+@pytest.mark.parametrize("text", ["10,20", "10,5"])
+def test_a_comma_that_could_be_a_decimal_one_is_not_guessed(text):
+    with pytest.raises(InputError, match="could be"):
+        nullpoint.run("if-substitution", sim=True, settings={"steps": text})
+
+
+@pytest.mark.parametrize(
+    ("text", "steps"),
+    [("10, 20", [10, 20]), ("10dB,20dB", [10, 20]), ("10,20,30", [10, 20, 30]), ("10.2", [10.2])],
+)
+def test_a_list_that_can_mean_only_one_thing_is_read(text, steps):
+    assert PROCEDURES["if-substitution"].settings_type.parse({"steps": text}, "a test").steps == steps

@@ -50,7 +50,7 @@ def test_part_239_gives_the_printed_figures():
     assert np.array(group["first_order"]["residuals"]) * 1e3 == pytest.approx(residuals, abs=6e-5)
     assert group["chosen_order"] == 2
     assert result["insertion_loss"].value == pytest.approx(0.00241883, abs=5e-9)
-    assert result.warnings == []
+    assert [warning[:26] for warning in result.warnings] == ["This result is PROVISIONAL"]
     assert not result.simulated
 
 

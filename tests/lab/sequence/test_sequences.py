@@ -357,3 +357,20 @@ def test_the_computer_is_kept_awake_only_for_a_real_run(monkeypatch):
     with pytest.raises(PersonNeeded):
         nullpoint.run("insertion-loss", bench=write("b.toml", people), settings=SHORT)
     assert calls == ["awake"]
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_a_simulated_wait_that_is_cut_short_is_finished_on_resuming(monkeypatch):
+    waited = []
+
+    def interrupted(seconds):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("nullpoint.clock.real_sleep", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        run('[[step]]\nwait = "1 h"\n' + STEP, speed=60)
+    assert nullpoint.load("night").bench_seconds < 60
+    monkeypatch.setattr("nullpoint.clock.real_sleep", waited.append)
+    result = nullpoint.resume("night", speed=60)
+    assert result.steps[0].start == pytest.approx(3600, abs=60)
+    assert sum(waited) > 58
