@@ -51,7 +51,7 @@ class StepBench(Bench[A, E]):
         self.arrival = self.apparatus.start + self.apparatus.window / 4
         self._sampler = Sampler(
             stage.dice,
-            noise=effects.noise,
+            noise=math.hypot(effects.noise, 1e-4 * effects.instrument_noise),  # the digitiser adds its own
             jitter=effects.jitter,
             shots=10,
             baseline=0.0,
