@@ -1,17 +1,20 @@
 """A noise standard, as an earlier run's result or as a temperature with a limit."""
 
+from abc import abstractmethod
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import ClassVar, TypeVar
 
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.mismatch import MismatchConditions
 from nullpoint.analysis.standards import certificate, inherited
 from nullpoint.errors import InputError
 from nullpoint.formats.noise_result import read_noise_result
-from nullpoint.formats.table import Reading, Table, with_defaults
-from nullpoint.models import Kelvins
+from nullpoint.formats.table import Reading, Table
+from nullpoint.models import Choice, Fact, File, Fraction, Frequency, Kelvins, Limit
 from nullpoint.procedures.assumptions import on_defaults
 from nullpoint.records.result import Remark
 from nullpoint.uncertainty.distributions import RECTANGULAR
@@ -21,6 +24,11 @@ T0 = 290.0
 R = TypeVar("R", bound="HotReading")
 FROM_SETTINGS = ("the settings", "as set")
 """The `origin` of a standard that no run measured. Version 0.1 wrote the second."""
+
+
+LIMIT_FROM_SETTINGS = "the table, with the limit from the settings"
+VALUE_FROM_SETTINGS = "the settings, with the uncertainty from the table"
+Columns = dict[str, float | str | None]
 
 
 class HotReading(Reading):
@@ -37,23 +45,77 @@ class HotReading(Reading):
     standard_assumed: str | None = None
     """The settings that nobody stated, in the run that gave the standard its value."""
 
-    def temperature(self, line: str, *settings: str) -> gum.Uncertain:
-        """`settings` are those that give it where there is no run."""
-        kelvin, u = self.standard or 0.0, self.u_standard or 0.0
-        if self.origin in FROM_SETTINGS:
-            return gum.within(line, kelvin, u * RECTANGULAR.divisor, gum.apparatus(*settings), "K")
-        return gum.normal(
-            line, kelvin, u, certificate(self.origin), "K", made_of=inherited([self.error_sources])
-        )
+    @property
+    def was_measured(self) -> bool:
+        """Whether one of our runs gave the standard its value, which is then an available temperature."""
+        return "SHA-256" in (self.origin or "")
 
 
-def as_set(kelvin: float, limit: float) -> dict[str, Any]:
-    """The columns of a `HotReading`."""
-    return {"standard": kelvin, "u_standard": limit / RECTANGULAR.divisor, "origin": FROM_SETTINGS[0]}
+class StandardConditions(MismatchConditions):
+    """A subclass adds the fact and the limit that describe a standard which no run measured."""
+
+    fact_and_limit: ClassVar[tuple[str, str]]
+
+    frequency: Frequency = Fact(9.8e9)
+    """The frequency that the receiver is tuned to."""
+    standard: File | None = Choice(None)
+    """The folder of the run that measured the standard noise source."""
+    drift_limit: Fraction = Limit(0.002, ge=0, le=0.5)
+    """The limit of the standard's drift since its calibration, as a share of its excess noise temperature."""
+
+    @abstractmethod
+    def stated_temperature(self) -> float: ...
+
+    @abstractmethod
+    def limit_at(self, kelvin: float) -> float:
+        """The limit of error of a standard of this temperature, in K."""
+
+    def look_up(self) -> Callable[[], Columns]:
+        """Gives a `HotReading` its columns. The settings are read at once, so that they count in a replay too."""
+        if self.standard:
+            return partial(_from_run, self.standard, self.frequency)
+        return self._with_the_limit(self.stated_temperature(), FROM_SETTINGS[0]).copy
+
+    def _with_the_limit(self, kelvin: float, origin: str) -> Columns:
+        return {
+            "standard": kelvin,
+            "u_standard": self.limit_at(kelvin) / RECTANGULAR.divisor,
+            "origin": origin,
+        }
+
+    def completed(self, table: Table[R]) -> Table[R]:
+        """Typed readings get from the settings what they do not say themselves, and nothing else is read."""
+        table.readings = [row.model_copy(update=self._lacking(row)) for row in table.readings]
+        return table
+
+    def _lacking(self, row: HotReading) -> Columns:
+        if row.standard is not None:
+            return self._with_the_limit(row.standard, LIMIT_FROM_SETTINGS) if row.u_standard is None else {}
+        if row.u_standard is None:
+            return self.look_up()()
+        if self.standard:
+            return self.look_up()() | {"u_standard": row.u_standard}
+        return {"standard": self.stated_temperature(), "origin": VALUE_FROM_SETTINGS}
+
+    def temperature(self, line: str, row: HotReading) -> gum.Uncertain:
+        """The standard as it is today."""
+        kelvin, u, (fact, limit) = row.standard or 0.0, row.u_standard or 0.0, self.fact_and_limit
+        if row.origin in FROM_SETTINGS:
+            then = gum.within(line, kelvin, u * RECTANGULAR.divisor, gum.apparatus(fact, limit), "K")
+        elif row.origin == LIMIT_FROM_SETTINGS:
+            then = gum.within(line, kelvin, u * RECTANGULAR.divisor, gum.stated(limit), "K")
+        elif row.origin == VALUE_FROM_SETTINGS:
+            then = gum.normal(
+                line, kelvin, u, gum.stated(fact, text=f"{fact}, and the table's u_standard"), "K"
+            )
+        else:
+            shares = inherited([row.error_sources])
+            then = gum.normal(line, kelvin, u, certificate(row.origin), "K", made_of=shares)
+        drift = gum.within(f"{line}'s drift", 0.0, self.drift_limit, gum.stated("drift_limit"))
+        return then + (kelvin - T0) * drift
 
 
-def from_run(file: str, hertz: float) -> dict[str, Any]:
-    """The same, from a run's folder."""
+def _from_run(file: str, hertz: float) -> Columns:
     found = read_noise_result(Path(file))
     if found.hertz and abs(found.hertz / hertz - 1) > 1e-3:
         raise InputError(
@@ -67,14 +129,6 @@ def from_run(file: str, hertz: float) -> dict[str, Any]:
         "error_sources": found.shares,
         "standard_assumed": None if found.stored["simulated"] else " ".join(assumed) or None,
     }
-
-
-def completed(table: Table[R], columns: Callable[[], dict[str, Any]]) -> Table[R]:
-    """Typed readings get from the settings what they do not say themselves."""
-    if any(row.standard is None or row.u_standard is None for row in table.readings):
-        known = columns()
-        table.readings = [with_defaults(row, known) for row in table.readings]
-    return table
 
 
 def cautions(origin: str | None) -> list[str]:

@@ -5,27 +5,17 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.errors import ReadingsError
+from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Dial, Role, Switch
-from nullpoint.models import (
-    Choice,
-    Decibels,
-    Fact,
-    File,
-    Frequency,
-    Kelvins,
-    KelvinSpan,
-    Limit,
-    Seconds,
-)
+from nullpoint.models import Choice, Decibels, Fact, Kelvins, KelvinSpan, Limit, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
@@ -33,14 +23,15 @@ from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nu
 from nullpoint.procedures.shared.repeat_plots import single
 
 PER_DECIBEL = math.log(10) / 10
+LOWEST = 1.0
+"""The precision attenuator's setting for the cooler source, in dB, which leaves room for drift."""
+SAMPLES, MOST_SAMPLES = 3, 24
 PORT = {"device": "Connect the UNKNOWN source.", "standard": "Connect the STANDARD."}
 
 
-class Conditions(mismatch.MismatchConditions):
-    frequency: Frequency = Fact(9.8e9)
-    """The frequency that the receiver is tuned to."""
-    standard: File | None = Choice(None)
-    """The folder of the thermal-noise-standard run that measured the standard source."""
+class Conditions(noise_standard.StandardConditions):
+    fact_and_limit = ("standard_temperature", "standard_temperature_limit")
+
     standard_temperature: Kelvins = Fact(1236.0, gt=400)
     """The standard source's noise temperature, if no run measured it."""
     standard_temperature_limit: KelvinSpan = Limit(4.1, ge=0, le=100)
@@ -59,6 +50,12 @@ class Conditions(mismatch.MismatchConditions):
     """The reflection of each noise source: a measured magnitude, "limit 0.03", or files."""
     max_drift: Decibels = Choice(0.02, gt=0)
     """The most by which the unknown source's null may fail to come back, without a warning."""
+
+    def stated_temperature(self) -> float:
+        return self.standard_temperature
+
+    def limit_at(self, kelvin: float) -> float:
+        return self.standard_temperature_limit
 
 
 class Settings(Conditions):
@@ -85,7 +82,7 @@ class RadiometerReading(noise_standard.HotReading):
     """The attenuator's setting with the unknown source, less that with the standard (dA)."""
     ambient: Kelvins = Field(gt=200)
     """The attenuator's temperature (T_a)."""
-    drift: Decibels = 0.0
+    drift: Decibels | None = None
     """The amount by which the unknown source's null failed to come back."""
 
 
@@ -110,9 +107,9 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
-        self._known = self.consult("standard", lambda: _standard(settings))
+        self._known = self.consult("standard", settings.look_up())
         self._attenuator = Control.of("precision attenuator", bench.precision_attenuator, "dB", least=0)
-        self._nuller, balance = (
+        self._nuller, self._balance = (
             Nuller(
                 [control],
                 Exponential(PER_DECIBEL),
@@ -130,34 +127,51 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
             "confirm",
             "Tune the input and both sides of the attenuator, at the signal and its image.",
         )
-        # Balancing on the standard, not on the unknown, keeps both nulls in range whatever the unknown is.
-        self._start = self._attenuator.set(1.0) + 10 * math.log10(
-            (settings.guess - T0) / (self._known["standard"] - T0)
-        )
-        bench.test_port.select("standard")
-        self.undisturbed(lambda: balance.set(balance.find("standard", (10.0,))))
+        self.undisturbed(self._balance_on_the_cooler)
+
+    def _balance_on_the_cooler(self) -> None:
+        """The attenuator can only take noise away, so the reference must match the cooler of the two sources."""
+        self._samples, standard = SAMPLES, float(self._known["standard"] or 0)
+        self._attenuator.set(LOWEST)
+        self.bench.test_port.select("standard")
+        (balanced,) = self._balance.set(self._balance.find("standard", (10.0,)))
+        guessed = 10 * math.log10((self.settings.guess - T0) / max(standard - T0, 1))
+        tried = self._attenuator.set(LOWEST + max(guessed, 0))
+        self.bench.test_port.select("device")
+        # The output, over what the reference alone would give, says how far the unknown is from its null.
+        level = 1 - self._output() / self._balance.slope.real * 10 ** (balanced / 10)
+        if level <= 0:
+            raise MeasurementError(
+                "The unknown source seems no hotter than the room. Check guess, and that it is lit."
+            )
+        hotter = tried - LOWEST + 10 * math.log10(level)
+        self._start = {"device": LOWEST + max(hotter, 0), "standard": LOWEST + max(-hotter, 0)}
+        if hotter < 0:
+            # A lower level needs longer averaging, for the same resolution in dB.
+            self._samples = min(round(SAMPLES * 10 ** (-hotter / 5)), MOST_SAMPLES)
+            self._attenuator.set(LOWEST)
+            self._balance.set(self._balance.find("device", (balanced - hotter,)))
 
     def _output(self) -> float:
-        return statistics.fmean(self.bench.lock_in.read_phasor().real for _ in range(3))
+        return statistics.fmean(self.bench.lock_in.read_phasor().real for _ in range(self._samples))
 
     def measure(self) -> None:
         for _ in self.blocks(range(1, self.settings.repeats + 1)):
             self.take_reading(self._read)
 
-    def _null(self, who: str, guess: float) -> float:
+    def _null(self, who: str) -> float:
         self.bench.test_port.select(who)
         self.clock.sleep(self.settings.settle)
-        return self._nuller.find(who, (guess,))[0]
+        return self._nuller.find(who, (self._start[who],))[0]
 
     def _read(self) -> RadiometerReading:
-        before, low = self._null("device", self._start), self._null("standard", 1.0)
-        after = self._null("device", self._start)
+        before, standard, after = (self._null(who) for who in ("device", "standard", "device"))
         ambient = self.ask(
             "attenuator", "temperature", "Read the attenuator's thermometer, with its unit (23.5 degC).", "K"
         )
         return RadiometerReading(
-            attenuation=(before + after) / 2 - low, ambient=ambient, drift=after - before, **self._known
-        )
+            attenuation=(before + after) / 2 - standard, ambient=ambient, drift=after - before
+        ).model_copy(update=self._known)
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
@@ -168,7 +182,7 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
         table = super().load(paths, settings)
         if "standard_temperature" in settings.model_fields_set and "standard" in table.headings:
             table.warnings.append("The table's own standard was used in place of standard_temperature.")
-        return noise_standard.completed(table, lambda: _standard(settings))
+        return settings.completed(table)
 
     @classmethod
     def analyse(cls, readings: Sequence[RadiometerReading], settings: Settings) -> Findings:
@@ -184,7 +198,7 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
         first = readings[0]
         ratio = statistics.fmean(10 ** (row.attenuation / 10) for row in readings)
         repeated = gum.mean("repeatability", each, "K")
-        standard = first.temperature("standard", "standard_temperature", "standard_temperature_limit")
+        standard = settings.temperature("standard", first)
         ambient = gum.within(
             "ambient", first.ambient, settings.ambient_limit, gum.apparatus("ambient_limit"), "K"
         )
@@ -193,11 +207,12 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
         )
         balance = gum.within("balance", 0.0, settings.balance_limit, gum.stated("balance_limit"), "dB")
         excess = repeated - first.ambient + ratio * (standard - ambient).error
-        hot = ambient + excess * 10 ** ((attenuator + balance) / 10) * _mismatch(settings)
+        hot = ambient + excess * 10 ** ((attenuator + balance) / 10) * _mismatch(settings, ratio)
         temperature = gum.quantity(hot, "K")
 
         warnings = noise_standard.cautions(first.origin)
-        if (drift := max(abs(row.drift) for row in readings)) > settings.max_drift:
+        drift = max((abs(row.drift) for row in readings if row.drift is not None), default=None)
+        if drift is not None and drift > settings.max_drift:
             warnings.append(
                 f"The baseline came back {drift:.3f} dB out: the reference source drifts, or a flange is bad."
             )
@@ -208,25 +223,18 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
         return found
 
 
-def _mismatch(settings: Settings) -> gum.Uncertain:
+def _mismatch(settings: Settings, ratio: float) -> gum.Uncertain:
     """The share of the standard's excess noise that reaches the receiver, over that of the unknown's."""
     flange, before, behind = (
         mismatch.reflection(settings, "port_reflection", port) for port in ("input", "generator", "load")
     )
-    passed = {}
-    for who in PORT:
-        own = mismatch.device(settings, "attenuator_reflection", who, 0.0)
+    passed, change = {}, 10 * math.log10(ratio)
+    for who, loss in (("device", change), ("standard", -change)):
+        own = mismatch.device(settings, "attenuator_reflection", who, max(loss, 0))
         source = mismatch.reflection(settings, "source_reflection", who)
-        line = "attenuator's mismatch"
-        faces = mismatch.power_factor(line, before, own.s11) * mismatch.power_factor(line, behind, own.s22)
+        faces = abs(mismatch.denominator("attenuator's mismatch", before, behind, own)) ** 2
         entering = source.absorbed("sources' mismatch") / mismatch.power_factor(
             "sources' mismatch", flange, source
         )
         passed[who] = entering / faces
     return passed["standard"] / passed["device"]
-
-
-def _standard(settings: Settings) -> dict[str, Any]:
-    if settings.standard:
-        return noise_standard.from_run(settings.standard, settings.frequency)
-    return noise_standard.as_set(settings.standard_temperature, settings.standard_temperature_limit)

@@ -6,29 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.repeats import doubts, grouped, paired
+from nullpoint.analysis.steady_drift import drift_within
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import (
-    Choice,
-    Decibels,
-    Fact,
-    File,
-    Fraction,
-    Frequency,
-    Kelvins,
-    KelvinSpan,
-    Limit,
-    Volts,
-)
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Kelvins, KelvinSpan, Limit, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.noise.noise_standard import T0
@@ -36,6 +26,8 @@ from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
 
 Connection = Literal["receiver", "device"]
+NOISE_PARAMETERS = "noise parameters"
+ROOM = 296.0
 PATHS = {
     "zero": "Turn the receiver's gain right DOWN, for the detector's zero.",
     "receiver": "With the gain as before, connect the noise source to the RECEIVER.",
@@ -43,11 +35,9 @@ PATHS = {
 }
 
 
-class Conditions(mismatch.MismatchConditions):
-    frequency: Frequency = Fact(9.8e9)
-    """The frequency that the receiver is tuned to."""
-    standard: File | None = Choice(None)
-    """The folder of a run that measured the noise source."""
+class Conditions(noise_standard.StandardConditions):
+    fact_and_limit = ("enr", "enr_limit")
+
     enr: Decibels = Fact(15.6, ge=-10, le=40)
     """The noise source's excess noise ratio, if no run measured it."""
     enr_limit: Decibels = Limit(0.1, ge=0, le=3)
@@ -62,6 +52,15 @@ class Conditions(mismatch.MismatchConditions):
     """The noise source's reflection, both hot and cold: a measured magnitude, "limit 0.02", or files."""
     device_reflection: Annotated[Match, Ports(("input", "output", "receiver"))] = Fact(0.1)
     """The reflection at the device's ports and the receiver's: a measured magnitude, "limit 0.1", or files."""
+    noise_reflection: Annotated[Match, Ports(("input", "receiver"), is_limit=True)] = Limit(0.3)
+    """The share, in amplitude, of the device's and of the receiver's own noise wave that also leaves its input. It is
+    about S11 less the conjugate of the optimum source reflection: a limit, "measured 0.3", or files."""
+
+    def stated_temperature(self) -> float:
+        return T0 + T0 * math.pow(10, self.enr / 10)
+
+    def limit_at(self, kelvin: float) -> float:
+        return abs(kelvin - T0) * math.log(10) / 10 * self.enr_limit
 
 
 class Settings(Conditions):
@@ -87,6 +86,74 @@ class Bench:
     insertion_point: Annotated[Switch, Role("Where the device goes in.", "person", True, PATHS)]
 
 
+@dataclass(frozen=True)
+class _Source:
+    """What feeds an input: the noise source, on or off, or the device's output."""
+
+    reflection: mismatch.Reflection
+    absorbed: gum.Uncertain
+    line: str
+    """Where its mismatch stands in the budget."""
+
+    @classmethod
+    def of(cls, settings: Conditions, setting: str, port: str, line: str) -> "_Source":
+        reflection = mismatch.reflection(settings, setting, port)
+        return cls(reflection, reflection.absorbed(line), line)
+
+
+States = list[tuple[_Source, gum.Uncertain]]
+"""The noise source on and off, each with the noise in kelvin that it sends into a perfect load."""
+
+
+def _states(settings: Conditions, row: YReading) -> States:
+    hot = settings.temperature("noise source", row)
+    basis = gum.stated("ambient", "ambient_limit")
+    cold = gum.within("ambient", settings.ambient, settings.ambient_limit, basis, "K")
+    on, off = (
+        _Source.of(settings, "source_reflection", state, "source's mismatch") for state in ("hot", "cold")
+    )
+    # An ENR, by convention, is already into a perfect load.
+    return [(on, hot * on.absorbed if row.was_measured else hot), (off, cold * off.absorbed)]
+
+
+@dataclass(frozen=True)
+class _Input:
+    """Of the device or the receiver. Its noise temperature is that with a source that does not reflect."""
+
+    reflection: mismatch.Reflection
+    correlated: mismatch.Reflection
+    emitted: gum.Uncertain
+    """The rest of the noise that leaves it toward the source, in kelvin."""
+
+    @classmethod
+    def of(cls, settings: Conditions, port: str) -> "_Input":
+        basis = gum.published("an input emits up to twice the room's noise")
+        return cls(
+            mismatch.reflection(settings, "device_reflection", port),
+            mismatch.reflection(settings, "noise_reflection", port),
+            gum.within(NOISE_PARAMETERS, ROOM, ROOM, basis, "K"),
+        )
+
+    def facing(self, source: _Source) -> tuple[gum.Uncertain, gum.Uncertain, gum.Uncertain]:
+        """The factor on the source's noise, the emitted noise that comes back, and the factor on its own noise."""
+        loop = 1 - mismatch.product(source.line, source.reflection, self.reflection)
+        passed, back = (
+            1 / abs(loop) ** 2,
+            mismatch.product(NOISE_PARAMETERS, source.reflection, self.correlated),
+        )
+        return passed, passed * self.emitted * (1 - source.absorbed), abs(1 + back / loop) ** 2
+
+    def solved(self, states: States, y: gum.Uncertain) -> tuple[gum.Uncertain, gum.Uncertain]:
+        """Its noise temperature, and all the noise at its input with the source off."""
+        arriving, own = [], []
+        for source, wave in states:
+            passed, reflected, factor = self.facing(source)
+            arriving.append(wave * passed + reflected)
+            own.append(factor)
+        kelvin = (arriving[0] - y * arriving[1]) / (y * own[1] - own[0])
+        return kelvin, arriving[1] + kelvin * own[1]
+
+
 class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
     """Noise figure, input noise temperature and gain of a linear two-port."""
 
@@ -97,7 +164,7 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
     units: ClassVar = {"noise_figure": "dB", "noise_temperature": "K", "gain": "dB"}
 
     def set_up(self) -> None:
-        self._known = self.consult("standard", lambda: _standard(self.settings))
+        self._known = self.consult("standard", self.settings.look_up())
         self.bench.supply.set_voltage(self.settings.supply)
         self.bench.insertion_point.select("zero")
         self._zero = self.undisturbed(lambda: self._output(False))
@@ -119,7 +186,7 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
             raise MeasurementError(
                 "The output does not rise with the noise source. Check its supply, and the receiver's gain."
             )
-        return YReading(connected=who, hot=hot, cold=(before + after) / 2, **self._known)
+        return YReading(connected=who, hot=hot, cold=(before + after) / 2).model_copy(update=self._known)
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
@@ -127,7 +194,16 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[YReading]:
-        return noise_standard.completed(super().load(paths, settings), lambda: _standard(settings))
+        table = super().load(paths, settings)
+        # There is one noise source, so one row may speak for all.
+        if given := next((row for row in table.readings if row.standard is not None), None):
+            columns = given.model_dump(
+                include=set(noise_standard.HotReading.model_fields) - {"time", "stretch"}
+            )
+            table.readings = [
+                row if row.standard else row.model_copy(update=columns) for row in table.readings
+            ]
+        return settings.completed(table)
 
     @classmethod
     def analyse(cls, readings: Sequence[YReading], settings: Settings) -> Findings:
@@ -138,34 +214,29 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
         both = "receiver" in groups
         repeats = paired(readings, *(["device", "receiver"] if both else ["device"]))
         ratios = {who: [row.hot / row.cold for row in rows] for who, rows in groups.items()}
-        y = {who: gum.mean(f"repeatability, {who}", each) for who, each in ratios.items()}
-        hot = first.temperature("noise source", "enr", "enr_limit")
-        cold = gum.within(
-            "ambient", settings.ambient, settings.ambient_limit, gum.stated("ambient", "ambient_limit"), "K"
-        )
-        swing = (groups["device"][0].hot - groups["device"][0].cold) / max(row.hot for row in readings)
-        bend = 1 + swing * gum.within("detector", 0.0, settings.linearity, gum.apparatus("linearity"))
-        on, off = (mismatch.reflection(settings, "source_reflection", state) for state in ("hot", "cold"))
-        into, out_of, receiver = (
-            mismatch.reflection(settings, "device_reflection", port)
-            for port in ("input", "output", "receiver")
-        )
-
-        def stage(y: gum.Uncertain, port: mismatch.Reflection) -> tuple[gum.Uncertain, gum.Uncertain]:
-            """Its noise temperature, and the step that the source gave it."""
-            high = hot / mismatch.power_factor("source's mismatch", on, port)
-            low = cold / mismatch.power_factor("source's mismatch", off, port)
-            return (high - y * low) / (y - 1), high - low
-
-        (kelvin, step), outputs = stage(y["device"] / bend, into), {}
+        seen = {who: gum.mean(f"repeatability, {who}", each) for who, each in ratios.items()}
+        states, highest = _states(settings, first), max(row.hot for row in readings)
+        bend = gum.within("detector", 0.0, settings.linearity, gum.apparatus("linearity")) / highest
+        y = {who: seen[who] / (1 + bend * (rows[0].hot - rows[0].cold)) for who, rows in groups.items()}
+        device, outputs = _Input.of(settings, "input"), {}
         if both:
-            second_stage, its_step = stage(y["receiver"], receiver)
-            rise = gum.mean("repeatability, gain", [(a.hot - a.cold) / (b.hot - b.cold) for a, b in repeats])
-            gain = rise / bend * its_step / step
-            kelvin -= second_stage / gain
-            outputs["gain"] = 10 * gum.log10(
-                gain * mismatch.power_factor("receiver's mismatch", out_of, receiver)
-            )
+            receiver = _Input.of(settings, "receiver")
+            out_of = _Source.of(settings, "device_reflection", "output", "receiver's mismatch")
+            second_stage, its_cold = receiver.solved(states, y["receiver"])
+            (a, b), steps = repeats[0], _step_ratios(repeats)
+            rise = gum.mean("repeatability, gain", steps) / (1 + bend * (a.hot + a.cold - b.hot - b.cold))
+            # The output with the device and the source off, in kelvin at the receiver's input.
+            cold = rise * its_cold * (y["receiver"] - 1) / (y["device"] - 1)
+            passed, reflected, own = receiver.facing(out_of)
+            behind = reflected + second_stage * own
+            if not cold.value > behind.value:
+                raise ReadingsError(
+                    "with the device there is less noise than the receiver makes alone. Was its gain changed?"
+                )
+            kelvin, level = device.solved(states, (y["device"] * cold - behind) / (cold - behind))
+            outputs["gain"] = 10 * gum.log10((cold - behind) / level / passed)
+        else:
+            kelvin, _ = device.solved(states, y["device"])
         outputs = {"noise_figure": 10 * gum.log10(1 + kelvin / T0), "noise_temperature": kelvin} | outputs
         quantities: dict[str, Quantity] = {
             name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()
@@ -176,19 +247,23 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
         warnings = noise_standard.cautions(first.origin)
         for who, each in ratios.items():
             warnings += doubts([each], f"repeatability, {who}")
+        if len({row.standard for row in readings}) > 1:
+            warnings.append("The rows differ in their standard. That of the first was used for all.")
         if not both:
             warnings.append("The receiver was not measured alone, so its noise is part of the result.")
         series = [Series(who, list(range(1, len(each) + 1)), each) for who, each in ratios.items()]
         return Findings(
             quantities,
-            {"y": float(y["device"].value)},
+            {"y": float(seen["device"].value)},
             list(dict.fromkeys(warnings)),
             lambda: [Plot("Y factors", "repeat", "Y", series, whole_x=True)],
         )
 
 
-def _standard(settings: Settings) -> dict[str, Any]:
-    if settings.standard:
-        return noise_standard.from_run(settings.standard, settings.frequency)
-    excess = T0 * 10 ** (settings.enr / 10)
-    return noise_standard.as_set(T0 + excess, excess * math.log(10) / 10 * settings.enr_limit)
+def _step_ratios(repeats: Sequence[tuple[YReading, ...]]) -> list[float]:
+    """Hot less cold, with the device over without it. Where the readings have times, steady gain drift is taken out."""
+    drifts = drift_within(repeats, lambda row: math.log(row.hot - row.cold))
+    return [
+        (a.hot - a.cold) / (b.hot - b.cold) * math.exp(drift.real)
+        for (a, b), drift in zip(repeats, drifts, strict=True)
+    ]

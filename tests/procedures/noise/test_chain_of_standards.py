@@ -5,7 +5,7 @@ import pytest
 import nullpoint
 from nullpoint import InputError
 from nullpoint.testing.checks import holds_truth
-from tests.support import run
+from tests.support import run, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 RADIOMETER = "switching-radiometer"
@@ -27,3 +27,21 @@ def test_a_thermal_standard_serves_the_radiometer_and_that_the_y_factor():
     Path("oven/result.json").write_text("[]")
     with pytest.raises(InputError, match="is not the result"):
         run(RADIOMETER, {"standard": "oven"})
+
+
+def test_a_provisional_thermal_standard_makes_the_radiometer_provisional():
+    profile = write("oven.csv", "position (in),temperature (degC)\n0,970\n5,500\n11,30\n,970\n,970.1\n")
+    table, stated = write("tube.csv", "dA,T_a\n10.54,296\n10.53,296\n"), {"frequency": "9.8 GHz"}
+
+    def radiometer(name, settings):
+        nullpoint.reduce("thermal-noise-standard", profile, settings=settings, out=name)
+        return nullpoint.reduce(RADIOMETER, table, settings=stated | {"standard": name})
+
+    result = radiometer("guessed", stated)
+    assert "standard" in result.assumed
+    assert "standard (which is itself provisional: " in result.warnings[-1]
+    oven = nullpoint.load("guessed")
+    assert (
+        "standard"
+        not in radiometer("stated", stated | {key: oven.settings[key] for key in oven.assumed}).assumed
+    )

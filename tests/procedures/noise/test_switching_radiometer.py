@@ -3,6 +3,8 @@ import math
 import pytest
 
 from nullpoint import InputError
+from nullpoint.testing.checks import holds_truth
+from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run
 
 pytestmark = pytest.mark.usefixtures("no_plots")
@@ -39,3 +41,49 @@ def test_gain_drift_leaves_the_radiometer_alone_and_reference_drift_is_caught():
     assert drifting["noise_temperature"].value == pytest.approx(steady["noise_temperature"].value, abs=3)
     assert not drifting.warnings
     assert "reference source drifts" in run(RADIOMETER, reference_drift=0.3).warnings[-1]
+
+
+def test_a_table_without_its_standard_is_provisional():
+    result = reduced(RADIOMETER, "dA (dB),T_a (degC)\n10.54,23\n10.53,23\n10.55,23")
+    assert result["noise_temperature"].value == pytest.approx(10939, abs=1)
+    assert result.assumed[0] == "standard_temperature"
+    assert "PROVISIONAL" in result.warnings[-1]
+    drift = line(result["noise_temperature"], "standard's drift")
+    assert (drift.u * math.sqrt(3), drift.origin) == (pytest.approx(0.002 * 946 * 11.32, rel=1e-3), "assumed")
+
+
+def test_a_typed_standard_takes_the_limit_and_nothing_else():
+    result = reduced(RADIOMETER, "T_s,T_a,dA\n1100,296,10", standard_temperature_limit=3.0)
+    term = line(result["noise_temperature"], "standard")
+    assert (term.u * math.sqrt(3), term.basis, term.origin) == (
+        pytest.approx(30),
+        "standard_temperature_limit",
+        "entered",
+    )
+    assert "standard_temperature" not in result.assumed
+    own = reduced(RADIOMETER, "T_s,u_standard,T_a,dA\n1100,2,296,10")
+    assert line(own["noise_temperature"], "standard").u == pytest.approx(20)
+    assert not [name for name in own.assumed if name.startswith("standard")]
+
+
+@pytest.mark.parametrize("settings", [{"guess": "600 K"}, {}])
+def test_an_unknown_cooler_than_the_standard(settings):
+    result = run(RADIOMETER, settings, noise_temperature="600 K")
+    assert result["noise_temperature"].value == pytest.approx(600, abs=4)
+    assert holds_truth(result, "enr")
+    assert not result.warnings
+
+
+def test_a_hotter_standard_than_stated_makes_the_unknown_seem_cooler():
+    found = what_if(RADIOMETER, {"standard_temperature": 1400.0})["noise_temperature"]
+    assert found.value == pytest.approx(296 + (10790 - 296) * 940 / 1104, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("port", "attenuator", "source", "limit"),
+    [(0.02, 0, 0.3, 4 * 0.02 * 0.3), (0.02, 0.3, 0, 8 * 0.02 * 0.3), (0.2, 0, 0, 2 * 0.2**2)],
+)
+def test_reflections_move_it_within_the_papers_limits(port, attenuator, source, limit):
+    actual = {"port_reflection": port, "attenuator_reflection": attenuator, "source_reflection": source}
+    found = what_if(RADIOMETER, actual, mismatch=1)["noise_temperature"]
+    assert limit / 50 < abs(found.value / found.truth - 1) < limit

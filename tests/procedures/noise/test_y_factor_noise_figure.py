@@ -1,8 +1,20 @@
+import math
+
 import pytest
 
+from nullpoint.testing.checks import holds_truth
+from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run
 
 pytestmark = pytest.mark.usefixtures("no_plots")
+Y_FACTOR = "y-factor-noise-figure"
+TABLE = """connected,hot,cold
+receiver,6.001,1.000
+receiver,6.003,1.001
+receiver,5.998,0.999
+device,201.3,11.51
+device,201.5,11.50
+device,201.1,11.52"""
 
 
 def test_the_y_factors_vector():
@@ -17,3 +29,54 @@ def test_a_limit_in_celsius_is_a_difference():
         run("y-factor-noise-figure", {"ambient_limit": "2 degC", "ambient": "20 degC"}).settings.items()
         >= {"ambient_limit": 2, "ambient": 293.15}.items()
     )
+
+
+def test_an_enr_that_nobody_stated_is_named_first():
+    guessed, stated = reduced(Y_FACTOR, TABLE), reduced(Y_FACTOR, TABLE, enr="15 dB")
+    assert guessed.assumed[0] == "enr"
+    assert "PROVISIONAL" in guessed.warnings[-1]
+    assert stated["noise_figure"].value == pytest.approx(2.45, abs=0.005)
+    assert "enr" not in stated.assumed
+
+
+def test_a_typed_standard_takes_the_limit_at_its_own_temperature():
+    result = reduced(Y_FACTOR, "hot,cold,standard\n3,1,1290\n3.001,1,", drift_limit="1%")
+    source, drift = (
+        line(result["noise_temperature"], name) for name in ("noise source", "noise source's drift")
+    )
+    assert (source.input_u * math.sqrt(3), source.basis) == (pytest.approx(23.03, abs=0.01), "enr_limit")
+    assert drift.u * math.sqrt(3) == pytest.approx(10 / 2, rel=1e-3)
+    assert "enr" not in result.assumed
+
+
+@pytest.mark.parametrize(
+    ("actual", "hot", "cold"), [({"enr": 15.0}, 290 + 290 * 10**1.5, 296), ({"ambient": 330.0}, 10819.3, 330)]
+)
+def test_a_source_that_is_not_as_stated(actual, hot, cold):
+    y = (hot + 450) / (cold + 450)
+    found = what_if(Y_FACTOR, actual, gain=50, receiver=0)["noise_temperature"]
+    assert found.value == pytest.approx((10819.3 - y * 296) / (y - 1), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("device", "noise", "limit"), [(0.3, 0, 2 * 0.03 * (450 + 2 * 296)), (0, 0.5, 2 * 0.05 * 450)]
+)
+def test_reflections_move_it_within_their_limits(device, noise, limit):
+    actual = {"source_reflection": 0.1, "device_reflection": device, "noise_reflection": f"measured {noise}"}
+    found = what_if(Y_FACTOR, actual, {"source_reflection": 0.1}, mismatch=1)["noise_temperature"]
+    assert limit / 20 < abs(found.value - 450) < 1.2 * limit
+
+
+def test_steady_gain_drift_is_not_taken_for_gain():
+    rows = [
+        (who, 40 * n, 1.01**n * gain) for n, (who, gain) in enumerate([("receiver", 1), ("device", 100)] * 3)
+    ]
+    table = "\n".join(f"{who},{time},{9 * level},{level}" for who, time, level in rows)
+    assert reduced(Y_FACTOR, f"connected,time,hot,cold\n{table}")["gain"].value == pytest.approx(20, abs=1e-6)
+
+
+def test_a_noisy_device_of_low_gain_behind_a_poor_source():
+    settings = {"source_reflection": 0.1, "device_reflection": 0.02, "enr_limit": 0.02}
+    result = run(Y_FACTOR, settings, noise_temperature=5000, gain=3)
+    assert max(result["noise_figure"].budget, key=lambda term: term.u).name == "noise parameters"
+    assert holds_truth(result, "noise_figure")

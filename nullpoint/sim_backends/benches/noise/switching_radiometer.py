@@ -1,5 +1,6 @@
 """A radiometer that switches between a reference and a source behind a precision attenuator."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -9,13 +10,24 @@ from pydantic import Field
 from nullpoint.formats.reflection import Match
 from nullpoint.instruments.operator import Request
 from nullpoint.models import DecibelsPerHour, Kelvins
-from nullpoint.sim_backends.benches.noise.receiver import NoiseBench, ReceiverEffects
+from nullpoint.sim_backends.benches.noise.receiver import (
+    ROOM,
+    T0,
+    NoiseBench,
+    ReceiverEffects,
+    usual_receiver,
+)
+from nullpoint.sim_backends.benches.shared.ranges import known_reflection
 from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE, MatchedApparatus
 from nullpoint.sim_backends.parts import Phasor, Selector
-from nullpoint.sim_backends.physics.networks import TwoPort, scatter
+from nullpoint.sim_backends.physics import circuits
+from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 
-ROOM = 296.0
+ISOLATOR = 0.98
+"""Its forward transmission."""
+REFERENCE = 7500.0
+"""The reference source's noise above the room's, in K."""
 
 
 class RadiometerEffects(ReceiverEffects):
@@ -37,6 +49,7 @@ class RadiometerApparatus(MatchedApparatus):
     attenuator_limit: float
     balance_limit: float
     ambient_limit: float
+    drift_limit: float
 
 
 class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
@@ -46,30 +59,43 @@ class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        made, hidden, reflections = self.apparatus, stage.dice.hidden, self.reflections(self.apparatus)
+        made, hidden = self.apparatus, stage.dice.hidden
+        self._reflections = reflections = self.reflections(made)
         self._kelvin = {
             "device": self.effects.noise_temperature,
             "standard": self.standard(
-                self.apparatus.standard,
-                self.apparatus.standard_temperature,
-                self.apparatus.standard_temperature_limit,
+                made.standard, made.standard_temperature, made.standard_temperature_limit, made.drift_limit
             ),
         }
         self._sources = {
             who: reflections.port(hidden(who), made.source_reflection, MAGNITUDE, who) for who in self._kelvin
         }
-        self._ports = [
+        flange, before, behind = (
             reflections.port(hidden(f"port {n}"), made.port_reflection, MAGNITUDE, name)
             for n, name in enumerate(("input", "generator", "load"))
-        ]
-        self._own = {
+        )
+        self._faces = {
             who: reflections.faces(hidden(f"{who} faces"), made.attenuator_reflection, MAGNITUDE, who)
             for who in self._kelvin
         }
-        self._off = self.error("attenuator", self.apparatus.attenuator_limit) + self.error(
-            "balance", self.apparatus.balance_limit
+        chain = {
+            "flange": circuits.line(),
+            "first isolator": circuits.amplifier(ISOLATOR, flange, before),
+            "attenuator": circuits.line(),
+            "second isolator": circuits.amplifier(ISOLATOR, behind),
+            "switch": circuits.termination(),
+        }
+        self._arm = circuits.Circuit(
+            {"source": circuits.termination(), **chain},
+            (("source", 1), ("flange", 1)),
+            *(((one, 2), (other, 1)) for one, other in itertools.pairwise(chain)),
         )
-        self._thermometer, self._flange = self.error("thermometer", self.apparatus.ambient_limit), 0j
+        self._at_room = dict.fromkeys(chain, ROOM)
+        self._solved: tuple[float, float] | None = None
+        self._off = self.error("attenuator", made.attenuator_limit) + self.error(
+            "balance", made.balance_limit
+        )
+        self._thermometer = self.error("thermometer", made.ambient_limit)
         self._attenuator, self._balance = (
             self.knob("precision_attenuator", 0.002),
             self.knob("balance", 0.005),
@@ -77,29 +103,50 @@ class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
         self._port = Selector(self._reconnect, seconds_by_hand=60)
         self.parts |= {"test_port": self._port, "lock_in": Phasor(self._output)}
 
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        kelvin = pick.decades(600, 30000)
+        settings: dict[str, object] = {
+            "frequency": pick.between(8.2e9, 12.4e9),
+            "guess": round(T0 + (kelvin - T0) * pick.decades(0.5, 2)),
+            "standard_temperature": pick.between(900, 1330),
+            "standard_temperature_limit": pick.decades(0.5, 10),
+            "drift_limit": pick.between(0, 0.005),
+            "ambient_limit": pick.decades(0.2, 2),
+            "attenuator_limit": pick.decades(0.003, 0.04),
+            "port_reflection": known_reflection(pick, 0.003, 0.05),
+            "attenuator_reflection": known_reflection(pick, 0.01, 0.08),
+            "source_reflection": known_reflection(pick, 0.005, 0.15),
+            "settle": pick.between(30, 600),
+            "repeats": pick.whole(2, 10),
+        }
+        effects = {"noise_temperature": kelvin, "reference_drift": pick.between(-0.015, 0.015)}
+        return Case(settings, usual_receiver(pick) | effects)
+
     def _reconnect(self) -> None:
-        self._flange = scatter(self.random, 1e-3 * self.effects.hands)
+        self._arm.replace("source", circuits.termination(self._sources[self._port.position or "device"]))
+        self._arm.replace("flange", self.new_joint())
+        self._solved = None
+
+    def _comparison_arm(self) -> float:
+        """Its noise at the switch. Each source is seen at its own setting, where the attenuator reflects differently."""
+        who, setting = self._port.position or "device", self._attenuator.position
+        if not self._solved or self._solved[0] != setting:
+            s21 = 10 ** (-(setting + self._off * (who == "device")) / 20)
+            attenuator = self._reflections.two_port(
+                self._faces[who], s21, self.apparatus.attenuator_reflection, who
+            )
+            self._arm.replace("attenuator", circuits.two_port(attenuator))
+            self._solved = (
+                setting,
+                self._arm.noise(self._at_room | {"source": self._kelvin[who]}, ("switch", 1)).real,
+            )
+        return self._solved[1]
 
     def _output(self, time: float) -> complex:
-        """Each source is seen at its own setting, where the attenuator has reflections of its own."""
-        who = self._port.position or "device"
-        s21 = 10 ** (-(self._attenuator.position + self._off * (who == "device")) / 20)
-        s11, s22 = self._own[who]
-        passed = (
-            abs(
-                TwoPort(s11, s21, s22).transmission(*self._ports[1:])
-                / (1 - (self._ports[0] + self._flange) * self._sources[who])
-            )
-            ** 2
-        ) * (1 - abs(self._sources[who]) ** 2)
-        reference = (
-            7500
-            * 10 ** ((self.effects.reference_drift * time / 3600 - self._balance.position) / 10)
-            * abs(self.drift(time)) ** 2
-        )
-        return complex(
-            1e-4 * self.gain(time) * ((self._kelvin[who] - ROOM) * passed - reference + self.noise(0.7))
-        )
+        decibels = self.effects.reference_drift * time / 3600 - self._balance.position
+        reference = ROOM + REFERENCE * 10 ** (decibels / 10) * abs(self.drift(time)) ** 2
+        return complex(1e-4 * self.gain(time) * (self._comparison_arm() - reference + self.noise(0.7)))
 
     def perform(self, request: Request) -> tuple[float, float]:
         return (ROOM + self._thermometer, 10) if request.action == "temperature" else super().perform(request)
@@ -107,5 +154,5 @@ class RadiometerBench(NoiseBench[RadiometerApparatus, RadiometerEffects]):
     def true_values(self, apparatus: RadiometerApparatus) -> dict[str, Any]:
         return {
             "noise_temperature": self._kelvin["device"],
-            "enr": 10 * math.log10(self._kelvin["device"] / 290 - 1),
+            "enr": 10 * math.log10(self._kelvin["device"] / T0 - 1),
         }
