@@ -10,17 +10,21 @@ from typing import Annotated, ClassVar, Literal, get_args
 import numpy as np
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.repeats import paired
-from nullpoint.errors import ReadingsError
+from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.reflection import Match, Measured, Ports
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, Switch
-from nullpoint.models import Choice, Decibels, Fact, Hertz, Kelvins, KelvinSpan, Limit, Metres, Seconds
+from nullpoint.models import Choice, Decibels, Fact, Hertz, Kelvins, KelvinSpan, Limit, Metres, Seconds, peek
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import Control, Exponential, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import single
 
 SAMPLES = 10
+NEAR = 0.15
+"""The share of the CW power by which a null may be interpolated."""
 Connection = Literal["cold", "hot", "device"]
 PORT = {
     "cold": "Connect the COLD standard.",
@@ -29,7 +33,7 @@ PORT = {
 }
 
 
-class Conditions(Piston):
+class Conditions(Piston, mismatch.MismatchConditions):
     bore: Metres = Fact(1.502 * 0.0254, gt=0)
     """The inside diameter of the piston attenuator's tube."""
     piston_frequency: Hertz = Fact(3e6, ge=1e5)
@@ -42,6 +46,12 @@ class Conditions(Piston):
     """The noise temperature of the hot standard."""
     hot_limit: KelvinSpan = Limit(0.3, ge=0, le=100)
     """The limit of error of the hot standard's temperature."""
+    source_reflection: Annotated[Match, Ports(tuple(PORT))] = Fact(0.01)
+    """The reflection of each of the three sources: a measured magnitude, "limit 0.01", or files."""
+    input_reflection: Annotated[Match, Ports(("input",))] = Fact(0.02)
+    """The reflection of the comparator's noise input: a measured magnitude, "limit 0.02", or a one-port file."""
+    ambient: Kelvins = Fact(296.0, gt=0)
+    """The temperature of the comparator's input network, whose own noise a mismatched source reflects."""
 
 
 class Settings(Conditions):
@@ -52,7 +62,7 @@ class Settings(Conditions):
     averaging: Seconds = Choice(600.0, ge=10)
     """The time for which the output is averaged at each setting of the piston."""
     repeats: int = Choice(5, ge=2, le=100)
-    """How often the three sources are measured. Their order is reversed each time, against drift."""
+    """How often the three sources are measured. Their order is rotated each time, against drift."""
 
 
 class ComparatorReading(Reading):
@@ -81,13 +91,12 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
     units: ClassVar = {"noise_temperature": "K"}
 
     def set_up(self) -> None:
-        piston = Control.of(
-            "piston", self.bench.piston, "mm", 4, least=LEAST_SEPARATION / self.settings.decibels_per_mm
-        )
-        law = Exponential(2 * self.settings.per_mm.real)
-        self._nuller = Nuller(
-            [piston], law, self._output, "Check hot_setting, guess and the CW generator.", tolerance=0.1
-        )
+        least = LEAST_SEPARATION / self.settings.decibels_per_mm
+        self._piston = Control.of("piston", self.bench.piston, "mm", 4, least=least)
+        self._law = Exponential(2 * self.settings.per_mm.real)
+        advice = "Check hot_setting, guess and the CW generator."
+        self._nuller = Nuller([self._piston], self._law, self._output, advice, tolerance=0.1)
+        self._found: dict[Connection, tuple[float, complex]] = {}
         self.ask(
             "multiplier",
             "confirm",
@@ -103,7 +112,9 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
 
     def measure(self) -> None:
         for repeat in self.blocks(range(1, self.settings.repeats + 1)):
-            for who in get_args(Connection)[:: 1 if repeat % 2 else -1]:
+            # A reversed order would leave one source connected for two repeats, and so hide a bad joint.
+            first, order = (repeat - 1) % 3, get_args(Connection)
+            for who in order[first:] + order[:first]:
                 self.take_reading(partial(self._read, who))
 
     def _read(self, who: Connection) -> ComparatorReading:
@@ -112,9 +123,28 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
         kelvin = {"cold": settings.cold, "hot": settings.hot, "device": settings.guess}[who]
         guess = settings.hot_setting - 10 * math.log10(kelvin / settings.hot)
         return ComparatorReading(
-            connected=who,
-            piston=settings.decibels_per_mm * self._nuller.find(who, (guess / settings.decibels_per_mm,))[0],
+            connected=who, piston=settings.decibels_per_mm * self._null(who, guess / settings.decibels_per_mm)
         )
+
+    def _null(self, who: Connection, guess: float) -> float:
+        """From a reading of its own. The one that ends a search is small by selection, and would hide the noise."""
+        for _ in range(3):
+            if who not in self._found:
+                self._found[who] = self._nuller.find(who, (guess,))[0], self._nuller.slope
+            place, slope = self._found.pop(who)
+            made = (self._piston.set(place),)
+            weight, off = self._law.weight(made), self._output() / slope
+            if abs(off / weight) < NEAR:
+                self._found[who] = self._law.settings(weight - off, made)[0], slope
+                return self._found[who][0]
+        raise MeasurementError(
+            "The null does not stay where it was found. Check the connection, or raise averaging."
+        )
+
+    @classmethod
+    def _planned_points(cls, settings: Settings) -> tuple[None, Sequence[float]]:
+        """It has no setting `frequency`, so files are kept whole, and read at the piston's."""
+        return None, ()
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
@@ -139,13 +169,18 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
         basis, rate = gum.stated("scale_limit", text="scale_limit, at three places"), settings.rate()
         pistons = [gum.within("scale", mean, settings.scale_limit, basis, "dB") * rate for mean in means]
         weight = gum.mean("repeatability", weights.tolist()) + _weight(*pistons).error
-        temperature = gum.quantity(cold + (hot - cold) * weight, "K")
+        passed, ambient = _passed(settings), settings.ambient
+        low, high = (cold - ambient) * passed["cold"], (hot - ambient) * passed["hot"]
+        temperature = gum.quantity(ambient + (low + (high - low) * weight) / passed["device"], "K")
 
         if temperature.value + temperature.U95 < 0:
             raise ReadingsError(
                 "the unknown comes out below absolute zero. Check its match, and the connections"
             )
-        each, q = (settings.cold + span * weights).tolist(), 10 ** ((means[1] - means[0]) / 10)
+        each, q = (
+            (temperature.value + span * (weights - weights.mean())).tolist(),
+            10 ** ((means[1] - means[0]) / 10),
+        )
         details = {
             "internal_temperature": (q * settings.hot - settings.cold) / (1 - q),
             "weight": float(weight.value),
@@ -154,6 +189,23 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
         if not 70 < temperature.value < 32000:
             warnings.append("It is outside the 75 to 30,000 K that the method was tried on.")
         return single("noise_temperature", each, temperature, details, *warnings)
+
+
+def _passed(settings: Conditions) -> dict[str, gum.Uncertain]:
+    """The share of each source's noise, above that of the input itself, that enters."""
+
+    def reflection(setting: str, port: str) -> mismatch.Reflection:
+        is_from_files = isinstance(peek(settings, setting), Measured)
+        return mismatch.reflection(
+            settings, setting, port, [settings.piston_frequency if is_from_files else 0.0]
+        )
+
+    into = reflection("input_reflection", "input")
+    sources = {who: reflection("source_reflection", who) for who in PORT}
+    return {
+        who: source.absorbed("mismatch") / mismatch.power_factor("mismatch", source, into)
+        for who, source in sources.items()
+    }
 
 
 def _weight(cold: gum.Either, hot: gum.Either, device: gum.Either) -> gum.Either:
