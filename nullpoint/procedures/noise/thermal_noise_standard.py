@@ -12,17 +12,25 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis import mismatch
 from nullpoint.analysis.repeats import doubts
 from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Dial
-from nullpoint.models import Choice, Fact, Fraction, Hertz, Kelvins, KelvinSpan, Limit, Metres, Model
+from nullpoint.models import Choice, Fact, Fraction, Hertz, Kelvins, KelvinSpan, Limit, Metres
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.units import ICE
 
 INCH = 0.0254
+WATCH_EVERY, LEAST_WATCHED, MOST_WATCHED = 600, 7, 73
+"""Seconds, and numbers of readings: from an hour to twelve."""
+LAST_DIGIT = 0.1
+"""Of a thermocouple's reading, in K."""
+STABILITY_DOF = 4
+"""Fewer than the readings, because an oven wanders slowly."""
 # °C and µΩ cm, from the paper's Table I. Its value for the alloy at 700 °C is a misprint.
 RESISTIVITY = {
     "gold": ([0, 100, 200, 300, 500, 800, 1000, 1100], [2.11, 2.97, 3.83, 4.72, 6.62, 9.94, 12.52, 13.9]),
@@ -34,9 +42,11 @@ RESISTIVITY = {
         ],
     ),
 }
+Profile = Sequence[tuple[float, float]]
+"""Positions along the guide, with the wall's temperatures."""
 
 
-class Conditions(Model):
+class Conditions(mismatch.MismatchConditions):
     frequency: Hertz = Fact(9.8e9, ge=8.2e9, le=12.4e9)
     """The frequency for which the noise temperature is wanted, within the band of WR-90."""
     wall: Literal["gold", "platinum-rhodium"] = Fact("gold")
@@ -47,6 +57,10 @@ class Conditions(Model):
     """The limit on how far the load's mean temperature is from its thermocouple's."""
     loss_limit: Fraction = Limit(0.25, ge=0, le=1)
     """The relative limit of error of the wall's loss."""
+    stability_limit: KelvinSpan = Limit(0.5, ge=0, le=100)
+    """The limit on how far the oven wanders, for typed readings that do not give its stability."""
+    load_reflection: Annotated[Match, Ports(("load",), is_limit=True, most=0.5)] = Fact(0.03)
+    """The reflection at the flange: a limit, "measured 0.03", or a one-port file. Unless it is set, a run asks for it."""
 
 
 class Settings(Conditions):
@@ -63,6 +77,10 @@ class ProfileReading(Reading):
     """The temperature of the wall, or of the load."""
     position: Metres | None = Field(None, ge=0)
     """The probe's distance from the load's tip. It is empty for the load itself."""
+    stability: KelvinSpan | None = Field(None, ge=0)
+    """The standard deviation of the load's temperature over the last hour or more of waiting."""
+    reflection: float | None = Field(None, ge=0, lt=1)
+    """The magnitude of the reflection at the flange, as measured."""
 
 
 @dataclass
@@ -93,14 +111,34 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
             "confirm",
             "Start the water BEFORE the oven. Heat it, level the end heaters, and slide the load for least reflection.",
         )
-        last = math.inf
-        for _ in range(36):
-            if abs(last - (last := self._read(None).temperature)) < 0.3:
-                return
-            self.clock.sleep(600)
+        self._stability, self._reflection = self._settle(), None
+        if "load_reflection" not in self.settings.model_fields_set:
+            self._reflection = self.undisturbed(self._read_reflection)
+
+    def _settle(self) -> float:
+        """Waits until the load moves by little of its uncertainty, and gives the scatter that is left."""
+        settings, seen = self.settings, []
+        for _ in range(MOST_WATCHED):
+            seen.append(self._thermocouple("load"))
+            limit = math.hypot(settings.thermocouple_limit * (seen[-1] - ICE), settings.gradient_limit)
+            # An oven that has taken long is a slow one, and must be watched for longer.
+            watched = seen[-max(LEAST_WATCHED, len(seen) // 3) :]
+            if len(seen) >= LEAST_WATCHED and abs(watched[-1] - watched[0]) <= max(limit / 4, LAST_DIGIT):
+                return statistics.stdev(watched)
+            self.clock.sleep(WATCH_EVERY)
         raise MeasurementError(
-            "The oven has not settled in six hours. Check its controller, and the water's flow."
+            "The oven has not settled in twelve hours. Check its controller, and the water's flow."
         )
+
+    def _read_reflection(self) -> float:
+        size = self.ask(
+            "oven", "reflection", "Measure the magnitude of the reflection at the flange (0.02).", ""
+        )
+        if not 0 <= size < 1:
+            raise MeasurementError(
+                f"A reflection of {size:g} should be a magnitude below 1, not a VSWR or dB."
+            )
+        return size
 
     def measure(self) -> None:
         settings = self.settings
@@ -115,13 +153,19 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
                 self.take_reading(partial(self._read, place))
 
     def _read(self, place: float | None) -> ProfileReading:
-        which = "load" if place is None else "probe"
+        if place is not None:
+            return ProfileReading(temperature=self._thermocouple("probe"), position=place)
+        return ProfileReading(
+            temperature=self._thermocouple("load"), stability=self._stability, reflection=self._reflection
+        )
+
+    def _thermocouple(self, which: str) -> float:
         kelvin = self.ask("oven", which, f"Read the {which}'s thermocouple, with its unit (958.4 degC).", "K")
         if not ICE <= kelvin <= ICE + 1100:
             raise MeasurementError(
                 f"{kelvin - ICE:.0f} °C is outside the 0 to 1100 °C for which the wall's loss is known."
             )
-        return ProfileReading(temperature=kelvin, position=place)
+        return kelvin
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
@@ -135,15 +179,8 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
             raise ReadingsError(
                 "it needs the load's temperature, with no position, and the wall's at three positions or more"
             )
-        kelvin = load = statistics.fmean(loads)
-        for (a, near), (b, far) in itertools.pairwise(profile):
-            wall = (near + far) / 2
-            decibels = (
-                wall_loss(settings.frequency, float(np.interp(wall - ICE, *RESISTIVITY[settings.wall])))
-                * (b - a)
-                / INCH
-            )
-            kelvin = wall + (kelvin - wall) * 10 ** (-decibels / 10)
+        load = statistics.fmean(loads)
+        correction = _at_the_flange(load, profile, settings) - load
         repeated = gum.mean("repeatability", loads, "K")
         thermocouple = gum.within(
             "thermocouple", 1.0, settings.thermocouple_limit, gum.apparatus("thermocouple_limit")
@@ -152,19 +189,72 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
         loss = gum.within(
             "wall loss", 1.0, settings.loss_limit, gum.apparatus("loss_limit", "wall", text="loss_limit")
         )
-        temperature = gum.quantity(
-            ICE + (repeated + gradient + loss * (kelvin - load) - ICE) / thermocouple, "K"
+        coarse = gum.normal(
+            "profile",
+            0.0,
+            _at_the_flange(load, _smoothed(profile), settings) - load - correction,
+            gum.measured("what a smooth curve through the profile would change"),
+            "K",
         )
+        # A standing wave loses more in the wall than a travelling one does.
+        absorbed = _reflection(readings, settings).absorbed("mismatch")
+        guide = (loss * correction + coarse) * (2 - absorbed) / absorbed
+        oven = repeated + gradient + _wander(readings, settings)
+        temperature = gum.quantity(ICE + (oven + guide - ICE) / thermocouple, "K")
 
         warnings = doubts([loads])
         if profile[-1][1] > ICE + 80 or abs(profile[0][1] - load) > 20:
             warnings.append(
                 "The profile does not run from the load's temperature to the water's, so some loss is missing."
             )
+        if len(loads) > 1 and (moved := abs(loads[-1] - loads[0])) > temperature.U95:
+            warnings.append(f"The load moved by {moved:.1f} K while it was read: the oven has not settled.")
         series = [Series("wall", [place * 1000 for place, _ in profile], [value for _, value in profile])]
         return Findings(
             {"noise_temperature": temperature},
-            {"load_temperature": load, "guide_correction": kelvin - load},
+            {
+                "load_temperature": load,
+                "guide_correction": float(guide.value),
+                "delivered_temperature": temperature.value * float(absorbed.value),
+            },
             warnings,
             lambda: [Plot("Temperature along the guide", "position / mm", "K", series)],
         )
+
+
+def _at_the_flange(kelvin: float, profile: Profile, settings: Conditions) -> float:
+    """From the load's temperature, if nothing reflects."""
+    walls = [(near + far) / 2 for (_, near), (_, far) in itertools.pairwise(profile)]
+    resistivities = np.interp(np.subtract(walls, ICE), *RESISTIVITY[settings.wall])
+    for ((a, _), (b, _)), wall, resistivity in zip(
+        itertools.pairwise(profile), walls, resistivities, strict=True
+    ):
+        decibels = wall_loss(settings.frequency, resistivity) * (b - a) / INCH
+        kelvin = wall + (kelvin - wall) * 10 ** (-decibels / 10)
+    return kelvin
+
+
+def _smoothed(profile: Profile) -> Profile:
+    from scipy.interpolate import PchipInterpolator
+
+    by_place = dict(profile)
+    if len(by_place) < 3:
+        raise ReadingsError("it needs the wall's temperature at three different positions or more")
+    places = np.linspace(profile[0][0], profile[-1][0], 4 * len(profile) + 20)
+    curve = PchipInterpolator(list(by_place), list(by_place.values()))
+    return list(zip(places.tolist(), curve(places).tolist(), strict=True))
+
+
+def _reflection(readings: Sequence[ProfileReading], settings: Conditions) -> mismatch.Reflection:
+    if measured := [row.reflection for row in readings if row.reflection is not None]:
+        return mismatch.at_any_phase(statistics.fmean(measured))
+    return mismatch.reflection(settings, "load_reflection", "load")
+
+
+def _wander(readings: Sequence[ProfileReading], settings: Conditions) -> gum.Uncertain:
+    """How far the oven was from its lasting temperature, when it was read."""
+    if watched := [row.stability for row in readings if row.stability is not None]:
+        return gum.observed(
+            "stability", 0.0, max(watched), STABILITY_DOF, "the load's scatter while it was watched", "K"
+        )
+    return gum.within("stability", 0.0, settings.stability_limit, gum.stated("stability_limit"), "K")
