@@ -106,15 +106,18 @@ class QuarterWaveReflectometer(Procedure[Settings, Bench, RatioReading]):
         source = mismatch.reflection(settings, "source_reflection", "source")
         line = mismatch.reflection(settings, "line_reflection", "line")
         # The method does not find the device's phase, so even a complex value cannot be corrected for.
-        device, twice_off = mismatch.at_any_phase(size), 2 * math.radians(settings.phase_limit) / math.sqrt(3)
+        device = mismatch.at_any_phase(size * math.hypot(1, size**2))
+        # A rectangular error of length, at any phase, is taken as the disc that has the same rms.
+        turned_by = 2 * math.radians(settings.phase_limit) * math.sqrt(2 / 3)
+        length = mismatch.Reflection(
+            [Known(size * math.hypot(1, size) * turned_by, is_limit=True)], "phase_limit"
+        )
         residuals = (
             mismatch.product(
                 "line's reflection", line, mismatch.at_any_phase(math.hypot(1 + size**2, 2 * size) / 2)
             )
             + mismatch.product("source match", source, source, device)
-            + mismatch.product(
-                "line's length", source, mismatch.Reflection([Known(size * twice_off)], "phase_limit")
-            )
+            + mismatch.product("line's length", source, length)
         )
         warnings = (
             ["The line's own reflection is over a tenth of the device's."]

@@ -12,11 +12,12 @@ from pydantic import Field
 from nullpoint import uncertainty as gum
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, RfSource, Role, Switch
-from nullpoint.models import Choice, Decibels, Fact, Limit, Metres
+from nullpoint.models import Choice, Decibels, Limit
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.impedance import reflection
+from nullpoint.procedures.impedance import reflection, sliding
 from nullpoint.procedures.shared import tuning
 from nullpoint.procedures.shared.nulling import Control, Exponential, Restorer, turned
+from nullpoint.units import format_quantity
 
 SHORT_SETTING = 60.0
 PORT = {
@@ -36,9 +37,8 @@ class Conditions(reflection.RatioConditions):
     """The limit on the sliding load's reflection."""
 
 
-class Settings(Conditions, reflection.Reflecting):
-    guide_wavelength: Metres = Fact(0.075, gt=0)
-    """The guide wavelength in the sliding section."""
+class Settings(Conditions, reflection.Reflecting, sliding.SlidingSection):
+    """The slide must travel three eighths of a guide wavelength or more."""
 
 
 class TunedReading(reflection.RatioReading):
@@ -81,8 +81,12 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
     connection = "the same device is at hand; the tuning will be checked again"
     units: ClassVar = {"reflection": "", "vswr": ""}
 
+    def check_bench(self) -> None:
+        self.settings.wavelength(self.settings.frequency)
+
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
+        self._wavelength = settings.wavelength(settings.frequency)
         bench.source.set_frequency(settings.frequency)
         bench.source.set_power(settings.power)
         self._attenuator = Control.of("attenuator", bench.precision_attenuator, "dB", least=0)
@@ -91,7 +95,7 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
         )
         self._connect("short")
         bench.source.set_output(True)
-        self._full = self.undisturbed(self._amplitude)
+        self._full = self.undisturbed(self._survey)
         self._connect("load")
         load = tuning.tune(
             self,
@@ -107,6 +111,21 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
         )
         self._ripples = load, short
 
+    def _survey(self) -> float:
+        """Checks the guide wavelength while the coupler is untuned and so ripples. Gives the short's mean level."""
+        low, high = self.bench.slide.travel
+        stroke, levels = min((high - max(low, 0)) / (500 * self._wavelength), 1), []
+        for share in sliding.SURVEY:
+            self._slide(share * stroke)
+            levels.append(self._amplitude())
+        places = [share * stroke * self._wavelength / 2 for share in sliding.SURVEY]
+        if found := sliding.other_wavelength(places, levels, self._wavelength):
+            raise MeasurementError(
+                f"The sliding short shows a guide wavelength near {format_quantity(found, 'm', 2)}, not "
+                f"{format_quantity(self._wavelength, 'm', 4)}. Check frequency, and line or guide_wavelength."
+            )
+        return statistics.fmean(levels)
+
     def _connect(self, position: str) -> None:
         self._setting = self._attenuator.set(SHORT_SETTING)
         self.bench.test_port.select(position)
@@ -121,7 +140,7 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
 
     def _slide(self, share: float) -> None:
         start = max(self.bench.slide.travel[0], 0)
-        self.bench.slide.move_to(round(start + share * 500 * self.settings.guide_wavelength, 3), "mm")
+        self.bench.slide.move_to(round(start + share * 500 * self._wavelength, 3), "mm")
 
     def _amplitude(self) -> float:
         if (volts := abs(self.bench.detector.read_voltage())) < 1e-6:
@@ -165,7 +184,8 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
             "directivity", d * math.hypot(1, size), gum.measured("the sliding load's ripple, at any phase")
         )
         basis = gum.measured("the sliding short's ripple, at any phase")
-        source_match = gum.any_phase("source match", m * size * math.hypot(1, size), basis)
+        # The short's ripple shows the sum of the two residuals, in which they may have cancelled.
+        source_match = gum.any_phase("source match", math.hypot(m, d) * size * math.hypot(1, size), basis)
         details = {"directivity": d, "source_match": m, "reflection_limit_percent": 100 * (e1 + e2)}
         details["vswr_limit_percent"] = 100 * (e1 + e2) * 2 * size / (1 - size**2)
         drifted = any(

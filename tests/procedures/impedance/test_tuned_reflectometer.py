@@ -2,10 +2,13 @@ import math
 
 import pytest
 
+from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
+from tests.procedures.what_if import what_if
 from tests.support import reduced, run
 
 pytestmark = pytest.mark.usefixtures("no_plots")
+TUNED = "tuned-reflectometer"
 
 
 def test_the_tuned_reflectometers_limit():
@@ -24,3 +27,40 @@ def test_a_flat_ripple_from_a_swamped_load_is_not_taken_for_tuning():
     result = run("tuned-reflectometer", mismatch=8)
     assert result.details["directivity"] < 2e-4
     assert holds_truth(result, "reflection")
+
+
+@pytest.mark.parametrize(
+    ("settings", "metres"),
+    [({"frequency": "8 GHz"}, 0.037474), ({"frequency": "9.39 GHz", "line": "WR-90"}, 0.0446)],
+)
+def test_the_guide_wavelength_follows_from_the_frequency(settings, metres):
+    result = run(TUNED, settings, **{"actual.guide_wavelength": metres})
+    assert result["reflection"].value == pytest.approx(0.09, abs=4e-4)
+    assert not result.warnings
+    assert "guide_wavelength" not in result.assumed
+
+
+@pytest.mark.parametrize(
+    ("settings", "actual", "found"),
+    [
+        (
+            {"frequency": "8 GHz", "guide_wavelength": "75 mm"},
+            {"actual.guide_wavelength": "37.474 mm"},
+            "3[78]",
+        ),
+        ({"frequency": "8.2 GHz"}, {"actual.line": "WR-90"}, "(59|6.)"),
+    ],
+)
+def test_the_slide_shows_a_wrong_wavelength(settings, actual, found):
+    with pytest.raises(MeasurementError, match=f"shows a guide wavelength near {found} mm"):
+        run(TUNED, settings, **actual)
+
+
+def test_a_guide_below_cutoff_is_refused():
+    with pytest.raises(InputError, match=r"passes nothing below 6\.557 GHz"):
+        run(TUNED, {"line": "WR-90"})
+
+
+def test_a_poorer_short_than_stated_makes_the_device_seem_worse():
+    found = what_if(TUNED, {"short_reflection": 0.9})["reflection"]
+    assert found.value == pytest.approx(0.09 * 0.9995 / 0.9, rel=2e-4)

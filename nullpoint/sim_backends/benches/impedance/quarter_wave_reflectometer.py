@@ -8,9 +8,11 @@ from typing import Any
 from nullpoint.formats.reflection import Match
 from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerApparatus, ReflectometerBench
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
+from nullpoint.sim_backends.benches.shared.ranges import known_reflection
 from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE, MatchedApparatus
 from nullpoint.sim_backends.parts import Phasor
 from nullpoint.sim_backends.physics.networks import Reflectometer, TwoPort
+from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
@@ -40,13 +42,26 @@ class QuarterWaveBench(ReflectometerBench[QuarterWaveApparatus]):
         self._channel = self.somewhere("channel", 2)
         self.parts["lock_in"] = Phasor(self._output)
 
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        case = cls.usual_case(pick, 0.02)
+        settings = {
+            "frequency": pick.decades(1e8, 4e9),
+            "source_reflection": known_reflection(pick, 0.005, 0.06),
+            "line_reflection": known_reflection(pick, 1e-4, 1.5e-3),
+            "phase_limit": pick.between(0, 3),
+        }
+        return Case(case.settings | settings, case.effects)
+
     def _output(self, time: float) -> complex:
         position = self.port.position or ""
-        end = (self.short if position.endswith("short") else self.device) + self.joint
-        wave, _ = self._coupler.waves(self._line.reflection(end) if position.startswith("line") else end)
+        end: complex = self.short if position.endswith("short") else self.device
+        if position.startswith("line"):
+            end = self._line.reflection(end)
+        wave, _ = self._coupler.waves(self.joint.reflection(end))
         channel = (
             self._channel
             * cmath.rect(10 ** (-self._level.position / 20), -math.radians(self._shifter.position))
             * self.drift(time)
         )
-        return 0.02 * (wave + channel + self.noise(2e-6)) * self.gain()
+        return 0.02 * ((wave + channel) * self.incident() + self.noise(2e-6)) * self.gain()

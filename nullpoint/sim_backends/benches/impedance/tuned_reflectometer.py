@@ -2,26 +2,34 @@
 
 import cmath
 import math
+import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from nullpoint.instruments.operator import Request
 from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerApparatus, ReflectometerBench
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
 from nullpoint.sim_backends.parts import Terminals
 from nullpoint.sim_backends.physics.networks import Reflectometer, Tuner
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
+from nullpoint.units import LIGHT, parse_quantity
+
+BANDS = {"coax": (1e9, 18e9), "WR-284": (2.6e9, 3.95e9), "WR-90": (8.2e9, 12.4e9), "WR-28": (26.5e9, 40e9)}
 
 
 class TunedApparatus(ReflectometerApparatus):
     load_reflection: float
-    guide_wavelength: float
+    frequency: float
+    line: str
+    guide_wavelength: float | None
 
 
 class TunedBench(ReflectometerBench[TunedApparatus]):
     name = "tuned-reflectometer"
     apparatus_type = TunedApparatus
     usual = stage_for("slide", -1, 200)
+    probes: ClassVar = {"actual.line": Probe(value="WR-229")}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
@@ -35,22 +43,47 @@ class TunedBench(ReflectometerBench[TunedApparatus]):
             self.somewhere("load", 0.8 * self.apparatus.load_reflection),
         )
         self.parts["detector"] = Terminals(self._output)
+        self._gamma = _propagation(self.apparatus)
+
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        case, line = cls.usual_case(pick, 0.005), pick.one_of(*BANDS)
+        settings = {
+            "line": line,
+            "frequency": pick.between(*BANDS[line]),
+            "load_reflection": pick.decades(0.002, 0.025),
+            "max_load_ripple": pick.between(0.5, 1),
+            "max_short_ripple": pick.decades(0.015, 0.1),
+        }
+        return Case(case.settings | settings, case.effects | {"mismatch": pick.between(0.3, 1.7)})
 
     def _output(self, time: float) -> float:
-        slid = cmath.exp(-2j * math.tau * self._slide.position / 1000 / self.apparatus.guide_wavelength)
+        slid = cmath.exp(-2 * self._gamma * self._slide.position / 1000)
         ends = {
             "load": self._load * slid,
             "short": -0.999 * slid,
-            "standard": self.short + self.joint,
-            "device": self.device + self.joint,
+            "standard": self.joint.reflection(self.short),
+            "device": self.joint.reflection(self.device),
         }
         wave, _ = Reflectometer(self.tuners["load"].residual, self.tuners["short"].residual).waves(
             ends.get(self.port.position or "", 1)
         )
-        return 0.01 * abs((wave + self.noise(1e-6)) * self.drift(time) * self.gain()) ** 2
+        return 0.01 * abs((wave * self.incident() + self.noise(1e-6)) * self.drift(time) * self.gain()) ** 2
 
     def perform(self, request: Request) -> tuple[float, float]:
         if request.action != "tune":
             return super().perform(request)
         self.tuners[str(self.port.position)].adjust()
         return 0, 90
+
+
+def _propagation(made: TunedApparatus) -> complex:
+    """γ of the sliding section, for each metre: that of its line, unless it was given a wavelength."""
+    if made.guide_wavelength:
+        return 1j * math.tau / made.guide_wavelength
+    line, cutoff = made.line.strip().lower(), 0.0
+    if named := re.fullmatch(r"wr\D?(.+)", line):  # the number is the width, in hundredths of an inch
+        cutoff = math.pi / (float(named[1]) * 254e-6)
+    elif line[0].isdigit():
+        cutoff = math.pi / parse_quantity(made.line, "m")
+    return cmath.sqrt(cutoff**2 - (math.tau * made.frequency / LIGHT) ** 2)
