@@ -28,6 +28,10 @@ from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT
 
 MAX_LAYERS = 4000
+LEAST_PASSED = 0.05
+"""Below this share, errors of 0.01 % in the waveforms are magnified beyond what the repeats show."""
+MOST_AT_THE_PORT = 0.025
+"""The reflection of the port's reactance up to which a first-order correction holds."""
 MARGIN = 3 * peeling.LAYERS
 PORT = {
     "short": "Connect the SHORT.",
@@ -103,21 +107,25 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         distance = spacing * np.arange(-MARGIN, math.floor(settings.length / spacing) + 1 + MARGIN)
         per_metre = 2 / (LIGHT * settings.velocity_factor * repeats[0][0].interval)
         # Each layer takes what is reflected within half a layer of it.
-        reflections = np.array(
-            [
-                _reflection(repeat, (distance + spacing / 2) * per_metre, settings.resolution * per_metre)
-                for repeat in repeats
-            ]
-        )
+        at, rise = (distance + spacing / 2) * per_metre, settings.resolution * per_metre
+        steps, lags = zip(*(_reflection(repeat, at, rise) for repeat in repeats), strict=True)
+        reflections = np.array(steps)
         profiles, kept = peeling.peel(reflections), slice(MARGIN, -MARGIN)
-        ghosts = peeling.ghosts(reflections.mean(axis=0))
-        distance, profiles = distance[kept], settings.air_line * (profiles / ghosts)[:, kept]
+        ghosts = peeling.ghosts(reflections)
+        # Close to a joint the correction depends on its being sharp, so the change without it counts too.
+        is_close = (abs(np.arange(len(distance))[:, None] - ghosts.joints) < 2.25 * peeling.LAYERS).any(
+            axis=1
+        )
+        uncorrected = np.where(is_close, peeling.swing(settings.air_line * profiles.mean(axis=0)), 0)[kept]
+        distance, profiles = distance[kept], settings.air_line * (profiles / ghosts.factor)[:, kept]
         mean, count = profiles.mean(axis=0), len(profiles)
         scatter = profiles.std(axis=0, ddof=1) / math.sqrt(count) if count > 1 else 0 * mean
-        swing = peeling.swing(mean)
+        swing = np.maximum(peeling.swing(mean), uncorrected)
         changing = swing > 0.004 * mean + 8 * np.nanmedian(scatter)
 
-        repeated = gum.means("repeatability", profiles.T.tolist(), "ohm")
+        repeated = gum.means(
+            "repeatability", (mean + (profiles - mean) * _widening(scatter / mean)).T.tolist(), "ohm"
+        )
         basis = gum.apparatus("air_line", "air_line_limit", text="air_line_limit")
         air_line = gum.within(
             "air line", settings.air_line, settings.air_line * settings.air_line_limit, basis, "ohm"
@@ -125,8 +133,9 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         basis = gum.measured("how much it changes within the resolution")
         limit = np.where(changing, np.minimum(swing, mean), 0) / 2
         blur = gum.within("resolution", 0.0, limit, basis, "ohm", gum.EACH_ITS_OWN)
-        basis = gum.measured("a tenth of their correction, for the port's own reflection")
-        echoes = 1 + gum.within("multiple echoes", 0.0, 0.1, basis) * (ghosts - 1)[kept]
+        basis = gum.measured("2 % of their correction, and those of what sharp joints do not explain")
+        limit = np.hypot((ghosts.factor.mean(axis=0) - 1) / 50, ghosts.doubt)[kept]
+        echoes = gum.within("multiple echoes", 1.0, limit, basis)
         quantities: dict[str, Quantity] = {
             "distance": gum.exact("distance", distance, "m"),
             "impedance": gum.quantity(
@@ -143,6 +152,21 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
             warnings.append(
                 f"Near {distance[np.isnan(mean)][0]:.3f} m the line is open or shorted. Nothing can be seen beyond."
             )
+        elif (faint := ghosts.passed[kept] < LEAST_PASSED).any():
+            warnings.append(
+                f"Beyond {distance[faint][0]:.3f} m under {LEAST_PASSED:.0%} of an echo comes back through the joints "
+                "ahead, so the result there may be wrong by more than its uncertainty."
+            )
+        if (port := abs(float(np.mean(lags))) / rise) > MOST_AT_THE_PORT:
+            warnings.append(
+                f"The test port itself reflects about {port:.0%}, which is too much to correct for. Check its "
+                "connector, or choose a coarser resolution."
+            )
+        if ghosts.unfitted is not None:
+            warnings.append(
+                f"There are over {peeling.MAX_JOINTS} joints. Beyond {spacing * (ghosts.unfitted - MARGIN):.3f} m their "
+                "echoes are not taken out."
+            )
         rows = [[f"{s['from']:.3f}", f"{s['to']:.3f}", f"{s['impedance']:.2f}"] for s in sections]
         return Findings(
             quantities,
@@ -157,11 +181,19 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         )
 
 
-def _reflection(repeat: Sequence[Capture], at: gum.Floats, blur: float) -> gum.Floats:
-    """The device's step reflection, at these times after the short's."""
+def _widening(scatter: gum.Floats) -> gum.Floats:
+    """Of so many points, a few scatter very little by chance. None counts as less than 0.7 of its neighbours."""
+    neighbours = np.lib.stride_tricks.sliding_window_view(
+        np.pad(np.nan_to_num(scatter), MARGIN, "reflect"), 2 * MARGIN + 1
+    )
+    least = 0.7 * np.median(neighbours, axis=1)
+    return np.divide(least, scatter, out=np.ones_like(scatter), where=(scatter > 0) & (scatter < least))
+
+
+def _reflection(repeat: Sequence[Capture], at: gum.Floats, blur: float) -> tuple[gum.Floats, float]:
+    """The device's step reflection, at these times after the short's; and the port's time constant, in samples."""
     short, air_line, device = (np.array(row.volts) for row in repeat)
-    incident, echo = air_line - short, device - air_line
-    edge = find_edge(incident)
+    edge = find_edge(air_line - short)
     quiet = int(edge.instants[0] - 1.5 * edge.duration)
     if blur < 1.2 * edge.duration:
         raise ReadingsError(
@@ -171,8 +203,14 @@ def _reflection(repeat: Sequence[Capture], at: gum.Floats, blur: float) -> gum.F
         raise ReadingsError(
             "the window must begin before the short's echo and reach past length. Change one of them"
         )
-    step = step_response(incident - incident[:quiet].mean(), echo - echo[:quiet].mean(), 1e-4, blur)
+    short, air_line, device = (volts - volts[:quiet].mean() for volts in (short, air_line, device))
+    near = slice(quiet, int(edge.instants[2] + 3 * edge.duration))
+    # The air line's echo shows the port as a step of impedance and a small reactance. From behind, the step changes sign.
+    shapes = np.column_stack([-short[near], np.gradient(short[near])])
+    (rho, lag), *_ = np.linalg.lstsq(shapes, air_line[near], rcond=None)
+    sent_back = -rho * (device - short) - lag * (1 - rho) / (1 + rho) * np.gradient(device - short)
+    step = step_response(air_line - short + sent_back, device - air_line, 1e-4, blur)
     step -= (
         step[len(short) - int(5 * blur) : len(short) - int(3 * blur)].mean() if 5 * blur < len(short) else 0
     )
-    return np.interp(at + len(short) - 0.5, np.arange(len(step)), step)
+    return np.interp(at + len(short) - 0.5, np.arange(len(step)), step), float(lag)
