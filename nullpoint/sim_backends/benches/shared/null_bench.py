@@ -13,6 +13,7 @@ from nullpoint.sim_backends.parts import Knob, RfFeed
 from nullpoint.sim_backends.physics.attenuators import piston_constant
 from nullpoint.sim_backends.physics.networks import any_phase
 from nullpoint.sim_backends.physics.noise import Wander
+from nullpoint.sim_backends.physics.scales import ScaleError
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 
@@ -83,6 +84,12 @@ class NullBench(Bench[A, E]):
             rms=self.effects.calibration * limit / 3**0.5,
         )
         knob = self.parts[role] = Knob(20 * scatter * self.effects.hands, scatter * self.effects.hands, error)
+        return knob
+
+    def dial(self, role: str, scatter: float, limit: float, span: float) -> Knob:
+        """A knob whose scale's error stays within `limit`, and is unrelated at places twice `span` apart."""
+        knob = self.knob(role, scatter)
+        knob.error = ScaleError(self.stage.dice, f"{role} scale", self.effects.calibration * limit, span)
         return knob
 
     def piston(self, made: PistonApparatus) -> Callable[[], complex]:
