@@ -68,6 +68,18 @@ def run(name, settings=None, seed=1, **effects):
     return nullpoint.run(name, sim=True, seed=seed, settings=settings, sim_settings=effects)
 
 
+def moved_by(name, quantity, actual, settings=None, **effects):
+    """How the result changes when an otherwise ideal apparatus is not as it was stated."""
+    settings, effects = {"repeats": 2} | (settings or {}), {"ideal": True} | effects
+    before, after = (run(name, settings, **effects, actual=each)[quantity].value for each in ({}, actual))
+    return [now - then for then, now in zip(before, after, strict=True)]
+
+
+def term_of(quantity, name):
+    (term,) = [term for term in quantity.budget if term.name == name]
+    return term
+
+
 def reduced(procedure, table, **settings):
     return nullpoint.reduce(procedure, write("typed.csv", table + "\n"), settings=settings)
 

@@ -8,9 +8,11 @@ from pydantic import model_validator
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.models import Decibels, Fact, Fraction, Hertz, Limit, Metres, Model
+from nullpoint.uncertainty.distributions import DISC
 from nullpoint.units import LIGHT, MU_0
 
 TE11_ROOT = 1.8411838
+TM01_ROOT = 2.4048256
 LEAST_SEPARATION = 30.0
 """Of a piston's coils, in dB, from which it follows its law."""
 
@@ -62,3 +64,15 @@ class Piston(Model):
         """The true attenuation over that which its dimensions give."""
         basis = gum.apparatus("rate_limit", "bore", "conductivity", "piston_frequency", text="rate_limit")
         return gum.within("rate", 1.0, self.rate_limit, basis)
+
+
+class FilteredPiston(Piston):
+    mode_suppression: Decibels = Limit(80.0, ge=20)
+    """How far the piston's unwanted TM01 mode lies below its TE11 mode, at least, with the coils together."""
+
+    def modes(self, start: float, loss: gum.Floats) -> gum.Uncertain:
+        """Its change of transmission over that of TE11 alone, as it closes by `loss` from `start`, in dB."""
+        size, basis = 10 ** (-self.mode_suppression / 20), gum.apparatus("mode_suppression")
+        unwanted = gum.any_phase("higher modes", size, basis, gum.ONE_ERROR, DISC)
+        faster = (TM01_ROOT / TE11_ROOT - 1) / 20
+        return (1 + unwanted * 10 ** (-faster * (start - loss))) / (1 + unwanted * 10 ** (-faster * start))

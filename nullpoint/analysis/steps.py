@@ -19,6 +19,9 @@ from nullpoint.uncertainty.distributions import RECTANGULAR, Distribution
 PortVswr = Annotated[Match, Ports(("generator", "load"), vswr=True, is_limit=True, most=2)]
 StepVswr = Annotated[Match, Ports((), vswr=True, is_limit=True, two_port=True)]
 
+NOISE_DOF = 6
+"""The fewest that a leakage test gives to the detector's noise."""
+
 
 class MatchedPorts(mismatch.MismatchConditions):
     vswr: PortVswr = Limit(1.01)
@@ -29,7 +32,7 @@ class MatchedPorts(mismatch.MismatchConditions):
 
 class LeakyPorts(MatchedPorts):
     leakage: Decibels = Limit(100.0, gt=0)
-    """How far the signal that bypasses the device lies below the signal at its zero setting."""
+    """How far the signal that bypasses the device lies below that at step 0, for readings without a leakage test."""
 
 
 class StepReading(Reading):
@@ -79,6 +82,8 @@ class Steps:
             "repeatability", self.passes, unit, alongside.measured if alongside else None
         )
         self.mean: Floats = self.measured.value
+        self.start = float(np.mean([value(row) for row in readings if row.step == 0]))
+        """The value at the zero setting."""
 
     def between_ends(
         self, name: str, limit: float, basis: gum.Basis, shape: Distribution = RECTANGULAR
@@ -86,6 +91,13 @@ class Steps:
         """A scale's error at each step, less that at the zero setting, which all the steps share."""
         at_step = gum.within(name, 0.0, limit, basis, self.unit, gum.EACH_ITS_OWN, shape)
         return at_step - gum.within(name, 0.0, limit, basis, self.unit, shape=shape)
+
+    def hidden_noise(self, sigma: float | Floats) -> Uncertain:
+        """A few passes may agree by luck. This makes their scatter up to what the detector's noise gives to one pass."""
+        expected = np.square(sigma) / [len(values) for values in self.passes]
+        u = np.sqrt(np.maximum(expected - self.measured.u**2, 0))
+        text = "its scatter in the leakage test, where the passes show less"
+        return gum.observed("detector noise", 0.0, u, NOISE_DOF, text, self.unit)
 
     def warnings(self, resolution: float) -> list[str]:
         """Of a pass that stands apart from the rest, by the scatter of all the steps."""
@@ -105,24 +117,6 @@ class Steps:
                     "from the rest. It was kept."
                 )
         return [SINGLE] if SINGLE in doubts(self.passes) else found
-
-
-def leak(share: Floats, basis: gum.Basis, across: gum.Across = gum.EACH_ITS_OWN) -> Uncertain:
-    """What a signal is multiplied by when this share of its amplitude bypasses the device, at any phase."""
-    if np.max(share) > 0.1:
-        raise ReadingsError(
-            "leakage is within 20 dB of the signal, so there is no result. Shield the bench, or take smaller steps"
-        )
-    return 1 + gum.any_phase("leakage", share, basis, across)
-
-
-def spoilers(conditions: LeakyPorts, steps: Steps, loss: Floats) -> Uncertain:
-    """The measured transmission over the true one, from mismatch and leakage."""
-    ratio = mismatch.step_ratio(conditions, steps.nominal.tolist(), loss)
-    return (
-        leak(10 ** ((loss - conditions.leakage) / 20), gum.stated("leakage", text="leakage, at any phase"))
-        / ratio
-    )
 
 
 def mismatch_limits(conditions: MatchedPorts, steps: Steps, loss: Floats) -> list[tuple[float, float]]:

@@ -12,9 +12,10 @@ from pydantic import Field
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch, scatter
 from nullpoint.analysis.drift import DriftFit, fit_drift, pool
+from nullpoint.analysis.leakage import Leakage
 from nullpoint.analysis.power_standard import mount_linearity
 from nullpoint.analysis.repeats import grouped
-from nullpoint.analysis.steps import MatchedPorts, PortVswr
+from nullpoint.analysis.steps import LeakyPorts, PortVswr
 from nullpoint.errors import Disturbed, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch
@@ -30,7 +31,9 @@ from nullpoint.units import format_quantity
 LINEAR_RANGE = 20.0
 
 
-class Conditions(MatchedPorts):
+class Conditions(LeakyPorts):
+    leakage: Decibels = Limit(100.0, gt=0)
+    """How far the signal that bypasses the device lies below that without it. A bolometer is too deaf to test it."""
     drift_order: int = Choice(1, ge=1, le=2)
     """The order of the polynomial that is fitted to the drift."""
     linearity: Fraction = Limit(1e-3, ge=0, lt=0.1)
@@ -154,7 +157,8 @@ class DcSubstitutionAttenuation(Procedure[Settings, Bench, AttenuationReading]):
         fitted = gum.observed("repeatability", loss, u, dof, "residuals about the drift", "dB")
         linearity = mount_linearity(swing, settings.linearity)
         ratio = mismatch.step_ratio(settings, steps.tolist(), loss, frequencies.tolist())
-        attenuation = fitted + 10 * gum.log10(1 / linearity) - mismatch.decibels(ratio)
+        spoilt = Leakage.stated(settings).factor(loss, at_zero=gum.Across(0.0, frequencies.tolist())) / ratio
+        attenuation = fitted + 10 * gum.log10(1 / linearity) + mismatch.decibels(spoilt)
         quantities: dict[str, Quantity] = {
             "frequency": gum.exact("frequency", frequencies, "Hz"),
             "step": gum.exact("frequency", steps, "dB"),

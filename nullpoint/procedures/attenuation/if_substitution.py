@@ -1,42 +1,53 @@
 """Microwave attenuation against a piston at the intermediate frequency."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
+from pydantic import Field
+
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
+from nullpoint.analysis.calculable import LEAST_SEPARATION, FilteredPiston
+from nullpoint.analysis.leakage import Leakage, LeakageReading
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, spoilers
+from nullpoint.analysis.steps import LeakyPorts, Steps
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Decibels, Fact
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, Indicator, Restorer, turned
 
+CLOSEST = LEAST_SEPARATION + 5
+"""The piston's loss at the largest step, in dB."""
+HALF = "half of its correction"
 
-class Conditions(Piston, LeakyPorts):
+
+class Conditions(FilteredPiston, LeakyPorts):
     below_oscillator: Decibels = Fact(30.0, ge=15)
     """How far the signal is below the local oscillator, at step 0."""
     snr: Decibels = Fact(85.0, ge=30)
-    """The mixer's signal-to-noise ratio, at step 0."""
+    """The mixer's signal-to-noise ratio at step 0, for readings that give no noise."""
 
 
 class Settings(Conditions, stepping.Passes):
     """The series form: the piston lies between the mixer and the IF amplifier."""
 
 
-class IfReading(StepReading):
+class IfReading(LeakageReading):
     piston: Decibels
     """The piston's setting that restores the level."""
+    noise: float | None = Field(None, ge=0)
+    """The mixer's rms noise as the leakage test found it, as a share of the signal's amplitude at step 0."""
 
 
 @dataclass
 class Bench(stepping.SteppedBench):
     piston: Annotated[Dial, turned("The coils' separation, in mm.", "newport-smc100")]
     detector: Indicator
+    termination: leakage_test.Termination
 
 
 class IfSubstitution(stepping.Stepped[Settings, Bench, IfReading]):
@@ -49,12 +60,12 @@ class IfSubstitution(stepping.Stepped[Settings, Bench, IfReading]):
 
     def prepare(self) -> None:
         settings = self.settings
-        piston = Control.of(
+        self._piston = Control.of(
             "piston", self.bench.piston, "mm", 4, least=LEAST_SEPARATION / settings.decibels_per_mm
         )
         advice = "Check the device's nominal loss, and that the oscillator is locked."
         self._level = Restorer(
-            piston, Exponential(settings.per_mm.real), self.bench.detector.read_voltage, advice
+            self._piston, Exponential(settings.per_mm.real), self.bench.detector.read_voltage, advice
         )
         self.ask(
             "ports",
@@ -62,34 +73,60 @@ class IfSubstitution(stepping.Stepped[Settings, Bench, IfReading]):
             f"Tune the ports, and set the signal {settings.below_oscillator:g} dB below the oscillator.",
         )
 
+    def test_leakage(self) -> leakage_test.Found:
+        bench, rate = self.bench, self.settings.decibels_per_mm
+        return leakage_test.by_level(
+            bench.source,
+            bench.termination,
+            bench.detector,
+            bench.attenuator.set_attenuation,
+            lambda decibels: rate * self._piston.set(decibels / rate),
+            CLOSEST,
+            self.deepest(),
+        )
+
+    def test_backlash(self) -> None:
+        rate, read = self.settings.decibels_per_mm, self.bench.detector.read_voltage
+        self.bench.attenuator.set_attenuation(0.0)
+        start = (CLOSEST + self.deepest()) / rate
+        self.warn_of_play(self._piston, start, 1 / rate, read, self.settings.scale_limit / rate, "mm")
+
     def balance(self, repeat: int, step: float, opening: bool) -> IfReading:
         rate = self.settings.decibels_per_mm
         self.bench.attenuator.set_attenuation(step)
-        guess = (35 + max(self.settings.steps) - step) / rate
+        guess = (CLOSEST + self.deepest() - step) / rate
         place = self._level.note(guess) if opening else self._level.restore(step, guess)
-        return IfReading(repeat=repeat, step=step, piston=rate * place)
+        # An envelope detector shows √π / 2 of the rms value of noise.
+        noise = self.found.noise * 2 / math.sqrt(math.pi)
+        return IfReading(repeat=repeat, step=step, piston=rate * place, noise=noise)
 
     @classmethod
     def analyse(cls, readings: Sequence[IfReading], settings: Settings) -> Findings:
-        piston = Steps(readings, lambda row: -row.piston, "dB")
-        if piston.mean.max() > settings.snr - 15:
+        piston, leakage = Steps(readings, lambda row: -row.piston, "dB"), Leakage.of(readings, settings)
+        left = 10 ** (-piston.mean / 10)
+        if tested := [row.noise for row in readings if row.noise is not None]:
+            floor, basis = max(tested) ** 2, gum.measured("half of its correction, from the leakage test")
+        else:
+            floor, basis = 10 ** (-settings.snr / 10), gum.apparatus("snr", text=HALF)
+        if floor > left.min() * 10**-1.5:
             raise ReadingsError(
                 "the signal is within 15 dB of the mixer's noise. Use a calibrated pad for part of the step"
             )
-        left = 10 ** (-piston.mean / 10)
         compression = DB_PER_NEPER / 8 * 10 ** (-settings.below_oscillator / 10) * (1 - left)
-        noise = DB_PER_NEPER / 4 * 10 ** (-settings.snr / 10) * (1 / left - 1)
         loss = (
             piston.measured
-            + _correction("compression", compression, "below_oscillator")
-            + _correction("noise", noise, "snr")
+            + _correction("compression", compression, gum.apparatus("below_oscillator", text=HALF))
+            + _correction("noise", DB_PER_NEPER / 4 * floor * (1 / left - 1), basis)
             + piston.between_ends("scale", settings.scale_limit, gum.stated("scale_limit"))
         ) * settings.rate()
-        attenuation = loss + mismatch.decibels(spoilers(settings, piston, loss.value))
-        return stepping.findings(piston, {"attenuation": (attenuation, "dB")}, settings, loss.value)
+        spoilt = (
+            leakage.factor(loss.value)
+            * settings.modes(-piston.start, piston.mean)
+            / mismatch.step_ratio(settings, piston.nominal.tolist(), loss.value)
+        )
+        outputs = {"attenuation": (loss + mismatch.decibels(spoilt), "dB")}
+        return stepping.findings(piston, outputs, settings, loss.value, leakage.warnings(loss.value))
 
 
-def _correction(name: str, decibels: gum.Floats, setting: str) -> gum.Uncertain:
-    return gum.within(
-        name, decibels, decibels / 2, gum.apparatus(setting, text="half of its correction"), "dB"
-    )
+def _correction(name: str, decibels: gum.Floats, basis: gum.Basis) -> gum.Uncertain:
+    return gum.within(name, decibels, decibels / 2, basis, "dB")

@@ -1,33 +1,30 @@
 """Attenuation to 150 dB, and phase, by nulling against a piston."""
 
 import math
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, ClassVar
 
-import numpy as np
-from pydantic import Field
-
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
+from nullpoint.analysis.calculable import LEAST_SEPARATION, FilteredPiston
+from nullpoint.analysis.leakage import Leakage, PhasorReading, worst_noise
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import MatchedPorts, StepReading, Steps, leak
+from nullpoint.analysis.steps import LeakyPorts, Steps
 from nullpoint.errors import InputError
 from nullpoint.formats.grid import read_bare_rows
 from nullpoint.formats.table import Table, is_table_of
-from nullpoint.instruments.roles import Dial, Role, Switch
+from nullpoint.instruments.roles import Dial
 from nullpoint.models import Choice, Decibels, Degrees, Frequency, Limit
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
 
-PATHS = {"device": "Connect the DEVICE.", "blocked": "Take the device out, and TERMINATE both ports."}
 
-
-class Conditions(Piston, MatchedPorts):
+class Conditions(FilteredPiston, LeakyPorts):
+    leakage: Decibels = Limit(175.0, gt=0)
+    """How far the signal that bypasses the device lies below that at step 0, for readings without a leakage test."""
     phase_limit: Degrees = Limit(0.05, ge=0)
     """The limit of error of the phase shifter, at any one setting."""
 
@@ -41,15 +38,13 @@ class Settings(Conditions, stepping.Passes):
     """The number of passes through the steps."""
 
 
-class PistonReading(StepReading):
+class PistonReading(PhasorReading):
     other_names: ClassVar[dict[str, str]] = {"pass": "repeat", "run": "repeat", "setting": "step"}
 
     piston: Decibels
     """The piston's own attenuation at the null, which rises with the coils' separation."""
     phase: Degrees | None = None
     """The reference arm's lag at the null."""
-    leakage: float | None = Field(None, ge=0)
-    """What the leakage test found, as a share of the signal's amplitude at step 0."""
 
 
 @dataclass
@@ -57,7 +52,7 @@ class Bench(stepping.SteppedBench):
     piston: Annotated[Dial, turned("The coils' separation in mm, in the device's arm.", "newport-smc100")]
     phase_shifter: Annotated[Dial, turned("Delays the reference arm, in degrees.")]
     lock_in: LockIn
-    insertion_point: Annotated[Switch, Role("For the leakage test.", "person", True, PATHS)]
+    insertion_point: leakage_test.Termination
 
 
 class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
@@ -75,7 +70,7 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
             )
 
     def prepare(self) -> None:
-        bench, rate, deepest = self.bench, self.settings.decibels_per_mm, max(self.settings.steps)
+        bench, rate, deepest = self.bench, self.settings.decibels_per_mm, self.deepest()
         self._piston = Control.of("piston", bench.piston, "mm", 4, least=(LEAST_SEPARATION - 7) / rate)
         self._nuller = Nuller(
             [self._piston, Control.of("phase shifter", bench.phase_shifter, "deg", 2)],
@@ -90,25 +85,26 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
             "confirm",
             f"Tune the ports. Pad the arms so that, at 0 dB, the piston nulls near {self._zero[0]:.0f} mm.",
         )
-        self._leakage = self.undisturbed(lambda: self._test_leakage(deepest))
 
-    def _test_leakage(self, deepest: float) -> float:
+    def test_leakage(self) -> leakage_test.Found:
         """With the device's path blocked, whatever still follows the piston has gone round it."""
-        bench, rate = self.bench, self.settings.decibels_per_mm
+        bench, law = self.bench, Exponential(self.settings.per_mm)
         bench.insertion_point.select("device")
-        zero = self._null(0.0)
-        signal = abs(self._nuller.slope) * 10 ** (-rate * (near := zero[0] - deepest / rate) / 20)
-        bench.insertion_point.select("blocked")
-        readings = []
-        for place in (near, near + 20 / rate):
-            self._piston.set(place)
-            readings.append(np.array([bench.lock_in.read_phasor() for _ in range(8)]))
-        self._piston.set(zero[0])
-        bench.insertion_point.select("device")
-        squared = (
-            abs(readings[0].mean() - readings[1].mean()) ** 2 - sum(each.var(ddof=1) for each in readings) / 8
-        )
-        return math.sqrt(max(squared, 0)) / 0.9 / signal
+        start = self._null(0.0)[0]
+        with leakage_test.blocked(bench.insertion_point):
+            near = self._piston.set(self._piston.travel[0])
+            close = leakage_test.sampled(bench.lock_in.read_phasor)
+            far = self._piston.set(near + 20 / self.settings.decibels_per_mm)
+            apart = leakage_test.sampled(bench.lock_in.read_phasor)
+            self._piston.set(start)
+        change, slope = law.weight((near,)) - law.weight((far,)), self._nuller.slope
+        # Each sample has the noise of two readings, in both their parts.
+        self._noise = float((close - apart).std(ddof=1)) / 2 / abs(slope * law.weight((start,)))
+        return leakage_test.by_phasor(close - apart, abs(slope * change))
+
+    def test_backlash(self) -> None:
+        rate, read = self.settings.decibels_per_mm, self.bench.lock_in.read_phasor
+        self.warn_of_play(self._piston, self._zero[0], 1 / rate, read, self.settings.scale_limit / rate, "mm")
 
     def _null(self, step: float) -> tuple[float, ...]:
         # The piston goes out before the device comes back, so that the detector is never overloaded.
@@ -122,7 +118,7 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
     def balance(self, repeat: int, step: float, opening: bool) -> PistonReading:
         place, lag = self._null(step)
         piston = place * self.settings.decibels_per_mm
-        return PistonReading(repeat=repeat, step=step, piston=piston, phase=lag, leakage=self._leakage)
+        return PistonReading(repeat=repeat, step=step, piston=piston, phase=lag, noise=self._noise)
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[PistonReading]:
@@ -147,25 +143,26 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
     @classmethod
     def analyse(cls, readings: Sequence[PistonReading], settings: Settings) -> Findings:
         piston = Steps(readings, lambda row: -row.piston, "dB")
-        tested = [row.leakage for row in readings if row.leakage is not None]
-        leakage = statistics.fmean(tested or [0]) * 10 ** (piston.mean / 20)
-        scale = piston.between_ends("scale", settings.scale_limit, gum.stated("scale_limit"))
-        loss = (piston.measured + scale) * settings.rate()
-        ratio = mismatch.step_ratio(settings, piston.nominal.tolist(), piston.mean)
-        spoilt = leak(leakage, gum.measured("the leakage test, at any phase")) / ratio
-        outputs = {"attenuation": (loss + mismatch.decibels(spoilt), "dB")}
+        phase, leakage = None, Leakage.of(readings, settings)
         if all(row.phase is not None for row in readings):
             own = math.degrees(settings.per_mm.imag / settings.decibels_per_mm)
             phase = Steps(readings, lambda row: own * row.piston - (row.phase or 0), "deg", 0, piston)
-            shifter = phase.between_ends("phase shifter", settings.phase_limit, gum.stated("phase_limit"))
-            outputs["phase"] = (phase.measured - shifter - mismatch.degrees(spoilt), "deg")
-        warnings = (
-            [] if tested else ["No leakage test is among these readings, so leakage is not in the budget."]
+        scale = piston.between_ends("scale", settings.scale_limit, gum.stated("scale_limit"))
+        loss = (piston.measured + scale) * settings.rate()
+        # The null is at one level for every step. The zero is the mean of two readings.
+        if noise := math.sqrt(1.5) * worst_noise(readings):
+            loss += piston.hidden_noise(DB_PER_NEPER * noise)
+        spoilt = (
+            leakage.factor(piston.mean, phase.mean if phase else None)
+            * settings.modes(-piston.start, piston.mean)
+            / mismatch.step_ratio(settings, piston.nominal.tolist(), piston.mean)
         )
-        if (worst := DB_PER_NEPER * leakage.max()) > 0.01 + 1e-4 * piston.mean.max():
-            warnings.append(
-                f"Leakage can move the largest step by {worst:.2g} dB. Tighten the joints, and shield the source."
-            )
+        outputs = {"attenuation": (loss + mismatch.decibels(spoilt), "dB")}
+        if phase:
+            shifter = phase.between_ends("phase shifter", settings.phase_limit, gum.stated("phase_limit"))
+            shift = phase.measured - shifter - mismatch.degrees(spoilt)
+            outputs["phase"] = (shift + phase.hidden_noise(math.degrees(noise)) if noise else shift, "deg")
+        warnings = leakage.warnings(piston.mean, tolerated=0.01 + 1e-4 * piston.mean.max())
         if min(row.piston for row in readings) < LEAST_SEPARATION:
             warnings.append(f"The piston came closer than {LEAST_SEPARATION:g} dB, where it leaves its law.")
         return stepping.findings(piston, outputs, settings, piston.mean, warnings)

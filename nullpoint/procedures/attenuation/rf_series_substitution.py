@@ -10,12 +10,17 @@ from pydantic import Field
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.calculable import vane_angle, vane_decibels
-from nullpoint.analysis.steps import LeakyPorts, StepReading, Steps, spoilers
+from nullpoint.analysis.leakage import Leakage, LeakageReading
+from nullpoint.analysis.steps import LeakyPorts, Steps
+from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Degrees, Limit
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.shared import stepping
+from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Indicator, Restorer, Vane, turned
+
+LEAST = 2.0
+"""The vane's loss at the largest step, in dB."""
 
 
 class Conditions(LeakyPorts):
@@ -29,7 +34,7 @@ class Settings(Conditions, stepping.Passes):
     """The vane starts 2 dB above the largest step."""
 
 
-class VaneReading(StepReading):
+class VaneReading(LeakageReading):
     angle: Degrees = Field(ge=0, lt=90)
     """The vane's angle that restores the level."""
 
@@ -38,6 +43,7 @@ class VaneReading(StepReading):
 class Bench(stepping.SteppedBench):
     vane: Annotated[Dial, turned("The standard's angle, in degrees.", "newport-smc100")]
     detector: Indicator
+    termination: leakage_test.Termination
 
 
 class RfSeriesSubstitution(stepping.Stepped[Settings, Bench, VaneReading]):
@@ -49,16 +55,37 @@ class RfSeriesSubstitution(stepping.Stepped[Settings, Bench, VaneReading]):
     units: ClassVar = {"step": "dB", "attenuation": "dB"}
 
     def prepare(self) -> None:
-        vane = Control.of("vane", self.bench.vane, "deg", 3, least=0, most=89)
+        self._vane = Control.of("vane", self.bench.vane, "deg", 3, least=0, most=89)
         self._level = Restorer(
-            vane, Vane(), self.bench.detector.read_voltage, "Check the device's nominal loss."
+            self._vane, Vane(), self.bench.detector.read_voltage, "Check the device's nominal loss."
         )
         self.ask("ports", "confirm", "Tune the ports, and isolate the vane from the device.")
 
+    def test_leakage(self) -> leakage_test.Found:
+        bench = self.bench
+        return leakage_test.by_level(
+            bench.source,
+            bench.termination,
+            bench.detector,
+            bench.attenuator.set_attenuation,
+            lambda decibels: vane_decibels(self._vane.set(vane_angle(decibels))),
+            LEAST,
+            self.deepest(),
+        )
+
+    def test_backlash(self) -> None:
+        self.bench.attenuator.set_attenuation(0.0)
+        start, read = vane_angle(LEAST + self.deepest()), self.bench.detector.read_voltage
+        self.warn_of_play(self._vane, start, (90 - start) / 10, read, self.settings.angle_limit, "deg")
+
     def balance(self, repeat: int, step: float, opening: bool) -> VaneReading:
         self.bench.attenuator.set_attenuation(step)
-        guess = vane_angle(2 + max(self.settings.steps) - step)
+        guess = vane_angle(LEAST + self.deepest() - step)
         angle = self._level.note(guess) if opening else self._level.restore(step, guess)
+        if angle < 0:
+            raise MeasurementError(
+                "The level is too low even with the vane at 0°. Check the device's nominal loss."
+            )
         return VaneReading(repeat=repeat, step=step, angle=angle)
 
     @classmethod
@@ -76,6 +103,9 @@ class RfSeriesSubstitution(stepping.Stepped[Settings, Bench, VaneReading]):
             return -mismatch.decibels(gum.cos(angle) ** 2 + survives * gum.sin(angle) ** 2)
 
         loss = vane.measured + (vane_loss(at_zero) - vane_loss(at_step)).error
-        attenuation = loss + mismatch.decibels(spoilers(settings, vane, vane.mean))
-        warnings = ["Above 50 dB a rotary vane leaves its law."] if vane_decibels(start) > 50 else []
+        leakage = Leakage.of(readings, settings)
+        spoilt = leakage.factor(vane.mean) / mismatch.step_ratio(settings, vane.nominal.tolist(), vane.mean)
+        attenuation, warnings = loss + mismatch.decibels(spoilt), leakage.warnings(vane.mean)
+        if round(vane_decibels(start), 1) > 50:
+            warnings.append("Above 50 dB a rotary vane leaves its law.")
         return stepping.findings(vane, {"attenuation": (attenuation, "dB")}, settings, vane.mean, warnings)

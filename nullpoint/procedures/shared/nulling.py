@@ -17,6 +17,7 @@ from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, SynchronousDetector
 
 MAX_SETTINGS = 12
+PLAY_TRIALS = 6
 PROBE = -0.3
 """The share by which a weight is changed, to find the slope."""
 Settings = tuple[float, ...]
@@ -56,6 +57,27 @@ class Control:
     def set(self, setting: float) -> float:
         self.move(setting := self.nearest(setting))
         return setting
+
+
+def lost_motion(
+    control: Control, setting: float, span: float, read: Callable[[], complex], limit: float
+) -> float | None:
+    """How far a dial stops short when it comes back from above, if that is clearly more than `limit`.
+
+    The detector should be about linear from `setting` to `span` above it.
+    """
+    found: list[float] = []
+    while len(found) < PLAY_TRIALS:
+        control.set(setting - span)
+        low, from_below = control.set(setting), read()
+        high, above = control.set(setting + span), read()
+        control.set(setting)
+        if above == from_below:
+            raise MeasurementError(f"The detector does not respond to the {control.name}.")
+        found.append(((read() - from_below) / (above - from_below)).real * (high - low))
+        if (mean := statistics.fmean(found)) <= max(limit, 10.0**-control.decimals):
+            return None
+    return mean if mean > 6 * statistics.stdev(found) / math.sqrt(len(found)) else None
 
 
 class Law(Protocol):

@@ -1,7 +1,7 @@
 """What the procedures share that step a device against a calculable standard."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, TypeVar
@@ -10,17 +10,21 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.steps import MatchedPorts, StepReading, Steps, mismatch_limits
+from nullpoint.analysis.leakage import Leakage, LeakageReading
+from nullpoint.analysis.steps import MatchedPorts, Steps, mismatch_limits
+from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Attenuator, RfSource, Role
 from nullpoint.models import Choice, Decibels, Frequency, Listed, Model, Watts
 from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.shared.leakage_test import Found
+from nullpoint.procedures.shared.nulling import Control, lost_motion
 from nullpoint.procedures.shared.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
 
 S = TypeVar("S", bound="Passes")
 B = TypeVar("B", bound="Fed")
-R = TypeVar("R", bound=StepReading)
+R = TypeVar("R", bound=LeakageReading)
 Losses = Annotated[
     list[Annotated[Decibels, Field(gt=0, le=150)]], Listed, Field(min_length=1, max_length=200)
 ]
@@ -48,7 +52,10 @@ class SteppedBench(Fed):
 
 
 class Stepped(Procedure[S, B, R]):
-    """Each pass reads the zero setting, every step, and the zero setting again, which shows the drift."""
+    """It opens with the leakage test, and a test of the standard's backlash.
+
+    Each pass then reads the zero setting, every step, and the zero setting again, which shows the drift.
+    """
 
     connection = "the same device is in place, and no pad or cable has been moved"
 
@@ -58,16 +65,52 @@ class Stepped(Procedure[S, B, R]):
         bench.source.set_power(settings.power)
         bench.source.set_output(True)
         self.prepare()
+        self.found = self.undisturbed(self.test_leakage)
+        if refusal := Leakage.tested(self.found.leakage, self.found.floor).refusal(self.deepest()):
+            raise MeasurementError(f"At the largest step, {refusal}.")
+        self.undisturbed(self.test_backlash)
 
     def measure(self) -> None:
         settings = self.settings
         for repeat in self.blocks(range(1, settings.repeats + 1)):
             for index, step in enumerate([0.0, *dict.fromkeys(settings.steps), 0.0]):
-                self.take_reading(partial(self.balance, repeat, step, index == 0))
+                self.take_reading(partial(self._read, repeat, step, index == 0))
+
+    def _read(self, repeat: int, step: float, opening: bool) -> R:
+        test = {"leakage": self.found.leakage, "leakage_floor": self.found.floor}
+        return self.balance(repeat, step, opening).model_copy(update=test)
+
+    def deepest(self) -> float:
+        """The largest nominal loss of the device, in dB."""
+        return max(self.settings.steps)
+
+    def warn_of_play(
+        self,
+        control: Control,
+        setting: float,
+        span: float,
+        read: Callable[[], complex],
+        limit: float,
+        unit: str,
+    ) -> None:
+        """`limit` is that of the dial's scale. The budget holds twice as much, for the two ends of a step."""
+        if play := lost_motion(control, setting, span, read, 2 * limit):
+            self.warn(
+                f"Backlash: the {control.name} stops {play:.2g} {unit} short when it comes from above, and the budget "
+                "does not hold that. Approach each setting from further below: for a stage, raise its `backlash`."
+            )
 
     @abstractmethod
     def prepare(self) -> None:
         """With RF on."""
+
+    @abstractmethod
+    def test_leakage(self) -> Found:
+        """It leaves the device connected, and RF on."""
+
+    @abstractmethod
+    def test_backlash(self) -> None:
+        """Of the standard, by `warn_of_play`."""
 
     @abstractmethod
     def balance(self, repeat: int, step: float, opening: bool) -> R:

@@ -2,11 +2,12 @@ import math
 
 import pytest
 
+import nullpoint
 from nullpoint import MeasurementError
 from nullpoint.analysis.calculable import Piston
 from nullpoint.sim_backends.hands import SimulatedOperator
-from nullpoint.testing.checks import holds_truth
-from tests.support import reduced, run
+from nullpoint.testing.checks import holds_truth, readings
+from tests.support import moved_by, reduced, run, term_of
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 PISTON = "piston-null-attenuation"
@@ -64,3 +65,37 @@ def test_millimetres_taken_for_decibels_are_pointed_out():
         "far from the nominal 10 dB" in text
         for text in reduced(PISTON, "step,piston\n0,127\n10,101.6").warnings
     )
+
+
+def rate(bore=3.19725 * 0.0254, conductivity=0.95 * 1.35e7, piston_frequency=30e6):
+    skin = 1 / math.sqrt(4e-7 * math.pi**2 * piston_frequency * conductivity)
+    below_cutoff = (math.pi * bore * piston_frequency / (1.8411838 * 299792458)) ** 2
+    return math.sqrt(1 - below_cutoff - 2 * skin / bore) / bore
+
+
+@pytest.mark.parametrize("name", [PISTON, "if-substitution"])
+@pytest.mark.parametrize(
+    "actual", [{"bore": 0.08}, {"conductivity": 1e6}, {"piston_frequency": 100e6}], ids=str
+)
+def test_another_piston_scales_the_result_by_its_rate(name, actual):
+    moved = moved_by(name, "attenuation", actual, {"steps": [20]})
+    assert moved == pytest.approx([20.06 * (rate() / rate(**actual) - 1)], rel=0.01)
+
+
+def test_an_unwanted_mode_counts_most_where_the_coils_are_close():
+    result = reduced(PISTON, "step,piston\n0,130\n100,30", mode_suppression=60)
+    share = 1e-3 * 10 ** (-30 * (13.07 / 10 - 1) / 20)
+    assert term_of(result["attenuation"], "higher modes").u == pytest.approx([8.686 * share / 2], rel=0.04)
+
+
+def test_passes_that_agree_by_luck_do_not_hide_the_detectors_noise():
+    rows = [f"{n},{step},{180 - step},0.02" for n in (1, 2) for step in (0, 150)]
+    result = reduced(PISTON, "\n".join(["pass,step,piston,noise", *rows]), leakage=250)["attenuation"]
+    assert term_of(result, "detector noise").u == pytest.approx([8.686 * 0.02 * math.sqrt(1.5 / 2)], rel=1e-3)
+
+
+def test_the_leakage_test_finds_the_detectors_noise():
+    run_folder = {"sim": True, "seed": 1, "settings": {"steps": [140], "repeats": 20}, "out": "run"}
+    result = nullpoint.run(PISTON, sim_settings={"leakage": 0}, **run_folder)
+    expected = 8.686 * float(readings("run")[0]["noise"]) * math.sqrt(1.5 / 20)
+    assert term_of(result["attenuation"], "repeatability").u == pytest.approx([expected], rel=0.4)
