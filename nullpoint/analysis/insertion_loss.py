@@ -17,7 +17,7 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
-from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Volts, peek
+from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Volts, Watts, peek
 from nullpoint.records.quantity import Quantity
 from nullpoint.uncertainty.distributions import RECTANGULAR
 
@@ -78,10 +78,16 @@ class Conditions(mismatch.MismatchConditions):
     """The power meters' limit of error, as a fraction of the loss in dB. Unless set, JPL's three mounts stand in."""
     divider_linearity: Fraction = Limit(1e-6, ge=0, le=0.01)
     """The divider's limit of error, for typed readings. In a run its driver gives it."""
+    voltmeter_offset: Volts = Limit(1e-5, ge=0, le=0.01)
+    """The limit of error of the null voltmeter's zero, for typed readings. In a run its driver gives it."""
+    slope_limit: Fraction = Limit(0.02, ge=0, le=0.5)
+    """The limit of error of the null's slope, for typed readings that were interpolated from a dial setting."""
+    mount_power: Watts = Fact(1.5e-3, ge=1e-5, le=0.1)
+    """The RF power in each mount without the device, for typed readings. A run measures the meters' output."""
     path_difference: Decibels = Fact(0.0, ge=-10, le=10)
     """With an RF switch, how much more the device's path loses than the through path. It is subtracted."""
     path_difference_u: Decibels | None = Limit(None, ge=0, le=10)
-    """The standard uncertainty of path_difference, for a bench with an RF switch."""
+    """The standard uncertainty of path_difference, for an RF switch. Unless set, the whole difference is the limit."""
 
 
 @dataclass(frozen=True)
@@ -172,7 +178,7 @@ def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction
     pooled = pool([group.fits[conditions.drift_order] for group in sets])
     ordered = [reading for group in sets for reading in group.readings]
     slopes = [abs(reading.slope) for reading in ordered if reading.slope]
-    output = statistics.fmean(slopes) if slopes else thermistor_meters.FULL_OUTPUT
+    output = statistics.fmean(slopes) if slopes else thermistor_meters.output_at(conditions.mount_power)
     if output * 10 ** (-abs(pooled.step) / 20) < thermistor_meters.BIAS:
         raise ReadingsError(
             f"At {pooled.step:.0f} dB the test meter's output is below its own bias, so no result is given. "
@@ -204,14 +210,16 @@ def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction
         - gum.within("bias", 0.0, bias, gum.published("45 ± 2 mV"), "dB")
         - gum.within("supply balance", 0.0, nulls.supply_effect, gum.published("±0.5 mV"), "dB")
         - nulls.divider(conditions)
-        - nulls.interpolation()
-        - nulls.offset()
+        - nulls.interpolation(conditions)
+        - nulls.offset(conditions)
     )
     if peek(conditions, "path_difference") or peek(conditions, "path_difference_u") is not None:
         basis = gum.apparatus("path_difference", "path_difference_u")
-        loss -= gum.normal(
-            "switch paths", conditions.path_difference, conditions.path_difference_u or 0.0, basis, "dB"
-        )
+        difference, u = conditions.path_difference, conditions.path_difference_u
+        if u is None:
+            loss -= gum.within("switch paths", difference, difference, basis, "dB")
+        else:
+            loss -= gum.normal("switch paths", difference, u, basis, "dB")
     return Reduction(
         sets, pooled, gum.quantity(loss, "dB"), bias + nulls.supply_effect, between_sets is not None
     )
@@ -263,15 +271,28 @@ class _Nulls:
             error += gum.within("divider", 0.0, 1.0, basis) * limits[state].sum()
         return error
 
-    def interpolation(self) -> gum.Uncertain:
-        u_slope = np.array([row.u_slope or 0.0 for row in self._readings])
+    def interpolation(self, conditions: Conditions) -> gum.Uncertain:
+        """Without a dial setting, the ratio is where the divider stood, and nothing was interpolated."""
+        if all(row.dial is None for row in self._readings):
+            return gum.Uncertain(0.0)
+        basis, u_slope = gum.measured("the null's slope: voltmeter gain, loading and source level"), []
+        for row in self._readings:
+            if row.u_slope is None and row.dial is not None:
+                basis = gum.stated("slope_limit")
+                u_slope.append(conditions.slope_limit / RECTANGULAR.divisor)
+            else:
+                u_slope.append(row.u_slope or 0.0)
         u = self._per_ratio @ ((self._ratio - self._dial) * u_slope)
-        basis = gum.measured("the null's slope: voltmeter gain, loading and source level")
         return gum.normal("interpolation", 0.0, u, basis, "dB")
 
-    def offset(self) -> gum.Uncertain:
-        limits = RECTANGULAR.divisor * np.array([row.u_offset or 0.0 for row in self._readings])
+    def offset(self, conditions: Conditions) -> gum.Uncertain:
+        limits = [
+            conditions.voltmeter_offset if row.u_offset is None else row.u_offset * RECTANGULAR.divisor
+            for row in self._readings
+        ]
         basis = gum.specified("null_voltmeter", "zero", "its specification at zero")
+        if any(row.u_offset is None for row in self._readings):
+            basis = gum.stated("voltmeter_offset")
         return gum.within("voltmeter offset", 0.0, self._per_ratio @ limits / self._output, basis, "dB")
 
 

@@ -1,5 +1,6 @@
 """Errors of the HP 431B and its 478A mount, from Stelzried, Reid and Petty, JPL TR 32-887."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.uncertainty import Floats
 
+FULL_POWER = 1.5e-3
 FULL_OUTPUT = 3.2
 """Volts at 1.5 mW: the value at which 5 mV of bias moves a 20 dB reading by the report's 0.02 dB."""
 BIAS = 45e-3
@@ -22,6 +24,10 @@ _TABLE_1 = {
     16: (-0.019, -0.008, 0.002),
     20: (-0.045, -0.031, -0.017),
 }
+
+
+def output_at(watts: float) -> float:
+    return FULL_OUTPUT * math.sqrt(watts / FULL_POWER)
 
 
 def _shapes(loss: Floats, level: float) -> Floats:

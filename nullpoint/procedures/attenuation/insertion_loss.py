@@ -12,7 +12,7 @@ from nullpoint.analysis import insertion_loss as equations
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.insertion_loss import Conditions, NullReading
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.thermistor_meters import BIAS, BIAS_TOLERANCE, SUPPLY_TOLERANCE
+from nullpoint.analysis.thermistor_meters import BIAS, BIAS_TOLERANCE, FULL_OUTPUT, SUPPLY_TOLERANCE
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.instruments.roles import Divider, NullVoltmeter, RfSource, Role, Switch, TrimmedBridge
 from nullpoint.models import Choice, Decibels, Hertz, Limit, Seconds, Watts
@@ -23,6 +23,7 @@ from nullpoint.records.quantity import Quantity
 from nullpoint.uncertainty.distributions import RECTANGULAR
 
 MAX_ADJUSTMENTS = 5
+MAX_WAIT = 3600.0
 MIN_DOF_TO_STOP = 20
 """Stopping on fewer would favour runs whose scatter is small by luck."""
 
@@ -41,7 +42,7 @@ class Settings(Conditions):
     max_sets: int = Choice(30, ge=1, le=1000)
     """The number of sets after which target_uncertainty is given up."""
     settle: Seconds = Choice(15.0, ge=5, le=3600)
-    """The wait for the mounts after RF goes on or off: at least fifteen of their time constants."""
+    """The least wait for the mounts after RF goes on or off. It is lengthened if they prove slower."""
     samples: int = Choice(3, ge=1, le=99)
     """The number of voltmeter readings at each null, of which the median is taken."""
     interpolation_budget: Decibels = Choice(1e-5, gt=0, le=0.01)
@@ -138,6 +139,7 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
                 "A switch inserts the unknown, so the difference between its two paths counts as loss. "
                 "Measure it with a through in place, and set path_difference and path_difference_u."
             )
+        self._wait: float | None = None
         self.null_finder = NullFinder(
             bench.divider,
             bench.null_voltmeter,
@@ -159,8 +161,12 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
         self._switch_rf(on=False)
         bench.insertion_point.select("unknown" if connected else "through")
         supply, test_bias, reference_bias = (self._bring_within_tolerance(zero) for zero in ZEROS)
-        bench.selector.select("null")
-        self._switch_rf(on=True)
+        if self._wait is None:
+            self._wait = self._time_the_mounts()
+            bench.selector.select("null")
+        else:
+            bench.selector.select("null")
+            self._switch_rf(on=True)
         if self.null_finder.slope is None:
             self.null_finder.slope = self.undisturbed(self.null_finder.measure_slope)
         null = self.null_finder.find(connected)
@@ -180,7 +186,30 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
 
     def _switch_rf(self, on: bool) -> None:
         self.bench.source.set_output(on)
-        self.clock.sleep(self.settings.settle)
+        self.clock.sleep(self._wait or self.settings.settle)
+
+    def _time_the_mounts(self) -> float:
+        """Turn RF on, and watch meter 2 rise. Gives the wait that the mounts need, once that has passed."""
+        bench, settings = self.bench, self.settings
+        # What is left of a change must matter neither to the null nor to the check of the bias.
+        left = min(settings.interpolation_budget / DB_PER_NEPER, BIAS * BIAS_TOLERANCE / FULL_OUTPUT**2 / 5)
+        bench.selector.select("test_bias")
+        bench.source.set_output(True)
+        start, powers, times = self.clock.now(), [], []
+        for pause in (0, settings.settle / 3, settings.settle / 3):
+            self.clock.sleep(pause)
+            powers.append(bench.null_voltmeter.read_voltage() ** 2)
+            times.append(self.clock.now())
+        early, late, wait = powers[1] - powers[0], powers[2] - powers[1], settings.settle
+        if late > left ** (1 / 3) * powers[2]:
+            rate = math.log(max(early / late, 1)) / ((times[2] - times[0]) / 2)
+            if rate * MAX_WAIT < -math.log(left):
+                raise MeasurementError(
+                    "Meter 2 does not settle after RF goes on. Check the source and the mount, or raise settle."
+                )
+            wait = max(wait, -math.log(left) / rate)
+        self.clock.sleep(max(start + wait - self.clock.now(), 0))
+        return wait
 
     def _bring_within_tolerance(self, zero: Zero) -> float:
         read = self.bench.null_voltmeter.read_voltage

@@ -7,7 +7,7 @@ import nullpoint
 from nullpoint import MeasurementError
 from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.testing.checks import holds_truth
-from tests.support import SHORT
+from tests.support import SHORT, reduced, term_of
 
 
 @pytest.fixture
@@ -95,3 +95,34 @@ def test_any_executor_gives_the_same_rehearsal():
         assert (
             nullpoint.rehearse("insertion-loss", trials=6, settings=SHORT, seed=1, executor=executor) == alone
         )
+
+
+def test_slow_mounts_are_waited_for():
+    quick, slow = (run(SHORT, loss=3, ideal=True, thermal_lag=lag) for lag in (0.7, 20))
+    assert slow["insertion_loss"].value == pytest.approx(3, abs=1e-5)
+    assert slow.bench_seconds - quick.bench_seconds == pytest.approx(19 * (13.7 * 20 - 15), rel=0.15)
+
+
+def test_meters_of_a_stated_linearity_err_by_a_share_of_the_loss():
+    errors = [
+        run(SHORT | {"linearity": 0.01}, loss=loss, ideal=True, nonlinearity=1)["insertion_loss"].value / loss
+        - 1
+        for loss in (1, 8)
+    ]
+    assert errors[0] == pytest.approx(errors[1], rel=1e-4)
+    assert 1e-4 < abs(errors[0]) < 0.01
+
+
+def test_a_switchs_path_difference_that_is_not_as_stated_passes_for_loss():
+    result = run(SHORT | {"path_difference": 0.01}, ideal=True, actual={"path_difference": 0.013})
+    assert result["insertion_loss"].value == pytest.approx(0.0024 + 0.003, abs=1e-8)
+    assert term_of(result["insertion_loss"], "switch paths").u == pytest.approx(0.01 / 3**0.5)
+
+
+def test_what_a_typed_table_lacks_comes_from_settings():
+    table = "ratio,dial\n" + "\n".join(["0.9,0.9", "0.45,0.44"] * 3)
+    result = reduced("insertion-loss", table, voltmeter_offset=1e-4, mount_power=1.5e-3 / 4)
+    loss = result["insertion_loss"]
+    assert term_of(loss, "voltmeter offset").u == pytest.approx(8.686 / 0.9 * 1e-4 / 1.6 / 3**0.5, rel=1e-3)
+    assert term_of(loss, "interpolation").u == pytest.approx(8.686 * 0.01 / 0.45 * 0.02 / 3**0.5, rel=1e-3)
+    assert set(result.assumed) == {"vswr", "device_vswr", "linearity", "divider_linearity", "slope_limit"}

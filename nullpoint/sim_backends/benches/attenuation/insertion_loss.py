@@ -10,12 +10,14 @@ from pydantic import Field
 from nullpoint.formats.reflection import Match
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Decibels, DecibelsPerHour, Seconds, Volts
+from nullpoint.sim_backends.benches.attenuation.ports import matches
 from nullpoint.sim_backends.benches.shared.base import Bench
 from nullpoint.sim_backends.benches.shared.reflections import VSWR_LIMIT, MatchedApparatus, Reflections
 from nullpoint.sim_backends.parts import RfFeed, Selector, Tap, Terminals
 from nullpoint.sim_backends.physics.networks import TwoPort, vswr_of, within_disc
 from nullpoint.sim_backends.physics.noise import Jitter, Lag, Wander
 from nullpoint.sim_backends.physics.thermistor import ROOM, CompensatedBridge, Thermistor
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 HOUR = 3600.0
@@ -24,6 +26,7 @@ VOLTS_SQUARED_PER_WATT = 3.2**2 / NOMINAL_POWER
 NOMINAL_BIAS = 45e-3
 ROOM_SWING = 0.5
 """Kelvin, rms."""
+USUAL_STABILITY = 0.02
 LAGGING = 0.1
 """What is left of the zeros' wander in meters that keep their zero."""
 
@@ -38,7 +41,7 @@ class InsertionLossEffects(Effects):
     drift: DecibelsPerHour = Field(0.0015, ge=0, le=1)
     """The rms rate at which one arm drifts against the other. It curves, over hours."""
     source_wander: Decibels = Field(0.02, ge=0, le=3)
-    """The wander of the generator's level, rms."""
+    """The wander of the generator's level, rms, at the default of source_stability. It grows with that setting."""
     flange_repeatability: Decibels = Field(0.0001, ge=0, le=1)
     """The standard deviation of a connection: 0.0001 dB lapped and pinned, 0.001 dB otherwise."""
     bad_joint: Decibels = Field(0.0, ge=0, le=1)
@@ -46,7 +49,7 @@ class InsertionLossEffects(Effects):
     mismatch: float = Field(1.0, ge=0, le=100)
     """A factor on the reflections, which are drawn within the settings vswr and device_vswr."""
     nonlinearity: float = Field(1.0, ge=0, le=100)
-    """A factor on the mounts' nonlinearity, which is drawn like that of the three mounts in JPL TR 32-887."""
+    """A factor on the mounts' nonlinearity, which is drawn within the setting linearity, or else like JPL's three mounts."""
     bias_error: Volts = Field(1.5e-3, ge=0, le=0.02)
     """How far the room's temperature moves each meter's zero, rms. The operator trims to a third of this."""
     supply_error: Volts = Field(0.3e-3, ge=0, le=0.02)
@@ -58,8 +61,20 @@ class InsertionLossEffects(Effects):
 class Meter:
     """A mount in its bridge, with an output that goes as the square root of power."""
 
-    def __init__(self, role: str, stage: Stage, effects: InsertionLossEffects, keeps_zero: bool) -> None:
+    def __init__(
+        self,
+        role: str,
+        stage: Stage,
+        effects: InsertionLossEffects,
+        keeps_zero: bool,
+        linearity: float | None,
+    ) -> None:
         hidden = stage.dice.hidden(role)
+        like_jpl = effects.nonlinearity if linearity is None else 0.0
+        # An error that is a fixed share of the loss in dB is an error in the exponent of its law.
+        self._exponent = 1 + effects.nonlinearity * (linearity or 0) * stage.dice.hidden(
+            f"{role} law"
+        ).uniform(-1, 1)
         self._hand = stage.dice.noise(role)
         self._bias_error = effects.bias_error * (LAGGING if keeps_zero else 1)
         bead = Thermistor()
@@ -68,10 +83,10 @@ class Meter:
         self._bridge = CompensatedBridge(
             bead,
             Thermistor(conductance=bead.conductance - shift_per_kelvin),
-            compression=effects.nonlinearity * hidden.gauss(1.8e-3, 0.33e-3) / NOMINAL_POWER,
-            droop=effects.nonlinearity * 2e-5,
+            compression=like_jpl * hidden.gauss(1.8e-3, 0.33e-3) / NOMINAL_POWER,
+            droop=like_jpl * 2e-5,
         )
-        self._dead_power = effects.nonlinearity * hidden.gauss(9.2e-5, 3.4e-5) * NOMINAL_POWER
+        self._dead_power = like_jpl * hidden.gauss(9.2e-5, 3.4e-5) * NOMINAL_POWER
         self._ambient = Wander(hidden, (3 * HOUR, 9 * HOUR), rms=ROOM_SWING)
         self.heating = Lag(effects.thermal_lag)
         self._knob = NOMINAL_BIAS**2
@@ -85,7 +100,8 @@ class Meter:
         return math.sqrt(max(self._zero(time) + VOLTS_SQUARED_PER_WATT * self.heating(time), 0))
 
     def output(self, time: float, gain: float) -> float:
-        seen = self._bridge.substituted(self.heating(time) * gain) - self._dead_power
+        watts = NOMINAL_POWER * math.pow(self.heating(time) * gain / NOMINAL_POWER, self._exponent)
+        seen = self._bridge.substituted(watts) - self._dead_power
         return math.sqrt(max(VOLTS_SQUARED_PER_WATT * seen + self._zero(time) - NOMINAL_BIAS**2, 0))
 
     def trim(self, time: float, target: float) -> None:
@@ -97,6 +113,8 @@ class InsertionLossApparatus(MatchedApparatus):
     device_vswr: Match
     path_difference_u: float | None
     path_difference: float
+    linearity: float | None
+    source_stability: float
 
 
 class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
@@ -115,6 +133,7 @@ class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
         },
         "settings": {"insertion-loss": {"path_difference": "0 dB", "path_difference_u": "0.00002 dB"}},
     }
+    probes: ClassVar = {"bad_joint": Probe(value=0.001)}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
@@ -123,12 +142,16 @@ class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
         lagged = {
             role: bool(bench[role].options.get("keeps_zero")) for role in ("reference_bridge", "test_bridge")
         }
-        self._meters = {role: Meter(role, stage, effects, keeps_zero) for role, keeps_zero in lagged.items()}
+        self._meters = {
+            role: Meter(role, stage, effects, keeps_zero, self.apparatus.linearity)
+            for role, keeps_zero in lagged.items()
+        }
         self._reference, self._test = self._meters.values()
         self._supply_error = effects.supply_error * (LAGGING if lagged["reference_bridge"] else 1)
         self._supply = Wander(hidden("supply"), (2 * HOUR, 7 * HOUR), rms=self._supply_error)
         self._supply_knob = 0.0
-        self._level = Wander(hidden("level"), (0.2 * HOUR, 0.7 * HOUR, 3 * HOUR), rms=effects.source_wander)
+        wander = effects.source_wander * self.apparatus.source_stability / USUAL_STABILITY
+        self._level = Wander(hidden("level"), (0.2 * HOUR, 0.7 * HOUR, 3 * HOUR), rms=wander)
         self._drift = Wander(hidden("drift"), (5 * HOUR, 8 * HOUR, 12 * HOUR), rms_rate=effects.drift / HOUR)
         self._jitter = Jitter(noise("jitter"), effects.jitter / 6, memory=2.0)
         # The test arm is padded to stay the weaker one, however far it drifts.
@@ -161,17 +184,37 @@ class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
             "null_voltmeter": Terminals(self._comparator, self._comparator_resistance),
         }
 
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        """The set is made for small losses, so most are small."""
+        low, high = pick.one_of((0.0005, 0.01), (0.01, 0.3), (0.3, 3), (0.3, 20))
+        settings = matches(pick, 1.01, 1.1) | {
+            "sets": pick.whole(1, 5),
+            "readings": 2 * pick.whole(2, 6) + 1,
+            "drift_order": pick.one_of(1, 2, 2),
+            "power": pick.between(1e-3, 2e-3),
+            "source_stability": pick.decades(0.005, 0.05),
+        }
+        if pick.one_of(True, False):
+            settings["linearity"] = pick.decades(5e-4, 5e-3)
+        effects: dict[str, object] = {
+            "loss": pick.decades(low, high),
+            "jitter": pick.decades(0.0001, 0.0008),
+            "drift": pick.decades(0.0005, 0.0075),
+            "flange_repeatability": pick.decades(0.00003, 0.0003),
+            "thermal_lag": pick.decades(0.1, 7),
+        }
+        return Case(settings, effects)
+
     def true_values(self, apparatus: InsertionLossApparatus) -> dict[str, Any]:
         return {"insertion_loss": self.effects.loss}
 
     def _connect(self) -> None:
         effects, position = self.effects, self._insertion.position
         joint = self._joints.gauss(0, effects.flange_repeatability)
-        if self.stage.faults.strikes("bad-joint"):
-            joint += self._joints.uniform(0.001, 0.01)
         if position == "unknown":
             joint += self._joints.gauss(0, effects.bad_joint) + self._path_difference
-        network = self._unknown if position == "unknown" else TwoPort()
+        network = self.fault_in_a_joint(0.01).then(self._unknown if position == "unknown" else TwoPort())
         self._transmitted = network.delivered(*self._heads) * 10 ** (-joint / 10) if position else 0.0
         self._heat()
 
