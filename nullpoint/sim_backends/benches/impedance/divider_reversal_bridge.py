@@ -56,7 +56,7 @@ class ReversalBench(NullBench[ReversalApparatus, WindingEffects]):
         )
         limit = self.apparatus.dial_limit * 1e12 / math.sqrt(2)
         self._dials = [
-            (self.knob(role, 5e-5, limit, 0.01), 1e-12 * (1 + self.error(role, self.apparatus.rate_limit)))
+            (self.dial(role, 5e-5, limit, 0.01), 1e-12 * (1 + self.error(role, self.apparatus.rate_limit)))
             for role in ("trim_capacitor", "tee_capacitor")
         ]
         bridge = self.apparatus

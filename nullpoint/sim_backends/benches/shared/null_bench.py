@@ -76,14 +76,8 @@ class NullBench(Bench[A, E]):
     def noise(self, sigma: float) -> complex:
         return self.effects.noise * complex(self.random.gauss(0, sigma), self.random.gauss(0, sigma))
 
-    def knob(self, role: str, scatter: float, limit: float = 0.0, period: float = 20.0) -> Knob:
-        """Its scale's error is as large as a rectangular `limit`, and changes over about `period`."""
-        error = Wander(
-            self.stage.dice.hidden(f"{role} scale"),
-            (period, 2.3 * period, 3.7 * period),
-            rms=self.effects.calibration * limit / 3**0.5,
-        )
-        knob = self.parts[role] = Knob(20 * scatter * self.effects.hands, scatter * self.effects.hands, error)
+    def knob(self, role: str, scatter: float) -> Knob:
+        knob = self.parts[role] = Knob(20 * scatter * self.effects.hands, scatter * self.effects.hands)
         return knob
 
     def dial(self, role: str, scatter: float, limit: float, span: float) -> Knob:
@@ -96,6 +90,6 @@ class NullBench(Bench[A, E]):
         """Gives its transmission."""
         gamma = piston_constant(made.bore / 2, made.piston_frequency, made.conductivity) / 1000
         per_mm = 8.686 * gamma.real
-        knob = self.knob("piston", 0.0005 / per_mm, made.scale_limit / per_mm, 3 / per_mm)
+        knob = self.dial("piston", 0.0005 / per_mm, made.scale_limit / per_mm, 3 / per_mm)
         gamma *= 1 + self.error("rate", made.rate_limit)
         return lambda: cmath.exp(-gamma * knob.position)
