@@ -7,10 +7,12 @@ from typing import Annotated
 from nullpoint import uncertainty as gum
 from nullpoint.errors import Disturbed, MeasurementError
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role
-from nullpoint.models import Fact, Fraction, Limit, Model, Volts
+from nullpoint.models import Fact, Fraction, Limit, Model, Volts, peek
 
 THERMAL_VOLTS = 0.02585
-MAX_SETTINGS = 30
+IDEALITY = 1.2
+"""Of a typical diode. It only scales a last step whose mean is zero."""
+MAX_SETTINGS = 40
 
 
 class SlidebackConditions(Model):
@@ -26,9 +28,9 @@ class SlidebackConditions(Model):
     """The dc voltmeter's limit of error as a share of its reading, for typed readings that give no meter_limit."""
 
     def diode_offset(self) -> gum.Uncertain:
-        return gum.within(
-            "diode offset", self.offset, self.offset_limit, gum.apparatus("offset", "offset_limit"), "V"
-        )
+        """Whoever adds the offset reads it. Readings that already hold it take only its error from here."""
+        basis = gum.apparatus("offset", "offset_limit")
+        return gum.within("diode offset", peek(self, "offset"), self.offset_limit, basis, "V")
 
     def voltmeter_error(self, line: str, role: str, volts: float, specified: float | None) -> gum.Uncertain:
         """`specified` is the limit that the driver gave, if there was one."""
@@ -66,12 +68,7 @@ def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> 
             (height + floor) / (settings.threshold + floor)
         )
         if abs(height / settings.threshold - 1) < 0.3:
-            volts = bench.voltmeter.read_voltage()
-            if abs(volts - bias) > 0.002 * bias + 3 * bench.bias.level_limit(bias) + 0.02:
-                raise Disturbed(
-                    f"The bias was set to {bias:.3f} V, but reads {volts:.3f} V. Check the voltmeter's wiring."
-                )
-            return volts + step, bench.voltmeter.voltage_limit(volts)
+            return _last_look(bench, settings, min(max(bias + _beyond(height, settings), 0.0), highest))
         if bias == highest and step > 0:
             raise MeasurementError(
                 f"The pulses are higher than the diode's reverse rating of {settings.reverse_rating:g} V allows."
@@ -80,3 +77,23 @@ def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> 
     raise MeasurementError(
         f"There is no null after {MAX_SETTINGS} settings. Check that the pulses are steady."
     )
+
+
+def _beyond(height: float, settings: SlidebackConditions) -> float:
+    """How far the null is above the bias, from the slope of the diode's law at the threshold."""
+    slope = IDEALITY * THERMAL_VOLTS
+    per_volt = 1 - slope * math.expm1(-settings.offset / slope) / settings.threshold
+    return (height - settings.threshold) * per_volt
+
+
+def _last_look(bench: SlidebackBench, settings: SlidebackConditions, bias: float) -> tuple[float, float]:
+    """The height that ended the search was chosen for being low, so the null is taken from a new one."""
+    bench.bias.set_voltage(bias)
+    height, volts = bench.current_pulse_height.read_voltage(), bench.voltmeter.read_voltage()
+    if abs(volts - bias) > 0.002 * bias + 3 * bench.bias.level_limit(bias) + 0.02:
+        raise Disturbed(
+            f"The bias was set to {bias:.3f} V, but reads {volts:.3f} V. Check the voltmeter's wiring."
+        )
+    if abs(height - settings.threshold) > 3 * settings.threshold:
+        raise Disturbed("The null did not hold. Check that the pulses are steady.")
+    return volts + _beyond(height, settings), bench.voltmeter.voltage_limit(volts)

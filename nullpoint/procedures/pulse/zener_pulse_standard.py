@@ -5,13 +5,13 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts, grouped
-from nullpoint.errors import ReadingsError
+from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Choice, Fact, Fraction, Limit, Ohms, Volts
@@ -22,6 +22,9 @@ from nullpoint.records.quantity import Quantity
 
 INPUT_STEP = 0.04
 MAX_JUNCTION_POWER = 1.0
+MAX_LOOKS = 40
+DISAGREEMENT = 1.3
+"""Times U95 is about 99 %. At U95 itself, one sound run in twenty would be warned of."""
 FEEDS = {
     "dc": "Connect the limiter to the DC SUPPLY.",
     "pulse": "Connect the limiter to the PULSE GENERATOR.",
@@ -39,8 +42,12 @@ class Conditions(slideback.SlidebackConditions):
     """The load resistance on the limiter."""
     heating_limit: Fraction = Limit(1e-3, ge=0)
     """The limit on the level's relative change for each watt in the zener's junction."""
+    supply_limit: Fraction = Limit(3e-4, ge=0)
+    """The relative limit of error of the dc input, for typed readings that give no input_error_limit."""
     voltmeter: Literal["slideback", "other"] = Choice("slideback")
     """The peak voltmeter under test: slideback; or other, for any that a person reads."""
+    voltmeter_resolution: Volts = Fact(0.01, gt=0)
+    """The smallest step in which the voltmeter under test is read, if voltmeter=other."""
 
     def junction_power(self, given: float, level: float) -> float:
         return level * ((given - level) / self.series_resistance - level / self.load)
@@ -73,6 +80,8 @@ class LimiterReading(Reading):
     """With dc, the limiter's output. With pulses, what the voltmeter under test gave."""
     meter_limit: Volts | None = Field(None, ge=0)
     """The limit of error of the dc voltmeter that was used."""
+    input_error_limit: Volts | None = Field(None, ge=0)
+    """The limit of error of the dc input."""
 
 
 @dataclass
@@ -119,13 +128,27 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
         bench = self.bench
         bench.supply.set_voltage(volts)
         bench.supply.set_output(True)
-        self.clock.sleep(10)
-        output = bench.output_voltmeter.read_voltage()
+        output = self._settled(volts)
         return LimiterReading(
             connected="dc",
             input=volts,
             output=max(output, 1e-9),
             meter_limit=bench.output_voltmeter.voltage_limit(output),
+            input_error_limit=bench.supply.level_limit(volts),
+        )
+
+    def _settled(self, given: float) -> float:
+        """The budget holds all of the junction's warming, so a tenth of that is steady enough."""
+        meter, settings, last = self.bench.output_voltmeter, self.settings, math.inf
+        for _ in range(MAX_LOOKS):
+            self.clock.sleep(5)
+            output = meter.read_voltage()
+            warming = abs(settings.heating_limit * settings.junction_power(given, output) * output)
+            if abs(output - last) <= warming / 10 + meter.voltage_limit(output):
+                return output
+            last = output
+        raise MeasurementError(
+            "The limiter's output does not settle. Check the supply, and the level of the bath."
         )
 
     def _read_pulse(self) -> LimiterReading:
@@ -149,39 +172,66 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
             raise ReadingsError(
                 "dc readings at two inputs or more are needed, to find how the level follows the input"
             )
-        given = settings.input_voltage
-        slope, level = statistics.linear_regression(
-            [(row.input or 0) - given for row in dc], [row.output for row in dc]
-        )
-        if not 0 <= slope * given / level < 0.5:
-            raise ReadingsError(
-                "the output follows the input, so the zener is not limiting. Check it, and input_voltage"
-            )
-        watts = settings.junction_power(given, level)
-        basis = gum.stated("input_limit", text=f"input_limit, at the measured slope of {slope:.4f}")
-        pulses = gum.within("input setting", given, given * settings.input_limit, basis, "V")
-        basis = gum.apparatus("heating_limit", text=f"{watts:.2f} W with dc, and none with pulses")
-        heating = gum.within("self-heating", 0.0, settings.heating_limit, basis, "1/W")
-        meter = settings.voltmeter_error("dc voltmeter", "output_voltmeter", level, dc[0].meter_limit)
-        peak = gum.quantity((level - meter + slope * pulses.error) / (1 + heating * watts), "V")
-
+        peak, details, warnings = _pulse_height(dc, settings)
         quantities: dict[str, Quantity] = {"peak_voltage": peak}
-        warnings = []
-        details: dict[str, Any] = {"slope": slope, "junction_power": watts}
         if not (shown := [row.output for row in groups.get("pulse", [])]):
-            return Findings(quantities, details, [])
+            return Findings(quantities, details, warnings)
         reading: gum.Uncertain = gum.mean("repeatability", shown, "V")
         if settings.voltmeter == "slideback":
             reading += settings.diode_offset().error
             reading -= settings.voltmeter_error(
                 "voltmeter", "voltmeter", shown[0], groups["pulse"][0].meter_limit
             )
+        else:
+            basis = gum.stated("voltmeter_resolution")
+            reading += gum.within("resolution", 0.0, settings.voltmeter_resolution / 2, basis, "V")
         indicated = quantities["indicated"] = gum.quantity(reading, "V")
-        details |= {"error": indicated.value - level, "U95_error": math.hypot(indicated.U95, peak.U95)}
-        if settings.voltmeter == "slideback" and abs(details["error"]) > details["U95_error"]:
+        details |= {"error": indicated.value - peak.value, "U95_error": math.hypot(indicated.U95, peak.U95)}
+        if settings.voltmeter == "slideback" and abs(details["error"]) > DISAGREEMENT * details["U95_error"]:
             warnings.append(
                 f"The slideback voltmeter and the standard differ by {details['error']:+.3f} V, which is beyond both."
             )
         return Findings(
             quantities, details, doubts([shown]) + warnings, lambda: [repeats_plot("indicated", shown, peak)]
         )
+
+
+def _pulse_height(
+    dc: Sequence[LimiterReading], settings: Settings
+) -> tuple[Quantity, dict[str, float], list[str]]:
+    given = settings.input_voltage
+    inputs, outputs = [(row.input or 0) - given for row in dc], [row.output for row in dc]
+    slope, level = statistics.linear_regression(inputs, outputs)
+    if not 0 <= slope * given / level < 0.5:
+        raise ReadingsError(
+            "the output follows the input, so the zener is not limiting. Check it, and input_voltage"
+        )
+    watts = settings.junction_power(given, level)
+    text = f"input_limit, at the measured slope of {slope:.4f}"
+    basis = gum.stated("input_voltage", "input_limit", text=text)
+    pulses = gum.within("input setting", given, given * settings.input_limit, basis, "V")
+    if dc[0].input_error_limit is None:
+        limit, basis = settings.supply_limit * given, gum.stated("supply_limit")
+    else:
+        limit, basis = dc[0].input_error_limit, gum.specified("supply")
+    supply = gum.within("dc input", 0.0, limit, basis, "V")
+    text = f"{watts:.2f} W with dc, and none with pulses"
+    basis = gum.apparatus("heating_limit", "series_resistance", "load", text=text)
+    heating = gum.within("self-heating", 0.0, settings.heating_limit, basis, "1/W")
+    meter = settings.voltmeter_error("dc voltmeter", "output_voltmeter", level, dc[0].meter_limit)
+    height = level - meter + slope * (pulses.error - supply)
+    if len(set(inputs)) > 2:
+        bend = max(abs(y - level - slope * x) for x, y in zip(inputs, outputs, strict=True))
+        height += gum.within("knee", 0.0, bend, gum.measured("how far the dc outputs are from a line"), "V")
+
+    warnings = []
+    if not min(inputs) <= 0 <= max(inputs):
+        warnings.append(
+            f"The dc inputs do not reach input_voltage, {given:g} V, so the pulses' height is extrapolated."
+        )
+    if not 0 < watts <= MAX_JUNCTION_POWER:
+        warnings.append(
+            f"At this output the zener would take {watts:.2f} W, and it needs 0 to 1 W. Check series_resistance and load."
+        )
+    peak = gum.quantity(height / (1 + heating * watts), "V")
+    return peak, {"slope": slope, "junction_power": watts}, warnings

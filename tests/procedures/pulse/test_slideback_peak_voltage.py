@@ -4,7 +4,8 @@ from contextlib import suppress
 import pytest
 
 from nullpoint import MeasurementError
-from nullpoint.sim_backends.benches.pulse.slideback import SlidebackBench, diode_volts
+from nullpoint.sim_backends.benches.pulse.slideback import SlidebackBench
+from nullpoint.sim_backends.physics.diodes import Diode
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
@@ -12,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("no_plots")
 
 
 def test_the_slideback_vectors():
-    assert (diode_volts(2e-6), diode_volts(9e-6)) == pytest.approx((0.040, 0.080), abs=1e-4)
+    assert (Diode().volts(2e-6), Diode().volts(9e-6)) == pytest.approx((0.040, 0.080), abs=1e-4)
     peak = reduced("slideback-peak-voltage", "bias\n4.96", offset_limit=0.02)["peak_voltage"]
     assert peak.value == pytest.approx(5)
     assert sum(term.u for term in peak.budget) * math.sqrt(3) / 5 == pytest.approx(0.0045, abs=1e-5)
