@@ -21,20 +21,29 @@ class PeakConditions(mismatch.MismatchConditions):
     """The calibration factor of the power meter's mount."""
     calibration_limit: Fraction = Limit(0.015, ge=0, lt=0.5)
     """The relative limit of error of the mount's calibration factor."""
+    drift_limit: Fraction = Limit(0.002, ge=0, lt=0.5)
+    """The limit on the relative change of the mount's calibration factor since it was calibrated."""
     vswr: Annotated[Match, Ports(("generator", "load"), vswr=True, most=2)] = Fact(1.08)
     """The VSWR of the generator and load ports where the power is compared: as measured, "limit 1.08", or files."""
-    meter_limit: Fraction = Limit(0.0, ge=0)
+    meter_limit: Fraction = Limit(5e-3, ge=0)
     """The power meter's limit of error, for typed readings that give no u_meter."""
 
-    def scale(self, u_meter: float | None) -> gum.Uncertain:
-        """The power ahead of the coupler, for each watt that the meter reads."""
-        coupling = gum.within(
-            "coupler", self.coupling, self.coupling_limit, gum.apparatus("coupling", "coupling_limit"), "dB"
-        )
-        basis = gum.apparatus("calibration_factor", "calibration_limit")
-        factor = gum.within(
-            "standard", self.calibration_factor, self.calibration_limit * self.calibration_factor, basis
-        )
+    def _coupler(self) -> gum.Uncertain:
+        """As a ratio of powers."""
+        if not self.coupling and "coupling_limit" not in self.model_fields_set:
+            return gum.within("coupler", 1.0, 0.0, gum.apparatus("coupling", text="there is none"))
+        basis = gum.apparatus("coupling", "coupling_limit")
+        return 10 ** (gum.within("coupler", self.coupling, self.coupling_limit, basis, "dB") / 10)
+
+    def scale(self, u_meter: float | None, monitor_coupling: float | None = None) -> gum.Uncertain:
+        """The power ahead of the coupler, for each watt that the meter reads. A monitor is part of the standard."""
+        names = ["calibration_factor", "calibration_limit"]
+        response = self.calibration_factor
+        if monitor_coupling is not None:
+            names.append("monitor_coupling")
+            response *= 10 ** (-monitor_coupling / 10)
+        factor = gum.within("standard", response, self.calibration_limit * response, gum.apparatus(*names))
+        drift = gum.within("drift of the standard", 1.0, self.drift_limit, gum.apparatus("drift_limit"))
         meter = meter_gain("power meter", "power_meter", [u_meter], self)
         generator, load = (mismatch.reflection(self, "vswr", port) for port in ("generator", "load"))
-        return 10 ** (coupling / 10) * mismatch.power_factor("mismatch", generator, load) / (factor * meter)
+        return self._coupler() * mismatch.power_factor("mismatch", generator, load) / (factor * drift * meter)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -19,16 +19,19 @@ from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
 from nullpoint.procedures.shared import captures, metering
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
+FEWEST_POINTS = 10
+LAW_STEP = 0.05
+
 
 class Conditions(PeakConditions):
     coupling: Decibels = Fact(0.0, ge=0, le=100)
     """The coupling of the coupler ahead of the power meter, or 0 dB if there is none."""
-    coupling_limit: Decibels = Limit(0.0, ge=0)
-    """The limit of error of the coupler's coupling."""
     detector: Literal["square-law", "linear"] = Fact("square-law")
     """The law of the envelope detector: square-law or linear."""
     law_limit: Fraction = Limit(0.05, ge=0, lt=0.5)
     """The relative limit of error of the envelope detector's exponent."""
+    shape_factor: float = Fact(1.0, gt=0)
+    """The pulses' width × peak / area, for typed readings that give neither it nor an envelope."""
     width_limit: Fraction = Limit(0.02, ge=0)
     """The limit of error of a typed width times its shape factor."""
     time_base_limit: Fraction = Limit(1e-3, ge=0)
@@ -59,7 +62,7 @@ class AverageReading(Reading):
     """The repetition rate of the pulses."""
     width: Seconds | None = Field(None, gt=0)
     """The pulses' width at half power, if there is no envelope."""
-    shape_factor: float = Field(1.0, gt=0)
+    shape_factor: float | None = Field(None, gt=0)
     """The pulses' width × peak / area, if there is no envelope."""
     interval: Seconds = Field(0.0, ge=0)
     """The time between the envelope's points."""
@@ -132,22 +135,13 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
     @classmethod
     def analyse(cls, readings: Sequence[AverageReading], settings: Settings) -> Findings:
         first = readings[0]
-        shapes = [
-            _shape(row, _exponent(settings) if row.volts else 1.0, index)
-            for index, row in enumerate(readings)
-        ]
-        read = [row.power / (row.rate * area) for row, (_, area, _) in zip(readings, shapes, strict=True)]
-        width, area, uneven = shapes[0]
+        shapes = [_shape(row, settings, index) for index, row in enumerate(readings)]
+        read = [row.power / (row.rate * each.area) for row, each in zip(readings, shapes, strict=True)]
+        width, area = shapes[0].width, shapes[0].area
         if first.rate * area > 1:
             raise ReadingsError("the duty comes out above 1. Check the rate, and the width's unit")
         repeated, scale = gum.mean("repeatability", read, "W"), settings.scale(first.u_meter)
-        if first.volts:
-            limit = _shape(first, _exponent(settings) * (1 + settings.law_limit), 0)[1] / area - 1
-            shape = gum.within(
-                "detector law", 1.0, limit, gum.apparatus("law_limit", "detector", text="law_limit")
-            )
-        else:
-            shape = gum.within("width and shape", 1.0, settings.width_limit, gum.stated("width_limit"))
+        shape = _error_of_area(first, shapes[0], settings)
         if first.time_limit is None:
             timing = gum.within(
                 "time base and rate", 1.0, settings.time_base_limit, gum.stated("time_base_limit")
@@ -155,12 +149,13 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
         else:
             basis = gum.specified("scope", "time base", "their specifications")
             timing = gum.within("time base and rate", 1.0, first.time_limit, basis)
-        top = gum.within("top", 1.0, uneven, gum.measured("how uneven it is"))
-        peak = gum.quantity(repeated * scale * top / (shape * timing), "W")
+        peak = gum.quantity(repeated * scale / (shape * timing), "W")
 
         peaks, warnings, shown = [watts * scale.value.item() for watts in read], doubts([read]), []
         if abs(width / area - 1) > 0.1:
             warnings.append("The pulses are far from rectangular, so their peak is poorly defined.")
+        if width < FEWEST_POINTS * first.interval and first.volts:
+            warnings.append("The pulses span too few points for their top to be seen. Shorten window.")
         if first.volts:
             shown.append(
                 captures.Capture(connected="envelope", start=0, interval=first.interval, volts=first.volts)
@@ -173,20 +168,41 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
         )
 
 
-def _exponent(settings: Settings) -> float:
-    return 1.0 if settings.detector == "square-law" else 2.0
+class _Shape(NamedTuple):
+    width: float
+    """At half power."""
+    area: float
+    """Over the peak."""
+    uneven: float = 0.0
+    """The relative limit of error of the top."""
+    coarse: float = 0.0
+    """The relative limit of error of an area that is summed from samples."""
 
 
-def _shape(row: AverageReading, exponent: float, index: int) -> tuple[float, float, float]:
-    """The width at half power, the area over the peak, and how uneven the top is. Spikes are no peak."""
+def _error_of_area(row: AverageReading, shape: _Shape, settings: Settings) -> gum.Uncertain:
+    """The true area over that which was found."""
+    if not (row.volts and row.interval):
+        names = ["width_limit"] if row.shape_factor else ["shape_factor", "width_limit"]
+        return gum.within("width and shape", 1.0, settings.width_limit, gum.stated(*names))
+    slope = (_shape(row, settings, 0, 1 + LAW_STEP).area / shape.area - 1) / LAW_STEP
+    basis = gum.apparatus("law_limit", "detector", text="law_limit")
+    law = gum.within("detector law", 1.0, settings.law_limit, basis)
+    top = gum.within("top", 1.0, shape.uneven, gum.measured("how uneven it is"))
+    sampling = gum.within("sampling", 1.0, shape.coarse, gum.measured("the number of points on an edge"))
+    return (1 + slope * law.error) * sampling / top
+
+
+def _shape(row: AverageReading, settings: Settings, index: int, law: float = 1.0) -> _Shape:
+    """`law` is a factor on the detector's exponent. Spikes are no peak."""
     if not (row.volts and row.interval):
         if row.width is None:
             raise ReadingsError("it needs a width, or an envelope with its interval", index)
-        return row.width, row.width / row.shape_factor, 0.0
+        return _Shape(row.width, row.width / (row.shape_factor or settings.shape_factor))
+    exponent = law * (1.0 if settings.detector == "square-law" else 2.0)
     edge = find_edge(np.array(row.volts))
     level = (np.array(row.volts) - edge.before) / edge.amplitude
-    top, uneven = shorth(level[level > 0.8])
-    level /= top
+    flattest, uneven = shorth(level[level > 0.8])
+    level /= level[abs(level - flattest) <= 2 * uneven + 1e-12].mean()  # over the whole of a ripple
     if (
         max(abs(level[:5].mean()), abs(level[-5:].mean())) > 0.05
         or np.count_nonzero(np.diff(level[abs(level - 0.5) > 0.3] > 0.5)) != 2
@@ -197,8 +213,10 @@ def _shape(row: AverageReading, exponent: float, index: int) -> tuple[float, flo
     ends = sum(
         (power[at] - 0.5) / (power[at] - power[at + side]) for at, side in ((above[0], -1), (above[-1], 1))
     )
-    return (
+    return _Shape(
         float(above[-1] - above[0] + ends) * row.interval,
         float(power.sum()) * row.interval,
         exponent * uneven,
+        # An edge that falls between two samples may be anywhere there; a slower one only has its corners cut.
+        min(1.0, 0.5 / edge.duration) / float(power.sum()),
     )

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
-from nullpoint.errors import MeasurementError
+from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Hertz, Limit, Seconds, Volts, Watts
@@ -18,6 +18,7 @@ from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.repeat_plots import single
 
 MAX_SETTINGS = 10
+NEARLY_LINEAR = 0.58
 SIGNALS = {"pulse": "Switch the gate's input to the PULSES.", "cw": "Switch the gate's input to CW."}
 
 
@@ -32,6 +33,8 @@ class Conditions(PeakConditions):
     """The isolation of the closed gate. Its leakage is corrected for, and taken to lie from none to twice that."""
     flatness_limit: Fraction = Limit(3e-3, ge=0)
     """The limit on how far the pulse under the gate is from its peak."""
+    detector_exponent: float = Fact(1.0, gt=0.2, lt=2)
+    """The exponent of the detector's law, 1 for square law, for typed readings that give no exponent."""
 
     @model_validator(mode="after")
     def _gate_within_the_pulse(self) -> Self:
@@ -54,11 +57,11 @@ class SliceReading(Reading):
     """The power that the CW meter read."""
     rate: Hertz = Field(gt=0)
     """The repetition rate of the gate."""
-    pulse: Volts = Field(1.0, gt=0)
+    pulse: Volts | None = Field(None, gt=0)
     """The detector's output with the pulses: the mean of before and after."""
-    cw: Volts = Field(1.0, gt=0)
+    cw: Volts | None = Field(None, gt=0)
     """The detector's output with the CW signal, at the same rate."""
-    exponent: float = Field(1.0, gt=0.2, lt=2)
+    exponent: float | None = Field(None, gt=0.2, lt=2)
     """The exponent of the detector's law: 1 for square law."""
     u_meter: float | None = Field(None, ge=0)
     """The power's relative standard uncertainty."""
@@ -92,7 +95,11 @@ class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
         bench.source.set_power(self._level)
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
         bench.signal.select("pulse")
-        self.ask("gate", "confirm", "Delay the gate onto the peak of the envelope, and then leave it alone.")
+        self.ask(
+            "gate",
+            "confirm",
+            "Delay the gate onto the peak of the envelope, clear of both edges, and then leave it alone.",
+        )
 
     def measure(self) -> None:
         for _ in self.blocks(range(1, self.settings.repeats + 1)):
@@ -159,25 +166,49 @@ class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
 
     @classmethod
     def analyse(cls, readings: Sequence[SliceReading], settings: Settings) -> Findings:
-        leaks = [
-            10 ** (-settings.isolation / 10) * (1 / row.rate - settings.width) / settings.gate
-            for row in readings
-        ]
+        leaks = [_leakage(row, settings) for row in readings]
         matched = [
-            row.power * (row.pulse / row.cw) ** (1 / row.exponent) * (1 + leak)
-            for row, leak in zip(readings, leaks, strict=True)
+            _matched(row, settings, index) * (1 + leak)
+            for index, (row, leak) in enumerate(zip(readings, leaks, strict=True))
         ]
         repeated = gum.mean("repeatability", matched, "W")
-        scale = settings.scale(readings[0].u_meter) * 10 ** (settings.monitor_coupling / 10)
-        gate = gum.within(
-            "gate leakage", 1.0, leaks[0], gum.apparatus("isolation", text="as large as its correction")
-        )
+        scale = settings.scale(readings[0].u_meter, settings.monitor_coupling)
+        # The exponent is named where it is a guess, so that it ranks by the correction that it scales.
+        guessed = ["detector_exponent"] if readings[0].exponent is None else []
+        basis = gum.apparatus("isolation", "width", "gate", *guessed, text="as large as its correction")
+        leak = gum.within("gate leakage", leaks[0], leaks[0], basis)
         flatness = gum.within("flatness", 1.0, settings.flatness_limit, gum.stated("flatness_limit"))
-        peak = gum.quantity(repeated * scale * gate / flatness, "W")
+        peak = gum.quantity(repeated * scale * (1 + leak) / (1 + leaks[0]) / flatness, "W")
 
         peaks, warnings = [watts * scale.value.item() for watts in matched], []
         if leaks[0] > 0.02:
             warnings.append(
                 f"CW that leaks through the closed gate is {leaks[0] * 100:.1f} % of the slice. Widen the gate."
             )
+        if (readings[0].exponent or 1.0) < NEARLY_LINEAR:
+            warnings.append(
+                "The detector is nearly linear, so it magnifies the gate's leakage by more than is known. "
+                "Put a pad before it."
+            )
         return single("peak_power", peaks, peak, {"leakage": leaks[0]}, *warnings)
+
+
+def _matched(row: SliceReading, settings: Settings, index: int) -> float:
+    """The meter's reading, had the CW signal matched the pulses exactly. With neither output given, it did."""
+    if row.pulse is None and row.cw is None:
+        return row.power
+    if row.pulse is None or row.cw is None:
+        raise ReadingsError("give the detector's output for both pulse and cw, or for neither", index)
+    return row.power * math.pow(row.pulse / row.cw, 1 / (row.exponent or settings.detector_exponent))
+
+
+def _leakage(row: SliceReading, settings: Settings) -> float:
+    """The share by which CW through the closed gate lowers the result."""
+    if row.rate * settings.width > 1:
+        raise ReadingsError("the duty comes out above 1. Check the rate, and width")
+    # A diode compresses the slice, by about √(2 exponent - 1), but not the far weaker leakage.
+    exponent = min(max(row.exponent or settings.detector_exponent, NEARLY_LINEAR), 1.0)
+    magnified = 1 / (exponent * math.sqrt(2 * exponent - 1))
+    return (
+        magnified * math.pow(10, -settings.isolation / 10) * (1 / row.rate - settings.width) / settings.gate
+    )
