@@ -31,6 +31,8 @@ class Edge:
     settling: float | None
     """From the 50 % instant until it stays within the band. None if it never does."""
     settling_band: float
+    creep: float = 0.0
+    """By how many volts its state levels still move where they are taken, if that stands clear of the noise."""
 
     @property
     def amplitude(self) -> float:
@@ -132,6 +134,13 @@ def _measure(volts: Floats, first: int, middle: int, last: int, noise: float, is
     before, u_before = _level(head, before, noise)
     after, u_after = (after, noise) if is_impulse else _level(tail[len(tail) // 2 :], after, noise)
     height = abs(after - before)
+    ahead = volts[first + margin * (first > 0) : first + int(instants[0]) + 1]
+    behind = volts[first + int(instants[2]) + 1 : last - margin * (last < len(volts))]
+    creep = (
+        0.0
+        if is_impulse
+        else _creep(ahead[: len(ahead) // 2], noise) + _creep(behind[len(behind) // 2 :], noise)
+    )
     # Raw crossings of a slow and noisy edge come too close together.
     for _ in range(3):
         width = 2 * int(duration / (10 if noise > 0.04 * height else 16)) + 1 if noise > 0.01 * height else 1
@@ -157,7 +166,16 @@ def _measure(volts: Floats, first: int, middle: int, last: int, noise: float, is
         None if is_impulse else max(float(rest[: int(6 * duration) + 3].max()) - 1, 0.0),
         None if is_impulse or settling > 0.9 * len(rest) else settling,
         band,
+        creep,
     )
+
+
+def _creep(flat: Floats, noise: float) -> float:
+    if len(flat) < 4:
+        return 0.0
+    across = np.linspace(-0.5, 0.5, len(flat))
+    change = abs(float(across @ flat / (across @ across)))
+    return change if change > 4.5 * noise / math.sqrt(across @ across) else 0.0
 
 
 def _level(flat: Floats, rough: float, noise: float) -> tuple[float, float]:

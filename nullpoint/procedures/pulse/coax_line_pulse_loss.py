@@ -28,6 +28,8 @@ from nullpoint.units import LIGHT
 
 HALF_TIME = 1.099055
 """erfc(b / 2√t) reaches one half at this times b²."""
+FOOT = 0.1682
+"""It reaches a tenth at this share of that time."""
 DELAY_AT = 1e9
 PORT = {"through": "JOIN the generator's lead to the scope's.", "line": "Insert the LINE."}
 
@@ -89,26 +91,21 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
         repeats = captures.matched(readings, *PORT)
         tick, hertz = repeats[0][0].interval, np.array(settings.frequency)
 
-        def transfer(s: gum.Numbers, x: gum.Floats) -> gum.Numbers:
-            """The skin effect; a constant loss tangent, with its dispersion; and the skin effect's next order."""
-            exponent = (
-                -x[0] * np.sqrt(s)
-                + x[1] * s * np.log(s / (math.tau * DELAY_AT * tick))
-                + 1e-3 * x[2] / np.sqrt(s)
-            )
-            return np.asarray(np.exp(exponent))
-
         losses, delays, halves, misfit = [], [], [], 0.0
         for through, line in repeats:
             given, shown = (captures.edge_of(readings, row) for row in (through, line))
             guess = [math.sqrt(max(shown.duration - given.duration, 1) / 15), 0.05, 0.01]
+            later = shown.instants[0] - given.instants[0]
+            arrival = (line.start - through.start) / tick + later
+            # Waveforms whose times do not show the delay leave the line's second-order terms out.
+            transfer = partial(_line, tick=tick, arrival=arrival if arrival > 10 * given.duration else None)
             fit = fit_transfer(
                 np.array(through.volts),
                 given,
                 np.array(line.volts),
                 transfer,
                 guess,
-                shown.instants[0] - given.instants[0],
+                later,
             )
             losses.append(
                 -DB_PER_NEPER * np.log(abs(fit.gain * transfer(1j * math.tau * hertz * tick, fit.parameters)))
@@ -150,7 +147,7 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
         )
         return Findings(
             quantities,
-            {"skin_effect_times": {"10": 0.1682 * half, "50": half, "90": 28.81 * half}, "gain": fit.gain},
+            {"skin_effect_times": {"10": FOOT * half, "50": half, "90": 28.81 * half}, "gain": fit.gain},
             warnings,
             lambda: [
                 captures.plot(repeats[0]),
@@ -158,3 +155,19 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
                 Plot("Step response of the skin effect alone", "time / ns", "share of the step", [response]),
             ],
         )
+
+
+def _line(s: gum.Numbers, x: gum.Floats, tick: float, arrival: float | None) -> gum.Numbers:
+    """Without its delay. `arrival` is when the step's foot comes through, in samples, if the waveforms show that.
+
+    `x` has the skin effect; a constant loss tangent, with its dispersion; and the line's mismatch.
+    """
+    root, dispersion = np.sqrt(s), x[1] * np.log(s / (math.tau * DELAY_AT * tick))
+    if arrival is None:
+        return np.asarray(np.exp(-x[0] * root + s * dispersion + 1e-3 * x[2] / root))
+    transit = max(arrival - FOOT * HALF_TIME * x[0] ** 2, arrival / 2)
+    # The skin effect raises the line's impedance, and its propagation constant, by this factor.
+    raised = np.sqrt(1 + 2 * x[0] / (transit * root))
+    exponent = s * (transit - (transit - dispersion) * raised) - x[0] ** 2 / (2 * transit)
+    mismatch = 1e-3 * x[2] * transit / x[0] * np.log(raised)
+    return np.asarray(4 * raised / (1 + raised) ** 2 * np.exp(exponent + mismatch))

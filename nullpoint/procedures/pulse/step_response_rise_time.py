@@ -13,12 +13,12 @@ import numpy as np
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.deconvolution import EDGE_MODELS, fit_transfer, step_response
 from nullpoint.analysis.edges import RESOLVED, Direction, Edge, find_edge
-from nullpoint.analysis.time_base import time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, Role, Switch
-from nullpoint.models import Choice, Fact, Limit, Metres
+from nullpoint.models import Choice
 from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.pulse import scope_calibration
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.repeat_plots import listing
@@ -28,6 +28,8 @@ AIR = 1.000325
 SAMPLES = "samples"
 MISFIT = 1.5
 """Residuals this many times the noise show that a model is wrong."""
+NEGLIGIBLE = 1e-4
+"""Of the amplitude: less than the best dc source leaves in its budget."""
 INPUTS = {
     "dc": "Connect the DC SOURCE to the scope.",
     "system": "Connect the generator, with the insertion connectors JOINED.",
@@ -46,11 +48,8 @@ class Conditions(captures.ScopeConditions):
     """The model of the device's edge: gaussian or single-pole; none, to deconvolve; auto, for the first that fits."""
 
 
-class Settings(Conditions, captures.Capturing):
-    stretch: Metres = Fact(0.06, gt=0)
-    """The length by which the trigger's air line is shortened, to calibrate the time base."""
-    stretch_limit: Metres = Limit(20e-6, ge=0)
-    """The limit of error of the length by which the air line is shortened."""
+class Settings(Conditions, scope_calibration.Calibrating):
+    pass
 
 
 @dataclass
@@ -81,8 +80,8 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
     def measure(self) -> None:
         bench, settings = self.bench, self.settings
         take = partial(captures.capture, bench.scope, settings)
-        for block in self.blocks(["levels", *range(1, settings.repeats + 1)]):
-            if block == "levels":
+        for block in self.blocks(["levels", *range(1, settings.repeats + 1), "last levels"]):
+            if isinstance(block, str):
                 bench.test_port.select("dc")
                 for share in (-0.6, -0.3, 0, 0.3, 0.6):
                     self.take_reading(partial(self._level, share * settings.full_scale))
@@ -113,7 +112,7 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
-        return 5 + 3 * settings.repeats
+        return 10 + 3 * settings.repeats
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[Capture]:
@@ -125,13 +124,14 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         repeats = captures.matched(readings, *["system"] * has_system, "device")
         edges = [[captures.edge_of(readings, row, settings.edge) for row in repeat] for repeat in repeats]
         shown, edge = repeats[0][-1], edges[0][-1]
-        stretch, scope_gain = _time_scale(readings, settings), _gain(readings, settings)
-        tick, gain = shown.interval * float(stretch.value), float(scope_gain.value)
         warnings: list[str] = []
+        stretch = scope_calibration.time_scale(readings, settings, settings.edge, warnings)
+        scope_gain = scope_calibration.gain(readings, settings, warnings)
+        tick, gain = shown.interval * float(stretch.value), float(scope_gain.value)
         if has_system:
-            model, durations, own = _remove_system(repeats, edges, settings, warnings)
+            model, durations, own, gains = _remove_system(repeats, edges, settings, warnings)
         else:
-            model, durations = None, [repeat[0].duration for repeat in edges]
+            model, durations, gains = None, [repeat[0].duration for repeat in edges], []
             limit = min(edge.duration, 1.0, 1.2 / edge.duration)
             own = [
                 gum.within("sampling", 0.0, limit, gum.measured("straight lines between samples"), SAMPLES)
@@ -150,12 +150,7 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
             )
         duration = gum.mean("repeatability", durations, SAMPLES)
         rise_time = gum.quantity((duration + sum(own)) * shown.interval * stretch, "s")
-        height = gum.mean(
-            "repeatability", [repeat[-1].amplitude for repeat in edges], "V", alongside=duration
-        )
-        u_levels = statistics.fmean(repeat[-1].u_amplitude for repeat in edges)
-        levels = gum.normal("state levels", 0.0, u_levels, gum.measured("their noise and flatness"), "V")
-        amplitude = gum.quantity(height * scope_gain + levels, "V")
+        amplitude = gum.quantity(_amplitude(edges, gains, scope_gain, duration, warnings), "V")
         details = {
             "kind": "impulse" if edge.is_impulse else "step",
             "edge": "rising" if edge.amplitude > 0 else "falling",
@@ -184,44 +179,43 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         )
 
 
-def _time_scale(readings: Sequence[Capture], settings: Settings) -> gum.Uncertain:
-    """True over indicated time."""
-    if not any(row.connected == "delayed" and row.applied for row in readings):
-        return time_base(readings[0].time_base_limit, settings)
-    pairs, scales = captures.matched(readings, "system", "delayed"), []
-    for pair in pairs:
-        early, late = (
-            row.start + row.interval * captures.edge_of(readings, row, settings.edge).instants[1]
-            for row in pair
-        )
-        scales.append((pair[1].applied or 0) / (late - early) if late > early else math.inf)
-    if abs(statistics.fmean(scales) - 1) > 0.1:
-        raise ReadingsError(
-            "the stretcher did not move the edge by its length. Check stretch, and that it is in the trigger line"
-        )
-    limit = pairs[0][1].applied_limit / (pairs[0][1].applied or 1)
-    basis = gum.apparatus("stretch", "stretch_limit", text="stretch_limit")
-    return gum.mean("time base", scales) * gum.within("stretcher", 1.0, limit, basis)
-
-
-def _gain(readings: Sequence[Capture], settings: Settings) -> gum.Uncertain:
-    """True over indicated volts."""
-    rows = [row for row in readings if row.connected == "dc" and row.applied is not None]
-    if len({row.applied for row in rows}) < 4:
-        return 1 / gum.within("gain", 1.0, settings.gain_limit, gum.stated("gain_limit"))
-    applied, seen = np.array([(row.applied, statistics.fmean(row.volts)) for row in rows]).T
-    zero = int(np.argmin(abs(applied)))
-    others = applied != applied[zero]
-    slopes = ((seen - seen[zero])[others] / (applied - applied[zero])[others]).tolist()
-    slope = statistics.fmean(slopes)
-    if abs(slope - 1) > 0.1:
-        raise ReadingsError(
-            f"the scope shows {slope:.2f} of the dc level. Check the cable, and how the scope loads the source"
-        )
-    limit = max(row.applied_limit for row in rows) / max(abs(applied))
-    return gum.within("dc source", 1.0, limit, gum.specified("supply")) / gum.mean(
-        "gain and linearity", slopes
+def _amplitude(
+    edges: Sequence[Sequence[Edge]],
+    gains: Sequence[float],
+    scope_gain: gum.Uncertain,
+    alongside: gum.Input,
+    warnings: list[str],
+) -> gum.Uncertain:
+    """`gains` are those of a model that fits, which knows where a slow device will end."""
+    heights, levels = [repeat[-1].amplitude for repeat in edges], [repeat[-1] for repeat in edges]
+    if gains:
+        systems = [repeat[0] for repeat in edges]
+        ends = [gain * system.amplitude for gain, system in zip(gains, systems, strict=True)]
+        short = statistics.fmean(ends) - statistics.fmean(heights)
+        noise = math.hypot(levels[0].noise, systems[0].noise) / math.sqrt(len(edges))
+        if abs(short) > noise + NEGLIGIBLE * abs(heights[0]) and _creep(systems) <= _creep(levels):
+            warnings.append(
+                f"The device has not settled by the end of its waveform: it is {100 * abs(short / ends[0]):.2g} % "
+                "from its final level, so the amplitude rests on the model. Lengthen window."
+            )
+            heights, levels = ends, systems
+    height = gum.mean("repeatability", heights, "V", alongside=alongside)
+    u_levels = statistics.fmean(edge.u_amplitude for edge in levels)
+    found = height * scope_gain + gum.normal(
+        "state levels", 0.0, u_levels, gum.measured("their noise and flatness"), "V"
     )
+    if creep := _creep(levels):
+        if creep > 3 * math.hypot(float(height.u), u_levels, NEGLIGIBLE * heights[0]):
+            warnings.append(
+                f"The waveform has not settled: its levels still move by {100 * creep / abs(heights[0]):.2g} % of its "
+                "amplitude where they are taken. Record more before and after the edge."
+            )
+        found += gum.within("settling", 0.0, creep, gum.measured("how far the levels still move"), "V")
+    return found
+
+
+def _creep(edges: Sequence[Edge]) -> float:
+    return statistics.median(edge.creep for edge in edges)
 
 
 def _noise(u: float, where: str) -> gum.Input:
@@ -234,8 +228,8 @@ def _remove_system(
     edges: Sequence[Sequence[Edge]],
     settings: Settings,
     warnings: list[str],
-) -> tuple[str, list[float], list[gum.Input]]:
-    """The model, each repeat's duration, and its errors. Jitter blurs both waveforms alike, so it goes too."""
+) -> tuple[str, list[float], list[gum.Input], list[float]]:
+    """The model, each repeat's duration, its errors, and each fit's gain. Jitter blurs both alike, so it goes too."""
     pairs = [
         (np.array(a.volts), x, np.array(b.volts), y) for (a, b), (x, y) in zip(repeats, edges, strict=True)
     ]
@@ -273,7 +267,7 @@ def _remove_system(
                     own.append(
                         gum.within("model", 0.0, apart, gum.measured(f"{other} fits as well"), SAMPLES)
                     )
-            return best, durations, own
+            return best, durations, own, [] if wrong else [fit.gain for fit in fits[best]]
         warnings.append(
             "No model fits this device, so it was deconvolved. Look at the waveforms for ringing."
         )
@@ -298,4 +292,4 @@ def _remove_system(
     own = [gum.normal("regularisation", 0.0, apart, gum.measured("four times more of it"), SAMPLES)]
     if len(pairs) < 3:
         own.append(_noise(fine[0].u_duration, "at the crossings"))
-    return "none", durations, own
+    return "none", durations, own, []

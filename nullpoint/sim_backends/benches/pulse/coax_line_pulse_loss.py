@@ -11,6 +11,7 @@ from nullpoint.models import Metres, Seconds
 from nullpoint.sim_backends.benches.shared.step_bench import StepApparatus, StepBench, StepEffects
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.arrays import Complexes, Response
+from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT, MU_0
 
@@ -65,13 +66,17 @@ class LineBench(StepBench[LineApparatus, LineEffects]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self._delay = self.apparatus.length * math.sqrt(self.effects.permittivity) / LIGHT
-        self._port = self.parts["insertion_point"] = Selector(seconds_by_hand=30)
+        self._port = self.parts["insertion_point"] = Selector(self._reconnect, seconds_by_hand=30)
+        self._joint = 1.0
+
+    def _reconnect(self) -> None:
+        self._joint = abs(self.fault_in_a_joint().s21)
 
     def delay(self) -> float:
         return float(self._delay - 0.5e-9) * (self._port.position == "line")
 
     def network(self, s: Complexes) -> Response | float:
-        return self._passed(s, self.delay()) if self._port.position == "line" else 1
+        return self._joint * (self._passed(s, self.delay()) if self._port.position == "line" else 1)
 
     def _passed(self, s: Complexes, sooner: float) -> Response:
         """The first pass: echoes come two delays later, beyond the window."""
@@ -94,3 +99,34 @@ class LineBench(StepBench[LineApparatus, LineEffects]):
             "delay": self._delay,
             "half_time": (b / 2 / 0.4769363) ** 2,
         }
+
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        """Lines near 50 Ω, from the papers' miniature ones to RG-8, in lengths that lose 2 to 20 dB at 1 GHz."""
+        inner, permittivity = pick.decades(0.25e-3, 2.2e-3), pick.between(1.2, 2.3)
+        ohms, conductivity = pick.between(48, 52), pick.decades(5e6, 6e7)
+        outer = float(f"{inner * math.exp(ohms * math.sqrt(permittivity) / 59.96):.4g}")
+        surface = math.sqrt(math.pi * 1e9 * MU_0 / conductivity)
+        decibels_per_metre = 4.343 * surface / math.pi * (1 / inner + 1 / outer) / ohms
+        settings = {
+            "length": float(f"{max(pick.decades(2, 20) / decibels_per_metre, 2):.4g}"),
+            "velocity_factor": float(f"{permittivity**-0.5:.4g}"),
+            "window": pick.decades(8e-9, 30e-9),
+            "averages": pick.one_of(32, 64, 256),
+            "repeats": pick.whole(3, 6),
+        }
+        effects = {
+            "inner_diameter": inner,
+            "outer_diameter": outer,
+            "permittivity": permittivity,
+            "conductivity": conductivity,
+            "loss_tangent": pick.decades(1e-5, 1e-3),
+            "system_rise_time": pick.between(100e-12, 250e-12),
+            "height": pick.one_of(1, -1) * pick.between(0.1, 0.3),
+            "overshoot": pick.between(0, 0.08),
+            "noise": pick.between(0.5e-3, 1.5e-3),
+            "jitter": pick.between(1e-12, 20e-12),
+            "time_drift": pick.decades(0.03e-12, 1e-12),
+            "gain_drift": pick.decades(1e-4, 2e-3),
+        }
+        return Case(settings, effects)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -11,6 +11,7 @@ from nullpoint.models import Seconds
 from nullpoint.sim_backends.benches.shared.step_bench import StepApparatus, StepBench, StepEffects
 from nullpoint.sim_backends.parts import DcFeed, Selector
 from nullpoint.sim_backends.physics.arrays import Complexes, Reals, Response
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import GAUSSIAN_RISE, LIGHT
 
@@ -38,17 +39,26 @@ class RiseTimeBench(StepBench[RiseTimeApparatus, DeviceEffects]):
     name = "step-response-rise-time"
     apparatus_type = RiseTimeApparatus
     effects_type = DeviceEffects
+    probes: ClassVar[Mapping[str, Probe]] = {"edge": Probe(value="single-pole")}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
-        self._dc, self._port, self._stretcher = DcFeed(), Selector(seconds_by_hand=30), Selector()
+        self._dc, self._port, self._stretcher = (
+            DcFeed(),
+            Selector(self._reconnect, seconds_by_hand=30),
+            Selector(),
+        )
+        self._joint = 1.0
         self._stretch = self.apparatus.stretch + stage.hidden_error("stretcher", self.apparatus.stretch_limit)
         self.parts |= {"supply": self._dc, "test_port": self._port, "stretcher": self._stretcher}
 
+    def _reconnect(self) -> None:
+        self._joint = abs(self.fault_in_a_joint().s21)
+
     def signal(self, start: float, interval: float, points: int) -> Reals:
         if self._port.position == "dc":
-            return np.full(points, self._dc.level * self._dc.on, float)
-        return super().signal(start, interval, points)
+            return np.full(points, self._joint * self._dc.level * self._dc.on, float)
+        return self._joint * super().signal(start, interval, points)
 
     def delay(self) -> float:
         return float(1.000325 * self._stretch / LIGHT * (self._stretcher.position == "short"))
@@ -67,3 +77,33 @@ class RiseTimeBench(StepBench[RiseTimeApparatus, DeviceEffects]):
 
     def true_values(self, apparatus: RiseTimeApparatus) -> dict[str, Any]:
         return {"rise_time": self.effects.rise_time, "amplitude": self.effects.gain * self.effects.height}
+
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        """The paper's systems, with devices from half as slow to six times, in a window that lets both settle."""
+        system, edge = pick.decades(25e-12, 400e-12), pick.one_of("gaussian", "single-pole", "ringing")
+        rise = float(f"{system * pick.decades(0.5, 6):.4g}")
+        window = float(f"{math.hypot(system, rise) * pick.between(25, 45):.4g}")
+        height = pick.one_of(1, -1) * pick.decades(0.1, 1)
+        settings = {
+            "window": window,
+            "points": pick.one_of(500, 1000),
+            "averages": pick.one_of(32, 64, 256),
+            "repeats": pick.whole(3, 6),
+            "full_scale": float(f"{1.6 * abs(height):.4g}"),
+            "stretch": float(f"{LIGHT * window * pick.between(0.1, 0.3):.4g}"),
+            "model": "none" if edge == "ringing" else pick.one_of("auto", edge),
+        }
+        effects = {
+            "system_rise_time": system,
+            "rise_time": rise,
+            "edge": edge,
+            "height": height,
+            "gain": pick.between(0.3, 1),
+            "overshoot": pick.between(0, 0.08),
+            "noise": pick.between(0.5e-3, 1.5e-3),
+            "jitter": float(f"{system * pick.between(0.02, 0.2):.4g}"),
+            "time_drift": pick.decades(0.03e-12, 0.5e-12),
+            "gain_drift": pick.decades(1e-4, 2e-3),
+        }
+        return Case(settings, effects)

@@ -15,6 +15,9 @@ from nullpoint.sim_backends.physics.sampling import Sampler, step_through
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 from nullpoint.units import GAUSSIAN_RISE
 
+DIGITISER_NOISE = 50e-6
+"""What the scope adds behind its sampler, in volts rms."""
+
 
 class StepEffects(Effects):
     unknown: ClassVar[tuple[str, ...]] = ("system_rise_time", "height")
@@ -51,7 +54,7 @@ class StepBench(Bench[A, E]):
         self.arrival = self.apparatus.start + self.apparatus.window / 4
         self._sampler = Sampler(
             stage.dice,
-            noise=effects.noise,
+            noise=math.hypot(effects.noise, effects.instrument_noise * DIGITISER_NOISE),
             jitter=effects.jitter,
             shots=10,
             baseline=0.0,
