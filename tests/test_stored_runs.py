@@ -15,15 +15,16 @@ from tests.support import ROOT, write
 
 STORED = ROOT / "tests/format-1"
 # Procedures whose stored uncertainty a later correction changed. docs/files.md names each correction.
-CORRECTED = (
-    {
-        # Attenuation and phase
-        # Power
-        # Noise and impedance
-        # Pulses and materials
-    }
-    or set()
-)
+CORRECTED = {
+    # Attenuation and phase
+    # Power
+    # Noise and impedance
+    # Pulses and materials
+    "coax-line-pulse-loss",
+    "peak-power-from-average",
+    "peak-power-sampling-comparison",
+    "permittivity",
+}
 pytestmark = pytest.mark.usefixtures("no_plots")
 
 

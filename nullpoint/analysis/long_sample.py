@@ -72,7 +72,13 @@ def reduce(scans: Sequence[Scan], conditions: Conditions) -> Reduction:
     spectra.require("empty", "t")
     spectra.require("displaced", "r")
     stated = front.length or conditions.length
-    length = gum.within("length", stated, conditions.length_limit, gum.stated("length_limit"), "m")
+    length = gum.within(
+        "length",
+        stated,
+        conditions.length_limit,
+        gum.stated("length", "length_limit", text="length_limit"),
+        "m",
+    )
     position = gum.within("position", 0.0, conditions.position_limit, gum.stated("position_limit"), "m")
     text = f"{conditions.conductivity:g} S/m, ±{conditions.conductor_loss_limit * 100:g} %"
     basis = gum.apparatus("conductivity", "conductor_loss_limit", text=text)

@@ -1,31 +1,32 @@
 """From a sampling scope's scans of a coaxial holder to spectra that are aligned, and their uncertainties."""
 
-import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.markers import Marker, Markers
 from nullpoint.analysis.time_base import TimeBaseConditions, time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.models import Choice, Fact, Fraction, Hertz, Limit, Metres, Seconds, Volts
 from nullpoint.uncertainty import Floats, Numbers, Uncertain
-from nullpoint.units import LIGHT
+from nullpoint.units import LIGHT, format_quantity
 
 LOST_IN_NOISE = 10.0
 """The voltage SNR below which the report's noise formula, and linear propagation, no longer hold."""
+MARKERS = ("m", "mc")
 
 
 class Scan(Reading):
     holder: str
     """What was in the holder: short, displaced, empty, terminated, standard, or sample_1 and so on."""
-    window: Literal["r", "t", "m", "s"]
-    """Which scan it is: r for reflection, t for transmission or a second echo, m for the marker, s for S-parameters."""
+    window: Literal["r", "t", "m", "mc", "s"]
+    """Which scan it is: r, reflection; t, transmission or a second echo; m, marker; mc, its check; s, S-parameters."""
     start: Seconds = 0.0
     """The time of the scan's first point."""
     interval: Seconds = Field(0.0, ge=0)
@@ -84,6 +85,11 @@ def transform(volts: Floats, is_step: bool) -> tuple[Numbers, Floats]:
     return spectrum, np.sqrt(power / 2 * (1 + abs(ramp) ** 2 * 2 / (ends * count)))
 
 
+class _Stability(NamedTuple):
+    u: float
+    basis: gum.Basis
+
+
 class Spectra:
     """Each scan's spectrum as an uncertain number, aligned with the others."""
 
@@ -99,7 +105,7 @@ class Spectra:
         ends = max(len(swing) // 20, 1)
         self.is_step = bool(abs(swing[-ends:].mean() - swing[:ends].mean()) > 0.5 * np.ptp(swing))
         self.require_inside("short r", "empty r")
-        shortest = min(len(scan.volts) for scan in scans if scan.window != "m")
+        shortest = min(len(scan.volts) for scan in scans if scan.window not in MARKERS)
         self.harmonics = np.arange(1, shortest // 2) / self.span
         low, high = conditions.min_frequency or band[0], conditions.max_frequency or band[1]
         self.band = np.flatnonzero(
@@ -109,7 +115,10 @@ class Spectra:
             raise ReadingsError(f"a window of {self.span:g} s has no harmonic from {low:g} to {high:g} Hz")
         # The scope's own numbers have nine digits; the frequencies should not show that.
         self.frequency = np.array([float(f"{hertz:.8g}") for hertz in self.harmonics[self.band]])
-        self.drifts = self._drifts()
+        self._markers = markers = _markers(self.scans, self.is_step)
+        self.drifts = markers.drifts if markers else {}
+        self.warnings: list[str] = []
+        self._stability = self._judge_stability()
         self.spectra: dict[str, Numbers] = {}
         self.noise: dict[str, Floats] = {}
         self._aligned = self._align()
@@ -162,16 +171,10 @@ class Spectra:
             )
 
     def _align(self) -> dict[str, Uncertain]:
-        conditions, (delay_rate, gain_rate) = self._conditions, self._drift_rates()
+        markers, stability = self._markers, self._stability
+        delay_rate, gain_rate = markers.rates if markers else (0.0, 0.0)
         noise = gum.measured("the scans' own spectra, above the signal's band")
-        timing, gain = (
-            gum.stated(
-                f"{what}_stability",
-                *([] if self.drifts else [f"{what}_drift"]),
-                text="what the markers cannot align",
-            )
-            for what in ("timing", "gain")
-        )
+        timing, gain = (each.basis for each in stability)
 
         def drifted(u_delay: float, u_gain: float) -> Uncertain:
             delay = gum.normal("timing", 0.0, u_delay, timing, "s")
@@ -181,14 +184,12 @@ class Spectra:
             return factor
 
         holders = {
-            holder: drifted(
-                *self._marker_noise.get(holder) or (conditions.timing_drift, conditions.gain_drift)
-            )
+            holder: drifted(*self._u_of_alignment(holder))
             for holder in dict.fromkeys(scan.holder for scan in self.scans.values())
         }
         aligned = {}
         for name, scan in self.scans.items():
-            if scan.window == "m":
+            if scan.window in MARKERS:
                 continue
             spectrum, sigma = transform(np.array(scan.volts), self.is_step)
             delay, scale = self.drifts.get(scan.holder, (0.0, 1.0))
@@ -201,60 +202,93 @@ class Spectra:
             marker = self.scans.get(f"{scan.holder} m", scan)
             gap = abs((scan.time or 0) - (marker.time or 0))
             since_marker = drifted(
-                math.hypot(conditions.timing_stability, delay_rate * gap),
-                math.hypot(conditions.gain_stability, gain_rate * gap),
+                math.hypot(stability[0].u, delay_rate * gap),
+                math.hypot(stability[1].u, gain_rate * gap),
             )
             aligned[name] = seen * since_marker * holders[scan.holder]
-        return aligned
+        return aligned | self._with_pick_up(aligned)
 
-    def _drift_rates(self) -> tuple[float, float]:
-        """The rms rates of change of delay and gain, from one marker to the next."""
-        markers = [scan for scan in self.scans.values() if scan.window == "m" and scan.time and self.drifts]
-        rates = [
-            np.subtract(self.drifts[b.holder], self.drifts[a.holder]) / ((b.time or 0) - (a.time or 0))
-            for a, b in itertools.pairwise(markers)
-            if a.stretch == b.stretch and a.time != b.time
-        ]
-        delay, gain = np.sqrt(np.mean(np.square(rates), axis=0)) if rates else (0.0, 0.0)
+    def _with_pick_up(self, aligned: Mapping[str, Uncertain]) -> dict[str, Uncertain]:
+        """Pick-up need not drift as the signal does, so aligning two scans can keep theirs from cancelling."""
+        if not self.drifts:
+            return {}
+        factors = {
+            holder: np.exp(2j * np.pi * self.frequency * delay) / gain
+            for holder, (delay, gain) in self.drifts.items()
+        }
+        basis, found = gum.measured("the lines in the background's spectrum, times the alignment"), {}
+        for window in ("r", "t"):
+            quiet = "terminated" if f"terminated {window}" in aligned else "empty"
+            if (background := f"{quiet} {window}") not in aligned:
+                continue
+            lines = _lines(self.spectra[background], self.noise[background])[self.band]
+            for holder, factor in factors.items():
+                if (name := f"{holder} {window}") in aligned and holder != quiet and lines.any():
+                    u = lines * abs(factor - factors[quiet]) / math.sqrt(2)
+                    found[name] = aligned[name] + gum.complex_normal("pick-up", 0.0, u, basis)
+        return found
+
+    def _u_of_alignment(self, holder: str) -> tuple[float, float]:
+        """In delay and in gain."""
+        if not self._markers:
+            return self._conditions.timing_drift, self._conditions.gain_drift
+        delay, gain = np.hypot(self._markers.noise[holder], [each.u for each in self._stability])
         return float(delay), float(gain)
 
-    def _drifts(self) -> dict[str, tuple[float, float]]:
-        """Each holder's delay and gain against the short's, from the incident pulse in its marker scan."""
-        self._marker_noise: dict[str, tuple[float, float]] = {}
-        markers = {scan.holder: scan for scan in self.scans.values() if scan.window == "m"}
-        if set(markers) != {scan.holder for scan in self.scans.values()}:
-            return {}
-        spectra = {holder: transform(np.array(scan.volts), self.is_step) for holder, scan in markers.items()}
-        reference, sigma = spectra["short"]
-        omega = (
-            2
-            * np.pi
-            * np.arange(1, len(reference) + 1)
-            / (markers["short"].interval * len(markers["short"].volts))
-        )
-        # The lowest bins hold the baseline, which does not move with the pulse.
-        clear = (abs(reference) > np.maximum(LOST_IN_NOISE * sigma, 1e-3 * abs(reference).max())) & (
-            omega > 2 * np.pi * 1.5e9
-        )
-        if clear.sum() < 3:
-            raise ReadingsError(
-                "there is no incident pulse in the marker window. Check marker_start, and the generator"
+    @property
+    def u_delay(self) -> float:
+        """Of one scan against another."""
+        return math.sqrt(2) * math.hypot(self._u_of_alignment("short")[0], self._stability[0].u)
+
+    @property
+    def u_gain(self) -> float:
+        """Of one scan against another."""
+        return math.sqrt(2) * math.hypot(self._u_of_alignment("short")[1], self._stability[1].u)
+
+    def _judge_stability(self) -> list[_Stability]:
+        """Of timing and of gain: as stated, unless the markers and their checks show it to be worse."""
+        if not self._markers:
+            self.warnings.append(
+                "Not every scan has a marker, so none is aligned: the budget takes timing_drift and gain_drift."
             )
-        omega, weights = omega[clear], abs(reference[clear]) ** 2
-        drifts = {}
-        for holder, (spectrum, sigma) in spectra.items():
-            ratio = spectrum[clear] / reference[clear]
-            delay = -float(np.sum(weights * omega * np.unwrap(np.angle(ratio))) / np.sum(weights * omega**2))
-            drifts[holder] = (
-                delay,
-                float(np.sum(weights * (ratio * np.exp(1j * omega * delay)).real) / weights.sum()),
+        stated = self._conditions.timing_stability, self._conditions.gain_stability
+        shown = self._markers.scatter_beyond(stated) if self._markers else (None, None)
+        found = []
+        for what, unit, limit, scatter in zip(("timing", "gain"), ("s", ""), stated, shown, strict=True):
+            if scatter is None:
+                names = [f"{what}_stability", *([] if self._markers else [f"{what}_drift"])]
+                found.append(_Stability(limit, gum.stated(*names, text="what the markers cannot align")))
+                continue
+            found.append(
+                _Stability(scatter.widened, gum.measured("the scatter between markers and their checks"))
             )
-            level = float(np.median(sigma[clear]))
-            self._marker_noise[holder] = (
-                math.hypot(level / math.sqrt(np.sum(weights * omega**2)), self._conditions.timing_stability),
-                math.hypot(level / math.sqrt(weights.sum()), self._conditions.gain_stability),
+            self.warnings.append(
+                f"The scope's {what} scatters by {format_quantity(scatter.rms, unit, 3)} rms from scan to scan, which is "
+                f"more than {what}_stability. The budget takes what was measured."
             )
-        return drifts
+        return found
+
+
+def _lines(spectrum: Numbers, sigma: Floats) -> Floats:
+    """The size of each bin that stands out from its neighbours and from the noise, and zero for the others."""
+    size = abs(spectrum)
+    around = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(size, 2, "symmetric"), 5), axis=1)
+    return np.where(size > 3 * around + 5 * sigma, size, 0.0)
+
+
+def _markers(scans: Mapping[str, Scan], is_step: bool) -> Markers | None:
+    """None unless every state of the holder has one."""
+    first, checks = (
+        {
+            scan.holder: Marker(*transform(np.array(scan.volts), is_step), scan.time, scan.stretch)
+            for scan in scans.values()
+            if scan.window == window
+        }
+        for window in MARKERS
+    )
+    if set(first) != {scan.holder for scan in scans.values()}:
+        return None
+    return Markers(first, checks, scans["short m"].interval * len(scans["short m"].volts), LOST_IN_NOISE)
 
 
 def _by_name(scans: Sequence[Scan]) -> dict[str, Scan]:
@@ -270,9 +304,9 @@ def _by_name(scans: Sequence[Scan]) -> dict[str, Scan]:
 def _require_one_time_base(scans: Sequence[Scan], span: float) -> None:
     first_of: dict[str, Scan] = {}
     for index, scan in enumerate(scans):
-        first = first_of.setdefault(scan.window, scan)
+        first = first_of.setdefault("m" if scan.window in MARKERS else scan.window, scan)
         same = len(scan.volts) == len(first.volts) and abs(scan.start - first.start) < 0.01 * scan.interval
-        wanted = span if scan.window != "m" else first.interval * len(first.volts)
+        wanted = span if scan.window not in MARKERS else first.interval * len(first.volts)
         if not (same and math.isclose(scan.interval * len(scan.volts), wanted, rel_tol=1e-4)):
             raise ReadingsError(
                 f"mismatched time bases: this scan has {len(scan.volts)} points of {scan.interval:g} s from "

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import long_sample
+from nullpoint.analysis import long_sample, scan_checks
 from nullpoint.analysis.long_sample import REPORTED_SNR, Conditions, minimum_length
 from nullpoint.analysis.scans import Scan
 from nullpoint.errors import InputError
@@ -60,7 +60,7 @@ class LongSampleLoss(Procedure[Settings, Bench, Scan]):
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
-        return 10
+        return 14
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[Scan]:
@@ -95,19 +95,18 @@ class LongSampleLoss(Procedure[Settings, Bench, Scan]):
             warnings.append(
                 f"For the expected loss tangent at this SNR the sample should be {needed} long. Or average more."
             )
-        if np.median(abs(face.value - eps.value) / np.hypot(face.u, eps.u)) > 4:
+        # A bad joint's echo turns with frequency, so a median would hide it.
+        if np.percentile(abs(face.value - eps.value) / np.hypot(face.u, eps.u), 75) > 3:
             warnings.append(
-                f"The front face gives ε' = {np.median(face.value):.3f}, but the delay gives {np.median(eps.value):.3f}. "
-                "Look for an air gap or a wrong length; or the sample is magnetic, or the window holds another echo."
+                f"The front face gives ε' = {np.median(face.value):.3f}, but the delay gives {np.median(eps.value):.3f}, "
+                "and over much of the band they differ beyond their uncertainties. Look for an air gap, a bad joint or "
+                "a wrong length; or the sample is magnetic, or the window holds another echo."
             )
         if np.median(reduction.conductor_loss / abs(reduction.loss)) > 0.5:
             warnings.append(
                 "Most of the loss is the conductors', so the result rests on the setting conductivity."
             )
-        if not spectra.drifts:
-            warnings.append(
-                "Not every scan has a marker, so none is aligned: the budget takes timing_drift and gain_drift."
-            )
+        warnings += spectra.warnings + scan_checks.of_the_shorts(spectra, settings)
         details = lengths | {
             "eps_real_front_face": face.value,
             "loss": reduction.loss,

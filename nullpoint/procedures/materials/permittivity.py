@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import permittivity as equations
 from nullpoint.analysis.lines import parse_line
-from nullpoint.analysis.permittivity import Conditions, Evidence, MaterialReading, Sample
+from nullpoint.analysis.permittivity import Sample
+from nullpoint.analysis.sample_networks import from_networks
+from nullpoint.analysis.sample_scans import from_scans
+from nullpoint.analysis.samples import MAX_SAMPLES, Conditions, Evidence, MaterialReading
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.network import is_network, read_network, to_touchstone
 from nullpoint.formats.table import Table, is_table_of
-from nullpoint.models import Choice, Seconds
+from nullpoint.models import Choice, Seconds, peek
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
@@ -44,12 +47,12 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
     source = "Cronson and Mitchell, AFAL-TR-72-353 (1972), after Nicolson and Ross"
     connection = "no cable or connector of the line has been moved, so that the reference scans still hold"
     units: ClassVar = {"frequency": "Hz"} | {
-        name + _suffix(n): "" for name in PARTS for n in range(equations.MAX_SAMPLES)
+        name + _suffix(n): "" for name in PARTS for n in range(MAX_SAMPLES)
     }
 
     def set_up(self) -> None:
-        settings = self.settings
-        if parse_line(settings.line).width or settings.offset1 or settings.offset2:
+        line, *offsets = (peek(self.settings, name) for name in ("line", "offset1", "offset2"))
+        if parse_line(line).width or any(offsets):
             raise InputError(
                 "line, offset1 and offset2 are for S-parameter files; a scan's holder is coaxial"
             )
@@ -61,7 +64,7 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
-        return sum(len(windows) + 1 for windows, _ in _plan(settings).values())
+        return sum(len(windows) + 2 for windows, _ in _plan(settings).values())
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[MaterialReading]:
@@ -88,7 +91,7 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
         if len({reading.window == "s" for reading in readings}) != 1:
             raise ReadingsError("give either scans or S-parameters")
         from_scope = readings[0].window != "s"
-        evidence = (equations.from_scans if from_scope else equations.from_networks)(readings, settings)
+        evidence = (from_scans if from_scope else from_networks)(readings, settings)
         samples = equations.invert(evidence, settings)
         frequency, warnings = evidence.frequency, evidence.warnings
         groups = [samples] if settings.merge else [[sample] for sample in samples]
@@ -173,17 +176,19 @@ def _add_network(table: Table[MaterialReading], path: Path, index: int, settings
         raise InputError(
             f"{path}: this is a one-port file, or lacks S11 or S21; both reflection and transmission are needed"
         )
-    if index >= equations.MAX_SAMPLES:
-        raise InputError(f"{path}: more than the limit of {equations.MAX_SAMPLES} samples")
+    if index >= MAX_SAMPLES:
+        raise InputError(f"{path}: more than the limit of {MAX_SAMPLES} samples")
     stated = dict(network.geometry)
     length = _length(index, settings, path, stated.get("length"))
-    offset1 = settings.offset1 if "offset1" in given else stated.get("offset1", 0.0)
+    offset1 = stated["offset1"] if "offset1" in stated and "offset1" not in given else settings.offset1
     offset2 = (
         max(stated["holder"] - length - offset1, 0.0)
         if "holder" in stated and "offset2" not in given
         else settings.offset2
     )
-    cutoff = parse_line(settings.line).cutoff if "line" in given else stated.get("cutoff", 0.0)
+    cutoff = (
+        stated["cutoff"] if "cutoff" in stated and "line" not in given else parse_line(settings.line).cutoff
+    )
     if abs(length - stated.get("length", length)) > 1e-7:
         table.warnings.append(
             f"{path.name} states a thickness of {stated['length']:g} m; the setting was used instead."

@@ -42,7 +42,7 @@ _WINDOWS |= {
     "tdt": "t",
     "back": "t",
 }
-_WINDOWS |= {"m": "m", "marker": "m"}
+_WINDOWS |= {"m": "m", "marker": "m", "mc": "mc"}
 
 
 class Scanning(Model):
@@ -74,16 +74,15 @@ def scan_holder(
     windows: dict[str, tuple[int, float]],
     length: float | None = None,
 ) -> None:
-    """`windows` gives each one's channel and start. The marker is scanned second, so it is near both."""
+    """`windows` gives each one's channel and start. The marker is second, so it is near both, and its check last."""
     settings, scope = procedure.settings, procedure.bench.scope
     whole = Window(1, 0.0, settings.window, settings.points, settings.averages, settings.full_scale)
     plan = [
         (name, whole._replace(channel=channel, start=start)) for name, (channel, start) in windows.items()
     ]
     points = max(round(settings.points * MARKER_SPAN / settings.window), 64)
-    plan.insert(
-        1, ("m", whole._replace(start=settings.marker_start, span=MARKER_SPAN, points=min(points, 4096)))
-    )
+    marker = whole._replace(start=settings.marker_start, span=MARKER_SPAN, points=min(points, 4096))
+    plan = [plan[0], ("m", marker), *plan[1:], ("mc", marker)]
 
     def scan(name: str, window: Window) -> R:
         trace = scope.acquire(window)._asdict()

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -13,7 +13,9 @@ from nullpoint.models import Fraction, Hertz, Seconds, Volts
 from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import Samplers, Selector
 from nullpoint.sim_backends.physics.arrays import Reals, Response
+from nullpoint.sim_backends.physics.networks import TwoPort
 from nullpoint.sim_backends.physics.sampling import Sampler, delayed, gaussian, waveform
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 from nullpoint.units import LIGHT
 
@@ -25,6 +27,8 @@ HEIGHT = 0.24
 REPORTED_SNR = {1: 62, 3: 59, 5: 54, 8: 48, 10: 37}
 """In dB by GHz, for one scan of 1,024 points in 10 ns."""
 PULSE_WIDTH, BANDWIDTH = 60e-12, 12.4e9
+DIGITISER_NOISE = 5e-6
+"""What the scope adds behind its sampler, in volts rms."""
 SHOTS = 1000
 """Triggers that the report's slow scan is taken to smooth into each point."""
 
@@ -86,6 +90,8 @@ E = TypeVar("E", bound=HolderEffects)
 
 
 class CoaxialHolder(Bench[A, E]):
+    probes: ClassVar[Mapping[str, Probe]] = {"excitation": Probe(value="step")}
+
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         effects = self.effects
@@ -95,7 +101,7 @@ class CoaxialHolder(Bench[A, E]):
         total_noise = self._area * 1024 / 10e-9 / math.sqrt(512) / 10 ** (_rest_of_the_line()[-1] / 20)
         self._sampler = Sampler(
             stage.dice,
-            noise=effects.noise * total_noise,
+            noise=math.hypot(effects.noise * total_noise, effects.instrument_noise * DIGITISER_NOISE),
             jitter=effects.jitter,
             shots=SHOTS,
             adc_step=effects.adc_step,
@@ -108,8 +114,12 @@ class CoaxialHolder(Bench[A, E]):
         self.displacement = self.apparatus.displacement + self.geometry_error(
             "displacement", self.apparatus.displacement_limit
         )
-        self.holder = Selector(seconds_by_hand=75)
+        self.holder = Selector(self._reconnect, seconds_by_hand=75)
+        self.mismatch, self._joint = effects.mismatch, TwoPort()
         self.parts = {"holder": self.holder, "scope": Samplers(self._scan)}
+
+    def _reconnect(self) -> None:
+        self._joint = self.fault_in_a_joint()
 
     def geometry_error(self, name: str, limit: float) -> float:
         return self.effects.geometry * self.stage.dice.hidden(name).uniform(-limit, limit)
@@ -117,6 +127,10 @@ class CoaxialHolder(Bench[A, E]):
     @abstractmethod
     def contents(self, hertz: Reals, channel: int) -> tuple[Response, Response]:
         """What the holder reflects, and what it sends on to this channel, for a unit wave at its reference plane."""
+
+    def memory(self) -> float:
+        """The seconds in which the holder's echoes die away."""
+        return 60e-9
 
     def shorted(self, hertz: Reals) -> Response | None:
         """The reflection, if the holder has a short in it."""
@@ -135,12 +149,16 @@ class CoaxialHolder(Bench[A, E]):
 
     def _spectrum(self, hertz: Reals, channel: int) -> Response:
         reflected, onward = self.contents(hertz, channel)
-        mismatch = self.effects.mismatch
+        mismatch, joint = self.mismatch, self._joint
         susceptance = 1j * hertz / 4e9 * mismatch / math.sqrt(1 - mismatch**2)
         connector, through = -susceptance / (1 + susceptance), 1 / (1 + susceptance)
         there_and_back = delayed(hertz, 2 * CONNECTOR / LIGHT)
-        arriving = through / (1 - connector * there_and_back * reflected)
-        echoes = connector / there_and_back + through * arriving * reflected
+        # A bad contact lies just behind the connector's capacitance.
+        loop = 1 - connector * joint.s11
+        outside = connector + through**2 * joint.s11 / loop
+        inside, through = joint.s22 + joint.s21**2 * connector / loop, through * joint.s21 / loop
+        arriving = through / (1 - inside * there_and_back * reflected)
+        echoes = outside / there_and_back + through * arriving * reflected
         waves: Response = arriving * onward * delayed(hertz, ECHO)
         if channel == 1:
             waves = waves * through + delayed(hertz, INCIDENT) + echoes * delayed(hertz, ECHO)
@@ -151,6 +169,29 @@ class CoaxialHolder(Bench[A, E]):
     ) -> Reals:
         def signal(begin: float) -> Reals:
             spectrum, top = partial(self._spectrum, channel=channel), TOP if self._step else 18e9
-            return waveform(spectrum, top, begin, interval, points, step=self._step, memory=60e-9)
+            return waveform(spectrum, top, begin, interval, points, step=self._step, memory=self.memory())
 
         return self._sampler.scan(signal, channel, start, interval, averages, time)
+
+    @staticmethod
+    def scope_case(pick: Picker) -> Case:
+        """From a better system than the report's to one with twice its noise and its poor connector."""
+        return Case(
+            {
+                "averages": pick.one_of(16, 32, 128),
+                "timing_stability": pick.decades(0.01e-12, 0.1e-12),
+                "gain_stability": pick.decades(1e-4, 1e-3),
+                "position_limit": pick.decades(3e-6, 30e-6),
+            },
+            {
+                "excitation": pick.one_of("impulse", "impulse", "step"),
+                "pulse_width": pick.between(40e-12, 60e-12),
+                "bandwidth": pick.between(12.4e9, 18e9),
+                "noise": pick.decades(0.3, 2),
+                "jitter": pick.decades(0.3e-12, 3e-12),
+                "time_drift": pick.decades(0.5e-12, 5e-12),
+                "gain_drift": pick.decades(1e-3, 1e-2),
+                "background": pick.between(0, 5e-3),
+                "mismatch": pick.between(0, 0.089),
+            },
+        )

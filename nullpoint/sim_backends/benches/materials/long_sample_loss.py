@@ -1,5 +1,6 @@
 """A long, low-loss sample in the 14 mm line, backed by a short."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from nullpoint.sim_backends.benches.materials.coaxial_holder import (
 from nullpoint.sim_backends.physics.arrays import Reals, Response
 from nullpoint.sim_backends.physics.materials import constant_q, filled_coax
 from nullpoint.sim_backends.physics.sampling import delayed
+from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT
 
@@ -56,6 +58,14 @@ class LongSampleBench(CoaxialHolder[LongSampleApparatus, LongSampleEffects]):
             reflected = (s11 - s21**2 / (1 + s11)) * delayed(hertz, 2 * self._offset / LIGHT)
         return 0 * hertz if reflected is None else reflected, 0 * hertz
 
+    def memory(self) -> float:
+        if self.holder.position != "sample":
+            return super().memory()
+        index = math.sqrt(self.effects.eps_real)
+        kept = min((index - 1) / (index + 1) + self.mismatch + 1e-3, 0.9)
+        trips = math.log(1e-5) / math.log(kept)
+        return min(max(trips * 2 * self._length * index / LIGHT, super().memory()), 2e-6)
+
     def true_values(self, apparatus: LongSampleApparatus) -> dict[str, Any]:
         hertz = np.arange(1, round(20e9 * apparatus.window) + 1) / apparatus.window
         eps = self._material(hertz)[0]
@@ -66,3 +76,18 @@ class LongSampleBench(CoaxialHolder[LongSampleApparatus, LongSampleEffects]):
             "loss_tangent": -eps.imag / eps.real,
         }
         return {name: array.tolist() for name, array in values.items()}
+
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        """Samples that lose 1.5 to 12 dB both ways at 10 GHz, with more of that in them than in the conductors."""
+        scope, eps, length = cls.scope_case(pick), pick.decades(1.5, 10), pick.between(0.65, 1.2)
+        tangent = float(f"{max(pick.decades(1.5, 12) / (1820 * length * eps**0.5), 7e-4):.4g}")
+        settings = {
+            "length": length,
+            "length_limit": pick.decades(30e-6, 300e-6),
+            "guess": float(f"{eps * pick.between(0.98, 1.02):.4g}"),
+            "expected_loss_tangent": tangent,
+            "conductivity": pick.between(3e7, 6e7),
+            "conductor_loss_limit": pick.between(0.05, 0.2),
+        }
+        return Case(scope.settings | settings, scope.effects | {"eps_real": eps, "loss_tangent": tangent})

@@ -1,20 +1,23 @@
 """Ring-shaped samples in the 14 mm line, in the through or the folded layout."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
+from nullpoint.formats.reflection import Match, Measured
 from nullpoint.models import Listed
 from nullpoint.sim_backends.benches.materials.coaxial_holder import (
     CoaxialHolder,
     HolderApparatus,
     HolderEffects,
 )
+from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE
 from nullpoint.sim_backends.physics.arrays import Reals, Response
 from nullpoint.sim_backends.physics.materials import MATERIALS, Material, filled_coax
 from nullpoint.sim_backends.physics.sampling import delayed
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT
 
@@ -58,15 +61,31 @@ class PermittivityApparatus(HolderApparatus):
     layout: Literal["through", "folded"]
     merge: bool
     magnetic: bool
+    correction: Literal["displaced-short", "standard-sample", "none"]
+    connector_reflection: Match
 
 
 class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects]):
     name = "permittivity"
     apparatus_type = PermittivityApparatus
     effects_type = PermittivityEffects
+    probes: ClassVar[Mapping[str, Probe]] = {
+        **CoaxialHolder.probes,
+        "material": Probe(value="nylon"),
+        "eps_real": Probe(value=3.0),
+        **{part: Probe(effects={"eps_real": 3.0}, value=0.5) for part in ("eps_loss", "mu_real", "mu_loss")},
+        **{f"actual.{gap}": Probe(value=30e-6) for gap in ("air_gap", "outer_air_gap")},
+    }
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
+        stated, usual = self.apparatus.connector_reflection, HolderEffects.model_fields["mismatch"].default
+        if (
+            self.apparatus.correction == "none"
+            and self.mismatch == usual
+            and not isinstance(stated, Measured)
+        ):
+            self.mismatch = MAGNITUDE.known(stated, "connector", 4e9).magnitude
         self._lengths = {
             f"sample_{n}": length
             for n, length in enumerate([self.apparatus.length, *self.apparatus.more_lengths], 1)
@@ -126,3 +145,25 @@ class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects
             suffix = f"_{index + 1}" if index else ""
             truth |= {name + suffix: values.tolist() for name, values in parts.items()}
         return truth
+
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        """A sample that may be magnetic is kept under half a wave thick, as the method requires."""
+        scope, material = cls.scope_case(pick), pick.one_of("teflon", "nylon", "debye", "ferrite", None)
+        eps = pick.decades(1.1, 15)
+        index = {"teflon": 1.43, "nylon": 1.75, "debye": 2.1, "ferrite": 4.0, None: eps**0.5}[material]
+        magnetic = material == "ferrite" or pick.one_of(True, False)
+        half_waves = pick.between(0.25, 0.8) if magnetic or material == "debye" else pick.decades(0.25, 4)
+        correction = pick.one_of("displaced-short", "displaced-short", "standard-sample", "none")
+        settings = {
+            "length": float(f"{half_waves * LIGHT / (2 * 10e9 * index):.4g}"),
+            "length_limit": pick.decades(3e-6, 30e-6),
+            "magnetic": magnetic,
+            "layout": pick.one_of("through", "through", "folded"),
+            "correction": correction,
+            "air_gap": pick.one_of(0.0, 0.0, pick.between(5e-6, 30e-6)),
+        }
+        effects: dict[str, object] = {"material": material} if material else {"eps_real": eps}
+        if correction == "none":
+            settings["connector_reflection"] = effects["mismatch"] = pick.between(0.003, 0.03)
+        return Case(scope.settings | settings, scope.effects | effects)

@@ -1,0 +1,111 @@
+"""A sample's S-parameters at its faces, from a network analyser's."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nullpoint import uncertainty as gum
+from nullpoint.analysis import nicolson_ross as nr
+from nullpoint.analysis.lines import parse_line
+from nullpoint.analysis.samples import Conditions, Evidence, MaterialReading, Measured, length_of
+from nullpoint.analysis.scans import LOST_IN_NOISE
+from nullpoint.errors import ReadingsError
+from nullpoint.uncertainty import Floats, Uncertain
+from nullpoint.units import LIGHT, format_quantity
+
+
+def from_networks(networks: Sequence[MaterialReading], conditions: Conditions) -> Evidence:
+    cutoff, warnings = networks[0].cutoff, []
+    if cutoff is None:
+        cutoff = parse_line(conditions.line).cutoff
+    everywhere = np.array(networks[0].frequency)
+    low, high = conditions.min_frequency or 1e-9, conditions.max_frequency or math.inf
+    band = np.flatnonzero((everywhere >= low) & (everywhere <= high))
+    frequency = everywhere[band]
+    if not band.size:
+        raise ReadingsError("it has no frequency within min_frequency and max_frequency", 0)
+    if frequency[0] <= cutoff:
+        raise ReadingsError(
+            f"{format_quantity(frequency[0], 'Hz', 5)} is below the cut-off of the line, which is "
+            f"{format_quantity(cutoff, 'Hz', 5)}. Check the setting line, or raise min_frequency",
+            0,
+        )
+    if cutoff and frequency[-1] > 2 * cutoff:
+        warnings.append(f"Above {format_quantity(2 * cutoff, 'Hz', 4)} this waveguide carries a second mode.")
+    k0 = 2 * np.pi * frequency / LIGHT
+    beta = nr.propagation(k0, 2 * np.pi * cutoff / LIGHT).imag
+    samples = []
+    for index, network in enumerate(networks):
+        if len(network.frequency) != len(everywhere) or not np.allclose(
+            network.frequency, everywhere, rtol=1e-9
+        ):
+            raise ReadingsError(
+                "its frequencies are not those of the first file, so the two cannot be combined", index
+            )
+        if len(network.s) not in (4 * len(everywhere), 8 * len(everywhere)) or len(network.u_s) not in (
+            0,
+            len(network.s),
+        ):
+            raise ReadingsError("its S-parameters do not match its frequencies", index)
+        samples.append(_network(network, band, beta, conditions))
+    return Evidence(frequency, Uncertain(k0), cutoff, samples, warnings)
+
+
+def _network(
+    network: MaterialReading, band: NDArray[np.intp], beta: Floats, conditions: Conditions
+) -> Measured:
+    shape = (-1, 2, len(network.frequency))
+    parts = np.reshape(network.s, shape)[..., band]
+    values = parts[:, 0] + 1j * parts[:, 1]
+    if network.u_s:
+        u, basis = np.reshape(network.u_s, shape)[..., band], gum.Basis("the file's own", "certificate")
+    else:
+        across = conditions.transmission_u * np.maximum(abs(values[1]), 0.01)
+        u = np.array([[conditions.reflection_u + 0 * across] * 2, [across] * 2])[[0, 1, 1, 0][: len(values)]]
+        basis = gum.stated(
+            "reflection_u", "transmission_u", text="reflection_u and transmission_u; the file has none"
+        )
+    correlation = conditions.standard_correlation
+    shared = gum.Across(1.0 if correlation is None else correlation)
+    # One calibration serves both directions, so their errors are taken as the same, and do not average away.
+    reflection, transmission = (
+        [gum.normal(line, 0.0, 1.0, basis, across=shared) for _ in ("along", "across")]
+        for line in ("reflection", "transmission")
+    )
+    turns = np.exp(1j * np.angle(values))
+    s = [
+        value + turn * spread[0] * errors[0] + 1j * turn * spread[1] * errors[1]
+        for value, turn, spread, errors in zip(
+            values, turns, u, (reflection, transmission, transmission, reflection), strict=False
+        )
+    ]
+    length, both_ways = length_of(network, conditions), len(s) == 4
+    ahead = conditions.offset1 if network.offset1 is None else network.offset1
+    behind = conditions.offset2 if network.offset2 is None else network.offset2
+    offset1 = _offset(ahead, conditions, places_the_sample=not both_ways)
+    to_faces = gum.exp(1j * beta * (offset1 + _offset(behind, conditions, places_the_sample=False)))
+    lost = abs(values[1]) < LOST_IN_NOISE * np.hypot(*u[1])
+    if not both_ways:
+        return Measured(network.holder, s[0] * gum.exp(2j * beta * offset1), s[1] * to_faces, length, lost)
+    front, back = (
+        values[0] * np.exp(2j * beta * ahead),
+        values[3] * np.exp(2j * beta * behind),
+    )
+    shift = nr.displacement(front, back, beta)
+    s11 = nr.root_near(s[0] * s[3] * to_faces**2, front * np.exp(2j * beta * shift))
+    found = {"offset1_found": ahead + shift} if abs(values[0]).max() > 0.1 else {}
+    return Measured(network.holder, s11, (s[1] + s[2]) / 2 * to_faces, length, lost, True, found)
+
+
+def _offset(metres: float, conditions: Conditions, places_the_sample: bool) -> Uncertain:
+    if metres > 0 and conditions.offset_limit:
+        return gum.within(
+            "reference planes", metres, conditions.offset_limit, gum.stated("offset_limit"), "m"
+        )
+    if places_the_sample:
+        return gum.within(
+            "reference planes", metres, conditions.position_limit, gum.stated("position_limit"), "m"
+        )
+    return Uncertain(metres)
