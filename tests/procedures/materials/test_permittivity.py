@@ -168,3 +168,60 @@ def test_on_a_bad_bus():
     rehearsal = nullpoint.rehearse("permittivity", trials=12, faults=dict.fromkeys(BUS_FAULTS, 0.01), seed=1)
     assert rehearsal.failed == 0
     assert rehearsal.quantities["eps_real"].coverage > 0.85
+
+
+def test_scatter_between_scans_is_measured():
+    result = run(effects={"scan_scatter": 10})
+    assert all(holds_truth(result, name) for name in PARTS)
+    assert [warning.split(" by ")[0] for warning in result.warnings] == [
+        "The scope's timing scatters",
+        "The scope's gain scatters",
+    ]
+    assert {term.origin for term in result["mu_loss"].budget if term.name in ("timing", "gain")} == {
+        "measured"
+    }
+
+
+def test_pick_up_that_does_not_drift_with_the_signal_is_in_the_budget():
+    result = run(effects={"background": 0.02, "gain_drift": 0.02})
+    assert all(holds_truth(result, name) for name in PARTS)
+    assert max(result["eps_real"].points()[1].budget, key=lambda term: term.u).name == "pick-up"
+
+
+def test_bad_joints_show_at_dc():
+    result = nullpoint.run("permittivity", sim=True, seed=1, faults={"bad-joint": 1})
+    assert sum("bad joint" in warning for warning in result.warnings) == 2
+
+
+def test_a_wrong_gauge_block_is_caught():
+    assert "seems to be 11 mm" in run(effects={"actual.displacement": 0.011}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("actual", "eps"),
+    [
+        # A thin sample adds a capacitance of (ε - 1) times its length.
+        ({"length": 1.2e-3}, 1 + 1.2 * 1.03),
+        (
+            {"air_gap": 0.1e-3},
+            1 / (1 / 2.03 + (1 - 1 / 2.03) * np.log(3.202 / 3.102) / np.log(14.288 / 6.204)),
+        ),
+        (
+            {"outer_air_gap": 0.1e-3},
+            1 / (1 / 2.03 + (1 - 1 / 2.03) * np.log(7.144 / 7.044) / np.log(14.288 / 6.204)),
+        ),
+    ],
+    ids=str,
+)
+def test_a_wrong_fact_moves_the_result(actual, eps):
+    result = run(length=1e-3, effects={"ideal": True, "eps_real": 2.03, "actual": actual})
+    assert result["eps_real"].value[19] == pytest.approx(eps, abs=3e-3)
+
+
+def test_a_file_rests_on_its_line_and_offsets_and_a_scan_does_not():
+    assert not {"line", "offset1", "offset2"} & set(run().assumed)
+    rows = "".join(f"{ghz} 0.1 -100 0.99 {-10 * ghz} 0.99 {-10 * ghz} 0.1 -100\n" for ghz in (1, 2, 3))
+    result = nullpoint.reduce(
+        "permittivity", write("slab.s2p", f"# GHz S MA R 50\n{rows}"), settings={"length": 6e-3}
+    )
+    assert {"line", "offset1", "offset2"} <= set(result.assumed)

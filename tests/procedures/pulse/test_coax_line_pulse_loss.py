@@ -31,3 +31,12 @@ def test_noise_in_the_reference_does_not_bias_a_short_line():
         "half_time"
     ]
     assert abs(score.bias) < score.rms_u
+
+
+@pytest.mark.parametrize(
+    ("length", "made"),
+    [(10, {}), (4, {"inner_diameter": 0.25e-3, "outer_diameter": 0.86e-3, "conductivity": 5e6})],
+)
+def test_the_half_time_needs_no_small_skin_effect(length, made):
+    half = run("coax-line-pulse-loss", {"length": length, "repeats": 3}, ideal=True, **made)["half_time"]
+    assert half.value == pytest.approx(half.truth, rel=3e-4, abs=0)
