@@ -108,14 +108,14 @@ class LineBench(StepBench[LineApparatus, LineEffects]):
         outer = float(f"{inner * math.exp(ohms * math.sqrt(permittivity) / 59.96):.4g}")
         surface = math.sqrt(math.pi * 1e9 * MU_0 / conductivity)
         decibels_per_metre = 4.343 * surface / math.pi * (1 / inner + 1 / outer) / ohms
-        settings = {
+        settings: dict[str, object] = {
             "length": float(f"{max(pick.decades(2, 20) / decibels_per_metre, 2):.4g}"),
             "velocity_factor": float(f"{permittivity**-0.5:.4g}"),
             "window": pick.decades(8e-9, 30e-9),
             "averages": pick.one_of(32, 64, 256),
             "repeats": pick.whole(3, 6),
         }
-        effects = {
+        effects: dict[str, object] = {
             "inner_diameter": inner,
             "outer_diameter": outer,
             "permittivity": permittivity,
