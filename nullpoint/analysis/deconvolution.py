@@ -13,6 +13,8 @@ from nullpoint.units import GAUSSIAN_RISE
 Transfer = Callable[[Numbers, Numbers], Numbers]
 """Of the complex frequency s, and the model's parameters."""
 _DAMPING = 12.0
+_OUT_OF_TRIES = 5
+"""MINPACK's code."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Fit:
     delay: float
     gain: float
     residuals: Numbers
+    converged: bool = True
 
     @property
     def squares(self) -> float:
@@ -56,13 +59,13 @@ def fit_transfer(
         return gain, (centred - gain * model) / np.sqrt(1 + gain**2 * np.mean(abs(response) ** 2))
 
     with np.errstate(all="ignore"):
-        x, covariance, *_ = optimize.leastsq(
+        x, covariance, _, _, outcome = optimize.leastsq(
             lambda x: solved(x)[1], [delay or 0.1, *guess], full_output=True, xtol=1e-6, ftol=1e-7, maxfev=200
         )
         gain, residuals = solved(x)
     variance = residuals @ residuals / (used - len(x) - 2)
     u = abs(x) if covariance is None else np.sqrt(abs(np.diag(covariance)) * variance)
-    return Fit(x[1:], u[1:], float(x[0]), gain, residuals)
+    return Fit(x[1:], u[1:], float(x[0]), gain, residuals, converged=outcome != _OUT_OF_TRIES)
 
 
 def step_response(given: Numbers, shown: Numbers, floor: float = 0.0, blur: float = 0.0) -> Numbers:

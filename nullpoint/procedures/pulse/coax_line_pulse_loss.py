@@ -11,7 +11,8 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.deconvolution import fit_transfer
+from nullpoint.analysis.deconvolution import Fit, Transfer, fit_transfer
+from nullpoint.analysis.edges import Edge
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.repeats import doubts
 from nullpoint.analysis.time_base import time_base
@@ -91,22 +92,16 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
         repeats = captures.matched(readings, *PORT)
         tick, hertz = repeats[0][0].interval, np.array(settings.frequency)
 
-        losses, delays, halves, misfit = [], [], [], 0.0
+        losses, delays, halves, misfit, converged = [], [], [], 0.0, True
         for through, line in repeats:
             given, shown = (captures.edge_of(readings, row) for row in (through, line))
-            guess = [math.sqrt(max(shown.duration - given.duration, 1) / 15), 0.05, 0.01]
+            guess = math.sqrt(max(shown.duration - given.duration, 1) / 15)
             later = shown.instants[0] - given.instants[0]
             arrival = (line.start - through.start) / tick + later
             # Waveforms whose times do not show the delay leave the line's second-order terms out.
             transfer = partial(_line, tick=tick, arrival=arrival if arrival > 10 * given.duration else None)
-            fit = fit_transfer(
-                np.array(through.volts),
-                given,
-                np.array(line.volts),
-                transfer,
-                guess,
-                later,
-            )
+            fit = _fitted(np.array(through.volts), given, np.array(line.volts), transfer, guess, later)
+            converged &= fit.converged
             losses.append(
                 -DB_PER_NEPER * np.log(abs(fit.gain * transfer(1j * math.tau * hertz * tick, fit.parameters)))
             )
@@ -129,6 +124,11 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
             "half_time": gum.quantity(half_time * scale, "s"),
         }
         warnings = doubts(by_frequency)
+        if not converged:
+            warnings.append(
+                "The fit did not converge: the window shows too little of this line's response. Lengthen window, "
+                "or use a shorter line."
+            )
         if misfit > 1:
             warnings.append(
                 "Skin effect and dielectric loss do not explain this line: it rings, or reflects. Do not trust its loss."
@@ -155,6 +155,14 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
                 Plot("Step response of the skin effect alone", "time / ns", "share of the step", [response]),
             ],
         )
+
+
+def _fitted(
+    given: gum.Floats, edge: Edge, shown: gum.Floats, line: Transfer, skin: float, delay: float
+) -> Fit:
+    """The skin effect alone comes first. From a poor start, a lossy line's other terms stand in for it."""
+    rough = fit_transfer(given, edge, shown, lambda s, x: line(s, np.array([x[0], 0, 0])), [skin], delay)
+    return fit_transfer(given, edge, shown, line, [float(rough.parameters[0]), 0.05, 0.01], rough.delay)
 
 
 def _line(s: gum.Numbers, x: gum.Floats, tick: float, arrival: float | None) -> gum.Numbers:

@@ -256,6 +256,10 @@ def _remove_system(
         if not wrong or settings.model != "auto":
             if wrong:
                 warnings.append(f"A {best} edge does not fit this device. Use model=none.")
+            if not all(fit.converged for fit in fits[best]):
+                warnings.append(
+                    f"The fit of a {best} edge did not converge. Check that the window holds both edges."
+                )
             if statistics.fmean(durations) < 0.2 * system.duration:
                 warnings.append("The device is unresolved: it is over five times faster than the system.")
             own = [_noise(fits[best][0].u[0], "the fit")] if len(pairs) < 3 else []

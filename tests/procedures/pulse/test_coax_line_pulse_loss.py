@@ -40,3 +40,11 @@ def test_noise_in_the_reference_does_not_bias_a_short_line():
 def test_the_half_time_needs_no_small_skin_effect(length, made):
     half = run("coax-line-pulse-loss", {"length": length, "repeats": 3}, ideal=True, **made)["half_time"]
     assert half.value == pytest.approx(half.truth, rel=3e-4, abs=0)
+
+
+def test_the_fit_converges_on_a_line_whose_step_is_slower_than_its_window():
+    made = {"inner_diameter": 0.25e-3, "outer_diameter": 0.6864e-3, "permittivity": 1.59, "height": 0.1}
+    settings = {"length": 15.44, "velocity_factor": 0.7931, "window": 8e-9, "repeats": 3}
+    result = run("coax-line-pulse-loss", settings, **made)
+    assert result["loss"].value == pytest.approx(result["loss"].truth, rel=0.02)
+    assert result.warnings == []

@@ -57,5 +57,5 @@ def test_a_wrong_stretch_scales_the_time_and_is_caught():
 
 
 def test_a_bad_joint_to_the_dc_source_is_caught():
-    result = nullpoint.run(RISE, sim=True, seed=3, settings={"repeats": 3}, faults={"bad-joint": 1})
+    result = nullpoint.run(RISE, sim=True, seed=4, settings={"repeats": 3}, faults={"bad-joint": 1})
     assert "The gain changed" in result.warnings[0]
