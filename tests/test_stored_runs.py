@@ -16,9 +16,13 @@ from tests.support import ROOT, write
 STORED = ROOT / "tests/format-1"
 # Procedures whose stored uncertainty a later correction changed. docs/files.md names each correction.
 CORRECTED = {
+    "coax-line-pulse-loss",
     "correlation-noise-comparator",
     "divider-reversal-bridge",
     "modulated-subcarrier",
+    "peak-power-from-average",
+    "peak-power-sampling-comparison",
+    "permittivity",
     "switching-radiometer",
     "tdr-impedance",
     "thermal-noise-standard",
