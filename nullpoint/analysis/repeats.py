@@ -1,6 +1,6 @@
 """Repeated readings: grouping them, and the doubts that they raise."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence, Sized
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 C = TypeVar("C", bound="Connected")
 SINGLE = "There is only one reading, so repeatability is not in the budget."
+POOR_REPEATABILITY = 0.005
 
 
 class Connected(Protocol):
@@ -32,6 +33,23 @@ def doubts(repeats: Sequence[Sequence[float]], name: str = "repeatability") -> l
     if any(map(_has_outlier, repeats)):
         return [f"One of the repeats behind the {name} is an outlier. It was kept."]
     return []
+
+
+def poor_connections(repeats: Sequence[Sequence[float]]) -> list[str]:
+    """`repeats` has, for each point, a power or a ratio of powers from each time that the connections were made."""
+    if (worst := max(np.ptp(each) / np.mean(each) for each in repeats)) <= POOR_REPEATABILITY:
+        return []
+    return [
+        f"Connections differ by up to {worst * 100:.2f} %. Clean and gauge the connectors. If they are sound, "
+        "check that the generator is steady."
+    ]
+
+
+def left_over(*groups: Iterable[Sized]) -> list[str]:
+    """Each group has the readings of the connections that are compared one for one."""
+    counts = [[len(rows) for rows in group] for group in groups]
+    spare = sum(sum(each) - min(each) * len(each) for each in counts)
+    return [f"Readings with none to be compared with were left out: {spare} of them."] if spare else []
 
 
 def _has_outlier(values: Sequence[float]) -> bool:
