@@ -15,15 +15,13 @@ from tests.support import ROOT, write
 
 STORED = ROOT / "tests/format-1"
 # Procedures whose stored uncertainty a later correction changed. docs/files.md names each correction.
-CORRECTED = (
-    {
-        # Attenuation and phase
-        # Power
-        # Noise and impedance
-        # Pulses and materials
-    }
-    or set()
-)
+CORRECTED = {
+    # Attenuation and phase
+    # Power
+    "adaptor-efficiency-transfer",
+    # Noise and impedance
+    # Pulses and materials
+}
 pytestmark = pytest.mark.usefixtures("no_plots")
 
 

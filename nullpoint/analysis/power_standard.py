@@ -27,6 +27,8 @@ FULL_LEVEL = 10e-3
 CHAIN = " <- "
 TAKEN_AS = ", taken as ±"
 UNCORRECTED = "mismatch, uncorrected"
+DIRECTIVITY = 0.03
+"""How far off a reflection may be, when an ordinary coupler measures it."""
 
 
 class StandardConditions(mismatch.MismatchConditions):
@@ -36,6 +38,8 @@ class StandardConditions(mismatch.MismatchConditions):
     """The standard mount's calibration factor, if it has no table."""
     calibration_limit: Fraction = Limit(0.02, ge=0, lt=0.5)
     """The relative limit of error of the standard's calibration factor, if no table gives an uncertainty."""
+    drift_limit: Fraction = Limit(0.002, ge=0, lt=0.5)
+    """The relative limit on the drift of the standard's calibration factor since it was calibrated."""
     linearity: Fraction = Limit(1e-3, ge=0, lt=0.1)
     """The limit of the standard mount's substitution error at 10 mW. It falls with the level."""
     source_reflection: File = Fact("0.025")
@@ -82,53 +86,71 @@ def standard_columns(
     conditions: StandardConditions, frequencies: Sequence[float], with_source: bool = True
 ) -> list[dict[str, Any]]:
     """What the settings and their files say at each frequency."""
-    table = read_calibration(Path(conditions.standard)) if conditions.standard else None
-    rows = []
-    for hertz in frequencies:
-        factor, u, between = table.at(hertz) if table else (conditions.calibration_factor, None, 0.0)
-        if table and (listed := table.reflection_at(hertz)) is not None:
-            reflection = Known(abs(listed), value=listed if isinstance(listed, complex) else None)
+    return lacking_columns(conditions, [(StandardReading(), hertz) for hertz in frequencies], with_source)
+
+
+def lacking_columns(
+    conditions: StandardConditions, rows: Sequence[tuple[StandardReading, float]], with_source: bool
+) -> list[dict[str, Any]]:
+    """For each reading and its frequency, what it does not say itself. No other setting is read."""
+    wanted = any(row.standard_factor is None for row, _ in rows)
+    table = read_calibration(Path(conditions.standard)) if wanted and conditions.standard else None
+    found = []
+    for row, hertz in rows:
+        columns: dict[str, Any] = {}
+        if row.standard_reflection is not None:
+            reflection = Known(row.standard_reflection)
         else:
-            reflection = reflection_at(conditions.standard_reflection, hertz)
-        origin = CHAIN.join(table.origin) if table else f"a calibration factor of {factor:g}, with no table"
-        if u is None:
+            if table and (listed := table.reflection_at(hertz)) is not None:
+                reflection = Known(abs(listed), value=listed if isinstance(listed, complex) else None)
+            else:
+                reflection = reflection_at(conditions.standard_reflection, hertz)
+            columns |= polar("standard", reflection)
+        if with_source and row.source_reflection is None:
+            columns |= polar("source", reflection_at(conditions.source_reflection, hertz))
+        if row.standard_factor is not None:
+            factor, u, origin = row.standard_factor, row.u_standard, row.origin or "as given in the readings"
+        elif table:
+            factor, u, columns["u_interpolation"] = table.at(hertz)
+            origin = CHAIN.join(table.origin)
+            columns |= {"error_sources": table.shares_at(hertz), "standard_assumed": table.assumed}
+        else:
+            factor, u = conditions.calibration_factor, None
+            origin = f"a calibration factor of {factor:g}, with no table"
+        if (u := u if row.u_standard is None else row.u_standard) is None:
             u = conditions.calibration_limit * factor / RECTANGULAR.divisor
             origin = f"{origin.partition(CHAIN)[0]}{TAKEN_AS}{conditions.calibration_limit * 100:g} %"
-        if table and table.is_efficiency:
+        if row.standard_factor is None and table and table.is_efficiency:
             absorbed = mismatch.Reflection([reflection], "standard_reflection").absorbed("mismatch")
             factor, u = factor * float(absorbed.value), math.hypot(u, factor * float(absorbed.u))
-        row = {"standard_factor": factor, "u_standard": u, "u_interpolation": between, "origin": origin}
-        row |= polar("standard", reflection)
-        if table:
-            row |= {"error_sources": table.shares_at(hertz), "standard_assumed": table.assumed}
-        if with_source:
-            row |= polar("source", reflection_at(conditions.source_reflection, hertz))
-        rows.append(row)
-    return rows
+        found.append(columns | {"standard_factor": factor, "u_standard": u, "origin": origin})
+    return found
 
 
 def calibration_factor(rows: Sequence[StandardReading], conditions: StandardConditions) -> Uncertain:
-    """The standard's, with a reading for each point."""
+    """The standard's as it is today, with a reading for each point."""
     if any(row.standard_factor is None or row.u_standard is None for row in rows):
         raise ReadingsError("standard_factor and u_standard are missing")
     value, u = column(rows, "standard_factor"), column(rows, "u_standard")
     origin, frequencies = (rows[0].origin or "").partition(CHAIN)[0], [row.frequency or 0.0 for row in rows]
     correlation, basis = conditions.standard_correlation, certificate(origin)
     across = gum.Across(1.0 if correlation is None else correlation, frequencies)
+    since = replace(basis, text="drift_limit", origin="entered", settings=("drift_limit",))
     if "with no table" in origin:
         basis = gum.apparatus("calibration_factor", "calibration_limit", text=origin)
+        since = gum.apparatus("calibration_factor", "drift_limit", text="drift_limit")
     elif TAKEN_AS in origin:
-        basis = replace(basis, origin="entered", settings=("calibration_limit", "standard"))
+        basis = replace(basis, origin="entered", settings=("calibration_limit", *basis.settings))
+    factor: Uncertain
     if TAKEN_AS in origin:
         factor = gum.within("standard", value, u * RECTANGULAR.divisor, basis, across=across)
     else:
         shares = inherited([row.error_sources for row in rows]) if correlation is None else []
         factor = gum.normal("standard", value, u, basis, across=across, made_of=shares)
-    between = replace(certificate(origin), text="between the table's frequencies")
-    u_between = column(rows, "u_interpolation")
-    if not u_between.any():
-        return factor
-    return factor + gum.normal("interpolation", 0.0, u_between, between, across=gum.Across(0.0, frequencies))
+    if (u_between := column(rows, "u_interpolation")).any():
+        between = replace(certificate(origin), text="between the table's frequencies")
+        factor += gum.normal("interpolation", 0.0, u_between, between, across=gum.Across(0.0, frequencies))
+    return factor * gum.within("standard's drift", 1.0, conditions.drift_limit, since)
 
 
 def mount_linearity(watts: float | Floats, limit: float, line: str = "linearity") -> Uncertain:
@@ -182,10 +204,22 @@ def cautions(rows: Sequence[StandardReading]) -> list[str]:
             "Somewhere behind this result a standard has no calibration table, so it is not traceable. Set standard."
         )
     elif TAKEN_AS in origin:
-        found.append("A standard's table gives no uncertainty, so calibration_limit was used for it.")
+        found.append("No uncertainty is given for a standard, so calibration_limit was used for it.")
     if "SIMULATED" in origin:
         found.append("The standard's table comes from a SIMULATED run.")
     return [Remark(text) for text in found]
+
+
+def contradicted(stated: mismatch.Reflection, measured: float) -> list[str]:
+    """A warning, if the standard's reflection as the run measured it shows the stated one to be wrong enough to matter."""
+    size = float(stated.magnitude)
+    apart = measured - size if stated.is_limit else abs(measured - size)
+    if apart < DIRECTIVITY or (error := abs(measured**2 - size**2)) < 0.002:
+        return []
+    return [
+        f"The standard reflects {measured:.3f}, where its table or standard_reflection says {size:.3f}. That moves "
+        f"the result by {error * 100:.1f} %. Check the standard, and its connector."
+    ]
 
 
 def traceability(rows: Sequence[StandardReading]) -> Listing:

@@ -59,7 +59,7 @@ def test_runs_share_their_standard_and_their_instruments_also_after_load():
     bench = sum(
         term(first, name) * term(second, name) for name in ("linearity", "standard's meter", "sensor's meter")
     )
-    standard = term(first, "standard") * term(second, "standard")
+    standard = sum(term(first, name) * term(second, name) for name in ("standard", "standard's drift"))
     assert GTC.get_covariance(first.ureal, second.ureal) == pytest.approx(standard + bench)
     assert GTC.get_covariance(first.ureal, other.ureal) == pytest.approx(bench)
     assert (nullpoint.load("first")["calibration_factor"].ureal[1] - first.ureal).u == 0

@@ -13,7 +13,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch, mount_efficiency
 from nullpoint.analysis import power_standard as standard
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
-from nullpoint.analysis.repeats import doubts, grouped
+from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Known, Match, Measured, Ports
 from nullpoint.formats.table import Table
@@ -46,6 +46,8 @@ BENCH_OF = {
     "sensor": "coax",
     "adaptor_standard": "coax",
 }
+TUNED_ALIKE = {2: ("adaptor_standard", "sensor"), 3: ("adaptor_sensor", "standard")}
+"""By case: the connections that tuning makes reflect alike."""
 
 
 class Conditions(StandardConditions):
@@ -56,9 +58,13 @@ class Conditions(StandardConditions):
     standard_reflection: File = Fact("0.01")
     """The standard's reflection, unless its table has it: a measured magnitude, "limit 0.01", or a Touchstone file."""
     adaptor_reflection: float = Fact(0.03, ge=0, lt=1)
-    """The magnitude of the untuned adaptor's own reflection, for case 1."""
-    connected_reflection: Annotated[Match, Ports(tuple(BENCH_OF), is_limit=True)] = Limit(0.0)
+    """The magnitude of the untuned adaptor's own reflection, for readings that give no reflections."""
+    connected_reflection: Annotated[Match, Ports(tuple(BENCH_OF), is_limit=True)] = Limit(0.1)
     """The reflection of each thing connected: a limit, for readings that give none; or files, to correct mismatch."""
+    reflection_u: float = Limit(0.003, ge=0, lt=0.5)
+    """The standard uncertainty of a reflection's measured magnitude, or of each part of one from a Touchstone file."""
+    level_limit: Fraction = Limit(0.005, ge=0, lt=0.5)
+    """The relative limit on the change of the generator's level at each connection, for readings with no monitor."""
     meter_limit: Fraction = Limit(1.732e-3, ge=0)
     """The limit of error of a mount's meter, for typed readings that give no u_meter."""
 
@@ -79,8 +85,8 @@ class TransferReading(StandardReading):
     """What was connected: standard, adaptor_sensor, sensor or adaptor_standard; the last two also with _transition."""
     power: Watts = Field(gt=0)
     """The substituted power in the mount."""
-    monitor: Watts = Field(1.0, gt=0)
-    """The power that the monitor read."""
+    monitor: Watts | None = Field(None, gt=0)
+    """The power that the monitor read. Without it the generator's level is taken as steady, within level_limit."""
     reflection: float | None = Field(None, ge=0, lt=1)
     """The magnitude of the reflection of what was connected."""
     u_meter: float | None = Field(None, ge=0)
@@ -116,6 +122,7 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
             bench.source, [bench.standard_meter, bench.sensor_meter, bench.monitor], settings.frequency
         )
         bench.source.set_power(settings.power)
+        self._metering = metering.Metering(bench.source, self.clock, self.warn)
         if settings.case > 1:
             goal = (
                 "with the standard on it, reflects like the coaxial mount"
@@ -147,7 +154,7 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
         metering.zero_all(bench.source, meters, self.clock)
         watts, monitor = (
             metering.require_signal(value, level, "meter")
-            for value in metering.bracketed(bench.source, meters, self.clock, level)
+            for value in self._metering.bracketed(meters, level)
         )
         values = {
             "power": watts,
@@ -164,8 +171,9 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[TransferReading]:
         table = super().load(paths, settings)
+        hertz = standards.stated_frequency(settings, table)
         return standards.completed(
-            table, settings, standards.stated_frequency(settings, table.readings), with_source=False
+            table, settings, lambda row: row.connected == "standard", hertz, with_source=False
         )
 
     @classmethod
@@ -174,20 +182,23 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
         type_n = any(name.endswith("transition") for name in groups)
         if missing := [name for name in get_args(Connection)[: 6 if type_n else 4] if name not in groups]:
             raise ReadingsError(f"there is no reading of {', '.join(missing)}")
+        monitored = [row.monitor is not None for row in readings]
+        if any(monitored) and not all(monitored):
+            raise ReadingsError("it has no monitor reading, though others have", monitored.index(False))
 
         loads = {name: _load(name, groups[name], settings) for name in BENCH_OF}
 
-        def absorbed(row: TransferReading) -> float:
+        def efficiency_of(row: TransferReading) -> float:
+            """The power read against the net power that went in, but for a factor of the bench."""
             if row.reflection is None:
-                return float(loads[row.connected.removesuffix("_transition")].absorbed("mismatch").value)
-            return 1 - row.reflection**2
+                absorbed = float(loads[row.connected.removesuffix("_transition")].absorbed("mismatch").value)
+            else:
+                absorbed = 1 - row.reflection**2
+            return row.power / (row.monitor or 1.0) / absorbed
 
         def ratios(top: str, bottom: str) -> list[float]:
-            """Of efficiencies: each power against the net power that went in."""
             pairs = zip(groups[top], groups[bottom], strict=False)
-            return [
-                (a.power / a.monitor / absorbed(a)) / (b.power / b.monitor / absorbed(b)) for a, b in pairs
-            ]
+            return [efficiency_of(a) / efficiency_of(b) for a, b in pairs]
 
         m1, m2, apart = ratios("adaptor_sensor", "standard"), ratios("sensor", "adaptor_standard"), 0.0
         if type_n:
@@ -203,15 +214,20 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
             raise ReadingsError(
                 f"the adaptor comes out with gain (ε = {epsilon:.3f}). Check the connections and their names"
             )
+        case, untuned = _tuning(loads, settings.case)
         limits = mount_efficiency.adaptor_error_limits(
-            settings.case, max(epsilon, 0), _reflections(loads, settings)
+            case, max(epsilon, 0), _reflections(loads, case, settings)
         )
 
         first = groups["standard"][:1]
         ratio = gum.mean("repeatability", each)
         known = standard.calibration_factor(first, settings)
-        known /= standard.reflection(first, "standard", settings).absorbed("mismatch")
-        text = f"within {limits[0] * 100:.2f} to {limits[1] * 100:+.2f} %, for case {settings.case}"
+        mount = standard.reflection(first, "standard", settings)
+        known /= mount.absorbed("mismatch")
+        # The standard is read twice, each time under a root.
+        level = statistics.fmean(groups[name][0].power for name in ("standard", "adaptor_standard"))
+        known *= standard.mount_linearity(level, settings.linearity)
+        text = f"within {limits[0] * 100:.2f} to {limits[1] * 100:+.2f} %, for case {case}"
         method = gum.within("method", 1.0, max(map(abs, limits)), gum.published(text))
         sources = {side: _source(side, first[0], settings) for side in ("waveguide", "coax")}
         match = {
@@ -219,7 +235,12 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
             for name, load in loads.items()
         }
         for name, load in loads.items():
-            match[name] /= 1 + load.absorbed("mismatch").error
+            absorbed = load.absorbed("mismatch", 0.0 if load.is_limit else settings.reflection_u)
+            match[name] *= absorbed.value / absorbed
+            if not any(monitored):
+                match[name] /= gum.within(
+                    "generator's level", 1.0, settings.level_limit, gum.stated("level_limit")
+                )
         matches = gum.sqrt(
             match["adaptor_sensor"] * match["sensor"] / (match["standard"] * match["adaptor_standard"])
         )
@@ -234,7 +255,10 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
             )
         efficiency = gum.quantity(equation, "")
 
-        warnings = doubts([each]) + standard.cautions(first)
+        warnings = doubts([each]) + standard.cautions(first) + untuned
+        warnings += poor_connections([m1, m2]) + left_over(groups.values())
+        if not loads["standard"].is_limit:
+            warnings += standard.contradicted(mount, float(loads["standard"].magnitude))
         details = {
             "m1": statistics.fmean(m1),
             "m2": statistics.fmean(m2),
@@ -261,12 +285,29 @@ def _load(name: str, rows: Sequence[TransferReading], settings: Settings) -> mis
 def _source(side: str, row: TransferReading, settings: Settings) -> mismatch.Reflection:
     if row.source_reflection is None:
         return mismatch.reflection(settings, "source_reflection", side)
-    return mismatch.Reflection([Known(row.source_reflection)], shown="source_reflection")
+    setting = "source_reflection" if row.source_reflection == peek(settings, "source_reflection") else None
+    return mismatch.Reflection([Known(row.source_reflection)], setting, shown="source_reflection")
 
 
-def _reflections(loads: dict[str, mismatch.Reflection], settings: Settings) -> float:
+def _tuning(loads: dict[str, mismatch.Reflection], case: int) -> tuple[int, list[str]]:
+    """The case that holds, and a warning if the reflections show that the adaptor is not tuned as stated."""
+    if case == 1:
+        return case, []
+    tuned, wanted = (loads[name] for name in TUNED_ALIKE[case])
+    if tuned.is_limit or abs(float(tuned.magnitude - wanted.magnitude)) <= standard.DIRECTIVITY:
+        return case, []
+    return 1, [
+        f"The adaptor is not tuned for case {case}: it reflects {float(tuned.magnitude):.3f}, and should reflect "
+        f"{float(wanted.magnitude):.3f}. The limits of case 1 were used."
+    ]
+
+
+def _reflections(loads: dict[str, mismatch.Reflection], case: int, settings: Settings) -> float:
     """The sum that bounds the method's own error, in each of the paper's cases."""
     size = {name: float(load.magnitude) for name, load in loads.items()}
-    if settings.case == 1:
+    if case > 1:
+        return size["standard"] + size["adaptor_sensor" if case == 2 else "standard"]
+    if loads["adaptor_standard"].is_limit:
         return size["standard"] + size["sensor"] + settings.adaptor_reflection
-    return size["standard"] + size["adaptor_sensor" if settings.case == 2 else "standard"]
+    # With the standard on it the adaptor shows its own reflection, to within the standard's.
+    return size["standard"] + size["sensor"] + size["adaptor_standard"] + size["standard"]

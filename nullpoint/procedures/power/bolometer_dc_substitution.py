@@ -99,6 +99,7 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
         metering.tune_to(bench.source, [bench.power_meter], settings.frequency)
         bench.source.set_power(settings.power)
         bench.test_port.select("mount")
+        self._metering = metering.Metering(bench.source, self.clock, self.warn)
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
 
     def measure(self) -> None:
@@ -107,7 +108,7 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
 
     def _read(self) -> SubstitutionReading:
         meter, level = self.bench.power_meter, self.settings.power
-        (watts,) = metering.bracketed(self.bench.source, [meter], self.clock, level)
+        (watts,) = self._metering.bracketed([meter], level)
         u_meter = metering.u_relative(meter, metering.require_signal(watts, level, "mount"))
         return SubstitutionReading(
             frequency=self.settings.frequency, substituted=watts, u_meter=u_meter, **self._known
@@ -120,20 +121,19 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[SubstitutionReading]:
         table = super().load(paths, settings)
+        hertz = standards.stated_frequency(settings, table)
         if any(row.volts is not None for row in table.readings):
             table.readings, table.places = [_at_switch_off(table.readings, paths[0])], [str(paths[0])]
-        return standards.completed(table, settings, standards.stated_frequency(settings, table.readings))
+        return standards.completed(table, settings, lambda row: True, hertz)
 
     @classmethod
     def analyse(cls, readings: Sequence[SubstitutionReading], settings: Settings) -> Findings:
         powers = [reading.watts(settings) or 0.0 for reading in readings]
-        for index, (reading, watts) in enumerate(zip(readings, powers, strict=True)):
+        for index, watts in enumerate(powers):
             if watts <= 0:
                 raise ReadingsError(
                     "it gives no power above zero. Is a column missing, or are on and off swapped?", index
                 )
-            if reading.frequency != readings[0].frequency:
-                raise ReadingsError("these readings are of more than one frequency", index)
         first, mean = readings[:1], statistics.fmean(powers)
         substituted = gum.mean("repeatability", powers, "W")
         factor = standard.calibration_factor(first, settings)

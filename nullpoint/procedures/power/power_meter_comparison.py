@@ -14,7 +14,7 @@ from nullpoint.analysis import mismatch
 from nullpoint.analysis import power_standard as standard
 from nullpoint.analysis.mismatch import power_ratio_limits
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
-from nullpoint.analysis.repeats import doubts, grouped
+from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.calibration import ORIGIN, SHARES
 from nullpoint.formats.reflection import reflection_at
@@ -30,7 +30,6 @@ from nullpoint.records.files import to_csv
 from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity
 
-POOR_REPEATABILITY = 0.005
 Connection = Literal["standard", "sensor"]
 
 
@@ -109,6 +108,7 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             ],
         )
         self.bench.source.set_power(settings.power)
+        self._metering = metering.Metering(self.bench.source, self.clock, self.warn)
 
     def measure(self) -> None:
         bench = self.bench
@@ -128,7 +128,7 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
     ) -> ComparisonReading:
         level = self.settings.power
         metering.tune_to(self.bench.source, meters, hertz)
-        watts, monitor = metering.bracketed(self.bench.source, meters, self.clock, level)
+        watts, monitor = self._metering.bracketed(meters, level)
         return ComparisonReading(
             frequency=hertz,
             connected=who,
@@ -144,9 +144,11 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[ComparisonReading]:
-        table = standards.completed(super().load(paths, settings), settings, None)
+        table = standards.completed(
+            super().load(paths, settings), settings, lambda row: row.connected == "standard"
+        )
         for index, row in enumerate(table.readings):
-            if row.sensor_reflection is None:
+            if row.connected == "sensor" and row.sensor_reflection is None:
                 table.readings[index] = row.model_copy(
                     update=standard.polar("sensor", reflection_at(settings.sensor_reflection, row.frequency))
                 )
@@ -190,11 +192,10 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             "frequency": gum.exact("frequency", frequencies, "Hz"),
             "calibration_factor": factor,
         }
-        warnings = doubts(ratios) + standard.cautions(of_standard)
-        if (worst := max(np.ptp(repeats) / np.mean(repeats) for repeats in ratios)) > POOR_REPEATABILITY:
-            warnings.append(
-                f"Connections differ by up to {worst * 100:.2f} %. Clean and gauge the connectors."
-            )
+        warnings = doubts(ratios) + standard.cautions(of_standard) + poor_connections(ratios)
+        warnings += left_over(
+            *([groups[hertz, "standard"], groups[hertz, "sensor"]] for hertz in frequencies)
+        )
         if any(
             value > 1.05 + expanded or value < 0.5
             for value, expanded in zip(factor.value, factor.U95, strict=True)
@@ -205,10 +206,12 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
         origin = (of_standard[0].origin or "a standard given in the readings").split(standard.CHAIN)
         efficiency = np.array(factor.value) / sensor.absorbed("mismatch").value
         limits = [
-            power_ratio_limits(x.source_reflection or 0, x.sensor_reflection or 0, s.standard_reflection or 0)
+            power_ratio_limits(s.source_reflection or 0, x.sensor_reflection or 0, s.standard_reflection or 0)
             for s, x in zip(of_standard, of_sensor, strict=True)
         ]
         name = settings.sensor_name
+        is_guess = sensor.setting is not None and sensor.setting not in settings.model_fields_set
+        is_measured = not (sensor.is_limit or is_guess)
         return Findings(
             quantities,
             {"efficiency": efficiency, "ratios": ratios, "origin": origin, "net_power_ratio_limits": limits},
@@ -219,7 +222,7 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             ],
             lambda simulated: {
                 "calibration.csv": _table(
-                    name, of_sensor, sensor.is_limit, quantities["calibration_factor"], origin, simulated
+                    name, of_sensor, is_measured, quantities["calibration_factor"], origin, simulated
                 )
             },
         )
@@ -228,12 +231,12 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
 def _table(
     name: str,
     rows: Sequence[ComparisonReading],
-    is_limit: bool,
+    reflection_is_measured: bool,
     factor: Quantity,
     origin: list[str],
     simulated: bool,
 ) -> str:
-    """In the form that `standard` takes. A limit on the sensor's reflection is no measurement, so it is left out."""
+    """In the form that `standard` takes. A limit on the sensor's reflection, or a default, is no data: it is left out."""
     links = [f"{name}, by power-meter-comparison" + (", SIMULATED" if simulated else ""), *origin]
     columns: dict[str, Sequence[object]] = {
         "frequency (Hz)": [row.frequency for row in rows],
@@ -241,7 +244,7 @@ def _table(
         "u": factor.u,
         "U95": factor.U95,
     }
-    if not is_limit:
+    if reflection_is_measured:
         columns["reflection"] = [row.sensor_reflection for row in rows]
     if all(row.sensor_phase is not None for row in rows):
         columns["phase (deg)"] = [row.sensor_phase for row in rows]

@@ -1,15 +1,17 @@
 """What the procedures that lean on a power standard share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from math import isclose
 from typing import Annotated, TypeVar
 
 from pydantic import Field
 
-from nullpoint.analysis.power_standard import StandardConditions, StandardReading, standard_columns
+from nullpoint.analysis.power_standard import StandardConditions, StandardReading, lacking_columns
 from nullpoint.errors import InputError
-from nullpoint.formats.table import Table, with_defaults
+from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role
-from nullpoint.models import Choice, Frequency, Watts
+from nullpoint.models import NUMBER_OF_A_KIND, Choice, Frequency, Watts, peek
+from nullpoint.units import format_quantity
 
 R = TypeVar("R", bound=StandardReading)
 MountLevel = Annotated[Watts, Field(ge=1e-6, le=10.1e-3)]
@@ -24,21 +26,35 @@ def port(**positions: str) -> Role:
 
 
 def completed(
-    table: Table[R], settings: StandardConditions, hertz: float | None, with_source: bool = True
+    table: Table[R],
+    settings: StandardConditions,
+    is_of_standard: Callable[[R], bool],
+    hertz: float | None = None,
+    with_source: bool = True,
 ) -> Table[R]:
-    """Typed readings get from the settings what they do not say themselves."""
-    frequencies = sorted(
-        {row.frequency or hertz or 0.0 for row in table.readings if row.standard_factor is None}
-    )
-    known = (
-        dict(zip(frequencies, standard_columns(settings, frequencies, with_source), strict=True))
-        if frequencies
-        else {}
-    )
-    table.readings = [
-        with_defaults(row, known.get(row.frequency or hertz or 0.0, {})) for row in table.readings
-    ]
+    """Typed readings of the standard get from the settings what they do not say themselves."""
+    rows = {index: row for index, row in enumerate(table.readings) if is_of_standard(row)}
+    if hertz is None and any(
+        row.frequency is None and _needs_a_file(row, settings, with_source) for row in rows.values()
+    ):
+        raise InputError(
+            "To use the standard's table or a file of reflections, give the frequency: as a column, or with "
+            "--set frequency=..."
+        )
+    wanted = [(row, row.frequency or hertz or 0.0) for row in rows.values()]
+    for (index, row), columns in zip(
+        rows.items(), lacking_columns(settings, wanted, with_source), strict=True
+    ):
+        table.readings[index] = row.model_copy(update=columns | {"frequency": row.frequency or hertz})
     return table
+
+
+def _needs_a_file(row: StandardReading, settings: StandardConditions, with_source: bool) -> bool:
+    reflections = ["standard_reflection", "source_reflection"] if with_source else ["standard_reflection"]
+    return (row.standard_factor is None and peek(settings, "standard") is not None) or any(
+        getattr(row, name) is None and not NUMBER_OF_A_KIND.fullmatch(peek(settings, name).strip())
+        for name in reflections
+    )
 
 
 class OneFrequency(StandardConditions):
@@ -46,11 +62,13 @@ class OneFrequency(StandardConditions):
     """The frequency that the generator is set to."""
 
 
-def stated_frequency(settings: OneFrequency, rows: Sequence[StandardReading]) -> float | None:
-    """A table is never looked up at a frequency that nobody gave."""
-    given = "frequency" in settings.model_fields_set
-    if settings.standard and not given and any(row.frequency is None for row in rows):
+def stated_frequency(settings: OneFrequency, table: Table[R]) -> float | None:
+    """That of the readings or of the setting, which must agree. Its default is nobody's word, so it does not count."""
+    given = [row.frequency for row in table.readings if row.frequency]
+    given += [settings.frequency] if "frequency" in settings.model_fields_set else []
+    if given and not isclose(min(given), max(given), rel_tol=1e-6):
+        low, high = (format_quantity(hertz, "Hz") for hertz in (min(given), max(given)))
         raise InputError(
-            "To use the standard's table, give the frequency: as a column, or with --set frequency=..."
+            f"These readings and settings are of more than one frequency: {low} and {high}. Reduce each by itself."
         )
-    return settings.frequency if given else None
+    return given[0] if given else None

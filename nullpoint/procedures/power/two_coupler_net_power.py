@@ -13,7 +13,7 @@ from pydantic import Field
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import power_standard as standard
 from nullpoint.analysis.power_standard import StandardConditions, StandardReading
-from nullpoint.analysis.repeats import doubts, grouped
+from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
@@ -38,7 +38,7 @@ class Settings(Conditions, standards.OneFrequency):
     power: standards.MountLevel = Choice(5e-3)
     """The level that the generator is set to."""
     repeats: int = Choice(3, ge=2, le=100)
-    """How often the standard and the load are connected."""
+    """How often the short, the standard and the load are connected."""
 
 
 class CouplerReading(StandardReading):
@@ -90,23 +90,27 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
         self.undisturbed(
             lambda: metering.zero_all(bench.source, [*self._arms, bench.standard_meter], self.clock)
         )
+        self._metering = metering.Metering(bench.source, self.clock, self.warn)
         bench.test_port.select("short")
         self._ripple = tuning.tune(self, self._ratio, settings.max_ripple, "the tuner")
 
     def _ratio(self) -> float:
-        forward, reverse = metering.bracketed(
-            self.bench.source, self._arms, self.clock, self.settings.power / 5
-        )
+        forward, reverse = self._metering.bracketed(self._arms, self.settings.power / 5)
         return metering.require_signal(reverse, 0, "reverse meter") / metering.require_signal(
             forward, 0, "forward meter"
         )
 
     def measure(self) -> None:
-        short = CouplerReading(
-            connected="short", forward=1, reverse=self._ripple.mean, ripple=self._ripple.amplitude
-        )
-        for _ in self.blocks(range(1, self.settings.repeats + 1)):
-            self.take_reading(lambda: short)
+        for count, _ in enumerate(self.blocks(range(1, self.settings.repeats + 1))):
+            # The loss of the short's joint counts twice, so that joint too is made anew for each repeat.
+            if count:
+                self.bench.test_port.select("short")
+                self._ripple = tuning.ripple(self, self._ratio)
+            self.take_reading(
+                lambda: CouplerReading(
+                    connected="short", forward=1, reverse=self._ripple.mean, ripple=self._ripple.amplitude
+                )
+            )
             for who in MEASURED:
                 self.take_reading(partial(self._read, who))
 
@@ -115,7 +119,7 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
         bench.source.set_output(False)
         bench.test_port.select(who)
         meters = [bench.standard_meter, *self._arms] if who == "standard" else self._arms
-        *power, forward, reverse = metering.bracketed(bench.source, meters, self.clock, level)
+        *power, forward, reverse = self._metering.bracketed(meters, level)
         values: dict[str, Any] = {
             "forward": metering.require_signal(forward, 0, "forward meter"),
             "reverse": reverse,
@@ -135,12 +139,9 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[CouplerReading]:
         table = super().load(paths, settings)
-        rows = [row for row in table.readings if row.connected == "standard"]
+        hertz = standards.stated_frequency(settings, table)
         return standards.completed(
-            table,
-            settings,
-            (rows and rows[0].frequency) or standards.stated_frequency(settings, rows),
-            with_source=False,
+            table, settings, lambda row: row.connected == "standard", hertz, with_source=False
         )
 
     @classmethod
@@ -151,15 +152,26 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
                 "readings of the short, of the standard with its power, and of the load are all needed"
             )
         shorts, pairs = groups["short"], list(zip(groups["standard"], groups["load"], strict=False))
-        s = statistics.fmean(row.reverse / row.forward for row in shorts) / settings.short_reflection**2
+        if any(row.reverse <= 0 for row in shorts):
+            raise ReadingsError("the short gives no reverse power")
+        totals = [row.reverse / row.forward / settings.short_reflection**2 for row in shorts]
+        s = statistics.fmean(totals)
+        if len(totals) != len(pairs):
+            totals = [s] * len(pairs)
         reflected = [
             max(statistics.fmean(pair[n].reverse / pair[n].forward for pair in pairs) / s, 0) for n in (0, 1)
         ]
-        if max(reflected) > 0.95:
+        if (
+            max(*reflected, *(row.reverse / row.forward / min(totals) for pair in pairs for row in pair))
+            > 0.95
+        ):
             raise ReadingsError(
                 "nearly all the power is reflected, so the net power is lost in the difference"
             )
-        each = [(m.power or 0) * (x.forward - x.reverse / s) / (m.forward - m.reverse / s) for m, x in pairs]
+        each = [
+            (m.power or 0) * (x.forward - x.reverse / total) / (m.forward - m.reverse / total)
+            for (m, x), total in zip(pairs, totals, strict=True)
+        ]
         first = [pairs[0][0]]
         transferred = gum.mean("repeatability", each, "W")
         factor = standard.calibration_factor(first, settings)
@@ -174,12 +186,16 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
             for share, residual in zip(reflected, tuner, strict=True)
         )
         junction = loads_share / standards_share
-        absorbed = standard.reflection(first, "standard", settings).absorbed("mismatch")
+        mount = standard.reflection(first, "standard", settings)
+        absorbed = mount.absorbed("mismatch")
         power = gum.quantity(
             transferred * junction / junction.value * absorbed / (factor * linearity * meter), "W"
         )
 
-        warnings = doubts([each]) + standard.cautions(first)
+        warnings = doubts([each]) + standard.cautions(first) + left_over([groups["standard"], groups["load"]])
+        warnings += standard.contradicted(mount, math.sqrt(reflected[0]))
+        # A load that reflects magnifies the scatter of sound joints, by about 1 / (1 - |Γ|).
+        warnings += poor_connections([[watts ** (1 - math.sqrt(reflected[1])) for watts in each]])
         scaled = [watts * power.value / statistics.fmean(each) for watts in each]
         details = {"load_reflection": math.sqrt(reflected[1]), "ripple": ripple, "short_ratio": s}
         return Findings(

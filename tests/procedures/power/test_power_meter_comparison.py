@@ -8,7 +8,7 @@ import nullpoint
 from nullpoint import InputError
 from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.testing.checks import holds_truth
-from tests.support import STANDARD, reduced, write
+from tests.support import STANDARD, reduced, run, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 COMPARISON = "power-meter-comparison"
@@ -85,3 +85,50 @@ def test_touchstone_files_correct_the_mismatch():
     result = nullpoint.run(COMPARISON, sim=True, seed=1, settings=settings)
     assert holds_truth(result, "calibration_factor")
     assert result["calibration_factor"].U95[0] < 0.02  # left alone, the mismatch would be 17 %
+
+
+def test_an_assumed_reflection_is_named_and_is_not_passed_on_as_data():
+    rows = "1e9,standard,0.9801e-3,3e-4\n1e9,sensor,0.9302e-3,3e-4\n"
+    readings = write("sensor.csv", f"frequency,connected,power,monitor\n{rows}{rows}")
+    first = nullpoint.reduce(COMPARISON, readings, settings={"standard": STANDARD}, out="a")
+    assert first["calibration_factor"].value == pytest.approx([0.987 * 0.9302 / 0.9801])
+    assert {"source_reflection", "sensor_reflection"} <= set(first.assumed)
+    assert "standard_reflection" not in first.assumed
+    assert ",reflection" not in Path("a/calibration.csv").read_text(encoding="utf-8")
+
+    stated = {"source_reflection": 0.02, "sensor_reflection": 0.06, "standard_reflection": 0.05}
+    stated |= {"drift_limit": 0.001, "linearity": 0.001, "meter_limit": 0.001}
+    second = nullpoint.reduce(
+        COMPARISON, readings, settings=stated | {"standard": "a/calibration.csv"}, out="b"
+    )
+    assert second.assumed == ["standard"]
+    assert any("PROVISIONAL" in warning and "sensor_reflection" in warning for warning in second.warnings)
+    assert ",reflection" in Path("b/calibration.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("fact", "moved"),
+    [
+        ("source", (0.98 / 0.99) ** 2 * (1.01 / 1.02) ** 2),
+        ("standard", (0.98 / 0.99) ** 2),
+        ("sensor", (1.01 / 1.02) ** 2),
+    ],
+)
+def test_through_a_real_coupler_each_reflection_acts_as_the_equation_says(fact, moved):
+    """Neither the generator's own reflection nor the coupler's directivity is left in the ratio."""
+
+    def file(name, size):
+        return str(
+            write(f"{name}{size}.s1p", f"# GHz S MA R 50\n1 {size} {180 if name == 'sensor' else 0}\n")
+        )
+
+    settings = {f"{name}_reflection": file(name, 0.1) for name in ("source", "standard", "sensor")}
+    actual = {f"actual.{fact}_reflection": file(fact, 0.2), "actual.calibration_factor": 0.9}
+    result = run(COMPARISON, settings | {"frequency": [1e9], "repeats": 2}, ideal=True, mismatch=1, **actual)
+    (factor,) = result["calibration_factor"].points()
+    assert factor.value / factor.truth == pytest.approx(moved / 0.9, rel=2e-4)
+
+
+def test_a_reading_that_is_left_out_is_told():
+    table = "frequency,connected,power,monitor\n1e9,standard,1e-3,1e-3" + "\n1e9,sensor,1e-3,1e-3" * 2
+    assert any("left out: 1 of them" in warning for warning in reduced(COMPARISON, table).warnings)

@@ -12,12 +12,23 @@ from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.networks import Tuner
+from nullpoint.sim_backends.stress import Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
 class TunedEffects(PowerEffects):
     tuning: float = Field(1.0, ge=0, le=10)
     """A factor on the reflections that the tuners leave untuned."""
+
+    @classmethod
+    def drawn(cls, pick: Picker) -> dict[str, object]:
+        return super().drawn(pick) | {"tuning": pick.between(0.3, 2)}
+
+
+def drawn_short(pick: Picker) -> dict[str, object]:
+    """For a stress trial."""
+    loss = pick.decades(0.0005, 0.005)
+    return {"short_reflection": 1 - loss, "short_limit": loss, "max_ripple": pick.decades(0.003, 0.01)}
 
 
 class SlidingShortApparatus(Apparatus):

@@ -9,6 +9,7 @@ from nullpoint.formats.reflection import Known, Match, reflection_at
 from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
 from nullpoint.sim_backends.benches.shared.reflections import Reflections
+from nullpoint.sim_backends.stress import Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
@@ -19,6 +20,26 @@ class StandardApparatus(Apparatus):
     standard_reflection: str
     calibration_factor: float
     calibration_limit: float
+    drift_limit: float
+    linearity: float
+
+
+PROBES = {f"actual.{port}_reflection": Probe(value="0.2") for port in ("source", "standard")}
+
+
+def drawn_reflection(pick: Picker, least: float, most: float) -> str:
+    return f"{pick.one_of('measured', 'limit')} {pick.decades(least, most)}"
+
+
+def drawn_standard(pick: Picker, most_reflection: float = 0.2) -> dict[str, object]:
+    """For a stress trial: from a national standard to a mount with only its data sheet."""
+    return {
+        "calibration_factor": pick.between(0.85, 0.99),
+        "calibration_limit": pick.decades(0.002, 0.02),
+        "drift_limit": pick.decades(0.0005, 0.005),
+        "linearity": pick.decades(0.0005, 0.01),
+        "standard_reflection": drawn_reflection(pick, 0.005, most_reflection),
+    }
 
 
 A = TypeVar("A", bound=StandardApparatus)
@@ -30,6 +51,7 @@ class StandardBench(PowerBench[A, E]):
         super().__init__(stage, settings, bench)
         self._table = read_calibration(Path(self.apparatus.standard)) if self.apparatus.standard else None
         self._reflections: dict[tuple[str, float], complex] = {}
+        self._factors: dict[float, float] = {}
 
     def reflection(self, name: str, setting: str, hertz: float, scaled: bool = True) -> complex:
         """True to what `setting` says, or for the standard its table: in size, and in phase if it says."""
@@ -55,6 +77,11 @@ class StandardBench(PowerBench[A, E]):
 
     def standard_factor(self, hertz: float) -> float:
         """Substituted over incident power."""
+        if hertz not in self._factors:
+            self._factors[hertz] = self._drawn_factor(hertz)
+        return self._factors[hertz]
+
+    def _drawn_factor(self, hertz: float) -> float:
         value, u, between = (
             self._table.at(hertz) if self._table else (self.apparatus.calibration_factor, None, 0.0)
         )
@@ -65,4 +92,4 @@ class StandardBench(PowerBench[A, E]):
         )
         if self._table and self._table.is_efficiency:
             value *= 1 - abs(self.standard_reflection(hertz)) ** 2
-        return float(value)
+        return float(value) * (1 + self.error("standard drift", self.apparatus.drift_limit))

@@ -1,5 +1,6 @@
 """What the power benches share: a source, mounts and connectors."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -10,9 +11,10 @@ from nullpoint.models import Decibels, Seconds
 from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.parts import RfFeed
 from nullpoint.sim_backends.physics.bolometer import THERMISTOR, Bolometer
-from nullpoint.sim_backends.physics.networks import scatter
+from nullpoint.sim_backends.physics.networks import TwoPort, scatter
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.physics.thermistor import Barretter, Thermistor
+from nullpoint.sim_backends.stress import Picker
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 FULL_LEVEL = 10e-3
@@ -41,6 +43,17 @@ class PowerEffects(Effects):
         """In dB rms. Only a bench with a monitor lets its source wander."""
         return 0.0
 
+    @classmethod
+    def drawn(cls, pick: Picker) -> dict[str, object]:
+        """For a stress trial: from a barretter to a film bolometer, in rooms and with connectors good and poor."""
+        return {
+            "ambient": pick.decades(0.002, 0.06),
+            "thermal_lag": pick.decades(0.001, 5),
+            "source_noise": pick.decades(0.0005, 0.01),
+            "connector": pick.between(0.2, 1.5),
+            "instrument_noise": pick.between(0.5, 2),
+        }
+
 
 class MonitoredEffects(PowerEffects):
     source_wander: Decibels = Field(0.02, ge=0, le=3)
@@ -48,6 +61,10 @@ class MonitoredEffects(PowerEffects):
 
     def level_wander(self) -> float:
         return self.source_wander
+
+    @classmethod
+    def drawn(cls, pick: Picker) -> dict[str, object]:
+        return super().drawn(pick) | {"source_wander": pick.decades(0.002, 0.2)}
 
 
 A = TypeVar("A", bound=Apparatus)
@@ -62,6 +79,7 @@ class PowerBench(Bench[A, E]):
         self.mounts: dict[str, Bolometer] = {}
         self.parts = {"source": self.feed}
         self.joint_loss, self.joint_reflection, self._flicker = 1.0, 0j, 1.0
+        self.joint_fault = TwoPort()
         self._wander = Wander(stage.dice.hidden("level"), (700, 2500), rms=self.effects.level_wander())
 
     @property
@@ -97,7 +115,14 @@ class PowerBench(Bench[A, E]):
     def reconnect(self) -> None:
         self.joint_loss = 1 + self.random.gauss(0, 5e-4 * self.effects.connector)
         self.joint_reflection = scatter(self.random, 1e-3 * self.effects.connector)
+        self.joint_fault = self.fault_in_a_joint()
         self.drive()
+
+    @property
+    def joint(self) -> TwoPort:
+        """The latest connection, as it differs from the usual one, whose loss a mount's calibration includes."""
+        step = TwoPort.lossless(self.joint_reflection)
+        return step.then(TwoPort(0, math.sqrt(self.joint_loss), 0)).then(self.joint_fault)
 
     def drive(self) -> None:
         if self.feed.on:
@@ -111,4 +136,4 @@ class PowerBench(Bench[A, E]):
 
     def incident(self, watts: float, source: complex, load: complex) -> float:
         """Through the latest connection."""
-        return watts * self.joint_loss / abs(1 - source * (load + self.joint_reflection)) ** 2
+        return watts * abs(self.joint.transmission(source, load)) ** 2
