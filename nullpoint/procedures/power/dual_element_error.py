@@ -18,6 +18,11 @@ from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import band_plot
 
+WANTED = 1e-7
+"""The share of the RF's heat that may be left when the shift is read, which is itself parts in 10⁴."""
+DRIFT_SECONDS = 20.0
+"""How long the drift is watched on each side of the shift: about as long as it takes to turn the dial."""
+
 
 class Settings(Model):
     frequency: Frequency = Choice(1e9)
@@ -58,6 +63,7 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
         bench = self.bench
         metering.tune_to(bench.source, [bench.power_meter], self.settings.frequency)
         bench.source.set_power(max(self.settings.power))
+        self._metering = metering.Metering(bench.source, self.clock)
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
 
     def measure(self) -> None:
@@ -68,27 +74,30 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
     def _read(self, level: float) -> PairReading:
         source, meters = self.bench.source, [self.bench.power_meter]
 
-        def read(equalise: bool) -> tuple[float, float]:
-            if equalise:
-                self.ask(
-                    "ratio_dial",
-                    "equalise",
-                    "Turn the ratio dial until the two elements carry the same current.",
-                )
-            return metering.read_all(meters, self.clock)[0]
+        def equalise() -> None:
+            self.ask(
+                "ratio_dial", "equalise", "Turn the ratio dial until the two elements carry the same current."
+            )
+
+        def read(after: float) -> metering.Look:
+            return metering.look(meters, self.clock, after)[0]
 
         source.set_output(False)
         source.set_power(level)
-        before = read(equalise=True)
-        metering.switch_on(source, meters, level)
-        during = read(equalise=True)
-        source.set_output(False)
-        untouched, after, later = read(equalise=False), read(equalise=True), read(equalise=True)
+        equalise()
+        (before,) = self._metering.at_rest(meters, level)
+        lag, _ = self._metering.rise(meters, level, [before])
+        equalise()
+        during = read(metering.FIRST_LOOK)
+        (earlier,) = self._metering.fall(meters, metering.settling_time(lag, WANTED))
+        untouched = read(DRIFT_SECONDS)
+        equalise()
+        after, later = read(metering.FIRST_LOOK), read(DRIFT_SECONDS)
         watts = metering.require_signal(metering.less_zero(before, during, after), level, "mount")
-        # The shift is parts in 10⁴ of the level, so even the bend of the drift must come out.
-        times, zeros = np.array([before, after, later]).T
-        zero = float(np.polyfit(times - untouched[0], zeros, 2)[-1])
-        return PairReading(level=level, substituted=watts, shift=untouched[1] - zero)
+        # The shift is so small that even the bend of the drift must come out, as it does from the rates on both sides.
+        rate = sum((b[1] - a[1]) / (b[0] - a[0]) for a, b in ((earlier, untouched), (after, later))) / 2
+        shift = untouched[1] + rate * (after[0] - untouched[0]) - after[1]
+        return PairReading(level=level, substituted=watts, shift=shift)
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:

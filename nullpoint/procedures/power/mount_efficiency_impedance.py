@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mount_efficiency as equations
 from nullpoint.analysis.power_standard import mount_linearity
-from nullpoint.analysis.repeats import doubts
+from nullpoint.analysis.repeats import doubts, poor_connections
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, Role, Switch
@@ -21,6 +21,7 @@ from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering, tuning
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
 
+MOST_OF_THE_BIAS = 0.8
 NOT_FOR_THERMISTORS = (
     "a thermistor's RF impedance does not follow its dc resistance, so this method is only for barretters"
 )
@@ -76,13 +77,13 @@ class ImpedanceReading(Reading):
     p1: Watts | None = Field(None, gt=0)
     """The reflected power at R2, with the auxiliary arm cancelling R1's reflection."""
     p3: Watts | None = Field(None, gt=0)
-    """The reflected power at R3, without the auxiliary arm."""
+    """The reflected power at R3, with the reflection at R2 nulled."""
     p31: Watts | None = Field(None, gt=0)
     """The reflected power at R3, with the auxiliary arm."""
     ripple: float | None = Field(None, ge=0)
     """The relative amplitude of the ripple that the sliding short showed."""
     null_depth: Decibels | None = Field(None, gt=0)
-    """The depth of tuner Tx's null."""
+    """The depth of the null at R2."""
 
 
 @dataclass
@@ -133,35 +134,44 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
         self._meters = [bench.reverse_meter, bench.forward_meter]
         metering.tune_to(bench.source, self._meters, settings.frequency)
         bench.test_port.select("mount")
-        low, _, high = (self._bias(f"r{n}", ohms) for n, ohms in enumerate(settings.resistances, 1))
+        low, middle, high = (self._bias(f"r{n}", ohms) for n, ohms in enumerate(settings.resistances, 1))
         if not 0 < low < high:
             raise MeasurementError(
                 f"The element is open, or its bias falls from R1 to R3: {NOT_FOR_THERMISTORS}."
             )
+        if settings.power > MOST_OF_THE_BIAS * middle:
+            raise MeasurementError(
+                f"At R2 the element has {middle * 1e3:.3g} mW of bias, too little to hold it there against "
+                f"{settings.power * 1e3:.3g} mW of RF. Lower power, or raise R2. RF was not turned on."
+            )
+        self._metering = metering.Metering(bench.source, self.clock, self.warn)
         # At R1 a full level alone would drive the element past its balance.
         self._reduced = min(settings.power, low / 2)
         self._set("mount", "r2", "off")
         bench.source.set_power(self._reduced)
         self.undisturbed(lambda: metering.zero_all(bench.source, self._meters, self.clock))
-        bench.source.set_output(True)
+        self._metering.leave_on()
         self.ask(
             "test_port",
             "align",
             "Align tuners Tv, Tu and Tz (see the manual), and then connect the MOUNT again.",
         )
-        self._depth = 0.0
-        for _ in range(tuning.MAX_TRIES):
-            text = f"Set Tx for a null of {settings.null_depth:g} dB or more on the heterodyne detector. Enter its depth."
-            if (depth := self.ask("test_port", "null", text, unit="dB")) >= settings.null_depth:
-                self._depth = depth
-                break
-        else:
-            raise MeasurementError(
-                f"Tx reaches a null of only {depth:g} dB. Check the joints, or lower null_depth."
-            )
+        self._depth = self._nulled("test_port", "null", "Tx")
         self._set("short", "r2", "off")
         bench.source.set_power(settings.power)
         self._ripple = tuning.tune(self, self._ratio, settings.max_ripple, "tuner Ty")
+
+    def _nulled(self, role: str, action: str, control: str) -> float:
+        wanted = self.settings.null_depth
+        text = (
+            f"Set {control} for a null of {wanted:g} dB or more on the heterodyne detector. Enter its depth."
+        )
+        for _ in range(tuning.MAX_TRIES):
+            if (depth := self.ask(role, action, text, unit="dB")) >= wanted:
+                return depth
+        raise MeasurementError(
+            f"With {control} the null is only {depth:g} dB deep. Check the joints, or lower null_depth."
+        )
 
     def _bias(self, position: str, ohms: float) -> float:
         self.bench.resistance.select(position)
@@ -174,9 +184,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
         self.bench.auxiliary_arm.select(arm)
 
     def _ratio(self) -> float:
-        reverse, forward = metering.bracketed(
-            self.bench.source, self._meters, self.clock, self.settings.power
-        )
+        reverse, forward = self._metering.bracketed(self._meters, self.settings.power)
         return metering.require_signal(reverse, 0, "reverse meter") / metering.require_signal(
             forward, 0, "forward meter"
         )
@@ -189,12 +197,19 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
         source, level, ratios = self.bench.source, self.settings.power, {}
         source.set_output(False)
         source.set_power(level)
-        for name, state in (("p_short", ("fixed_short", "r2", "off")), ("p3", ("mount", "r3", "off"))):
-            self._set(*state)
-            ratios[name] = self.undisturbed(self._ratio)
+        self._set("fixed_short", "r2", "off")
+        ratios["p_short"] = self.undisturbed(self._ratio)
+        depth, arm = self._depth, "off"
+        if not _is_symmetric(self.settings.resistances):
+            # P3 then counts in full against R2's reflection, and a new joint has spoilt Tx's null of that.
+            self._set("mount", "r2", arm := "on")
+            self._metering.leave_on()
+            depth = self._nulled("auxiliary_arm", "cancel", "the arm's attenuator and phase shifter")
+        self._set("mount", "r3", arm)
+        ratios["p3"] = self.undisturbed(self._ratio)
         source.set_power(self._reduced)
         self._set("mount", "r1", "on")
-        source.set_output(True)
+        self._metering.leave_on()
         self.ask(
             "auxiliary_arm",
             "cancel",
@@ -205,7 +220,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
             source.set_power(level)
             ratios[name] = self.undisturbed(self._ratio)
         powers = {name: ratio * level / ratios["p_short"] for name, ratio in ratios.items()}
-        return ImpedanceReading(ripple=self._ripple.amplitude, null_depth=self._depth, **powers)
+        return ImpedanceReading(ripple=self._ripple.amplitude, null_depth=depth, **powers)
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
@@ -214,7 +229,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
     @classmethod
     def analyse(cls, readings: Sequence[ImpedanceReading], settings: Settings) -> Findings:
         r1, r2, r3 = settings.resistances
-        symmetric = math.isclose(r1 * r3, r2**2, rel_tol=1e-3) and all(row.p31 for row in readings)
+        symmetric = _is_symmetric(settings.resistances) and all(row.p31 for row in readings)
         each = []
         for index, row in enumerate(readings):
             if not symmetric and not (row.p1 and row.p3):
@@ -250,13 +265,14 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
         method = gum.within("method", 1.0, limit, gum.published("its own approximation"))
         efficiency = gum.quantity(k * ratio * short * tuners * gum.sqrt(detector) * method, "")
 
-        warnings = doubts([each])
+        warnings = doubts([each]) + poor_connections([each])
         if efficiency.value > 1 + 2 * efficiency.U95:
             raise ReadingsError(
                 f"the efficiency comes out as {efficiency.value:.3f}. Check the resistances, and that it is a barretter"
             )
         scaled = [value * efficiency.value / statistics.fmean(each) for value in each]
         details = {
+            "element": settings.element,
             "K": float(k.value),
             "formula": "two readings" if symmetric else "three readings",
         }
@@ -266,3 +282,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
             warnings,
             lambda: [repeats_plot("efficiency", scaled, efficiency)],
         )
+
+
+def _is_symmetric(ohms: Sequence[float]) -> bool:
+    return math.isclose(ohms[0] * ohms[2], ohms[1] ** 2, rel_tol=1e-3)

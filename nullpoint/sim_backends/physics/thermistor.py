@@ -36,6 +36,10 @@ class Barretter:
     exponent: float = 0.9
     conductance: float = 0.06e-3
 
+    def heated_by(self, watts: float) -> float:
+        """Its resistance in the usual room."""
+        return self.cold_resistance + self.sensitivity * math.pow(watts * 1e3, self.exponent)
+
     def holding_power(self, ohms: float, ambient: float) -> float:
         milliwatts = math.pow(max(ohms - self.cold_resistance, 0) / self.sensitivity, 1 / self.exponent)
         return milliwatts * 1e-3 - self.conductance * (ambient - ROOM)

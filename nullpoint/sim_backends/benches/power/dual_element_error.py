@@ -1,5 +1,6 @@
 """Two unequal thermistor beads, with a dial that sets how they share their resistance."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,9 @@ from pydantic import Field
 from nullpoint.instruments.operator import Request
 from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects, bridge
+from nullpoint.sim_backends.physics.networks import any_phase
 from nullpoint.sim_backends.physics.thermistor import DualElement, Thermistor
+from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
@@ -30,6 +33,7 @@ class DualElementBench(PowerBench[DualElementApparatus, DualElementEffects]):
     apparatus_type = DualElementApparatus
     effects_type = DualElementEffects
     usual = bridge("power_meter")
+    has_joints = False
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
@@ -43,10 +47,25 @@ class DualElementBench(PowerBench[DualElementApparatus, DualElementEffects]):
         part = self.add_mount("power_meter").part
         heating = part.substituted
         part.substituted = lambda time: heating(time) + self._shift
+        # The mount is on the generator before the run starts. What gets through sets the level, and so the error.
+        hidden = stage.dice.hidden("mount")
+        self.joint_loss = 1 + hidden.gauss(0, 5e-4 * self.effects.connector)
+        source, mount = (any_phase(hidden, size * self.effects.mismatch) for size in (0.025, 0.05))
+        self._share = self.joint.delivered(source, mount) * 0.98 * math.exp(self.error("efficiency", 0.02))
+
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        levels = sorted({pick.decades(1e-3, 10e-3) for _ in range(pick.whole(1, 3))})
+        pair = {
+            "inequality": pick.between(0, 1.8),
+            "dial": pick.decades(0.0005, 0.01),
+            "mismatch": pick.between(0, 4),
+        }
+        return Case({"power": levels, "repeats": pick.whole(2, 6)}, DualElementEffects.drawn(pick) | pair)
 
     def absorbed(self, watts: float, hertz: float) -> dict[str, float]:
-        self._rf = watts
-        return {"power_meter": watts}
+        self._rf = watts * self._share
+        return {"power_meter": self._rf}
 
     def perform(self, request: Request) -> tuple[float, float]:
         if request.action != "equalise":
@@ -59,6 +78,7 @@ class DualElementBench(PowerBench[DualElementApparatus, DualElementEffects]):
         if self.feed.watts < 1e-9:
             return {}
         # The source was last set to the highest level, which shows its error.
-        levels = [level * self.feed.watts / max(apparatus.power) for level in sorted(apparatus.power)]
+        power = sorted(set(apparatus.power))
+        levels = [level * self._share * self.feed.watts / power[-1] for level in power]
         errors = [self.pair.substituted(watts, self.pair.split(watts)) / watts - 1 for watts in levels]
-        return {"power": sorted(apparatus.power), "error": errors}
+        return {"power": power, "error": errors}
