@@ -12,8 +12,8 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.repeats import doubts, grouped
-from nullpoint.analysis.settling import predict
+from nullpoint.analysis.repeats import doubts, grouped, poor_connections
+from nullpoint.analysis.settling import TIME_CONSTANT_SPREAD, Approach, approach
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
@@ -25,8 +25,16 @@ from nullpoint.procedures.shared.repeat_plots import repeats_plot
 from nullpoint.records.exhibits import Plot, Series
 
 LOAD = 50.0
+SCATTER = "repeatability and flow split"
 NEAR_NULL = 0.01
 MAX_ADJUSTMENTS = 6
+FEWEST_LOOKS, MOST_LOOKS = 12, 150
+ROUGH = 1.0
+"""The standard uncertainty of the logarithm of a time constant that has not been measured yet."""
+LEAST_EMF, USUAL_EMF = 1e-4, 2e-3
+"""What the whole power would give the thermopile: at least, and at the paper's flow."""
+FINEST = 2e-4
+"""The paper's limit of detection, as a share of the power."""
 READS = {"thermopile": "the first thermopile", "check_thermopile": "the second thermopile"}
 READS |= {
     f"{side}_{what}": f"the {side} load's {what}"
@@ -46,6 +54,8 @@ class Conditions(mismatch.MismatchConditions):
     """The limit on the difference between RF and dc heating: the paper's was 0.1 % to 4 GHz, 0.05 % to 1 GHz."""
     shunt_limit: Fraction = Limit(2e-4, ge=0)
     """The limit of error of the dc power, from the standard resistor and the voltmeter."""
+    detection_limit: Fraction = Limit(FINEST, ge=0)
+    """The share of the power within which a null is set, for typed readings that give no emf."""
 
 
 class Settings(Conditions):
@@ -58,7 +68,7 @@ class Settings(Conditions):
     shunt: Ohms = Fact(1.0, gt=0)
     """The resistance of the standard resistor that measures each load's current."""
     time_constant: Seconds = Choice(300.0, ge=10, le=3000)
-    """A rough value of the calorimeter's time constant, from which its fit starts."""
+    """A rough value of the calorimeter's time constant, from which the run's own measurement of it starts."""
     repeats: int = Choice(3, ge=2, le=100)
     """How often dc, RF and dc again are balanced."""
 
@@ -70,8 +80,10 @@ class CalorimeterReading(Reading):
     """The dc power in the reference load."""
     test: Watts | None = Field(None, gt=0)
     """The dc power in the test load; empty while that has RF."""
-    emf: Volts = 0.0
-    """The thermopile's emf at equilibrium."""
+    emf: Volts | None = None
+    """The thermopile's emf at equilibrium. Without it the reading is taken as a null, within detection_limit."""
+    u_emf: Volts | None = Field(None, ge=0)
+    """The standard uncertainty of the emf, from the fit of its approach."""
     sensitivity: float | None = Field(None, gt=0)
     """The thermopile's sensitivity, in V/W. It is needed unless every emf is zero."""
     check: Volts = 0.0
@@ -128,23 +140,33 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
                 f"A flow of {flow:g} cm³/min is too little for {settings.power:g} W. No power was applied."
             )
         self._rf_power = settings.power
-        self._sensitivity = 0.0
+        self._sensitivity, self._tau, self._spread = 0.0, settings.time_constant, ROUGH
+        # A null is known well enough once it adds less to the budget than the apparatus does.
+        apparatus = math.hypot(settings.line_limit, settings.substitution_limit, settings.shunt_limit)
+        self._wanted = max(0.7 * apparatus / math.sqrt(3), FINEST)
         for _ in range(MAX_ADJUSTMENTS):
-            balanced = self.undisturbed(partial(self._read, 0, settings.power, False))
             if not self._sensitivity:
                 stepped = self.undisturbed(partial(self._read, 0, 0.9 * settings.power, False))
-                self._sensitivity = (stepped.emf - balanced.emf) / (balanced.reference - stepped.reference)
-                if not self._sensitivity * settings.power > 1e-4:
+            balanced = self.undisturbed(partial(self._read, 0, settings.power, False))
+            self._dc_emf = balanced.emf or 0.0
+            if not self._sensitivity:
+                self._sensitivity = ((stepped.emf or 0.0) - self._dc_emf) / (
+                    balanced.reference - stepped.reference
+                )
+                if not self._sensitivity * settings.power > LEAST_EMF:
                     raise MeasurementError(
                         "The thermopile does not rise as the reference load cools. Check its polarity, and the flow."
                     )
-            if abs(off := balanced.emf / (self._sensitivity * settings.power)) <= NEAR_NULL:
+                self._spread = TIME_CONSTANT_SPREAD
+            if abs(off := self._dc_emf / (self._sensitivity * settings.power)) <= NEAR_NULL:
                 return
             self.ask(
                 "pump",
                 "valves",
                 f"The test load runs {off * 100:+.1f} % warmer. Turn the balance valves to even that out.",
             )
+            if abs(off) > 5 * NEAR_NULL:  # such unequal channels warm at unequal rates, which spoilt the step
+                self._sensitivity = 0.0
         raise MeasurementError("The two channels cannot be balanced. Look for air in the oil.")
 
     def measure(self) -> None:
@@ -156,13 +178,15 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
     def _balance_rf(self, repeat: int) -> CalorimeterReading:
         for _ in range(MAX_ADJUSTMENTS):
             reading = self._read(repeat, self._rf_power, rf=True)
-            if abs(excess := reading.emf / self._sensitivity) <= 2 * NEAR_NULL * reading.reference:
-                return reading
+            # At the emf that dc gives, an error of the sensitivity cancels.
+            excess = ((reading.emf or 0.0) - self._dc_emf) / self._sensitivity
             if not 0.3 < (self._rf_power + excess) / self.settings.power < 1.5:
                 raise MeasurementError(
                     f"The RF power is about {self._rf_power + excess:.2g} W, far from what was expected."
                 )
             self._rf_power += excess
+            if abs(excess) <= NEAR_NULL * reading.reference:
+                return reading
         raise MeasurementError("The RF power does not hold still long enough to be balanced.")
 
     def _read(self, repeat: int, reference: float, rf: bool) -> CalorimeterReading:
@@ -172,8 +196,9 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         bench.reference_supply.set_voltage(math.sqrt(reference * LOAD))
         bench.reference_supply.set_output(True)
         (bench.source if rf else bench.test_supply).set_output(True)
-        emf = self._equilibrium()
-        check = self._volts("check_thermopile") - self._volts("thermopile")
+        null = self._equilibrium()
+        before, second, after = map(self._volts, ("thermopile", "check_thermopile", "thermopile"))
+        check = second - (before + after) / 2
         watts = {
             side: self._volts(f"{side}_volts") * self._volts(f"{side}_current") / self.settings.shunt
             for side in ["reference", "test"][: 1 if rf else 2]
@@ -184,7 +209,8 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
             )
         return CalorimeterReading(
             repeat=repeat,
-            emf=emf,
+            emf=null.end,
+            u_emf=null.u,
             check=check,
             sensitivity=self._sensitivity or None,
             reference=watts["reference"],
@@ -198,18 +224,27 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
 
         return self.undisturbed(read)
 
-    def _equilibrium(self) -> float:
+    def _equilibrium(self) -> Approach:
         """Waiting it out would take eight time constants. The approach is watched only until its end is known."""
         times: list[float] = []
-        values, tau = [], self.settings.time_constant
-        while len(times) * tau / 15 < 10 * tau:
-            self.clock.sleep(tau / 15)
+        values: list[float] = []
+        wanted = self._wanted * (self._sensitivity * self.settings.power or USUAL_EMF)
+        pause = self._tau / 15
+        while len(times) < MOST_LOOKS:
+            self.clock.sleep(pause)
             values.append(self._volts("thermopile"))
             times.append(self.clock.now())
-            if len(times) >= 12 and len(times) % 3 == 0:
-                end, u = predict(times, values, tau)
-                if u <= 1e-6:
-                    return end
+            if len(times) >= FEWEST_LOOKS and len(times) % 3 == 0:
+                null = approach(times, values, self._tau, self._spread)
+                pause = max(pause, min(null.time_constant / 15, 2 * pause))
+                watched = (times[-1] - times[0]) / null.time_constant
+                # Once the approach is over, waiting helps no more, and the budget takes what is left.
+                is_known = null.u <= (wanted if watched < 4 else 10 * wanted)
+                # The first records must be long enough to show the time constant itself.
+                if is_known and (self._sensitivity or watched > 0.5):
+                    if not self._sensitivity:
+                        self._tau = null.time_constant
+                    return null
         raise MeasurementError(
             "The thermopile does not settle. Check the flow and the bath, and time_constant."
         )
@@ -223,8 +258,11 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         for index, row in enumerate(readings):
             if row.emf and not row.sensitivity:
                 raise ReadingsError("an emf needs the thermopile's sensitivity", index)
-        each = [_absorbed(rows) for rows in grouped(readings, lambda row: (row.stretch, row.repeat)).values()]
-        heat = gum.mean("repeatability and flow split", each, "W")
+        repeats = list(grouped(readings, lambda row: (row.stretch, row.repeat)).values())
+        each = [_absorbed(rows) for rows in repeats]
+        heat = _heat(each, repeats)
+        if any(row.emf is None for row in readings):
+            heat *= gum.within("null", 1.0, settings.detection_limit, gum.stated("detection_limit"))
         basis = gum.apparatus("line_efficiency", "line_limit", text="line_limit")
         line = gum.within("line loss", settings.line_efficiency, settings.line_limit, basis)
         load = mismatch.reflection(settings, "load_reflection", "load")
@@ -237,7 +275,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         )
         power = gum.quantity(heat / (dc * substitution * line * absorbed), "W")
 
-        warnings = doubts([each], "repeatability and flow split")
+        warnings = doubts([each], SCATTER) + poor_connections([each])
         if any(abs(row.check) > 0.003 * row.reference * (row.sensitivity or math.inf) for row in readings):
             warnings.append(
                 "The two thermopiles disagree by more than 0.3 % of the power. Look for air in the oil."
@@ -248,7 +286,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
             "Thermopile at equilibrium",
             "time / min",
             "µV",
-            [Series("predicted", minutes, [row.emf * 1e6 for row in readings])],
+            [Series("predicted", minutes, [(row.emf or 0.0) * 1e6 for row in readings])],
         )
         return Findings(
             {"power": power},
@@ -258,10 +296,30 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         )
 
 
+def _heat(each: Sequence[float], repeats: Sequence[Sequence[CalorimeterReading]]) -> gum.Uncertain:
+    """A few repeats say little of their own scatter. Where the fits of the nulls explain it, the two are pooled."""
+    from scipy.special import chdtrc
+
+    mean, rows = gum.mean(SCATTER, each, "W"), [row for repeat in repeats for row in repeat]
+    if len(each) < 2 or any(row.u_emf is None or row.sensitivity is None for row in rows):
+        return mean
+    variance = 0.0
+    for repeat in repeats:
+        for alike in grouped(repeat, lambda row: row.test is None).values():
+            variance += sum(((row.u_emf or 0.0) / (row.sensitivity or 1) / len(alike)) ** 2 for row in alike)
+    fitted, dof = variance / len(each) ** 2, len(rows) * (FEWEST_LOOKS - 3)
+    squares = mean.dof * float(mean.u) ** 2
+    if not fitted or chdtrc(mean.dof, squares / fitted) < 0.1:
+        return mean
+    u = math.sqrt((dof * fitted + squares) / (dof + mean.dof))
+    text = f"the scatter of {len(each)} repeats, pooled with the fits of their nulls"
+    return gum.observed(SCATTER, mean.value, u, dof + mean.dof, text, "W")
+
+
 def _absorbed(rows: Sequence[CalorimeterReading]) -> float:
     """Against the dc readings on either side, which show how the flow is split."""
     at = [n if row.time is None else row.time for n, row in enumerate(rows)]
-    heat = [row.reference + row.emf / (row.sensitivity or 1) for row in rows]
+    heat = [row.reference + (row.emf or 0.0) / (row.sensitivity or 1) for row in rows]
     dc = [(time, warm / row.test) for time, warm, row in zip(at, heat, rows, strict=True) if row.test]
     rf = [(time, warm) for time, warm, row in zip(at, heat, rows, strict=True) if not row.test]
     if not dc or not rf:

@@ -3,18 +3,20 @@ import pytest
 import nullpoint
 from nullpoint import MeasurementError
 from nullpoint.sim_backends.world import WORLDS
-from tests.support import reduced
+from nullpoint.testing.checks import holds_truth
+from tests.support import reduced, run
 
 pytestmark = pytest.mark.usefixtures("no_plots")
+CALORIMETER = "dual-load-flow-calorimeter"
 
 
 def test_calorimeter_line_factor():
-    result = reduced("dual-load-flow-calorimeter", "reference,test\n4,4\n4,\n4,4", load_reflection=0)
+    result = reduced(CALORIMETER, "reference,test\n4,4\n4,\n4,4", load_reflection=0)
     assert result["power"].value / 4 == pytest.approx(1.002, abs=1e-4)
 
 
 def test_no_flow_means_no_power(monkeypatch):
-    world, seen = WORLDS["dual-load-flow-calorimeter"], []
+    world, seen = WORLDS[CALORIMETER], []
 
     def no_flow(self, request):
         seen.append(self)
@@ -24,3 +26,25 @@ def test_no_flow_means_no_power(monkeypatch):
     with pytest.raises(MeasurementError, match="No power was applied"):
         nullpoint.run(world.name, sim=True, seed=1)
     assert not any(seen[0].parts[role].on for role in ("source", "reference_supply", "test_supply"))
+
+
+def test_a_null_that_was_not_typed_is_an_assumed_limit():
+    result = reduced(CALORIMETER, "reference,test\n4,4\n4,\n4,4")
+    (term,) = [t for t in result["power"].budget if t.name == "null"]
+    assert (term.u / result["power"].value, term.origin) == (pytest.approx(2e-4 / 3**0.5), "assumed")
+
+
+@pytest.mark.parametrize(
+    ("fact", "value", "moved"),
+    [("line_efficiency", 0.9, 0.9 / 0.998), ("shunt", 1.05, 1.05), ("amplifier_gain", 29, 1)],
+)
+def test_each_fact_moves_the_result_as_the_equation_says(fact, value, moved):
+    power = run(CALORIMETER, {"repeats": 2}, ideal=True, **{f"actual.{fact}": value})["power"]
+    assert power.value / power.truth == pytest.approx(moved, rel=1e-4)
+
+
+@pytest.mark.parametrize("seconds", [40, 1500])
+def test_the_time_constant_is_measured_and_not_taken_from_its_setting(seconds):
+    result = run(CALORIMETER, time_constant=seconds)
+    assert holds_truth(result, "power")
+    assert 0.004 * result["power"].value > result["power"].U95

@@ -1,5 +1,6 @@
 """Two loads in a split oil flow, and the thermopiles between their outlets."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -11,13 +12,17 @@ from nullpoint.models import Seconds, Volts
 from nullpoint.sim_backends.benches.shared.base import Bench
 from nullpoint.sim_backends.benches.shared.reflections import LIMIT, MatchedApparatus
 from nullpoint.sim_backends.parts import DcFeed, RfFeed, Selector, Terminals
-from nullpoint.sim_backends.physics.noise import Lag, Wander
+from nullpoint.sim_backends.physics.calorimeter import Channel
+from nullpoint.sim_backends.physics.networks import TwoPort, any_phase
+from nullpoint.sim_backends.physics.noise import Wander
+from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
-HEAT_CAPACITY = 1.6
-"""Of the oil, in J/(cm³ K)."""
 THERMOPILE = 400e-6
 BYPASS = 0.03
+"""The share of a load's dc heat that leaves by its ground end, and not with the oil."""
+AMPLIFIER = 0.1
+"""The reflection of the amplifier's output."""
 POSITIONS = (
     "thermopile",
     "check_thermopile",
@@ -26,6 +31,7 @@ POSITIONS = (
     "test_volts",
     "test_current",
 )
+SIDES = ("reference", "test")
 SUPPLY = {"max_voltage": "20 V", "max_current": "400 mA"}
 
 
@@ -73,26 +79,29 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
             return effects.calibration * hidden.uniform(-limit, limit)
 
         self._gain = 10 ** (self.apparatus.amplifier_gain / 10)
-        self._into_oil = (self.apparatus.line_efficiency + error(self.apparatus.line_limit)) * (
-            1 + error(self.apparatus.substitution_limit)
-        )
+        efficiency = self.apparatus.line_efficiency + error(self.apparatus.line_limit)
+        # RF heats the ground end more or less than dc does, so another share of it misses the oil.
+        self._rf_bypass = BYPASS - (1 - BYPASS) * error(self.apparatus.substitution_limit)
         load = LIMIT.known(self.apparatus.load_reflection, "load", self.apparatus.frequency)
         if load.is_limit:  # anywhere in the disc
-            self._into_oil *= 1 - load.magnitude**2 / 2 * (1 + error(1.0))
+            size = load.magnitude * math.sqrt(max(1 + error(1.0), 0) / 2)
         else:
-            self._into_oil *= (
-                1 - hidden.gauss(load.magnitude, effects.calibration * self.apparatus.reflection_u) ** 2
-            )
+            size = hidden.gauss(load.magnitude, effects.calibration * self.apparatus.reflection_u)
+        phases = stage.dice.hidden("line")
+        self._line = TwoPort(0, any_phase(phases, math.sqrt(efficiency)), 0)
+        self._load, self._amplifier = any_phase(phases, size), any_phase(phases, AMPLIFIER)
+        self._joint = TwoPort()
+        self._ohms = {side: 50 * (1 + phases.uniform(-0.003, 0.003)) for side in SIDES}
         self._shunt = self.apparatus.shunt * (1 + error(self.apparatus.shunt_limit))
         self._imbalance = hidden.gauss(0, effects.imbalance)
         self._split = Wander(hidden, (5000, 14000), rms=effects.drift)
         self._flow, self.damaged = 0.0, False
-        self._heat = {side: Lag(effects.time_constant) for side in ("reference", "test")}
-        self._supplies = {side: DcFeed(self._drive) for side in self._heat}
+        self._channels = {side: Channel(effects.time_constant) for side in SIDES}
+        self._supplies = {side: DcFeed(self._drive) for side in SIDES}
         self._feed, self._selector, self._input = (
             RfFeed(self._drive),
             Selector(),
-            Selector(self._drive, seconds_by_hand=20),
+            Selector(self._reconnect, seconds_by_hand=20),
         )
         self.parts = {f"{side}_supply": supply for side, supply in self._supplies.items()}
         self.parts |= {
@@ -102,23 +111,54 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
             "voltmeter": Terminals(self._volts),
         }
 
+    @classmethod
+    def stress(cls, pick: Picker) -> Case:
+        """The usual supplies give no more than 8 W. At the flow that is asked for, more power changes nothing else."""
+        time_constant = pick.decades(100, 600)
+        settings: dict[str, object] = {
+            "power": pick.between(2, 6.5),
+            "frequency": pick.decades(10e6, 4e9),
+            "repeats": pick.whole(2, 4),
+            "time_constant": round(time_constant * pick.decades(0.5, 2)),
+            "amplifier_gain": pick.between(30, 50),
+            "shunt": pick.one_of(0.1, 1.0),
+            "line_efficiency": pick.between(0.99, 0.9995),
+            "line_limit": pick.decades(3e-4, 1e-3),
+            "substitution_limit": pick.decades(5e-4, 2e-3),
+            "load_reflection": f"{pick.one_of('limit', 'measured')} {pick.decades(0.005, 0.05)}",
+        }
+        effects: dict[str, object] = {
+            "time_constant": time_constant,
+            "noise": pick.decades(0.2e-6, 1.6e-6),
+            "drift": pick.decades(1e-4, 1e-3),
+            "imbalance": pick.between(0, 0.05),
+        }
+        return Case(settings, effects)
+
+    def _reconnect(self) -> None:
+        self._joint = self.fault_in_a_joint()
+        self._drive()
+
     def _dc(self, side: str) -> float:
         connected = side == "reference" or self._input.position == "dc"
         return self._supplies[side].level * self._supplies[side].on * connected
 
     def _drive(self) -> None:
         rf = self._feed.watts * self._gain * self._feed.on * (self._input.position == "rf")
-        for side, heat in self._heat.items():
-            watts = self._dc(side) ** 2 / 50 + rf * self._into_oil * (side == "test")
-            self.damaged |= watts > 0.5 and not self._flow
-            rise = (1 - BYPASS) * watts / (self._flow / 120 * HEAT_CAPACITY) if self._flow else 0.0
-            heat.aim(self.stage.clock.now(), rise * (1 + self._imbalance * (side == "test")))
+        rf *= self._joint.then(self._line).delivered(self._amplifier, self._load)
+        for side, channel in self._channels.items():
+            dc, is_test = self._dc(side) ** 2 / self._ohms[side], side == "test"
+            self.damaged |= dc + (rf if is_test else 0) > 0.5 and not self._flow
+            watts = (1 - BYPASS) * dc + ((1 - self._rf_bypass) * rf if is_test else 0)
+            share = 1 / (1 + self._imbalance) if is_test else 1.0
+            channel.run(self.stage.clock.now(), watts, self._flow / 2, share)
 
     def _volts(self, time: float) -> float:
         side, _, what = (self._selector.position or "").partition("_")
         if what in ("volts", "current"):
-            return self._dc(side) * (1 if what == "volts" else self._shunt / 50)
-        difference = self._heat["test"](time) * (1 + self._split(time)) - self._heat["reference"](time)
+            return self._dc(side) * (1 if what == "volts" else self._shunt / self._ohms[side])
+        test, reference = self._channels["test"].rise(time), self._channels["reference"].rise(time)
+        difference = test * (1 + self._split(time)) - reference
         return THERMOPILE * difference + self._noise.gauss(0, self.effects.noise)
 
     def perform(self, request: Request) -> tuple[float, float]:
@@ -132,4 +172,5 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
         return 0, 30
 
     def true_values(self, apparatus: CalorimeterApparatus) -> dict[str, Any]:
-        return {"power": self._feed.watts * self._gain}
+        echo = self._amplifier * self._line.reflection(self._load)
+        return {"power": self._feed.watts * self._gain / abs(1 - echo) ** 2}
