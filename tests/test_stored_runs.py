@@ -16,6 +16,7 @@ from tests.support import ROOT, write
 STORED = ROOT / "tests/format-1"
 # Procedures whose stored uncertainty a later correction changed. docs/files.md names each correction.
 CORRECTED = {
+    "adaptor-efficiency-transfer",
     "coax-line-pulse-loss",
     "correlation-noise-comparator",
     "divider-reversal-bridge",
