@@ -103,6 +103,7 @@ def replay(folder: str | Path, *, settings: Values | None = None) -> Result:
                 raise MeasurementError(
                     f"The traffic is the same, but reading {number} differs: {was}, now {now}."
                 )
+    record.used |= original.used  # what was looked up in a file is played back, so its settings were not read
     return evaluate(record)[0]
 
 
