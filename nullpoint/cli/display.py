@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from nullpoint.records.sequence_result import SequenceResult
 
 MOST_MISSES_SHOWN = 20
+MOST_FILES_SHOWN = 3
 _KINDS = {
     "choice": "Settings (--set): choices",
     "fact": "Settings (--set): facts about your apparatus. A default is a guess, and makes a result provisional",
@@ -97,6 +98,12 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
         seed = f", seed {result.simulation['seed']}" if result.simulation else ""
         actions = counted(result.operator_actions, "operator action")
         lines.append(wrapped(f"{format_duration(result.bench_seconds)} of bench time, {actions}{seed}", "  "))
+    sources = result.details.get("read_from", [])
+    lines += [wrapped(f"read from {source}", "  ", "    ") for source in sources[:MOST_FILES_SHOWN]]
+    if len(sources) > MOST_FILES_SHOWN:
+        lines.append(
+            f"  and from {counted(len(sources) - MOST_FILES_SHOWN, 'more file')}, which the report lists"
+        )
     lines += _unstated([result])
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     if result.folder and (result.folder / "report.html").exists():

@@ -1,5 +1,6 @@
 """What a table's cell means: a number, a yes or no, or a moment."""
 
+import cmath
 import itertools
 import math
 import re
@@ -11,6 +12,11 @@ from nullpoint.errors import excerpt
 from nullpoint.units import THOUSANDS_OR_DECIMAL
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
+MISSING = {"nan", "na", "n/a", "#n/a", "#value!", "#div/0!", "#ref!", "none", "null", "inf", "-", "?"}
+_UNSIGNED = _NUMBER.pattern.removeprefix("[+-]?")
+_COMPLEX = re.compile(
+    rf"(?P<real>{_NUMBER.pattern})?(?:(?P<sign>[+-]|\+-|^)(?:(?P<after>{_UNSIGNED})\*?[ij]|[ij]\*?(?P<before>{_UNSIGNED})))?"
+)
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "in", "on", "connected", "inserted", "with"}
 _YES |= {"wahr", "ja", "vrai", "oui", "verdadero"}
 _NO = {"0", "0.0", "0,0", "false", "f", "no", "n", "out", "off", "disconnected", "removed", "without"}
@@ -43,6 +49,28 @@ def tidy(cell: Any) -> Any:
 
 def is_number(cell: Any) -> bool:
     return bool(_NUMBER.fullmatch(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+
+
+def is_missing(cell: Any) -> bool:
+    return str(cell).lower() in MISSING or cell in ("", "–", "—", "--")
+
+
+def complexes(column: Sequence[Any]) -> list[complex]:
+    """As Python, MATLAB and spreadsheets write them: (1-2j), 1 - 2i, 1-j2. Or a magnitude and degrees: 1∠30°."""
+    values = []
+    for index, cell in enumerate(column):
+        text = str(cell)[:200].lower().replace(" ", "").replace(",", ".").strip("()")
+        size, polar, angle = text.rstrip("°").partition("∠")
+        if polar and is_number(size) and is_number(angle) and math.isfinite(float(angle)):
+            values.append(cmath.rect(float(size), math.radians(float(angle))))
+        elif text and (found := _COMPLEX.fullmatch(text)):
+            imaginary = float(found["after"] or found["before"] or 0) * (
+                -1 if "-" in (found["sign"] or "") else 1
+            )
+            values.append(complex(float(found["real"] or 0), imaginary))
+        else:
+            raise CellError(index, f"{excerpt(cell)} is not a complex number, such as 0.1-0.2j")
+    return values
 
 
 def numbers(column: Sequence[Any], decimal_comma: bool) -> list[float | None]:

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar, get_origin
@@ -10,9 +11,10 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar, get_origin
 from nullpoint.errors import InputError, excerpt
 from nullpoint.formats import cells
 from nullpoint.formats.grid import Grid, read_grid
-from nullpoint.formats.text import read_head
+from nullpoint.formats.text import encoding_of, read_head
 from nullpoint.models import Model, Seconds, plain_type
-from nullpoint.units import dbm_to_watts, parse_quantity
+from nullpoint.records.result import Remark
+from nullpoint.units import counted, dbm_to_watts, parse_quantity
 
 
 class Reading(Model):
@@ -20,6 +22,8 @@ class Reading(Model):
 
     other_names: ClassVar[dict[str, str]] = {}
     """Headers that people also use, and the column that each one means."""
+    detector_columns: ClassVar[tuple[str, ...]] = ()
+    """Those that hold anything proportional to power, so that their header may name any unit of a detector."""
 
     time: Seconds | None = None
     """When the reading was taken, in seconds since the run began."""
@@ -30,6 +34,14 @@ class Reading(Model):
 R = TypeVar("R", bound=Reading)
 _FLAGS = ("kept", "simulated", "provisional")
 _TIME_NAMES = ("t", "timestamp", "time_stamp", "datetime", "date_time", "elapsed", "elapsed_time", "seconds")
+_FREQUENCY = re.compile(
+    r"(?i)\W{0,9}(?:(?:test|measurement|cw) )?(?:f|freq|frequency)(?:\W{1,3}(?P<before>[kmg]?hz))?[^\w.]{1,20}"
+    r"(?P<number>\d[\d.]*(?:,\d+)?(?:e\+?\d+)?)\W{0,3}(?P<after>[kmg]?hz)?\W*"
+)
+_LEVELS = {
+    "db": ("", 1.0), "dbfs": ("", 1.0), "dbm": ("W", 1e-3), "dbm/hz": ("W/Hz", 1e-3), "dbw": ("W", 1.0),
+    "dbv": ("V2", 1.0), "dbmv": ("V2", 1e-6), "dbuv": ("V2", 1e-12),
+}  # fmt: skip
 _NAME_AND_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|/\s*(\w{1,3}))")
 
 
@@ -44,6 +56,12 @@ class Table(Generic[R]):
     """The names of all its columns, used or not."""
     provisional: list[str] = field(default_factory=list)
     """The assumed settings of the run that wrote it."""
+    used: dict[Path, str] = field(default_factory=dict)
+    """For each file, the columns that were read."""
+
+    def read_from(self, path: Path, used: str, notes: Sequence[str] = ()) -> None:
+        self.used[path] = f"{self.used[path]}; {used}" if path in self.used else used
+        self.warnings += [text for note in notes if (text := f"{path.name}: {note}") not in self.warnings]
 
 
 def with_defaults(reading: R, known: dict[str, Any]) -> R:
@@ -58,6 +76,7 @@ def join(tables: Sequence[Table[R]]) -> Table[R]:
         first = 1 + max((reading.stretch for reading in joined.readings), default=-1)
         joined.readings += [row.model_copy(update={"stretch": first + row.stretch}) for row in table.readings]
         joined.places += table.places
+        joined.used |= table.used
         joined.headings |= table.headings
         joined.provisional += [name for name in table.provisional if name not in joined.provisional]
         joined.warnings += table.warnings
@@ -79,9 +98,15 @@ def read_table(path: Path, model: type[R]) -> Table[R]:
     expected = " and ".join(repr(name) for name in required or list(model.model_fields)[2:3])
     expected = f"all of the columns {expected}" if len(required) > 1 else f"the column {expected}"
 
+    stated = (
+        {"frequency": hertz} if "frequency" in model.model_fields and (hertz := frequency_above(path)) else {}
+    )
+
     def is_header(row: Sequence[Any]) -> bool:
         names = {_heading(cell, model)[0] for cell in row}
-        return set(required) <= names and bool(names & (set(model.model_fields) - {"time", "stretch"}))
+        return set(required) - set(stated) <= names and bool(
+            names & (set(model.model_fields) - {"time", "stretch"})
+        )
 
     grid = read_grid(path, is_header, expected)
     if grid.header is None and len(required) != 1:
@@ -90,6 +115,9 @@ def read_table(path: Path, model: type[R]) -> Table[R]:
         raise InputError(f"{path}: no readings under the header")
     table: Table[R] = Table(headings={_heading(cell, model)[0] for cell in grid.header or ()})
     columns = _columns(grid, grid.header or required, model, path, table.warnings)
+    used = [str(cell) for cell in grid.header or () if _heading(cell, model)[0] in set(columns) - set(_FLAGS)]
+    table.read_from(path, f"the columns {', '.join(used)}" if used else f"a list of {required[0]}")
+    columns = {name: [value] * len(grid.rows) for name, value in stated.items()} | columns
     table.simulated = any(columns.pop("simulated", []))
     table.provisional = list(dict.fromkeys(" ".join(filter(None, columns.pop("provisional", []))).split()))
     kept = columns.pop("kept", None)
@@ -100,6 +128,19 @@ def read_table(path: Path, model: type[R]) -> Table[R]:
         table.readings.append(model.parse(values, f"{path}, row {number}"))
         table.places.append(f"{path}, row {number}")
     return table
+
+
+def frequency_above(path: Path) -> float | None:
+    """From a line such as "Frequency: 2 GHz" at the head of a table, if there is just one."""
+    head = read_head(path, 8192)
+    found = set()
+    for line in re.split(r"[\r\n]+", head.decode(encoding_of(head), errors="replace")):
+        if stated := _FREQUENCY.fullmatch(line):
+            with suppress(ValueError):
+                found.add(
+                    parse_quantity(f"{stated['number']} {stated['after'] or stated['before'] or ''}", "Hz")
+                )
+    return found.pop() if len(found) == 1 else None
 
 
 def _heading(cell: Any, model: type[Reading]) -> tuple[str, str]:
@@ -118,14 +159,22 @@ def _heading(cell: Any, model: type[Reading]) -> tuple[str, str]:
 def _columns(
     grid: Grid, header: Sequence[Any], model: type[Reading], path: Path, warnings: list[str]
 ) -> dict[str, list[Any]]:
-    decimal_comma = any(cells.shows_decimal_comma(cell) for _, row in grid.rows for cell in row)
     headings = [_heading(cell, model) for cell in header]
     names = [name for name, _ in headings]
     known = [*model.model_fields, *_FLAGS]
 
-    def cells_under(position: int) -> list[Any]:
-        return [row[position] if position < len(row) else "" for _, row in grid.rows]
-
+    kinds = {
+        _detector_scale(unit, name, path)[0] for name, unit in headings if name in model.detector_columns
+    }
+    if len(kinds) > 1:
+        raise InputError(f"{path}: {' and '.join(model.detector_columns)} should have units of one kind")
+    if kinds == {"V"}:
+        warnings.append(
+            Remark(
+                f"{path.name}: its volts were taken as a square-law detector's output, which is proportional to power. "
+                "If they are the RF voltage itself, write (Vrms) in the header."
+            )
+        )
     columns: dict[str, list[Any]] = {}
     for position, (name, unit) in enumerate(headings):
         if name not in known:
@@ -135,13 +184,24 @@ def _columns(
             continue
         if names.count(name) > 1:
             raise InputError(f"{path}: the header has {names.count(name)} columns for {name!r}")
-        column = cells_under(position)
-        if all(cell == "" for cell in column) and not (
-            name in model.model_fields and model.model_fields[name].is_required()
-        ):
-            continue
+        column = grid.column(position)
+        if name in _FLAGS or not model.model_fields[name].is_required():
+            gaps = [
+                row[0] for row, cell in zip(grid.rows, column, strict=True) if cell and cells.is_missing(cell)
+            ]
+            if gaps and (name.startswith("u_") or name.endswith("_limit")):
+                warnings.append(
+                    f"{path.name}: {name} is missing in {counted(len(gaps), 'row')}, from row {gaps[0]}. "
+                    "There the limit in the settings was used."
+                )
+                column = ["" if cells.is_missing(cell) else cell for cell in column]
+            if all(cell == "" for cell in column):
+                continue
         try:
-            columns[name] = _convert(column, name, unit, model, decimal_comma)
+            if name in model.detector_columns:
+                columns[name] = _as_power(cells.numbers(column, grid.has_decimal_commas), unit, name, path)
+            else:
+                columns[name] = _convert(column, name, unit, model, grid.has_decimal_commas)
         except cells.CellError as error:
             raise InputError(f"{path}, row {grid.rows[error.index][0]}, column {name}: {error}") from None
     return columns
@@ -184,3 +244,30 @@ def _scale(typed: str, unit: str) -> float:
         return parse_quantity(f"1 {typed}", unit)
     except ValueError as error:
         raise cells.CellError(0, f"in the header, {error}") from None
+
+
+def _detector_scale(typed: str, name: str, path: Path) -> tuple[str, float]:
+    """The kind of unit, and its size; for a logarithmic one, that of 0 dB."""
+    if size := _LEVELS.get(typed.lower().replace("µ", "u").replace("μ", "u")):
+        return size
+    if typed.lower() in ("", "-", "1", "lin", "linear", "a.u.", "au", "counts"):
+        return "", 1.0
+    bare, is_rms = re.subn(r"(?i)[ _]?rms$", "", typed)
+    for unit in ("W", "V", "K"):
+        with suppress(ValueError):
+            size_in_si = parse_quantity(f"1 {bare}", unit)
+            return ("V2", size_in_si) if is_rms and unit == "V" else (unit, size_in_si)
+    raise InputError(
+        f"{path}: {name} is in {excerpt(typed)}; a detector's reading should be in W, dBm, dB, V or K"
+    )
+
+
+def _as_power(values: list[float | None], typed: str, name: str, path: Path) -> list[float | None]:
+    kind, size = _detector_scale(typed, name, path)
+    if typed.lower().startswith("db"):
+        return [None if value is None else size * 10 ** (min(value, 300) / 10) for value in values]
+    if kind == "V2":
+        return [value and min(value * size, 1e100) ** 2 for value in values]
+    # Many diode detectors give a negative voltage.
+    sign = -1 if kind == "V" and all((value or 0) <= 0 for value in values) else 1
+    return [value and sign * value * size for value in values]

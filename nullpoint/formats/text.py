@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import TextIO
 
 from nullpoint.errors import InputError
 
@@ -52,3 +53,21 @@ def decode(data: bytes, path: Path) -> str:
     if "\x00" in text:
         raise InputError(f"{path}: this is not a text file")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def open_text(path: Path) -> TextIO:
+    """For a file too large to decode at once. It gives the lines that `decode` would."""
+    head = read_head(path, 65536)
+    encoding = encoding_of(head)
+    if encoding == "utf-8":
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(head)
+            encoding = "utf-8-sig"
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+    doubled = "\r\r\n" in head.decode(encoding, errors="replace")
+    try:
+        file = path.open(encoding=encoding, errors="replace", newline="\n" if doubled else None)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return file

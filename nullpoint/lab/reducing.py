@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.reflection import files_named, with_files_read
-from nullpoint.formats.table import Reading
+from nullpoint.formats.table import Reading, frequency_above, is_table_of
 from nullpoint.lab.run import folders
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
@@ -16,6 +16,7 @@ from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
+from nullpoint.units import format_quantity
 
 
 def reduce(
@@ -30,10 +31,10 @@ def reduce(
     With `strict`, a result that would rest on a fact or a limit that nobody stated is refused.
     """
     method = PROCEDURES[procedure]
-    checked = parse_settings(method, settings or {})
     paths = [Path(file) for file in files]
     if not paths:
         raise InputError("Name at least one file of readings.")
+    checked, remarks = _with_the_files_frequency(method, settings or {}, paths)
     loading, used = watched(checked)
     table = method.load(paths, loading)
     readings, places, warnings, simulated = table.readings, table.places, table.warnings, table.simulated
@@ -45,6 +46,7 @@ def reduce(
         place = ", ".join(map(str, paths)) if error.index is None else places[error.index]
         raise InputError(f"{place}: {error}") from None
     used |= analysed
+    warnings += remarks
     conditions = used | set(method.conditions())
     for name in sorted(table.headings & conditions):
         is_column, is_set = name in method.reading_type.model_fields, name in checked.model_fields_set
@@ -58,9 +60,9 @@ def reduce(
     for path in paths:
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-        if any(source == {"name": path.name, "sha256": digest} for source in sources):
+        if any((source["name"], source["sha256"]) == (path.name, digest) for source in sources):
             raise InputError(f"{path}: these readings are given twice, which would halve their variance")
-        sources.append({"name": path.name, "sha256": digest})
+        sources.append({"name": path.name, "sha256": digest, "used": table.used.get(path, "")})
 
     # The default of a setting that only steers a run, such as its frequency, is no fact about these readings.
     unknown = set(method.settings_type.model_fields) - conditions - checked.model_fields_set
@@ -88,6 +90,27 @@ def reduce(
             return evaluation.result
     with folders.fresh(out, procedure) as folder, closing(Journal.create(folder, header, *entries)):
         return write_outputs(record, folder)
+
+
+def _with_the_files_frequency(
+    method: AnyProcedure, values: Values, paths: Sequence[Path]
+) -> tuple[Model, list[str]]:
+    """A frequency that stands above a table's header serves as the setting. Also gives the warnings."""
+    settings = parse_settings(method, values)
+    if (
+        not isinstance(vars(settings).get("frequency"), float)
+        or "frequency" in method.reading_type.model_fields
+    ):
+        return settings, []
+    tables = [path for path in paths if is_table_of(path, method.reading_type)]
+    stated = {hertz: path for path in tables if (hertz := frequency_above(path))}
+    shown = " and ".join(f"{path} is for {format_quantity(hertz, 'Hz')}" for hertz, path in stated.items())
+    if len(stated) > 1:
+        raise InputError(f"{shown}. Reduce each frequency by itself.")
+    if stated and "frequency" not in values:
+        return parse_settings(method, {**values, "frequency": next(iter(stated))}), []
+    differs = any(abs(hertz / vars(settings)["frequency"] - 1) > 1e-6 for hertz in stated)
+    return settings, [f"{shown}, but the setting frequency was used."] if differs else []
 
 
 def _with_reflections(method: AnyProcedure, settings: Model, readings: Sequence[Reading]) -> Model:

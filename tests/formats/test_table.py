@@ -10,7 +10,8 @@ import nullpoint
 from nullpoint import InputError
 from nullpoint.analysis.insertion_loss import NullReading
 from nullpoint.formats import grid
-from nullpoint.formats.table import read_table
+from nullpoint.formats.table import Reading, read_table
+from nullpoint.models import Hertz
 from tests.support import PART_239, reduced, write
 
 RATIOS = [f"{ratio:.5f}" for ratio in PART_239]
@@ -195,3 +196,61 @@ def test_a_power_in_dbm_and_one_without_its_prefix():
     )
     with pytest.raises(InputError, match="row 2.*substituted"):
         reduced("bolometer-dc-substitution", "substituted\n1.001")
+
+
+class Outputs(Reading):
+    detector_columns = ("hot", "cold")
+    hot: float
+    cold: float
+    u_hot: float | None = None
+    frequency: Hertz | None = None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "hot,cold\n400,100",
+        "hot (mW),cold (uW)\n0.4,100",
+        "hot (dBm),cold (dBm)\n-73.9794,-80",
+        "hot (dBm),cold (mW)\n6.0206,1",
+        "hot [dB],cold [dB]\n6.0206,0",
+        "hot (mV),cold (mV)\n-40,-10",
+        "hot (mVrms),cold (mVrms)\n20,10",
+        "hot (dBµV),cold (dBµV)\n26.0206,20",
+        "hot,cold\ndBm,dBm\n-73.9794,-80",
+    ],
+)
+def test_a_detector_may_be_read_in_any_of_its_units(text):
+    (row,) = read_table(write("t.csv", text), Outputs).readings
+    assert row.hot / row.cold == pytest.approx(4, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [("hot (dBm),cold (V)", "units of one kind"), ("hot (Hz),cold (Hz)", "should be in W")],
+)
+def test_but_not_in_others(header, message):
+    with pytest.raises(InputError, match=message):
+        read_table(write("t.csv", header + "\n4,1"), Outputs)
+
+
+@pytest.mark.parametrize("line", ["Frequency: 2 GHz", "# f = 2000MHz", "Freq (GHz),2,", "frequency;2,0;GHz"])
+def test_what_stands_round_the_numbers_is_read(line):
+    table = read_table(write("t.csv", f"{line}\nBEGIN\nhot,cold,u_hot\n4,1,NaN\n4,1,0.1\nEND\n"), Outputs)
+    assert [(row.frequency, row.u_hot) for row in table.readings] == [(2e9, None), (2e9, 0.1)]
+    assert table.warnings == [
+        "t.csv: u_hot is missing in 1 row, from row 4. There the limit in the settings was used."
+    ]
+
+
+def test_a_frequency_above_the_header_is_the_setting_and_the_columns_are_named(cli):
+    file = write("t.csv", "Frequency: 2 GHz\nnote,hot,cold\na,17.5,1\nb,17.4,1\n")
+    result = nullpoint.reduce("y-factor-noise-figure", file)
+    assert (result.settings["frequency"], result.details["read_from"]) == (
+        2e9,
+        ["t.csv: the columns hot, cold"],
+    )
+    _, shown, _ = cli("reduce", "y-factor-noise-figure", file, "--set", "frequency=3GHz", "--out", "run")
+    assert "t.csv is for 2 GHz, but the setting frequency was used" in shown
+    assert "read from t.csv: the columns hot, cold" in shown
+    assert "the columns hot, cold" in Path("run/report.html").read_text(encoding="utf-8")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,7 +74,7 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
             name: dataclasses.replace(quantity, truth=_truth(name, findings.quantities, record.truth))
             for name, quantity in findings.quantities.items()
         },
-        details=plain(findings.details),
+        details=plain(findings.details) | _columns_used(header),
         warnings=[*findings.warnings, *record.warnings, *_history(record), *remarks],
         settings=header["settings"],
         instruments=record.instruments,
@@ -92,6 +93,11 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
     if folder:
         result.warnings.extend(corrections.notes(result, folder))
     return Evaluation(result, findings, assumptions)
+
+
+def _columns_used(header: Mapping[str, Any]) -> dict[str, list[str]]:
+    used = [f"{file['name']}: {file['used']}" for file in header.get("files", ()) if file.get("used")]
+    return {"read_from": used} if used else {}
 
 
 def _guesses(provenance: Provenance, findings: Findings, simulated: bool) -> list[str]:
