@@ -1,12 +1,13 @@
+import re
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from nullpoint import InputError
-from nullpoint.formats import waveform_text
 from nullpoint.formats.waveform import read_waveform
 from tests.support import shared, write
 
@@ -83,6 +84,28 @@ LAYOUTS = {
     ),
     "PicoScope": rows("{ns:.8f},{mv:.5f},0.1", "Time,Channel A,Channel B\n(ns),(mV),(V)\n\n"),
     "PicoScope, German": rows("{ns:.8f};{mv:.5f}", "Zeit;Kanal A\n(ns);(mV)\n\n").replace(".", ","),
+    "Rigol DS1000B": rows("{t:.5e},{v},0.5, ", ",CH2,CH4\nSecond,Volt,Volt\n"),
+    "Rigol DS1000E": rows("{t:.5e},{v},", "Time,X(CH2),\nSecond,Volt,\n"),
+    "Owon HDS": rows(
+        "{n},{mv:.2f}",
+        "Channel\t  :,CH1\nTime interval\t  :,1.00nS\nStart :,-20ns\n\nindex,CH1_Voltage(mV)\n",
+    ),
+    "LeCroy": rows(
+        "{t:.6e},{v}",
+        "LECROYWR,1234,Waveform\nSegments,1,SegmentSize,60\n#1,01-Jan-2020 12:00:00,0\nTime,Ampl\n",
+    ),
+    "Tektronix, side by side": rows("{t:.6e},{v},,{t:.6e},0.5", "TIME,CH1,,TIME,CH2\n"),
+    "spaces, and units": rows("{ns:.3f}  {mv:.2f}", "# Time (ns)  Channel A (mV)\n"),
+    "spaces, and slashes": rows("{mv:.2f}  {ns:.3f}", "U / mV   t / ns\n"),
+    "bare, with the time second": rows("{v} {t:.6e}"),
+    "bare, with an index": rows("{n} {t:.6e} {v}"),
+    "words at the end": rows("{t:.6e},{v}", "BEGIN\n") + "END\n",
+    "quoted decimal commas": rows('"{t:.6e}"|"{v}"').replace(".", ",").replace("|", ","),
+    "two rows": "\n".join(" ".join(f"{value:.6e}" for value in row) for row in (TIMES, VOLTS)),
+    "named rows": "CH1 (mV);"
+    + ";".join(f"{v * 1e3:.2f}" for v in VOLTS)
+    + "\ntime (ns);"
+    + ";".join(map(str, range(-20, 40))),
     "units in the header": rows("{ns:.3f}\t{mv:.2f}", "Scan 3\nTime [ns]\tVoltage (mV)\n"),
 }
 
@@ -108,6 +131,20 @@ def test_layouts(layout, encoding, newline):
         (rows("{t:.6e},{v}").replace(f"{VOLTS[30]}", ""), "row 31: a point is missing"),
         (rows("{t:.6e},{v}").replace(f"{TIMES[30]:.6e},{VOLTS[30]}\n", ""), "not evenly spaced"),
         (rows("{t:.6e},{v:.5e}")[:-6], "truncated"),
+        (
+            rows("{t:.6e},{v}").replace(f"{TIMES[0]:.6e}", "-2.0000?0e-08"),
+            "row 1: '-2.0000.0e-08' is not a number",
+        ),
+        (rows("{t:.6e},{v}").replace(f"{TIMES[1]:.6e}", "-1.9000?0e-08"), "row 2: .* is not a number"),
+        (rows("{t:.6e},{v}", "t,v\n").replace(f"{VOLTS[0]}", "oops"), "row 2: 'oops' is not a number"),
+        (rows("{v}").replace(f"{VOLTS[0]}", "-0.99x33"), "row 1: '-0.99x33' is not a number"),
+        (rows("{t:.6e},{v}") * 2, "times turn back at point 61"),
+        (rows("{t:.6e},{v}") + "Second record\n" + rows("{t:.6e},{v}"), "row 61: .* is not a number"),
+        (rows("{t:.6e}", "Time (s)\n"), "no column holds voltages"),
+        (rows("{n}e6,{v}", "Frequency (Hz),Level (dBm)\n"), "against 'Frequency .Hz.', not against time"),
+        (rows("{t:.6e},{v}", "Time (div),CH1\n"), "unit of column 1 .* is not one of time"),
+        ("# GHz S MA R 50\n" + rows("{n} {v} 0"), "is a Touchstone file"),
+        (rows("{ns:.2f} {v}", "elapsed sweep time (ns) first input\n"), "not clear which columns the units"),
         ("hello\nworld\n", "no columns of numbers"),
         ("", "no columns of numbers"),
     ],
@@ -127,7 +164,7 @@ def test_any_text_gives_a_waveform_or_a_message(text):
 
 
 def test_the_limit(monkeypatch):
-    monkeypatch.setattr(waveform_text, "MAX_POINTS", 10)
+    monkeypatch.setattr("nullpoint.formats.waveform.body.MAX_POINTS", 10)
     with pytest.raises(InputError, match="limit of 10 points"):
         read_waveform(write("w.csv", rows("{t:.6e},{v}") * 20))
 
@@ -143,3 +180,84 @@ def test_clipping_is_seen_in_the_samples(noise):
     ):
         np.savetxt("w.txt", np.column_stack([times * 1e-11, volts]))
         assert read_waveform(Path("w.txt")).clipped == clipped
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (rows("{t:.6e},{v}").replace(f"{TIMES[0]:.6e}", "oops"), "Row 1, .* was left out"),
+        (rows("{t:.6e},{v}").replace(f",{VOLTS[0]}", ""), "Row 1, .* was left out"),
+        (rows("{t:.6e},{v}") + "Saved by the operator\n", "1 row with no sample, from row 61"),
+        (rows("{t:.6e},{v}").replace(f"{VOLTS[0]}", ""), "Row 1, .* was left out"),
+        (rows("{t:.6e},{v}").replace(f"{VOLTS[-1]}", "40"), "junk: 1 sample at its end"),
+        (rows("{t:.6e},{v}", "Time (s),Current (mA)\n"), "not one of voltage"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_what_is_left_out_is_reported(text, note):
+    (found,) = read_waveform(write("w.csv", text)).notes
+    assert re.search(note, found)
+
+
+def test_channels_that_only_the_preamble_names():
+    header = (
+        '"Channel Data","CH 1","CH 3"\n"Scale (V/DIV) = ",0.1,2\n"Time (s)","Voltage (V)","Voltage (V)"\n'
+    )
+    waveform = read_waveform(write("w.csv", rows("{t:.6e},0.5,{v}", header)), 3)
+    assert (waveform.channels, waveform.volts.tolist()) == (["CH 1", "CH 3"], VOLTS.tolist())
+    assert waveform.used == "CH 3 from column 3 ('Voltage (V)'), time from column 1 ('Time (s)')"
+
+
+def test_an_interval_never_makes_a_signal_of_the_times():
+    waveform = read_waveform(write("w.csv", rows("{n},{t:.6e},{v}")), interval=5e-9)
+    assert (waveform.interval, waveform.volts.tolist()) == (pytest.approx(1e-9), VOLTS.tolist())
+    assert "interval was NOT used" in waveform.notes[0]
+
+
+def test_times_with_few_digits_are_still_even():
+    times = 1.3e-9 * np.arange(3000)
+    np.savetxt("w.txt", np.column_stack([times, np.sin(times * 1e7)]), "%.2e")
+    waveform = read_waveform(Path("w.txt"))
+    assert (len(waveform.volts), waveform.interval, waveform.notes) == (
+        3000,
+        pytest.approx(1.3e-9, rel=1e-3),
+        [],
+    )
+
+
+def test_a_fault_deep_in_a_long_file_has_its_row():
+    lines = [f"{n}e-9,{n % 7}.5\n" for n in range(60_000)]
+    lines[54_321] = "54321e-9,\n"
+    with pytest.raises(InputError, match="row 54323: a point is missing"):
+        read_waveform(write("w.csv", "t,v\n" + "".join(lines)))
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda file: np.save(file, np.array([TIMES, VOLTS])),
+        lambda file: np.save(file, np.column_stack([VOLTS, TIMES]).astype(">f4")),
+        lambda file: np.save(file, np.rec.fromarrays([VOLTS * 1e3, TIMES], names="ch1_mV,time")),
+        lambda file: np.savez_compressed(file, volts=VOLTS, dt=1e-9, t0=-2e-8),
+        lambda file: workbook([["Time (ns)", "CH1"], *zip(TIMES * 1e9, VOLTS, strict=True)]).save(file),
+    ],
+)
+def test_arrays_and_workbooks(save):
+    with Path("w.dat").open("wb") as file:
+        save(file)
+    waveform = read_waveform(Path("w.dat"))
+    assert (waveform.start, waveform.interval) == pytest.approx((-2e-8, 1e-9), rel=1e-6, abs=0)
+    assert np.allclose(waveform.volts, VOLTS)
+
+
+def workbook(table):
+    book = openpyxl.Workbook()
+    for row in table:
+        book.active.append(row)
+    return book
+
+
+def test_an_array_of_objects_is_not_unpickled():
+    np.save("w.npy", np.array([{"a": 1}] * 9))
+    with pytest.raises(InputError, match="holds 'object', and not real numbers"):
+        read_waveform(Path("w.npy"))
