@@ -12,9 +12,9 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from nullpoint.errors import InputError
-from nullpoint.formats.network import read_network
+from nullpoint.formats.curve import require_within
+from nullpoint.formats.network import Network, read_network
 from nullpoint.models import NUMBER_OF_A_KIND, MayNameFiles, Model, absolute, marks_of
-from nullpoint.units import format_quantity
 
 M = TypeVar("M", bound=Model)
 PLACEHOLDER = "{}"
@@ -163,10 +163,13 @@ def reflection_at(setting: str, hertz: float) -> Known:
     return Known(abs(value), value=value if isinstance(value, complex) else None)
 
 
-def _network(path: Path, two_port: bool) -> Any:
+def _network(path: Path, two_port: bool) -> Network:
     network = read_network(path)
-    if two_port and not set(JOINT) <= set(network.s):
-        raise InputError(f"{path}: a device should be a two-port file, with S11, S21 and S22")
+    if lack := network.lacking(*(JOINT if two_port else ["s11"])):
+        wanted = (
+            "a device should be a two-port file" if two_port else "a reflection should be a one-port file"
+        )
+        raise InputError(f"{path}: {wanted}, but {lack}")
     if not two_port and "s21" in network.s:
         raise InputError(f"{path}: a reflection should be a one-port file")
     if (worst := max(abs(values).max() for name, values in network.s.items() if name in ("s11", "s22"))) >= 1:
@@ -184,13 +187,3 @@ def interpolated(hertz: float, frequency: NDArray[Any], values: NDArray[Any]) ->
     if between and abs(np.angle(pair[-1] * pair[0].conjugate())) > 1 and abs(pair[-1] - pair[0]) > 0.02:
         return size
     return complex(np.interp(hertz, frequency, values))
-
-
-def require_within(hertz: float, frequency: NDArray[Any], file: Path | str) -> None:
-    if not frequency[0] * (1 - 1e-9) <= hertz <= frequency[-1] * (1 + 1e-9):
-        low, high, wanted = (
-            format_quantity(float(value), "Hz", 6) for value in (frequency[0], frequency[-1], hertz)
-        )
-        raise InputError(
-            f"{file}: covers {low} to {high}, so it has nothing for {wanted}. It is never extrapolated."
-        )
