@@ -43,7 +43,8 @@ def reduce(
     try:
         findings = method.analyse(readings, analysing)
     except ReadingsError as error:
-        place = ", ".join(map(str, paths)) if error.index is None else places[error.index]
+        named = ", ".join(map(str, paths[:3])) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")
+        place = named if error.index is None else places[error.index]
         raise InputError(f"{place}: {error}") from None
     used |= analysed
     warnings += remarks
