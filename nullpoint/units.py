@@ -10,6 +10,8 @@ from nullpoint.errors import excerpt
 LIGHT = 299_792_458.0
 MU_0 = 1.25663706e-6
 ICE = 273.15
+T0 = 290.0
+"""The reference temperature of noise figures and excess noise ratios."""
 GAUSSIAN_RISE = 2.563103
 """The 10-90 % time of a Gaussian edge, in standard deviations."""
 _PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}

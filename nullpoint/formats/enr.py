@@ -1,5 +1,6 @@
 """A noise source's table of excess noise ratios: an analyser's .enr file, or a table with a header."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from nullpoint.formats.arrays import Floats
 from nullpoint.formats.cells import is_number
 from nullpoint.formats.grid import MAX_BYTES, Grid, read_grid, text_of
 from nullpoint.formats.text import read_bytes
+from nullpoint.units import T0
 
 _ENR = re.compile(r"(?i)\W*(?:enr|excess noise(?: ratio)?)(?:[\W_]*(?:in )?db)?\W*")
 _UNCERTAINTY = re.compile(
@@ -35,6 +37,10 @@ class EnrTable:
         value = float(np.interp(hertz, self.frequency, self.decibels))
         between = curve.u_between(hertz, self.frequency, self.decibels)
         return value, curve.known_at(hertz, self.frequency, self.u), between
+
+
+def temperature_of(enr: float) -> float:
+    return T0 + T0 * math.pow(10, enr / 10)
 
 
 def read_enr(path: Path) -> EnrTable:

@@ -27,6 +27,10 @@ class NoiseResult:
     """The whole of its result.json."""
 
 
+def is_a_run(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".json"
+
+
 def read_noise_result(path: Path) -> NoiseResult:
     """`path` is a run's folder, or its result.json."""
     path = path / "result.json" if path.is_dir() else path

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import ClassVar, TypeVar
@@ -18,9 +19,8 @@ from nullpoint.models import Choice, Fact, File, Fraction, Frequency, Kelvins, L
 from nullpoint.procedures.assumptions import on_defaults
 from nullpoint.records.result import Remark
 from nullpoint.uncertainty.distributions import RECTANGULAR
-from nullpoint.units import format_quantity
+from nullpoint.units import T0, format_quantity
 
-T0 = 290.0
 R = TypeVar("R", bound="HotReading")
 FROM_SETTINGS = ("the settings", "as set")
 """The `origin` of a standard that no run measured. Version 0.1 wrote the second."""
@@ -28,6 +28,8 @@ FROM_SETTINGS = ("the settings", "as set")
 
 LIMIT_FROM_SETTINGS = "the table, with the limit from the settings"
 VALUE_FROM_SETTINGS = "the settings, with the uncertainty from the table"
+ENR_TABLE = "the ENR table "
+WITH_THE_LIMIT = ", with the limit from the settings"
 Columns = dict[str, float | str | None]
 
 
@@ -48,7 +50,7 @@ class HotReading(Reading):
     @property
     def was_measured(self) -> bool:
         """Whether one of our runs gave the standard its value, which is then an available temperature."""
-        return "SHA-256" in (self.origin or "")
+        return "SHA-256" in (self.origin or "") and not (self.origin or "").startswith(ENR_TABLE)
 
 
 class StandardConditions(MismatchConditions):
@@ -102,6 +104,9 @@ class StandardConditions(MismatchConditions):
         kelvin, u, (fact, limit) = row.standard or 0.0, row.u_standard or 0.0, self.fact_and_limit
         if row.origin in FROM_SETTINGS:
             then = gum.within(line, kelvin, u * RECTANGULAR.divisor, gum.apparatus(fact, limit), "K")
+        elif row.origin and row.origin.endswith(WITH_THE_LIMIT) and row.origin != LIMIT_FROM_SETTINGS:
+            basis = replace(certificate(row.origin), origin="entered", settings=(limit,))
+            then = gum.within(line, kelvin, u * RECTANGULAR.divisor, basis, "K")
         elif row.origin == LIMIT_FROM_SETTINGS:
             then = gum.within(line, kelvin, u * RECTANGULAR.divisor, gum.stated(limit), "K")
         elif row.origin == VALUE_FROM_SETTINGS:

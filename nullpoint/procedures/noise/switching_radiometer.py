@@ -18,9 +18,9 @@ from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Choice, Decibels, Fact, Kelvins, KelvinSpan, Limit, Seconds
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
-from nullpoint.procedures.noise.noise_standard import T0
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import single
+from nullpoint.units import T0
 
 PER_DECIBEL = math.log(10) / 10
 LOWEST = 1.0

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,15 +15,18 @@ from nullpoint.analysis import mismatch
 from nullpoint.analysis.repeats import doubts, grouped, paired
 from nullpoint.analysis.steady_drift import drift_within
 from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.formats.enr import read_enr, temperature_of
+from nullpoint.formats.noise_result import is_a_run
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
-from nullpoint.models import Choice, Decibels, Fact, Fraction, Kelvins, KelvinSpan, Limit, Volts
+from nullpoint.models import Choice, Decibels, Fact, File, Fraction, Kelvins, KelvinSpan, Limit, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
-from nullpoint.procedures.noise.noise_standard import T0
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
+from nullpoint.uncertainty.distributions import RECTANGULAR
+from nullpoint.units import T0
 
 Connection = Literal["receiver", "device"]
 NOISE_PARAMETERS = "noise parameters"
@@ -38,8 +41,10 @@ PATHS = {
 class Conditions(noise_standard.StandardConditions):
     fact_and_limit = ("enr", "enr_limit")
 
+    standard: File | None = Choice(None)
+    """The noise source's table of ENR (.enr or CSV), or the folder of the run that measured it."""
     enr: Decibels = Fact(15.6, ge=-10, le=40)
-    """The noise source's excess noise ratio, if no run measured it."""
+    """The noise source's excess noise ratio, if there is no standard."""
     enr_limit: Decibels = Limit(0.1, ge=0, le=3)
     """The limit of error of the noise source's excess noise ratio."""
     ambient: Kelvins = Fact(296.0, gt=0)
@@ -57,10 +62,32 @@ class Conditions(noise_standard.StandardConditions):
     about S11 less the conjugate of the optimum source reflection: a limit, "measured 0.3", or files."""
 
     def stated_temperature(self) -> float:
-        return T0 + T0 * math.pow(10, self.enr / 10)
+        return temperature_of(self.enr)
 
     def limit_at(self, kelvin: float) -> float:
-        return abs(kelvin - T0) * math.log(10) / 10 * self.enr_limit
+        return _in_kelvin(self.enr_limit, kelvin)
+
+    def look_up(self) -> Callable[[], noise_standard.Columns]:
+        if not self.standard or is_a_run(Path(self.standard)):
+            return super().look_up()
+        return partial(self._from_the_table, Path(self.standard), self.frequency)
+
+    def _from_the_table(self, path: Path, hertz: float) -> noise_standard.Columns:
+        table = read_enr(path)
+        decibels, u, between = table.at(hertz)
+        kelvin, origin = temperature_of(decibels), noise_standard.ENR_TABLE + table.origin
+        if u is None:
+            u, origin = self.enr_limit / RECTANGULAR.divisor, origin + noise_standard.WITH_THE_LIMIT
+        return {
+            "standard": kelvin,
+            "u_standard": _in_kelvin(math.hypot(u, between), kelvin),
+            "origin": origin,
+        }
+
+
+def _in_kelvin(decibels: float, kelvin: float) -> float:
+    """A small change of the ENR of a source of this temperature."""
+    return abs(kelvin - T0) * math.log(10) / 10 * decibels
 
 
 class Settings(Conditions):
@@ -71,10 +98,12 @@ class Settings(Conditions):
 
 
 class YReading(noise_standard.HotReading):
+    detector_columns = ("hot", "cold")
+
     connected: Connection = "device"
     """What was measured: receiver, for the receiver alone; or device."""
     hot: float = Field(gt=0)
-    """The output with the noise source on, in anything that is proportional to power."""
+    """The output with the noise source on: in anything proportional to power, or in dBm or dB if its header says so."""
     cold: float = Field(gt=0)
     """The output with the noise source off, in the same unit as hot."""
 

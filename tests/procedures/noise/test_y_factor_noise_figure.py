@@ -4,7 +4,7 @@ import pytest
 
 from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import line, what_if
-from tests.support import reduced, run
+from tests.support import reduced, run, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 Y_FACTOR = "y-factor-noise-figure"
@@ -80,3 +80,36 @@ def test_a_noisy_device_of_low_gain_behind_a_poor_source():
     result = run(Y_FACTOR, settings, noise_temperature=5000, gain=3)
     assert max(result["noise_figure"].budget, key=lambda term: term.u).name == "noise parameters"
     assert holds_truth(result, "noise_figure")
+
+
+LINEAR = "connected,hot,cold\nreceiver,10960.61,1796\ndevice,964560.5,48100"
+
+
+@pytest.mark.parametrize(
+    ("table", "settings"),
+    [
+        (
+            "connected,hot (dBm),cold (dBm)\nreceiver,-98.2008,-106.0561\ndevice,-78.7559,-91.7777",
+            {"enr": "15 dB"},
+        ),
+        (LINEAR.replace("hot,cold", "hot (mW),cold (mW)"), {"enr": "15 dB"}),
+        (LINEAR, {"standard": "source.enr", "frequency": "2 GHz"}),
+        ("Frequency: 2 GHz\n" + LINEAR, {"standard": "enr.csv"}),
+    ],
+)
+def test_a_detectors_units_and_tables_of_enr(table, settings):
+    write("source.enr", "[Filetype ENR]\n1000000000 15.2\n2e+009 15.0\n3e+009 14.8\n")
+    write("enr.csv", "Frequency (GHz),ENR (dB),U (dB)\n1,15.2,0.2\n2,15.0,0.2\n3,14.8,0.2\n")
+    result = reduced("y-factor-noise-figure", table, **settings)
+    assert (result["noise_figure"].value, result["gain"].value) == pytest.approx((2.004, 20), abs=0.003)
+    (source,) = [term for term in result["noise_figure"].budget if term.name == "noise source"]
+    has_its_own = settings.get("standard") == "enr.csv"
+    assert source.u == pytest.approx(0.1 if has_its_own else 0.1 / 3**0.5, rel=0.05)
+    assert ("enr_limit" in result.assumed) != has_its_own
+    assert not {"enr", "standard", "frequency"} & set(result.assumed)
+
+
+def test_a_run_on_a_table_of_enr():
+    settings = {"standard": str(write("enr.csv", "f (GHz),ENR\n1,6.2\n3,5.8\n")), "frequency": "1 GHz"}
+    figure = run("y-factor-noise-figure", settings, ideal=True)["noise_figure"]
+    assert figure.value == pytest.approx(figure.truth, abs=0.01)

@@ -3,10 +3,13 @@
 import itertools
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, ClassVar
 
 from pydantic import Field
 
+from nullpoint.formats.enr import read_enr
+from nullpoint.formats.noise_result import is_a_run
 from nullpoint.formats.reflection import Match
 from nullpoint.models import Decibels, Kelvins
 from nullpoint.sim_backends.benches.noise.receiver import (
@@ -65,11 +68,15 @@ class YFactorBench(NoiseBench[YFactorApparatus, AmplifierEffects]):
             reflections.port(hidden(f"source {n}"), made.source_reflection, MAGNITUDE, state)
             for n, state in enumerate(("cold", "hot"))
         ]
-        excess = T0 * 10 ** (made.enr / 10)
-        limit = excess * (10 ** (made.enr_limit / 10) - 1)
-        hot = self.standard(made.standard, T0 + excess, limit, made.drift_limit)
+        enr, enr_limit, run = made.enr, made.enr_limit, made.standard
+        if run and not is_a_run(Path(run)):
+            (enr, u, between), run = read_enr(Path(run)).at(made.frequency), None
+            enr += self.effects.calibration * hidden("table").gauss(0, math.hypot(u or 0, between))
+            enr_limit = enr_limit if u is None else 0
+        excess = T0 * 10 ** (enr / 10)
+        hot = self.standard(run, T0 + excess, excess * (10 ** (enr_limit / 10) - 1), made.drift_limit)
         # A run gives an available temperature, and an ENR is into a perfect load.
-        self._hot = hot if made.standard else hot / (1 - abs(self._sources[1]) ** 2)
+        self._hot = hot if run else hot / (1 - abs(self._sources[1]) ** 2)
         self._cold = made.ambient + self.error("ambient", made.ambient_limit)
         into, out_of, receiver = (
             reflections.port(hidden(f"port {n}"), made.device_reflection, MAGNITUDE, name)
