@@ -2,20 +2,24 @@
 
 import re
 import struct
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nullpoint.errors import InputError
+from nullpoint.errors import InputError, excerpt
 from nullpoint.formats.text import read_head
-from nullpoint.formats.waveform_text import MAX_POINTS
-
-Record = tuple[float, float, Any, str, bool]
-"""Start, interval, volts, the channel's name, and whether a code is at its limit."""
+from nullpoint.formats.waveform.record import MAX_POINTS, Waveform
 
 
-def read_isf(path: Path) -> Record:
+def reader_for(head: bytes) -> Callable[[Path], Waveform] | None:
+    if b"WAVEDESC" in head[:64]:
+        return read_trc
+    return read_isf if re.match(rb"\s*:?(WFM\w*|BYT_N\w*|NR_PT?)[: ]", head, re.IGNORECASE) else None
+
+
+def read_isf(path: Path) -> Waveform:
     head = read_head(path, 8192)
     curve = re.search(rb":?CURVE? #([1-9])", head, re.IGNORECASE)
     if not curve:
@@ -41,15 +45,16 @@ def read_isf(path: Path) -> Record:
         interval = float(field("XIN(?:CR)?"))
         start = float(field("XZE(?:RO)?")) - float(field("PT_O(?:FF)?", "0")) * interval
         volts = (codes - float(field("YOFF?"))) * float(field("YMU(?:LT)?")) + float(field("YZE(?:RO)?"))
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: the header of this ISF file is damaged ({error})") from None
+    except (ValueError, KeyError, TypeError, ZeroDivisionError) as error:
+        raise InputError(f"{path}: the header of this ISF file is damaged ({excerpt(str(error))})") from None
     at_rail = kind == "i" and bool(
         abs(codes.astype(float)).max(initial=0) >= 127 * 256 ** (word.itemsize - 1)
     )
-    return start, interval, volts.astype(float), field("WFID?", "waveform").split(",")[0], at_rail
+    name = field("WFID?", "waveform").split(",")[0]
+    return Waveform(start, interval, volts.astype(float), [name], name, at_rail=at_rail)
 
 
-def read_trc(path: Path) -> Record:
+def read_trc(path: Path) -> Waveform:
     """The offsets are those of LeCroy's template LECROY_2_3."""
     head = read_head(path, 512)
     base = head.index(b"WAVEDESC")
@@ -72,7 +77,9 @@ def read_trc(path: Path) -> Record:
     codes = _codes(path, base + sum(before_data), count, word)[max(first, 0) : last + 1 or None].astype(float)
     at_rail = bool(abs(codes).max(initial=0) >= 127 * 256 ** (word.itemsize - 1))
     name = f"C{source + 1}" if 0 <= source < 8 else "waveform"
-    return start + max(first, 0) * interval, interval, codes * gain - offset, name, at_rail
+    return Waveform(
+        start + max(first, 0) * interval, interval, codes * gain - offset, [name], name, at_rail=at_rail
+    )
 
 
 def _codes(path: Path, offset: int, count: int, word: np.dtype[Any]) -> Any:
