@@ -31,6 +31,8 @@ class Edge:
     settling: float | None
     """From the 50 % instant until it stays within the band. None if it never does."""
     settling_band: float
+    span: tuple[int, int]
+    """The samples from the transition before it to the one after it."""
     creep: float = 0.0
     """By how many volts its state levels still move where they are taken, if that stands clear of the noise."""
 
@@ -64,7 +66,7 @@ def find_edge(volts: Floats, trigger: float = 0.0, direction: Direction = "auto"
     noise, width = noise_of(volts), 1
     # Noise that could pass for a transition is smoothed away, but only to find it.
     while (
-        np.ptp(smooth := _smoothed(volts, width)) < 25 * noise / math.sqrt(width) and width < len(volts) / 200
+        np.ptp(smooth := smoothed(volts, width)) < 25 * noise / math.sqrt(width) and width < len(volts) / 200
     ):
         width = 2 * width + 1
     if np.ptp(smooth) <= 12 * noise / math.sqrt(width):
@@ -110,7 +112,7 @@ def _impulse(volts: Floats, noise: float) -> tuple[int, int, int] | None:
     return None if dwells else (int(np.sign(away[summit])), first, last)
 
 
-def _smoothed(volts: Floats, width: int) -> Floats:
+def smoothed(volts: Floats, width: int) -> Floats:
     if width < 2:
         return volts
     sums = np.cumsum(np.pad(volts, (width // 2 + 1, width // 2), "reflect"))
@@ -144,7 +146,7 @@ def _measure(volts: Floats, first: int, middle: int, last: int, noise: float, is
     # Raw crossings of a slow and noisy edge come too close together.
     for _ in range(3):
         width = 2 * int(duration / (10 if noise > 0.04 * height else 16)) + 1 if noise > 0.01 * height else 1
-        level = (_smoothed(volts[first:last], width) - before) / (after - before)
+        level = (smoothed(volts[first:last], width) - before) / (after - before)
         instants = _instants(level, middle - first)
         duration = instants[2] - instants[0]
     scatter = noise / height / math.sqrt(width)
@@ -166,6 +168,7 @@ def _measure(volts: Floats, first: int, middle: int, last: int, noise: float, is
         None if is_impulse else max(float(rest[: int(6 * duration) + 3].max()) - 1, 0.0),
         None if is_impulse or settling > 0.9 * len(rest) else settling,
         band,
+        (first, last),
         creep,
     )
 

@@ -59,9 +59,19 @@ class Table(Generic[R]):
     used: dict[Path, str] = field(default_factory=dict)
     """For each file, the columns that were read."""
 
+    _noted: dict[str, list[str]] = field(default_factory=dict, repr=False)
+
     def read_from(self, path: Path, used: str, notes: Sequence[str] = ()) -> None:
         self.used[path] = f"{self.used[path]}; {used}" if path in self.used else used
-        self.warnings += [text for note in notes if (text := f"{path.name}: {note}") not in self.warnings]
+        for note in notes:  # one warning serves all the files that it holds for
+            files = self._noted.setdefault(note, [])
+            earlier = _about(files, note) if files else None
+            files += [] if path.name in files else [path.name]
+            self.warnings = [text for text in self.warnings if text != earlier] + [_about(files, note)]
+
+
+def _about(files: Sequence[str], note: str) -> str:
+    return f"{files[0]}{f' and {len(files) - 1} more' if len(files) > 1 else ''}: {note}"
 
 
 def with_defaults(reading: R, known: dict[str, Any]) -> R:

@@ -10,10 +10,10 @@ from nullpoint.formats.arrays import Floats
 from nullpoint.formats.text import read_head, require_size
 from nullpoint.formats.waveform import binary, other_layouts, text, timing
 from nullpoint.formats.waveform.columns import Signal, Source, channel_number, signals_of
-from nullpoint.formats.waveform.record import MAX_POINTS, Waveform
+from nullpoint.formats.waveform.record import MAX_POINTS, Waveform, cut_alike
 from nullpoint.units import format_quantity
 
-__all__ = ["MAX_BYTES", "MAX_POINTS", "Waveform", "read_waveform"]
+__all__ = ["MAX_BYTES", "MAX_POINTS", "Waveform", "cut_alike", "read_waveform"]
 MAX_BYTES = 600_000_000
 _NOT_WAVEFORMS = {
     rb"(?im)^\W{0,3}CITIFILE": "a CITI file of S-parameters",

@@ -1,5 +1,6 @@
 """A waveform, and what its samples alone show to be wrong with it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -28,6 +29,8 @@ class Waveform:
     """Whether the file itself says that a point is out of range."""
     in_codes: bool = False
     """Whether the values seem to be a converter's codes, and not volts."""
+    junk: tuple[int, int] = (0, 0)
+    """How many samples were left out at its start and at its end."""
 
     @property
     def clipped(self) -> bool:
@@ -56,12 +59,24 @@ class Waveform:
             for end, count in (("start", first), ("end", last))
             if count
         ]
+        return replace(self.without(first, last), notes=self.notes + notes)
+
+    def without(self, first: int, last: int) -> "Waveform":
         return replace(
             self,
             start=self.start + first * self.interval,
             volts=self.volts[first : len(self.volts) - last],
-            notes=self.notes + notes,
+            junk=(self.junk[0] + first, self.junk[1] + last),
         )
+
+
+def cut_alike(waveforms: Sequence[Waveform]) -> list[Waveform]:
+    """Records that are compared sample by sample must all lose what any of them has lost as junk."""
+    first, last = (max(each.junk[end] for each in waveforms) for end in (0, 1))
+    return [
+        each.without(first - each.junk[0], last - each.junk[1]) if len(each.volts) > 3 * MOST_JUNK else each
+        for each in waveforms
+    ]
 
 
 def _flat_at(volts: Floats, extreme: float) -> bool:

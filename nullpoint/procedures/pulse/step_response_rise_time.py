@@ -11,23 +11,20 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.deconvolution import EDGE_MODELS, fit_transfer, step_response
-from nullpoint.analysis.edges import RESOLVED, Direction, Edge, find_edge
-from nullpoint.errors import ReadingsError
+from nullpoint.analysis.aberrations import require_state_levels
+from nullpoint.analysis.edges import RESOLVED, Direction, Edge
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, Role, Switch
 from nullpoint.models import Choice
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.pulse import scope_calibration
+from nullpoint.procedures.pulse import scope_calibration, system_removal
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.repeat_plots import listing
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT
 
 AIR = 1.000325
-SAMPLES = "samples"
-MISFIT = 1.5
-"""Residuals this many times the noise show that a model is wrong."""
 NEGLIGIBLE = 1e-4
 """Of the amplitude: less than the best dc source leaves in its budget."""
 INPUTS = {
@@ -69,7 +66,7 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         "Nahman, The Measurement of Baseband Pulse Rise Times, in NBS Special Publication 300, vol. 4 (1970)"
     )
     connection = "the generator, the cables and the scope's trigger are as they were"
-    units: ClassVar = {"rise_time": "s", "amplitude": "V"}
+    units: ClassVar = {"rise_time": "s", "amplitude": "V", "overshoot": "", "settling_time": "s"}
 
     def check_bench(self) -> None:
         captures.channel_number(self.settings)
@@ -116,7 +113,8 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[Capture]:
-        return captures.load(paths, settings, {"system": r"system|thr(u|ough)|ref"}, "device", settings.edge)
+        names = {"system": r"system|thr(u|ough)|ref"}
+        return captures.load(paths, settings, names, "device", settings.edge, needs_volts=True)
 
     @classmethod
     def analyse(cls, readings: Sequence[Capture], settings: Settings) -> Findings:
@@ -128,16 +126,17 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         stretch = scope_calibration.time_scale(readings, settings, settings.edge, warnings)
         scope_gain = scope_calibration.gain(readings, settings, warnings)
         tick, gain = shown.interval * float(stretch.value), float(scope_gain.value)
+        steps = [
+            [(np.array(row.volts), each) for row, each in zip(*both, strict=True)]
+            for both in zip(repeats, edges, strict=True)
+        ]
+        for repeat, (step, *_) in zip(repeats, steps, strict=True):
+            with captures.blaming(readings, repeat[0]):
+                require_state_levels(*step)
         if has_system:
-            model, durations, own, gains = _remove_system(repeats, edges, settings, warnings)
+            own = system_removal.without_the_system(steps, settings.model, warnings)
         else:
-            model, durations, gains = None, [repeat[0].duration for repeat in edges], []
-            limit = min(edge.duration, 1.0, 1.2 / edge.duration)
-            own = [
-                gum.within("sampling", 0.0, limit, gum.measured("straight lines between samples"), SAMPLES)
-            ]
-            if len(edges) < 3:
-                own.append(_noise(edge.u_duration, "at the 10 and 90 % crossings"))
+            own = system_removal.as_recorded([step for (step,) in steps], warnings)
         if any(each.duration < RESOLVED for repeat in edges for each in repeat):
             warnings.append(
                 "The edge is unresolved: it lasts under two samples, so its rise time is only an upper limit. Sample faster."
@@ -148,9 +147,16 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
             warnings.append(
                 "Its noise is over 4 % of its amplitude, which can bias the rise time. Average more sweeps."
             )
-        duration = gum.mean("repeatability", durations, SAMPLES)
-        rise_time = gum.quantity((duration + sum(own)) * shown.interval * stretch, "s")
-        amplitude = gum.quantity(_amplitude(edges, gains, scope_gain, duration, warnings), "V")
+        outputs = {
+            "rise_time": own.duration,
+            "amplitude": _amplitude(edges, own.gains, scope_gain, own.repeated, warnings),
+            **own.afterwards,
+        }
+        quantities: dict[str, Quantity] = {
+            name: gum.quantity(output * shown.interval * stretch if unit == "s" else output, unit)
+            for name, unit in cls.units.items()
+            if (output := outputs.get(name)) is not None
+        }
         details = {
             "kind": "impulse" if edge.is_impulse else "step",
             "edge": "rising" if edge.amplitude > 0 else "falling",
@@ -162,10 +168,10 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
             "settling_band_percent": 100 * edge.settling_band,
             "recorded_rise_time": edge.duration * tick,
             "system_rise_time": edges[0][0].duration * tick if has_system else None,
-            "model": model,
+            "model": own.model,
         }
         return Findings(
-            {"rise_time": rise_time, "amplitude": amplitude},
+            quantities,
             details,
             warnings,
             lambda: [
@@ -216,84 +222,3 @@ def _amplitude(
 
 def _creep(edges: Sequence[Edge]) -> float:
     return statistics.median(edge.creep for edge in edges)
-
-
-def _noise(u: float, where: str) -> gum.Input:
-    """For fewer than three repeats, whose scatter would not show it."""
-    return gum.normal("noise", 0.0, u, gum.measured(where), SAMPLES)
-
-
-def _remove_system(
-    repeats: Sequence[Sequence[Capture]],
-    edges: Sequence[Sequence[Edge]],
-    settings: Settings,
-    warnings: list[str],
-) -> tuple[str, list[float], list[gum.Input], list[float]]:
-    """The model, each repeat's duration, its errors, and each fit's gain. Jitter blurs both alike, so it goes too."""
-    pairs = [
-        (np.array(a.volts), x, np.array(b.volts), y) for (a, b), (x, y) in zip(repeats, edges, strict=True)
-    ]
-    system, device = edges[0]
-    guess = math.sqrt(max(device.duration**2 - system.duration**2, (0.3 * system.duration) ** 2))
-    names = [name for name in EDGE_MODELS if settings.model in (name, "auto")]
-    fits = {
-        name: [
-            fit_transfer(a, x, b, EDGE_MODELS[name], [guess], y.instants[1] - x.instants[1])
-            for a, x, b, y in pairs
-        ]
-        for name in names
-    }
-    squares = {
-        name: statistics.fmean(float(np.mean(fit.residuals**2)) for fit in each)
-        for name, each in fits.items()
-    }
-    if fits:
-        best, *others = sorted(fits, key=lambda name: squares[name])
-        durations = [abs(float(fit.parameters[0])) for fit in fits[best]]
-        wrong = math.sqrt(squares[best]) > MISFIT * math.hypot(system.noise, device.noise) + 1e-3 * abs(
-            device.amplitude
-        )
-        if not wrong or settings.model != "auto":
-            if wrong:
-                warnings.append(f"A {best} edge does not fit this device. Use model=none.")
-            if not all(fit.converged for fit in fits[best]):
-                warnings.append(
-                    f"The fit of a {best} edge did not converge. Check that the window holds both edges."
-                )
-            if statistics.fmean(durations) < 0.2 * system.duration:
-                warnings.append("The device is unresolved: it is over five times faster than the system.")
-            own = [_noise(fits[best][0].u[0], "the fit")] if len(pairs) < 3 else []
-            for other in others:  # within three standard deviations, the other model could be the right one
-                if (squares[other] / squares[best] - 1) * len(pairs) * len(fits[best][0].residuals) < 9:
-                    apart = statistics.fmean(
-                        abs(fit.parameters[0]) for fit in fits[other]
-                    ) - statistics.fmean(durations)
-                    own.append(
-                        gum.within("model", 0.0, apart, gum.measured(f"{other} fits as well"), SAMPLES)
-                    )
-            return best, durations, own, [] if wrong else [fit.gain for fit in fits[best]]
-        warnings.append(
-            "No model fits this device, so it was deconvolved. Look at the waveforms for ringing."
-        )
-
-    if device.u_amplitude > 1e-3 * abs(device.amplitude) + device.noise:
-        raise ReadingsError(
-            "the device has not settled by the end of its waveform, so it cannot be deconvolved. Lengthen window"
-        )
-
-    def deconvolved(floor: float) -> list[Edge]:
-        return [
-            find_edge(step_response(a - x.before, b - y.before, floor)[len(a) // 2 : -len(a) // 2])
-            for a, x, b, y in pairs
-        ]
-
-    floor = max(
-        0.003, 10 * system.noise / abs(system.amplitude) * math.sqrt(len(pairs[0][0]) / system.duration)
-    )
-    fine, coarse = deconvolved(min(floor, 0.05)), deconvolved(min(floor, 0.05) * 4)
-    durations = [edge.duration for edge in fine]
-    apart = statistics.fmean(edge.duration for edge in coarse) - statistics.fmean(durations)
-    own = [gum.normal("regularisation", 0.0, apart, gum.measured("four times more of it"), SAMPLES)]
-    if len(pairs) < 3:
-        own.append(_noise(fine[0].u_duration, "at the crossings"))
-    return "none", durations, own, []

@@ -1,7 +1,8 @@
 """What the procedures that compare step waveforms share: taking them, reading saved ones, and showing them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from nullpoint.analysis.edges import Direction, Edge, find_edge
 from nullpoint.analysis.time_base import TimeBaseConditions
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Reading, Table, is_table_of, join, read_table
-from nullpoint.formats.waveform import read_waveform
+from nullpoint.formats.waveform import cut_alike, read_waveform
 from nullpoint.instruments.roles import Role, SamplingScope, Window
 from nullpoint.models import Choice, Fraction, Limit, Seconds, Volts
 from nullpoint.records.exhibits import Plot, Series
@@ -101,20 +102,28 @@ def load(
     names: Mapping[str, str],
     otherwise: str,
     direction: Direction | None = None,
+    needs_volts: bool = False,
 ) -> Table[Capture]:
     """`names` has a pattern for the file names of each connection. With a direction, a long record is cut to its edge."""
     if all(is_table_of(path, Capture) for path in paths):
         return join([read_table(path, Capture) for path in paths])
     table: Table[Capture] = Table()
-    for path in paths:
-        saved = read_waveform(path, settings.channel, settings.interval)
+    waveforms = cut_alike([read_waveform(path, settings.channel, settings.interval) for path in paths])
+    for path, saved in zip(paths, waveforms, strict=True):
+        named = (key for key, name in names.items() if len(paths) > 1 and re.search(name, path.stem.lower()))
+        connected = next(named, otherwise)
+        table.read_from(path, saved.used + (f"; taken as {connected}" if len(paths) > 1 else ""), saved.notes)
+        if needs_volts and saved.in_codes:
+            table.warnings.append(
+                f"{path.name} holds whole numbers with no unit. If they are a converter's codes, so is the amplitude."
+            )
         if saved.clipped:
             table.warnings.append(
                 f"{path.name} looks clipped, which makes an edge seem faster. Use a coarser vertical scale."
             )
         if settings.channel is None and len(saved.channels) > 1:
             table.warnings.append(
-                f"{path.name} holds {', '.join(saved.channels)}. The first was used; set channel for another."
+                f"{path.name} holds the channels {', '.join(saved.channels)}. The first was used; set channel for another."
             )
         first, volts = 0, saved.volts
         if direction and len(volts) > MAX_POINTS:
@@ -128,14 +137,7 @@ def load(
         factor = -(-len(volts) // MAX_POINTS)
         table.readings.append(
             Capture(
-                connected=next(
-                    (
-                        key
-                        for key, name in names.items()
-                        if len(paths) > 1 and re.search(name, path.stem.lower())
-                    ),
-                    otherwise,
-                ),
+                connected=connected,
                 start=saved.start + (first + (factor - 1) / 2) * saved.interval,
                 interval=saved.interval * factor,
                 volts=volts[: len(volts) // factor * factor].reshape(-1, factor).mean(axis=1).tolist(),
@@ -146,11 +148,18 @@ def load(
     return table
 
 
-def edge_of(readings: Sequence[Capture], row: Capture, direction: Direction = "auto") -> Edge:
+@contextmanager
+def blaming(readings: Sequence[Capture], row: Capture) -> Iterator[None]:
+    """So that an error names this waveform's file."""
     try:
-        return row.edge(direction)
+        yield
     except ReadingsError as error:
         raise ReadingsError(str(error), readings.index(row)) from None
+
+
+def edge_of(readings: Sequence[Capture], row: Capture, direction: Direction = "auto") -> Edge:
+    with blaming(readings, row):
+        return row.edge(direction)
 
 
 def matched(readings: Sequence[Capture], *names: str) -> list[tuple[Capture, ...]]:

@@ -17,6 +17,8 @@ from nullpoint.units import GAUSSIAN_RISE, LIGHT
 
 RINGING_RISE = 1.463553
 """The 10-90 % time of a second-order step with a damping of 0.4, in units of 1/ω₀."""
+SETTLING = {"gaussian": 0.801275, "single-pole": 1.464974}
+"""From 50 to 98 %, over the time from 10 to 90 %."""
 
 
 class DeviceEffects(StepEffects):
@@ -76,7 +78,9 @@ class RiseTimeBench(StepBench[RiseTimeApparatus, DeviceEffects]):
         return passed
 
     def true_values(self, apparatus: RiseTimeApparatus) -> dict[str, Any]:
-        return {"rise_time": self.effects.rise_time, "amplitude": self.effects.gain * self.effects.height}
+        rise, edge = self.effects.rise_time, self.effects.edge
+        truth = {"rise_time": rise, "amplitude": self.effects.gain * self.effects.height}
+        return truth | ({"settling_time": SETTLING[edge] * rise} if edge in SETTLING else {})
 
     @classmethod
     def stress(cls, pick: Picker) -> Case:
