@@ -53,6 +53,12 @@ def from_networks(networks: Sequence[MaterialReading], conditions: Conditions) -
     return Evidence(frequency, Uncertain(k0), cutoff, samples, warnings)
 
 
+def stated_uncertainties(s21: NDArray[np.complex128], conditions: Conditions) -> Floats:
+    """Of S11, S21, S12 and S22, along and across each, at each frequency."""
+    across = conditions.transmission_u * np.maximum(abs(s21), 0.01)
+    return np.array([[conditions.reflection_u + 0 * across] * 2, [across] * 2])[[0, 1, 1, 0]]
+
+
 def _network(
     network: MaterialReading, band: NDArray[np.intp], beta: Floats, conditions: Conditions
 ) -> Measured:
@@ -62,8 +68,7 @@ def _network(
     if network.u_s:
         u, basis = np.reshape(network.u_s, shape)[..., band], gum.Basis("the file's own", "certificate")
     else:
-        across = conditions.transmission_u * np.maximum(abs(values[1]), 0.01)
-        u = np.array([[conditions.reflection_u + 0 * across] * 2, [across] * 2])[[0, 1, 1, 0][: len(values)]]
+        u = stated_uncertainties(values[1], conditions)[: len(values)]
         basis = gum.stated(
             "reflection_u", "transmission_u", text="reflection_u and transmission_u; the file has none"
         )

@@ -1,6 +1,6 @@
 """What every instrument has, whether a bus or a person works it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, get_type_hints
@@ -26,6 +26,7 @@ class Place:
     tape: Tape = field(default_factory=Tape)
     folder: Path = Path()
     """The bench file's."""
+    warn: Callable[[str], None] = lambda text: None
 
 
 class Options(Model):

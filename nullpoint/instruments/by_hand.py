@@ -185,9 +185,12 @@ class ScopeByHand(ByHand, SpecifiedScope):
             self.place.operator.ask(
                 Request(self.place.role, "save", text, json.dumps(window), file=str(path))
             )
-            return roles.Trace(
-                *self.place.tape.exchange(self.place.role, "file", None, _saved, path, window.channel)
+            start, interval, volts, *notes = self.place.tape.exchange(
+                self.place.role, "file", None, _saved, path, window.channel
             )
+        for note in notes:
+            self.place.warn(f"A saved waveform: {note}")
+        return roles.Trace(start, interval, volts)
 
 
 def _saved(path: Path, channel: int) -> list[Any]:
@@ -199,7 +202,10 @@ def _saved(path: Path, channel: int) -> list[Any]:
         raise InstrumentError(str(error)) from None
     if saved.clipped:
         raise InstrumentError(f"{path}: the record is clipped. Use a coarser vertical scale.")
-    return [saved.start, saved.interval, saved.volts.tolist()]
+    # The nearest sound sample stands in for junk, so that all the run's waveforms keep one window.
+    (first, last), volts = saved.junk, saved.volts.tolist()
+    whole = volts[:1] * first + volts + volts[-1:] * last
+    return [saved.start - first * saved.interval, saved.interval, whole, *saved.notes]
 
 
 class AttenuatorByHand(ByHand):

@@ -31,6 +31,7 @@ class Bench:
         incident: Callable[[str], None],
         positions: Mapping[str, Mapping[str, str]],
         folder: Path,
+        warn: Callable[[str], None] = lambda text: None,
     ) -> None:
         self.entries = entries
         self.instruments: dict[str, Instrument] = {}
@@ -38,7 +39,7 @@ class Bench:
         self._recognised: list[str] = []
         for role, entry in sorted(entries.items(), key=lambda item: bool(item[1].driver.helpers)):
             helpers = {key: self.instruments[name] for key, name in entry.helpers().items()}
-            place = Place(role, clock, operator, positions.get(role, {}), helpers, access.tape, folder)
+            place = Place(role, clock, operator, positions.get(role, {}), helpers, access.tape, folder, warn)
             if entry.connection and entry.address and issubclass(entry.driver, BusDriver):
                 if entry.address not in self._links:
                     self._links[entry.address] = _link(entry, access, clock, incident)

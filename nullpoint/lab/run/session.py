@@ -129,7 +129,14 @@ class Session:
         roles = job.procedure.roles()
         positions = {name: role.positions for name, (_, role) in roles.items()}
         self.bench = Bench(
-            job.entries, access, self.clock, self.operator, self.incident, positions, job.bench.folder
+            job.entries,
+            access,
+            self.clock,
+            self.operator,
+            self.incident,
+            positions,
+            job.bench.folder,
+            self._warn,
         )
         filled = job.procedure.bench_type(**{name: self.bench.instruments[name] for name in roles})
         settings, self._used = watched(job.settings)
@@ -195,6 +202,10 @@ class Session:
 
     def verify(self) -> None:
         self.bench.verify()
+
+    def _warn(self, text: str) -> None:
+        if text not in self.record.warnings:
+            self.write("warning", {"text": text})
 
     def incident(self, text: str) -> None:
         if not self._closing and self._access.tape.recording:

@@ -126,6 +126,7 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
         if len(paths) > 1 or is_table_of(paths[0], PistonReading):
             return super().load(paths, settings)
         table: Table[PistonReading] = Table()
+        table.read_from(paths[0], "rows of the piston's readings, with the zero setting first")
         nominal: list[float] = []
         for repeat, (number, values) in enumerate(read_bare_rows(paths[0]), 1):
             nominal = nominal or [float(f"{values[0] - value:.2g}") for value in values]

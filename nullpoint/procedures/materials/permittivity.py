@@ -15,11 +15,11 @@ from nullpoint.analysis.sample_networks import from_networks
 from nullpoint.analysis.sample_scans import from_scans
 from nullpoint.analysis.samples import MAX_SAMPLES, Conditions, Evidence, MaterialReading
 from nullpoint.errors import InputError, ReadingsError
-from nullpoint.formats.network import is_network, read_network, to_touchstone
+from nullpoint.formats.network import is_network, to_touchstone
 from nullpoint.formats.table import Table, is_table_of
 from nullpoint.models import Choice, Seconds, peek
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.materials import scanning
+from nullpoint.procedures.materials import network_files, scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Plot, Series
@@ -73,12 +73,14 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
         if all(is_network(path) or path.suffix.lower() == ".xlsx" for path in paths):
             table: Table[MaterialReading] = Table()
             for index, path in enumerate(paths):
-                _add_network(table, path, index, settings)
+                network_files.add_network(table, path, index, settings)
             return table
         table = scanning.load_scans(paths, MaterialReading, settings)
         for at, scan in enumerate(table.readings):
             if scan.holder.startswith("sample"):
-                length = _length(int(scan.holder.partition("_")[2]) - 1, settings, table.places[at])
+                length = network_files.thickness(
+                    int(scan.holder.partition("_")[2]) - 1, settings, table.places[at]
+                )
                 table.readings[at] = scan.model_copy(update={"length": length})
         return table
 
@@ -157,65 +159,6 @@ def _plan(settings: Settings) -> dict[str, tuple[dict[str, tuple[int, float]], f
         f"sample_{n}": (r | t, length)
         for n, length in enumerate([settings.length, *settings.more_lengths], 1)
     }
-
-
-def _length(index: int, settings: Settings, place: object, stated: float | None = None) -> float:
-    """A default length would give a wrong result that looks right."""
-    lengths = [settings.length if "length" in settings.model_fields_set else None, *settings.more_lengths]
-    length = (lengths[index] if 0 <= index < len(lengths) else None) or stated
-    if not length:
-        raise InputError(
-            f"{place}: give this sample's thickness, as in --set {'more_lengths' if index else 'length'}=2mm"
-        )
-    return length
-
-
-def _add_network(table: Table[MaterialReading], path: Path, index: int, settings: Settings) -> None:
-    network, given = read_network(path), settings.model_fields_set
-    if "s21" not in network.s or "s11" not in network.s:
-        raise InputError(
-            f"{path}: this is a one-port file, or lacks S11 or S21; both reflection and transmission are needed"
-        )
-    if index >= MAX_SAMPLES:
-        raise InputError(f"{path}: more than the limit of {MAX_SAMPLES} samples")
-    stated = dict(network.geometry)
-    length = _length(index, settings, path, stated.get("length"))
-    offset1 = stated["offset1"] if "offset1" in stated and "offset1" not in given else settings.offset1
-    offset2 = (
-        max(stated["holder"] - length - offset1, 0.0)
-        if "holder" in stated and "offset2" not in given
-        else settings.offset2
-    )
-    cutoff = (
-        stated["cutoff"] if "cutoff" in stated and "line" not in given else parse_line(settings.line).cutoff
-    )
-    if abs(length - stated.get("length", length)) > 1e-7:
-        table.warnings.append(
-            f"{path.name} states a thickness of {stated['length']:g} m; the setting was used instead."
-        )
-    names = ["s11", "s21", "s12", "s22"] if len(network.s) == 4 else ["s11", "s21"]
-    values = np.concatenate([part for name in names for part in (network.s[name].real, network.s[name].imag)])
-    known = all(name in network.u for name in names)
-    table.readings.append(
-        MaterialReading(
-            holder=f"sample_{index + 1}",
-            window="s",
-            length=length,
-            offset1=offset1,
-            offset2=offset2,
-            cutoff=cutoff,
-        ).model_copy(  # the reader has checked the numbers, and there are many
-            update={
-                "frequency": network.frequency.tolist(),
-                "s": values.tolist(),
-                "u_s": np.concatenate([part for name in names for part in network.u[name]]).tolist()
-                if known
-                else [],
-            }
-        )
-    )
-    table.places.append(str(path))
-    table.simulated |= network.simulated
 
 
 def _flags(group: Sequence[Sample]) -> Flags:

@@ -12,7 +12,7 @@ import numpy as np
 from nullpoint.analysis.scans import Scan, ScanConditions
 from nullpoint.errors import InputError
 from nullpoint.formats.table import Table
-from nullpoint.formats.waveform import read_waveform
+from nullpoint.formats.waveform import Waveform, cut_alike, read_waveform
 from nullpoint.instruments.roles import Role, SamplingScope, Switch, Window
 from nullpoint.models import Choice, Model, Seconds, Volts
 from nullpoint.procedures.base import Procedure
@@ -102,6 +102,7 @@ def scan_holder(
 def load_scans(paths: Sequence[Path], model: type[R], conditions: ScanConditions) -> Table[R]:
     """Each file's name says what it is: short-R.csv, sample2-T.trc. Two channels are R and T."""
     table: Table[R] = Table()
+    found: list[tuple[Path, str, str, Waveform]] = []
     for path in paths:
         holder, window = _named(path)
         first = read_waveform(path, None, conditions.interval)
@@ -116,30 +117,32 @@ def load_scans(paths: Sequence[Path], model: type[R], conditions: ScanConditions
         waveforms = {window or ("t" if holder == "terminated" and len(first.channels) < 2 else "r"): first}
         if window is None and len(first.channels) > 1:
             waveforms["t"] = read_waveform(path, first.channels[1], conditions.interval)
-        for name, waveform in waveforms.items():
-            if waveform.clipped:
-                raise InputError(f"{path}: the record is clipped. Save it again on a coarser vertical scale.")
-            # A record far finer than the band needs is averaged down. The same filter on all cancels.
-            factor = max(int(1 / (16 * (conditions.max_frequency or 10e9) * waveform.interval)), 1)
-            factor = factor if len(waveform.volts) > 16384 else 1
-            count = len(waveform.volts) // factor
-            if count > MAX_POINTS:
-                raise InputError(
-                    f"{path}: lasts {count * factor * waveform.interval:g} s, which gives more than the limit of "
-                    f"{MAX_POINTS:,} points for this band. Save only the window around the echo, or lower max_frequency."
-                )
-            volts = waveform.volts[: count * factor].reshape(count, factor).mean(axis=1).tolist()
-            table.readings.append(
-                model(
-                    holder=holder,
-                    window=name,
-                    start=waveform.start,
-                    interval=waveform.interval * factor,
-                    volts=volts,
-                )
+        found += [(path, holder, name, waveform) for name, waveform in waveforms.items()]
+    for (path, holder, name, _), waveform in zip(found, cut_alike([each[-1] for each in found]), strict=True):
+        table.read_from(path, f"{waveform.used}; taken as {holder} {name.upper()}", waveform.notes)
+        if waveform.clipped:
+            raise InputError(f"{path}: the record is clipped. Save it again on a coarser vertical scale.")
+        # A record far finer than the band needs is averaged down. The same filter on all cancels.
+        factor = max(int(1 / (16 * (conditions.max_frequency or 10e9) * waveform.interval)), 1)
+        factor = factor if len(waveform.volts) > 16384 else 1
+        count = len(waveform.volts) // factor
+        if count > MAX_POINTS:
+            raise InputError(
+                f"{path}: lasts {count * factor * waveform.interval:g} s, which gives more than the limit of "
+                f"{MAX_POINTS:,} points for this band. Save only the window around the echo, or lower max_frequency."
             )
-            table.places.append(str(path))
-            table.simulated |= waveform.simulated
+        volts = waveform.volts[: count * factor].reshape(count, factor).mean(axis=1).tolist()
+        table.readings.append(
+            model(
+                holder=holder,
+                window=name,
+                start=waveform.start,
+                interval=waveform.interval * factor,
+                volts=volts,
+            )
+        )
+        table.places.append(str(path))
+        table.simulated |= waveform.simulated
     return table
 
 

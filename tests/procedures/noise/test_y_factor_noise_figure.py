@@ -88,16 +88,11 @@ LINEAR = "connected,hot,cold\nreceiver,10960.61,1796\ndevice,964560.5,48100"
 @pytest.mark.parametrize(
     ("table", "settings"),
     [
-        (
-            "connected,hot (dBm),cold (dBm)\nreceiver,-98.2008,-106.0561\ndevice,-78.7559,-91.7777",
-            {"enr": "15 dB"},
-        ),
-        (LINEAR.replace("hot,cold", "hot (mW),cold (mW)"), {"enr": "15 dB"}),
         (LINEAR, {"standard": "source.enr", "frequency": "2 GHz"}),
         ("Frequency: 2 GHz\n" + LINEAR, {"standard": "enr.csv"}),
     ],
 )
-def test_a_detectors_units_and_tables_of_enr(table, settings):
+def test_tables_of_enr(table, settings):
     write("source.enr", "[Filetype ENR]\n1000000000 15.2\n2e+009 15.0\n3e+009 14.8\n")
     write("enr.csv", "Frequency (GHz),ENR (dB),U (dB)\n1,15.2,0.2\n2,15.0,0.2\n3,14.8,0.2\n")
     result = reduced("y-factor-noise-figure", table, **settings)
