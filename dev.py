@@ -11,6 +11,15 @@ ROOT = Path(__file__).resolve().parent
 ENV = ROOT / ".venv"
 SCRIPTS = ENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / "python"
+# From JPL Technical Report 32-887. docs/procedures/insertion-loss.md says where each stands there.
+JPL_BENCH = [
+    "vswr=1.005",
+    "device_vswr=1.005",
+    "linearity=0.1%",
+    "mount_power=1.5mW",
+    "divider_linearity=5e-6",
+    "voltmeter_offset=16uV",
+]
 
 
 def call(*command):
@@ -51,7 +60,8 @@ def prepare(with_tools):
 def demo(arguments):
     prepare(with_tools=False)
     print("\nThe eleven real readings of JPL's part 239 (1966):", flush=True)
-    call(PYTHON, "-m", "nullpoint", "reduce", "insertion-loss", "examples/part-239.csv")
+    stated = [word for setting in JPL_BENCH for word in ("--set", setting)]
+    call(PYTHON, "-m", "nullpoint", "reduce", "insertion-loss", "examples/part-239.csv", "--strict", *stated)
     print("\nThe whole measurement, on a simulated bench:", flush=True)
     call(PYTHON, "-m", "nullpoint", "run", "insertion-loss", "--sim", *arguments)
     print(f"\nBoth reports are under {ROOT / 'runs'}. The command itself is {SCRIPTS / 'nullpoint'}.")

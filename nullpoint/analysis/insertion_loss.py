@@ -74,7 +74,7 @@ class Conditions(mismatch.MismatchConditions):
     """The VSWR of the generator and load heads at the insertion point: a limit, "measured 1.005", or files."""
     device_vswr: Annotated[Match, Ports(("device",), vswr=True, is_limit=True, two_port=True)] = Limit(1.005)
     """The VSWR of the device under test: a limit, "measured 1.005", or a two-port file."""
-    linearity: Fraction | None = Limit(None, ge=0, le=0.1)
+    linearity: Fraction | None = Limit(None, examples=[0.001], ge=0, le=0.1)
     """The power meters' limit of error, as a fraction of the loss in dB. Unless set, JPL's three mounts stand in."""
     divider_linearity: Fraction = Limit(1e-6, ge=0, le=0.01)
     """The divider's limit of error, for typed readings. In a run its driver gives it."""

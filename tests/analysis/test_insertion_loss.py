@@ -1,4 +1,5 @@
 import math
+import runpy
 from random import Random
 
 import GTC
@@ -52,6 +53,13 @@ def test_part_239_gives_the_printed_figures():
     assert result["insertion_loss"].value == pytest.approx(0.00241883, abs=5e-9)
     assert [warning[:26] for warning in result.warnings] == ["This result is PROVISIONAL"]
     assert not result.simulated
+
+
+def test_the_demo_states_all_that_part_239_rests_on():
+    stated = dict(setting.split("=") for setting in runpy.run_path(str(ROOT / "dev.py"))["JPL_BENCH"])
+    result = nullpoint.reduce("insertion-loss", ROOT / "examples/part-239.csv", settings=stated)
+    assert result["insertion_loss"].value == pytest.approx(0.00241883, abs=5e-9)
+    assert (result.provisional, result.warnings) == (False, [])
 
 
 def test_grand_mean_of_table_4():

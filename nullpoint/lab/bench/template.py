@@ -57,6 +57,7 @@ def _to_be_stated(procedure: str) -> str:
     model, lines = type(job.settings), []
     for name in forecast(job).assumptions.names:
         value, field = getattr(job.settings, name), model.model_fields[name]
+        value = field.examples[0] if value is None and field.examples else value
         shown = model.show(name, value) if model.unit_of(name) or value is None else value
         lines.append(
             f"# {name} = {_value('?' if value is None else shown)}   # {' '.join((field.description or '').split())}\n"
