@@ -29,7 +29,7 @@ def require_state_levels(volts: Floats, edge: Edge) -> None:
             if abs(edge.before - np.median(volts)) < abs(edge.after - np.median(volts))
             else edge.after
         )
-        lacks = np.mean(abs(volts - base) < NEAR * abs(edge.amplitude) + edge.noise) < 0.15
+        lacks = bool(np.mean(abs(volts - base) < NEAR * abs(edge.amplitude) + edge.noise) < 0.15)
     else:
         level, scatter, _ = _level(volts, edge)
         middle = int(edge.instants[1]) - edge.span[0]

@@ -124,7 +124,7 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         per_metre, warnings = 2 / (LIGHT * settings.velocity_factor * repeats[0][0].interval), list[str]()
         resolution, length = _reach(traces, per_metre, settings, warnings)
         spacing = resolution / peeling.LAYERS
-        distance = spacing * np.arange(-MARGIN, math.floor(length / spacing) + 1 + MARGIN)
+        distance: gum.Floats = spacing * np.arange(-MARGIN, math.floor(length / spacing) + 1 + MARGIN)
         # Each layer takes what is reflected within half a layer of it.
         at, rise = (distance + spacing / 2) * per_metre, resolution * per_metre
         reflections = np.array(
@@ -158,7 +158,7 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         blur = gum.within("resolution", 0.0, limit, basis, "ohm", gum.EACH_ITS_OWN)
         basis = gum.measured("2 % of their correction, and those of what sharp joints do not explain")
         limit = np.hypot((ghosts.factor.mean(axis=0) - 1) / 50, ghosts.doubt)[kept]
-        echoes = gum.within("multiple echoes", 1.0, limit, basis)
+        echoes: gum.Uncertain = gum.within("multiple echoes", 1.0, limit, basis)
         lead = (traces[0].lead or math.inf) / per_metre
         if lead < length:
             opens = [
@@ -290,6 +290,6 @@ def _for_the_generator(
         source = gum.within(
             "generator's reflection", 0.0, settings.source_reflection, gum.apparatus("source_reflection")
         )
-    seems = np.where(beyond, (relative - 1) / (relative + 1), 0).clip(-0.95, 0.95)
-    rho = seems / (1 + source * (1 + seems))
+    seems: gum.Floats = np.where(beyond, (relative - 1) / (relative + 1), 0).clip(-0.95, 0.95)
+    rho: gum.Uncertain = seems / (1 + source * (1 + seems))
     return (1 + rho) / (1 - rho) * ((1 - seems) / (1 + seems))

@@ -58,7 +58,9 @@ class Traces:
         sent_back = -rho * (device - short) - lag * (1 - rho) / (1 + rho) * np.gradient(device - short)
         step, zero = step_response(reference - short + sent_back, device - reference, 1e-4, blur), len(short)
         step -= step[zero - int(5 * blur) : zero - int(3 * blur)].mean() if 5 * blur < zero else 0
-        return np.interp(np.minimum(at, self.after_the_echo - blur) + zero - 0.5, np.arange(len(step)), step)
+        return np.asarray(
+            np.interp(np.minimum(at, self.after_the_echo - blur) + zero - 0.5, np.arange(len(step)), step)
+        )
 
 
 def _echo(difference: Floats) -> tuple[Edge, int]:
