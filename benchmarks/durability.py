@@ -7,7 +7,7 @@ from io import StringIO
 from pathlib import Path
 
 from benchmarks._timing import medians, show
-from nullpoint.analysis.insertion_loss import NullReading
+from nullpoint.analysis.attenuation.insertion_loss import NullReading
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.run_record import RunRecord
 

@@ -78,7 +78,7 @@ def test_rounding_follows_the_gum(value, u, shown):
 
 @pytest.mark.parametrize(
     "module",
-    ["nullpoint", "nullpoint.units", "nullpoint.uncertainty.budget", "nullpoint.analysis.substitution"],
+    ["nullpoint", "nullpoint.units", "nullpoint.uncertainty.budget", "nullpoint.analysis.power.substitution"],
 )
 def test_examples_in_docstrings(module):
     failed, tried = doctest.testmod(importlib.import_module(module))

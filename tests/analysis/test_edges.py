@@ -8,8 +8,8 @@ from scipy.special import erf
 
 import nullpoint
 from nullpoint import InputError
-from nullpoint.analysis.edges import find_edge
-from nullpoint.analysis.peeling import peel
+from nullpoint.analysis.waveforms.edges import find_edge
+from nullpoint.analysis.waveforms.peeling import peel
 from tests.support import shared, write
 
 RISE = "step-response-rise-time"

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import nullpoint
-from nullpoint.analysis.drift import fit_drift, weighted_mean
-from nullpoint.analysis.insertion_loss import Conditions, NullReading, reduce
-from nullpoint.analysis.thermistor_meters import bias_effect, nonlinearity
+from nullpoint.analysis.attenuation.drift import fit_drift, weighted_mean
+from nullpoint.analysis.attenuation.insertion_loss import Conditions, NullReading, reduce
+from nullpoint.analysis.attenuation.thermistor_meters import bias_effect, nonlinearity
 from nullpoint.errors import ReadingsError
 from tests.support import ROOT
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import nullpoint
 from nullpoint import InputError
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import nicolson_ross as nr
-from nullpoint.analysis.long_sample import two_way_loss
+from nullpoint.analysis.materials import nicolson_ross as nr
+from nullpoint.analysis.materials.long_sample import two_way_loss
 from tests.support import shared, write
 
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nullpoint.analysis import mismatch, settling
-from nullpoint.analysis.substitution import substituted_power
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.power import settling
+from nullpoint.analysis.power.substitution import substituted_power
 from nullpoint.sim_backends.physics.bolometer import BARRETTER, THERMISTOR
 from nullpoint.sim_backends.physics.thermistor import ROOM, DualElement, Thermistor
 

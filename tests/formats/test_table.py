@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import nullpoint
 from nullpoint import InputError
-from nullpoint.analysis.insertion_loss import NullReading
+from nullpoint.analysis.attenuation.insertion_loss import NullReading
 from nullpoint.formats import grid
 from nullpoint.formats.table import Reading, read_table
 from nullpoint.models import Hertz

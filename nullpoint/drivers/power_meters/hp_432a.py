@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from nullpoint.analysis.substitution import compensated_power
+from nullpoint.analysis.power.substitution import compensated_power
 from nullpoint.drivers.power_meters.bolometer_bridge import BolometerBridge, BridgeOptions
 from nullpoint.errors import InstrumentError
 from nullpoint.instruments.operator import Request

@@ -2,7 +2,7 @@
 
 import math
 
-from nullpoint.analysis.substitution import substituted_power
+from nullpoint.analysis.power.substitution import substituted_power
 from nullpoint.drivers.power_meters.bolometer_bridge import BolometerBridge
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nullpoint.analysis.insertion_loss import Reduction
+from nullpoint.analysis.attenuation.insertion_loss import Reduction
 from nullpoint.records.exhibits import Listing, Plot, Series
 
 

@@ -10,12 +10,13 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import mismatch, scatter
-from nullpoint.analysis.drift import DriftFit, fit_drift, pool
-from nullpoint.analysis.leakage import Leakage
-from nullpoint.analysis.power_standard import mount_linearity
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.attenuation import scatter
+from nullpoint.analysis.attenuation.drift import DriftFit, fit_drift, pool
+from nullpoint.analysis.attenuation.leakage import Leakage
+from nullpoint.analysis.attenuation.steps import LeakyPorts, PortVswr
+from nullpoint.analysis.power.power_standard import mount_linearity
 from nullpoint.analysis.repeats import grouped
-from nullpoint.analysis.steps import LeakyPorts, PortVswr
 from nullpoint.errors import Disturbed, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import Attenuator, PowerMeter, Role, Switch

@@ -9,10 +9,10 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.calculable import LEAST_SEPARATION, FilteredPiston
-from nullpoint.analysis.leakage import Leakage, LeakageReading
+from nullpoint.analysis.attenuation.calculable import LEAST_SEPARATION, FilteredPiston
+from nullpoint.analysis.attenuation.leakage import Leakage, LeakageReading
+from nullpoint.analysis.attenuation.steps import LeakyPorts, Steps
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import LeakyPorts, Steps
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Decibels, Fact

@@ -8,11 +8,16 @@ from typing import Annotated, ClassVar
 
 from pydantic import field_validator
 
-from nullpoint.analysis import insertion_loss as equations
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.insertion_loss import Conditions, NullReading
+from nullpoint.analysis.attenuation import insertion_loss as equations
+from nullpoint.analysis.attenuation.insertion_loss import Conditions, NullReading
+from nullpoint.analysis.attenuation.thermistor_meters import (
+    BIAS,
+    BIAS_TOLERANCE,
+    FULL_OUTPUT,
+    SUPPLY_TOLERANCE,
+)
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.thermistor_meters import BIAS, BIAS_TOLERANCE, FULL_OUTPUT, SUPPLY_TOLERANCE
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.instruments.roles import Divider, NullVoltmeter, RfSource, Role, Switch, TrimmedBridge
 from nullpoint.models import Choice, Decibels, Hertz, Limit, Seconds, Watts

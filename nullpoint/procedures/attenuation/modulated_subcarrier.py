@@ -10,9 +10,9 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.leakage import Leakage, PhasorReading, worst_noise
+from nullpoint.analysis.attenuation.leakage import Leakage, PhasorReading, worst_noise
+from nullpoint.analysis.attenuation.steps import LeakyPorts, Steps
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import LeakyPorts, Steps
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial, Divider, Role
 from nullpoint.models import Decibels, Degrees, Fraction, Limit

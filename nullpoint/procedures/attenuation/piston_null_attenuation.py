@@ -8,10 +8,10 @@ from typing import Annotated, ClassVar
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.calculable import LEAST_SEPARATION, FilteredPiston
-from nullpoint.analysis.leakage import Leakage, PhasorReading, worst_noise
+from nullpoint.analysis.attenuation.calculable import LEAST_SEPARATION, FilteredPiston
+from nullpoint.analysis.attenuation.leakage import Leakage, PhasorReading, worst_noise
+from nullpoint.analysis.attenuation.steps import LeakyPorts, Steps
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import LeakyPorts, Steps
 from nullpoint.errors import InputError
 from nullpoint.formats.grid import read_bare_rows
 from nullpoint.formats.table import Table, is_table_of

@@ -9,9 +9,9 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.calculable import vane_angle, vane_decibels
-from nullpoint.analysis.leakage import Leakage, LeakageReading
-from nullpoint.analysis.steps import LeakyPorts, Steps
+from nullpoint.analysis.attenuation.calculable import vane_angle, vane_decibels
+from nullpoint.analysis.attenuation.leakage import Leakage, LeakageReading
+from nullpoint.analysis.attenuation.steps import LeakyPorts, Steps
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Degrees, Limit

@@ -8,8 +8,8 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.leakage import Leakage, LeakageReading
-from nullpoint.analysis.steps import LeakyPorts, Steps, StepVswr
+from nullpoint.analysis.attenuation.leakage import Leakage, LeakageReading
+from nullpoint.analysis.attenuation.steps import LeakyPorts, Steps, StepVswr
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.instruments.roles import Dial

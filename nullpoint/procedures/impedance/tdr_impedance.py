@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import peeling
 from nullpoint.analysis.repeats import SINGLE
+from nullpoint.analysis.waveforms import peeling
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.masks import runs
 from nullpoint.formats.table import Table

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullpoint.analysis.deconvolution import step_response
-from nullpoint.analysis.edges import Edge, find_edge
+from nullpoint.analysis.waveforms.deconvolution import step_response
+from nullpoint.analysis.waveforms.edges import Edge, find_edge
 from nullpoint.errors import ReadingsError
 from nullpoint.uncertainty import Floats
 

@@ -8,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import long_sample, scan_checks
-from nullpoint.analysis.long_sample import REPORTED_SNR, Conditions, minimum_length
-from nullpoint.analysis.scans import Scan
+from nullpoint.analysis.materials import long_sample, scan_checks
+from nullpoint.analysis.materials.long_sample import REPORTED_SNR, Conditions, minimum_length
+from nullpoint.analysis.materials.scans import Scan
 from nullpoint.errors import InputError
 from nullpoint.formats.table import Table, is_table_of
 from nullpoint.models import Choice, Seconds

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import permittivity as equations
 from nullpoint.analysis.lines import parse_line
-from nullpoint.analysis.permittivity import Sample
-from nullpoint.analysis.sample_networks import from_networks
-from nullpoint.analysis.sample_scans import from_scans
-from nullpoint.analysis.samples import MAX_SAMPLES, Conditions, Evidence, MaterialReading
+from nullpoint.analysis.materials import permittivity as equations
+from nullpoint.analysis.materials.permittivity import Sample
+from nullpoint.analysis.materials.sample_networks import from_networks
+from nullpoint.analysis.materials.sample_scans import from_scans
+from nullpoint.analysis.materials.samples import MAX_SAMPLES, Conditions, Evidence, MaterialReading
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.network import is_network, to_touchstone
 from nullpoint.formats.table import Table, is_table_of

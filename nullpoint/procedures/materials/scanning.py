@@ -9,7 +9,7 @@ from typing import Annotated, TypeVar, cast
 
 import numpy as np
 
-from nullpoint.analysis.scans import Scan, ScanConditions
+from nullpoint.analysis.materials.scans import Scan, ScanConditions
 from nullpoint.errors import InputError
 from nullpoint.formats.table import Table
 from nullpoint.formats.waveform import Waveform, cut_alike, read_waveform

@@ -11,7 +11,7 @@ import numpy as np
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.calculable import LEAST_SEPARATION, Piston
+from nullpoint.analysis.attenuation.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.repeats import paired
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Measured, Ports

@@ -10,9 +10,10 @@ from typing import Annotated, ClassVar, Literal, get_args
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import mismatch, mount_efficiency
-from nullpoint.analysis import power_standard as standard
-from nullpoint.analysis.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.power import mount_efficiency
+from nullpoint.analysis.power import power_standard as standard
+from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Known, Match, Measured, Ports

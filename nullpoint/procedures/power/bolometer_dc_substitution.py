@@ -11,10 +11,10 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis import power_standard as standard
-from nullpoint.analysis.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis.power import power_standard as standard
+from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis.power.substitution import compensated_power, substituted_power
 from nullpoint.analysis.repeats import doubts
-from nullpoint.analysis.substitution import compensated_power, substituted_power
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch

@@ -12,8 +12,8 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
+from nullpoint.analysis.power.settling import TIME_CONSTANT_SPREAD, Approach, approach
 from nullpoint.analysis.repeats import doubts, grouped, poor_connections
-from nullpoint.analysis.settling import TIME_CONSTANT_SPREAD, Approach, approach
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading

@@ -9,8 +9,8 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field, field_validator
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import mount_efficiency as equations
-from nullpoint.analysis.power_standard import mount_linearity
+from nullpoint.analysis.power import mount_efficiency as equations
+from nullpoint.analysis.power.power_standard import mount_linearity
 from nullpoint.analysis.repeats import doubts, poor_connections
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading

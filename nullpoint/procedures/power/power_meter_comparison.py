@@ -11,9 +11,9 @@ from pydantic import Field, field_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis import power_standard as standard
 from nullpoint.analysis.mismatch import power_ratio_limits
-from nullpoint.analysis.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis.power import power_standard as standard
+from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.calibration import ORIGIN, SHARES

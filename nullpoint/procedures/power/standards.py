@@ -6,7 +6,7 @@ from typing import Annotated, TypeVar
 
 from pydantic import Field
 
-from nullpoint.analysis.power_standard import StandardConditions, StandardReading, lacking_columns
+from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading, lacking_columns
 from nullpoint.errors import InputError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role

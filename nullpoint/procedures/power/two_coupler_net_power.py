@@ -11,8 +11,8 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import power_standard as standard
-from nullpoint.analysis.power_standard import StandardConditions, StandardReading
+from nullpoint.analysis.power import power_standard as standard
+from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table

@@ -5,9 +5,9 @@ import statistics
 from collections.abc import Sequence
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import aberrations
-from nullpoint.analysis.aberrations import Bounded
-from nullpoint.analysis.edges import SETTLED, Edge
+from nullpoint.analysis.waveforms import aberrations
+from nullpoint.analysis.waveforms.aberrations import Bounded
+from nullpoint.analysis.waveforms.edges import SETTLED, Edge
 from nullpoint.records.result import Remark
 from nullpoint.units import GAUSSIAN_RISE
 

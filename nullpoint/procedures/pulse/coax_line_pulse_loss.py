@@ -11,11 +11,11 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.deconvolution import Fit, Transfer, fit_transfer
-from nullpoint.analysis.edges import Edge
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.repeats import doubts
-from nullpoint.analysis.time_base import time_base
+from nullpoint.analysis.waveforms.deconvolution import Fit, Transfer, fit_transfer
+from nullpoint.analysis.waveforms.edges import Edge
+from nullpoint.analysis.waveforms.time_base import time_base
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Choice, Frequencies, Metres, Seconds

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.power_standard import meter_gain
+from nullpoint.analysis.power.power_standard import meter_gain
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.instruments.roles import Counter, Role
 from nullpoint.models import Decibels, Fact, Fraction, Limit

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.edges import find_edge, shorth
 from nullpoint.analysis.repeats import doubts
+from nullpoint.analysis.waveforms.edges import find_edge, shorth
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window

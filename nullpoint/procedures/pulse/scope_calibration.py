@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.edges import Direction
-from nullpoint.analysis.time_base import time_base
+from nullpoint.analysis.waveforms.edges import Direction
+from nullpoint.analysis.waveforms.time_base import time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.models import Fact, Fraction, Limit, Metres
 from nullpoint.procedures.shared import captures

@@ -11,8 +11,8 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.aberrations import require_state_levels
-from nullpoint.analysis.edges import RESOLVED, Direction, Edge
+from nullpoint.analysis.waveforms.aberrations import require_state_levels
+from nullpoint.analysis.waveforms.edges import RESOLVED, Direction, Edge
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import DcSource, Role, Switch
 from nullpoint.models import Choice

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.deconvolution import EDGE_MODELS, Fit, fit_transfer, step_response
-from nullpoint.analysis.edges import find_edge
+from nullpoint.analysis.waveforms.deconvolution import EDGE_MODELS, Fit, fit_transfer, step_response
+from nullpoint.analysis.waveforms.edges import find_edge
 from nullpoint.errors import ReadingsError
 from nullpoint.procedures.pulse import after_the_edge
 from nullpoint.procedures.pulse.after_the_edge import SAMPLES, Step

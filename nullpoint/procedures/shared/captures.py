@@ -9,8 +9,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from nullpoint.analysis.edges import Direction, Edge, find_edge
-from nullpoint.analysis.time_base import TimeBaseConditions
+from nullpoint.analysis.waveforms.edges import Direction, Edge, find_edge
+from nullpoint.analysis.waveforms.time_base import TimeBaseConditions
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Reading, Table, is_table_of, join, read_table
 from nullpoint.formats.waveform import cut_alike, read_waveform

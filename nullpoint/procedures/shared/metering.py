@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from nullpoint.analysis.settling import lag_from_rise
+from nullpoint.analysis.power.settling import lag_from_rise
 from nullpoint.clock import Clock
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import PowerMeter, RfSource

@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Protocol
 
-from nullpoint.analysis.calculable import vane_angle, vane_decibels
+from nullpoint.analysis.attenuation.calculable import vane_angle, vane_decibels
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, SynchronousDetector

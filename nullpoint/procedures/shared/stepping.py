@@ -10,8 +10,8 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.leakage import Leakage, LeakageReading
-from nullpoint.analysis.steps import MatchedPorts, Steps, mismatch_limits
+from nullpoint.analysis.attenuation.leakage import Leakage, LeakageReading
+from nullpoint.analysis.attenuation.steps import MatchedPorts, Steps, mismatch_limits
 from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Attenuator, RfSource, Role
 from nullpoint.models import Choice, Decibels, Frequency, Listed, Model, Watts

@@ -4,7 +4,7 @@ import pytest
 
 import nullpoint
 from nullpoint import MeasurementError
-from nullpoint.analysis.calculable import Piston
+from nullpoint.analysis.attenuation.calculable import Piston
 from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.testing.checks import holds_truth, readings
 from tests.support import moved_by, reduced, run, term_of

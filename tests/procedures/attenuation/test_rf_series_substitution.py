@@ -3,7 +3,7 @@ import math
 import pytest
 
 from nullpoint import MeasurementError
-from nullpoint.analysis.calculable import vane_angle
+from nullpoint.analysis.attenuation.calculable import vane_angle
 from tests.support import reduced, run
 
 pytestmark = pytest.mark.usefixtures("no_plots")

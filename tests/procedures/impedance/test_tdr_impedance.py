@@ -64,7 +64,7 @@ def test_what_peeling_cannot_undo_is_told(effects, warning):
 
 
 def test_more_joints_than_can_be_fitted_are_told(monkeypatch):
-    monkeypatch.setattr("nullpoint.analysis.peeling.MAX_JOINTS", 2)
+    monkeypatch.setattr("nullpoint.analysis.waveforms.peeling.MAX_JOINTS", 2)
     assert "over 2 joints. Beyond 0.2" in run(TDR).warnings[0]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import nullpoint
 from nullpoint import InputError, MeasurementError
-from nullpoint.analysis.scans import Spectra
+from nullpoint.analysis.materials.scans import Spectra
 from nullpoint.sim_backends.faults import BUS_FAULTS
 from nullpoint.testing.checks import holds_truth
 from tests.support import write

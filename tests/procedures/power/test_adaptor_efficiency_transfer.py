@@ -3,7 +3,7 @@ import math
 import pytest
 
 from nullpoint import InputError
-from nullpoint.analysis import mount_efficiency
+from nullpoint.analysis.power import mount_efficiency
 from nullpoint.records.result import Remark
 from tests.support import STANDARD, reduced, run
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullpoint.analysis.drift import Pooled
+from nullpoint.analysis.attenuation.drift import Pooled
 
 FALSE_ALARMS = 0.005
 """The share of healthy runs in which each test speaks up."""

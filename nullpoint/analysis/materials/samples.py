@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.lines import parse_line
-from nullpoint.analysis.scans import Scan, ScanConditions, Spectra
+from nullpoint.analysis.materials.scans import Scan, ScanConditions, Spectra
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.models import Choice, Fact, Hertz, Limit, Listed, Metres
 from nullpoint.uncertainty import Floats, Uncertain

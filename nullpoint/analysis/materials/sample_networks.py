@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import nicolson_ross as nr
 from nullpoint.analysis.lines import parse_line
-from nullpoint.analysis.samples import Conditions, Evidence, MaterialReading, Measured, length_of
-from nullpoint.analysis.scans import LOST_IN_NOISE
+from nullpoint.analysis.materials import nicolson_ross as nr
+from nullpoint.analysis.materials.samples import Conditions, Evidence, MaterialReading, Measured, length_of
+from nullpoint.analysis.materials.scans import LOST_IN_NOISE
 from nullpoint.errors import ReadingsError
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.units import LIGHT, format_quantity

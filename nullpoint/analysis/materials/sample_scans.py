@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import mismatch, scan_checks
-from nullpoint.analysis import nicolson_ross as nr
-from nullpoint.analysis.samples import Conditions, Evidence, Measured, length_of
-from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, Spectra, corrected
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.materials import nicolson_ross as nr
+from nullpoint.analysis.materials import scan_checks
+from nullpoint.analysis.materials.samples import Conditions, Evidence, Measured, length_of
+from nullpoint.analysis.materials.scans import LOST_IN_NOISE, Scan, Spectra, corrected
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Measured as FromFile
 from nullpoint.uncertainty import Floats, Uncertain

@@ -11,8 +11,9 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis import mismatch, scatter, thermistor_meters
-from nullpoint.analysis.drift import PROBABLE, DriftFit, Pooled, fit_drift, pool, weighted_mean
+from nullpoint.analysis import mismatch
+from nullpoint.analysis.attenuation import scatter, thermistor_meters
+from nullpoint.analysis.attenuation.drift import PROBABLE, DriftFit, Pooled, fit_drift, pool, weighted_mean
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Match, Ports

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullpoint.analysis.edges import Edge
+from nullpoint.analysis.waveforms.edges import Edge
 from nullpoint.uncertainty import Numbers
 from nullpoint.units import GAUSSIAN_RISE
 

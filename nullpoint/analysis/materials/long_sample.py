@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.materials.nicolson_ross import logarithm_near
+from nullpoint.analysis.materials.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.nicolson_ross import logarithm_near
-from nullpoint.analysis.scans import LOST_IN_NOISE, Scan, ScanConditions, Spectra
 from nullpoint.errors import ReadingsError
 from nullpoint.models import Choice, Fact, Fraction, Limit, Metres
 from nullpoint.uncertainty import Floats, Uncertain

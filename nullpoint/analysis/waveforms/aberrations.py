@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nullpoint.analysis.edges import SETTLED, Edge, smoothed
+from nullpoint.analysis.waveforms.edges import SETTLED, Edge, smoothed
 from nullpoint.errors import ReadingsError
 from nullpoint.uncertainty import Floats
 

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.attenuation.steps import LeakyPorts, StepReading
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.steps import LeakyPorts, StepReading
 from nullpoint.errors import ReadingsError
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.uncertainty.distributions import DISC, U_SHAPED, Distribution

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.markers import Marker, Markers
-from nullpoint.analysis.time_base import TimeBaseConditions, time_base
+from nullpoint.analysis.materials.markers import Marker, Markers
+from nullpoint.analysis.waveforms.time_base import TimeBaseConditions, time_base
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.models import Choice, Fact, Fraction, Hertz, Limit, Metres, Seconds, Volts

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nullpoint.analysis.scans import ScanConditions, Spectra
+from nullpoint.analysis.materials.scans import ScanConditions, Spectra
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.units import LIGHT, format_quantity
 

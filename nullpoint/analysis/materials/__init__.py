@@ -1,0 +1,1 @@
+"""The mathematics of samples in a line."""

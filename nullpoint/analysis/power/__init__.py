@@ -1,0 +1,1 @@
+"""The mathematics of power meters and their standards."""
