@@ -144,7 +144,10 @@ def _with_units(header: Sequence[Any], units: Sequence[Any]) -> list[Any]:
     pairs = itertools.zip_longest(
         header, (re.sub(r"[()\[\]]", "", str(unit)) for unit in units), fillvalue=""
     )
-    return [f"{name} ({unit})".strip() if unit.strip("-") else name for name, unit in pairs]
+    return [
+        f"{name} ({unit})".strip() if unit.strip("-") and f"({unit})" not in str(name) else name
+        for name, unit in pairs
+    ]
 
 
 def _is_prose(line: str, lines: list[tuple[int, str]], number: int) -> bool:

@@ -22,7 +22,7 @@ _VALUES = {
 
 def columns_of(text: str, path: Path) -> dict[str, Floats] | None:
     """None, if the text is in neither layout."""
-    lines = text.split("\n")
+    lines = text.replace("\xa0", " ").split("\n")
     titles = [n for n, line in enumerate(lines) if _TABLE.match(line[:200])][:8]
     if titles:
         return _report(lines, titles, path)

@@ -101,6 +101,7 @@ LAYOUTS = {
     "bare, with an index": rows("{n} {t:.6e} {v}"),
     "words at the end": rows("{t:.6e},{v}", "BEGIN\n") + "END\n",
     "quoted decimal commas": rows('"{t:.6e}"|"{v}"').replace(".", ",").replace("|", ","),
+    "units given twice": rows("{n},{ns:.1f},{mv:.2f}", "#,Time(ns),CH1(mV)\n-,ns,-\n"),
     "two rows": "\n".join(" ".join(f"{value:.6e}" for value in row) for row in (TIMES, VOLTS)),
     "named rows": "CH1 (mV);"
     + ";".join(f"{v * 1e3:.2f}" for v in VOLTS)
@@ -145,6 +146,7 @@ def test_layouts(layout, encoding, newline):
         (rows("{t:.6e},{v}", "Time (div),CH1\n"), "unit of column 1 .* is not one of time"),
         ("# GHz S MA R 50\n" + rows("{n} {v} 0"), "is a Touchstone file"),
         (rows("{ns:.2f} {v}", "elapsed sweep time (ns) first input\n"), "not clear which columns the units"),
+        (rows("{ns:.1f} ns,{v}", "Time,CH1\n"), "cells such as '-20.0 ns'"),
         ("hello\nworld\n", "no columns of numbers"),
         ("", "no columns of numbers"),
     ],
@@ -261,3 +263,11 @@ def test_an_array_of_objects_is_not_unpickled():
     np.save("w.npy", np.array([{"a": 1}] * 9))
     with pytest.raises(InputError, match="holds 'object', and not real numbers"):
         read_waveform(Path("w.npy"))
+
+
+@pytest.mark.parametrize("first", ["NaN,-20.0", "####,####", "#N/A,#N/A", ",-20.0"])
+def test_a_damaged_first_row_does_not_hide_the_header(first):
+    body = rows("{mv:.2f},{ns:.1f}").partition("\n")[2]
+    waveform = read_waveform(write("w.csv", f"CH1 (mV),Time (ns)\n{first}\n{body}"))
+    assert (waveform.interval, waveform.volts[0]) == pytest.approx((1e-9, VOLTS[1]), rel=1e-6, abs=0)
+    assert waveform.notes[0].startswith("Row 2, ")

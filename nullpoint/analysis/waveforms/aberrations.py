@@ -37,7 +37,7 @@ def require_state_levels(volts: Floats, edge: Edge) -> None:
         near, flat = (
             [np.sum(each < band + scatter) / edge.duration for each in off] for band in (NEAR, FLAT)
         )
-        lacks = min(near) < 0.2 or (max(near) < 1 and sum(flat) < 0.6 * sum(near))
+        lacks = bool(min(near) < 0.2 or (max(near) < 1 and sum(flat) < 0.6 * sum(near)))
         # A sawtooth's flyback is so quick that any dwell is long against it.
         lacks |= all(np.mean(each < NEAR + scatter) < 0.2 for each in off)
     if lacks:

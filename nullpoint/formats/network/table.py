@@ -54,9 +54,11 @@ def _grids(text: str, path: Path, bare: bool) -> list[Grid]:
     """One for each block that an analyser marks with BEGIN."""
     expected = "a frequency, and columns such as 'S11 real' or 'S21 dB'"
     if named := re.search(r"(?im)^!\s*DATA (?!UNIT)(.*)", text[:10_000]):  # FieldFox
-        text = re.sub(r"(?im)^BEGIN\W*$", lambda _: _fieldfox_header(named[1], text[:10_000]), text, count=1)
-    starts = [found.start() for found in re.finditer(r"(?im)^BEGIN\b", text)][:17]
-    if starts and not re.search(r"(?im)^END\b", text[starts[-1] :]):
+        text = re.sub(
+            r"(?im)^[ \t]*BEGIN[ \t,;]*$", lambda _: _fieldfox_header(named[1], text[:10_000]), text, count=1
+        )
+    starts = [found.start() for found in re.finditer(r'(?im)^[ \t"]{0,9}BEGIN\b', text)][:17]
+    if starts and not re.search(r'(?im)^[ \t"]{0,9}END\b', text[starts[-1] :]):
         raise InputError(f"{path}: its data have a BEGIN and no END. Is it truncated?")
     if not text:
         grids = [read_grid(path, _is_header, expected, bare_list=False)]

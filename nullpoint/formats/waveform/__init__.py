@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nullpoint.errors import InputError
+from nullpoint.errors import InputError, excerpt
 from nullpoint.formats.arrays import Floats
 from nullpoint.formats.text import read_head, require_size
 from nullpoint.formats.waveform import binary, other_layouts, text, timing
@@ -76,6 +76,11 @@ def _read(
         stated = facts.get("interval") or (1 / facts["rate"] if facts.get("rate") else None)
         start, interval = facts.get("start", 0.0), stated or interval
         used = f"the interval from {'its header' if stated else 'the setting'}"
+        if not interval and source.words:
+            raise InputError(
+                f"{path}: a column holds cells such as {excerpt(source.words[0])}, and no other holds times. Write "
+                "times as plain numbers, with their unit in the header."
+            )
         if not interval:
             raise InputError(
                 f"{path}: holds no times: its voltages were taken to be {signal.column}. If that is right, give the "

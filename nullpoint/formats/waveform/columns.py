@@ -21,7 +21,7 @@ _OTHER_AXIS = re.compile(r"(?i)freq.*|distance.*|.*\b[kmg]?hz")
 _PREFIXES = {"milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f", "kilo": "k"}
 _PREFIX = rf"(?:{'|'.join(_PREFIXES)}|[kmunpfµμ])?"
 _SECONDS, _VOLTS = r"s(?:ec(?:ond)?s?)?", r"v(?:olts?)?"
-UNIT_WORD = re.compile(rf"(?i)[(\[]?(?:sequence|value|{_PREFIX}(?:{_SECONDS}|{_VOLTS})|[mu]?a|min)?[)\]]?")
+UNIT_WORD = re.compile(rf"(?i)[(\[]?(?:sequence|value|{_PREFIX}(?:{_SECONDS}|{_VOLTS})|[mu]?a|min|-)?[)\]]?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +73,8 @@ class Source:
     """As the preamble lists them."""
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
+    words: list[str] = field(default_factory=list)
+    """From the first row of data: cells that begin like numbers, in columns that could not be read."""
 
 
 @dataclass(frozen=True)

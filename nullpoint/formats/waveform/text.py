@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from nullpoint.errors import InputError, excerpt
-from nullpoint.formats.cells import is_number
+from nullpoint.formats.arrays import Floats
+from nullpoint.formats.cells import is_missing, is_number
 from nullpoint.formats.grid import split_line
 from nullpoint.formats.text import decode, encoding_of, read_head
 from nullpoint.formats.waveform import preamble
@@ -44,7 +45,14 @@ def source_from(lines: list[str], path: Path, all_lines: list[str] | None = None
     if len(sampled) < 2:
         raise InputError(f"{path}: no waveform: it has only one row of numbers")
     sample = np.array([[float(row[at].replace(",", ".")) for at in positions] for row in sampled]).T
-    above = [row for row in rows[:first] if any(row) and not re.fullmatch(r"(?i)begin\b.*", row[0])]
+    heading = [n for n in range(first) if any(rows[n]) and not re.fullmatch(r"(?i)begin\b.*", rows[n][0])]
+    notes = []
+    while heading and _is_damaged(rows[heading[-1]], positions, sample):
+        number = heading.pop()
+        notes.append(
+            f"Row {number + 1}, {excerpt(rows[number])}, was left out. Is it a damaged row of samples?"
+        )
+    above = [rows[n] for n in heading]
     about = above + [row[: positions[0]] for row in rows[first : first + 30] if any(row[: positions[0]])]
     facts = preamble.facts_in(about)
     if facts.get("points", 0) > MAX_POINTS:
@@ -60,7 +68,6 @@ def source_from(lines: list[str], path: Path, all_lines: list[str] | None = None
             "Separate the names by commas or tabs, as the numbers are."
         )
     columns = [Column(*each) for each in zip(positions, labels, sample, strict=True)]
-    notes = _rows_left_out(rows, first, columns)
     body = Body(
         path, delimiter, any("," in row[at] for row in sampled for at in positions), first, notes, all_lines
     )
@@ -71,6 +78,11 @@ def source_from(lines: list[str], path: Path, all_lines: list[str] | None = None
         preamble.channels_in(about),
         notes,
         simulated=any("SIMULATED" in line for line in lines[:first]),
+        words=[
+            cell
+            for at, cell in enumerate(sampled[0])
+            if at not in positions and re.match(r"\W?\d", cell) and first
+        ],
     )
 
 
@@ -131,22 +143,19 @@ def _is_mostly_digits(cell: str) -> bool:
     )
 
 
-def _rows_left_out(rows: Rows, first: int, columns: list[Column]) -> list[str]:
-    """A row just above the data that has a number like theirs, and states no known fact, may be a damaged one."""
-    number = next((n for n in range(first - 1, -1, -1) if any(rows[n])), None)
-    if number is None or preamble.facts_in([rows[number]]) or _is_a_header(rows[number]):
-        return []
-    for column in columns:
-        cell, reach = _at(rows[number], column.position), np.ptp(column.sample)
-        if is_number(cell) and abs(float(cell.replace(",", ".")) - column.sample[0]) <= reach / 2:
-            return [
-                f"Row {number + 1}, {excerpt(rows[number])}, was left out. Is it a damaged row of samples?"
-            ]
-    return []
-
-
-def _is_a_header(row: list[str]) -> bool:
-    return bool(row[0]) and bool(_NAMES_A_ROW.fullmatch(row[0]) or UNIT_WORD.fullmatch(row[0]))
+def _is_damaged(row: list[str], positions: list[int], sample: Floats) -> bool:
+    """Of a row just above the data. Taken for the header, it would also hide the real one's names and units."""
+    if preamble.facts_in([row]) or (
+        row[0] and (_NAMES_A_ROW.fullmatch(row[0]) or UNIT_WORD.fullmatch(row[0]))
+    ):
+        return False
+    cells = [_at(row, at) for at in positions]
+    if any(cells) and all(is_missing(cell) or set(cell) == {"#"} for cell in row):
+        return True
+    return any(
+        is_number(cell) and abs(float(cell.replace(",", ".")) - values[0]) <= np.ptp(values) / 2
+        for cell, values in zip(cells, sample, strict=True)
+    )
 
 
 def _labels(above: Rows, positions: list[int], delimiter: str, width: int) -> list[str]:
@@ -167,7 +176,7 @@ def _labels(above: Rows, positions: list[int], delimiter: str, width: int) -> li
     ) or any(map(_is_mostly_a_value, names)):
         return cells[-1]
     return [
-        f"{name} ({unit.strip('()[]')})".strip() if unit else name
+        f"{name} ({unit.strip('()[]')})".strip() if unit.strip("-") else name
         for name, unit in zip(names, cells[-1], strict=True)
     ]
 

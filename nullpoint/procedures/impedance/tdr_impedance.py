@@ -124,7 +124,9 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
         per_metre, warnings = 2 / (LIGHT * settings.velocity_factor * repeats[0][0].interval), list[str]()
         resolution, length = _reach(traces, per_metre, settings, warnings)
         spacing = resolution / peeling.LAYERS
-        distance: gum.Floats = spacing * np.arange(-MARGIN, math.floor(length / spacing) + 1 + MARGIN)
+        distance: gum.Floats = np.arange(-MARGIN, math.floor(length / spacing) + 1 + MARGIN) * np.float64(
+            spacing
+        )
         # Each layer takes what is reflected within half a layer of it.
         at, rise = (distance + spacing / 2) * per_metre, resolution * per_metre
         reflections = np.array(
