@@ -17,6 +17,7 @@ CASES = [
     ("step-response-rise-time", {}, {}),
     ("step-response-rise-time", {}, {"edge": "single-pole"}),
     *(("insertion-loss", {}, {"loss": f"{loss} dB"}) for loss in (0.0024, 0.0282, 3, 20)),
+    ("insertion-loss", {"linearity": "0.1 %"}, {"loss": "3 dB"}),
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.00011 dB"}, {}),
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.0007 dB"}, {"flange_repeatability": "0.001 dB"}),
 ]

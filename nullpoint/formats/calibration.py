@@ -21,15 +21,27 @@ SHARES = "error_sources"
 _COLUMNS = {
     "frequency": r"f|freq\w*",
     "u_factor": r"u (?:cal\w* factor|cf|kb?)",
-    "expanded": r"u95.*|(?:exp\w* )?unc\w*(?: .*)?|.* unc\w*",
+    "expanded": r"u95.*|(?:exp\w* )?unc\w*(?: .*)?|.* unc\w*|\w*unsicherheit",
     "u": r"u|uc|(?:std|standard) unc\w*",
-    "factor": r"cal\w* ?(?:fac\w*)|cf|kb?|k b",
+    "factor": r"[ck]al\w* ?(?:fa[ck]\w*)|cf|kb?|k b",
     "efficiency": r"(?:eff\w* )?eff\w*|eta(?: e)?|ηe?",
     "phase": r"(?:\w+ )?(?:phase|angle|arg)(?: \w+)?",
     "reflection": r"(?:mag\w* )?(?:gamma|rho|refl\w*(?: coef\w*)?|γ|ρ|s11)(?: mag\w*)?",
     "vswr": r"v?swr",
+    "return_loss": r"return ?loss(?: db)?|rl(?: db)?",
 }
-_ORDER = ("frequency", "u_factor", "u", "expanded", "factor", "efficiency", "phase", "reflection", "vswr")
+_ORDER = (
+    "frequency",
+    "u_factor",
+    "u",
+    "expanded",
+    "factor",
+    "efficiency",
+    "phase",
+    "reflection",
+    "vswr",
+    "return_loss",
+)
 
 
 @dataclass(frozen=True)
@@ -133,7 +145,7 @@ def _plain(path: Path) -> dict[str, Any]:
 
     grid = read_grid(
         path, is_header, "a frequency, and a calibration factor or an efficiency", bare_list=False
-    )
+    ).without_footnotes()
     if grid.header is None or not grid.rows:
         raise InputError(f"{path}: has no rows under its header")
     found: dict[str, list[int]] = {}
@@ -141,7 +153,15 @@ def _plain(path: Path) -> dict[str, Any]:
         name = _kind(cell) or ""
         if name in ("frequency", "factor", "efficiency") or not all(map(is_missing, grid.column(position))):
             found.setdefault(name, []).append(position)
-    kind = "factor" if "factor" in found else "efficiency"
+    if (
+        len(found.get("factor", ())) + ("efficiency" in found) > 1
+    ):  # then a column k may be the coverage factor
+        found["factor"] = [at for at in found["factor"] if at != curve.coverage_column(grid)]
+    kind = "factor" if found.get("factor") else "efficiency"
+    if "db" in grid.label(found[kind][0]).lower():
+        raise InputError(
+            f"{path}: give {grid.label(found[kind][0])!r} in percent or as a fraction, not in dB"
+        )
     values, value_in_percent = _fractions(grid, found[kind][0], path, optional=False)
     in_percent = value_in_percent or bool(np.median(values) > 5)
     if in_percent and not value_in_percent:
@@ -165,7 +185,7 @@ def _plain(path: Path) -> dict[str, Any]:
         columns["u"] = curve.within(
             u, 0, 0.2, grid, path, "an uncertainty; if it is in percent, write (%) in its header"
         )
-        columns["u"] = columns["u"] / curve.coverage_factor(grid, position, spread == "expanded")
+        columns["u"] = columns["u"] / curve.coverage_factor(grid, position, spread == "expanded", path)
     headings = [str(cell).strip().lower() for cell in grid.header]
     own = {
         name: list(map(str, grid.column(headings.index(name))))
@@ -190,6 +210,9 @@ def _plain(path: Path) -> dict[str, Any]:
     elif "vswr" in found:
         vswr = curve.within(_fractions(grid, found["vswr"][0], path)[0], 1, 100, grid, path, "a VSWR")
         columns["reflection"] = (vswr - 1) / (vswr + 1)
+    elif "return_loss" in found:
+        loss = abs(curve.numbers(grid, found["return_loss"][0], "dB", path, optional=True)[0])
+        columns["reflection"] = 10 ** (-curve.within(loss, 1, 200, grid, path, "a return loss in dB") / 20)
     return columns
 
 

@@ -84,6 +84,10 @@ def numbers(column: Sequence[Any], decimal_comma: bool) -> list[float | None]:
             raise CellError(index, f"{excerpt(cell)} is not a number")
         if not decimal_comma and THOUSANDS_OR_DECIMAL.fullmatch(str(cell)):
             raise CellError(index, f"the comma in {cell!r} could mark decimals or thousands; use a point")
+        if decimal_comma and isinstance(cell, str) and re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}", cell):
+            raise CellError(
+                index, f"beside decimal commas, the point in {cell!r} could mark thousands; use one mark"
+            )
         values.append(value)
     return values
 

@@ -59,11 +59,23 @@ def within(values: Floats, low: float, high: float, grid: Grid, path: Path, what
     return values
 
 
-def coverage_factor(grid: Grid, position: int, expanded: bool) -> float:
-    """As the column's header states it; or else, for an expanded uncertainty, a line above the table."""
+def coverage_column(grid: Grid) -> int | None:
+    for position, label in enumerate(grid.header or ()):
+        if re.fullmatch(r"k|(?i:coverage[ _]factor.*)", str(label)) and all(
+            re.fullmatch(r"[1-3](?:[.,]\d+)?", str(cell)) for cell in grid.column(position)
+        ):
+            return position
+    return None
+
+
+def coverage_factor(grid: Grid, position: int, expanded: bool, path: Path) -> Floats | float:
+    """As the column's header states it; or else, for an expanded uncertainty, a column k or a line about the table."""
+    number = r"([12](?:[.,]\d+)?|3)"
     for text in (grid.label(position), *(grid.above if expanded else ())):
-        if stated := re.search(r"(?i)\bk ?= ?([12](?:[.,]\d+)?|3)\b", text):
-            return float(stated[1].replace(",", "."))
+        if stated := re.search(rf"(?i)\bk ?= ?{number}\b|\b{number}[ -]?(?:sigma|σ)", text):
+            return float((stated[1] or stated[2]).replace(",", "."))
+    if expanded and (at := coverage_column(grid)) is not None:
+        return numbers(grid, at, "", path)[0]
     return 2.0 if expanded else 1.0
 
 

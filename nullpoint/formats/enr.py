@@ -49,7 +49,9 @@ def read_enr(path: Path) -> EnrTable:
     if re.search(r"(?im)^\W*\[Filetype ENR\]", text[:10_000]):
         grid = _of_an_analyser(text, path)
     else:
-        grid = read_grid(path, _is_header, "a frequency and an ENR", bare_list=False)
+        grid = read_grid(
+            path, _is_header, "a frequency and an ENR in dB", bare_list=False
+        ).without_footnotes()
     if not grid.rows:
         raise InputError(f"{path}: this table of ENR has no rows")
     labels = [grid.label(at) for at in range(len(grid.header or ()))]
@@ -66,7 +68,7 @@ def read_enr(path: Path) -> EnrTable:
             if percent or "%" in label:
                 raise InputError(f"{path}: give the uncertainty of the ENR, {excerpt(label)}, in dB")
             curve.within(u, 0, 3, grid, path, "the uncertainty of an ENR, in dB")
-            u = u / curve.coverage_factor(grid, at, expanded=not found["standard"])
+            u = u / curve.coverage_factor(grid, at, not found["standard"], path)
     frequency, order, counts = np.unique(hertz, return_index=True, return_counts=True)
     if counts.max() > 1:
         raise InputError(f"{path}: has {counts.max()} rows for {frequency[counts.argmax()]:g} Hz")

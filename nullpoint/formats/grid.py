@@ -40,13 +40,21 @@ class Grid:
     """None for a bare list of numbers, which has one cell to a row."""
     rows: list[Row]
     above: list[str] = field(default_factory=list)
-    """The lines above the header."""
+    """The lines above the header; and those under the table, once `without_footnotes` has taken them off."""
 
     def label(self, position: int) -> str:
         return str((self.header or [""])[position])
 
     def column(self, position: int) -> list[Any]:
         return [row[position] if position < len(row) else "" for _, row in self.rows]
+
+    def without_footnotes(self) -> "Grid":
+        """For a table of numbers, in which a last row that is only a sentence can be no reading."""
+        rows, notes = list(self.rows), []
+        while rows and re.match(r"\W{0,3}[^\W\d]{2,}\W* [^\W\d]", note := " ".join(map(str, rows[-1][1]))):
+            notes.append(note[:1000])
+            rows.pop()
+        return Grid(self.header, rows, self.above + notes)
 
     @cached_property
     def has_decimal_commas(self) -> bool:
@@ -95,14 +103,14 @@ def grid_of_text(text: str, path: Path, is_header: HeaderTest, expected: str, ba
             if _is_prose(bare, lines, number) if delimiter == " " else delimiter not in bare.strip(" "):
                 continue
             units = split_line(_uncommented(below[0][1]), delimiter) if below else []
-            if _are_units(units) and delimiter == " " and len(units) != len(header):
+            if are_units(units) and delimiter == " " and len(units) != len(header):
                 if len(units) < len(header) and is_header(header):
                     raise InputError(
                         f"{path}, row {below[0][0]}: it is not clear which columns these units belong to. "
                         "Write each after its name, as in 'frequency (GHz)'."
                     )
                 continue
-            whole, last = (_with_units(header, units), below[0][0]) if _are_units(units) else (header, number)
+            whole, last = (_with_units(header, units), below[0][0]) if are_units(units) else (header, number)
             if is_header(whole):
                 rows = _rows_below(text, last, whole, delimiter, path)
                 repeats = [header, units] if last > number else []
@@ -133,7 +141,7 @@ def _no_header(path: Path, expected: str, lines: list[str]) -> InputError:
     return InputError(f"{path}: needs a header with {expected}. {seen}.")
 
 
-def _are_units(cells: Sequence[Any]) -> bool:
+def are_units(cells: Sequence[Any]) -> bool:
     filled = [str(cell) for cell in cells if cell != ""]
     return all(len(cell) < 30 and _UNITS.fullmatch(cell) for cell in filled) and bool(
         set(filled) - {"in", "-"}
@@ -269,7 +277,7 @@ def _from_workbook(data: bytes, path: Path, is_header: HeaderTest, expected: str
     found = {}
     for name, rows in sheets.items():
         for at, (_, cells) in enumerate(rows[:MAX_TITLE_ROWS]):
-            has_units = any(_are_units(row) for _, row in rows[at + 1 : at + 2])
+            has_units = any(are_units(row) for _, row in rows[at + 1 : at + 2])
             header = _with_units(cells, rows[at + 1][1]) if has_units else cells
             if is_header(header):
                 below = rows[at + 1 + has_units :]

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar, get_origin
 
 from nullpoint.errors import InputError, excerpt
 from nullpoint.formats import cells
-from nullpoint.formats.grid import Grid, read_grid
+from nullpoint.formats.grid import Grid, are_units, read_grid
 from nullpoint.formats.text import encoding_of, read_head
 from nullpoint.models import Model, Seconds, plain_type
 from nullpoint.records.result import Remark
@@ -163,13 +163,28 @@ def _heading(cell: Any, model: type[Reading]) -> tuple[str, str]:
         return model.other_names[name], unit
     if timed := re.fullmatch(r"(?:time|t|elapsed)_(s|sec|min|h|ms)", name):
         return "time", timed[1]
+    stem, _, suffix = text.rpartition("_")
+    if name not in model.model_fields and stem.lower() in model.model_fields and are_units([suffix]):
+        return stem.lower(), suffix
     return "time" if name in _TIME_NAMES else name, unit
+
+
+def _unit_above(grid: Grid) -> str:
+    """From a line such as "Unit: dBm"."""
+    found = (re.fullmatch(r"(?i)\W*(?:\w+ )?units?\W+(\w+)\W*", line) for line in grid.above)
+    return next((match[1] for match in found if match and are_units([match[1]])), "")
 
 
 def _columns(
     grid: Grid, header: Sequence[Any], model: type[Reading], path: Path, warnings: list[str]
 ) -> dict[str, list[Any]]:
     headings = [_heading(cell, model) for cell in header]
+    if unit := _unit_above(grid):
+        headings = [(name, own or (unit if name in model.detector_columns else "")) for name, own in headings]
+        if not model.detector_columns:
+            warnings.append(
+                f"{path.name}: the unit {unit} above its header was NOT used. Write it after a column's name."
+            )
     names = [name for name, _ in headings]
     known = [*model.model_fields, *_FLAGS]
 

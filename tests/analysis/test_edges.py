@@ -122,3 +122,9 @@ def test_a_poor_edge_is_pointed_out(noise, droop, text):
         0, noise, len(T)
     )
     assert any(text in warning for warning in nullpoint.reduce(RISE, saved("poor.csv", volts)).warnings)
+
+
+@pytest.mark.parametrize(("low", "high", "clipped"), [(0.2, 0.8, True), (-1, 0.7, True), (-1, 2, False)])
+def test_a_clipped_step_is_pointed_out_though_its_codes_hide_the_noise(low, high, clipped):
+    volts = np.round(np.clip(gaussian(30) + np.random.default_rng(1).normal(0, 0.002, len(T)), low, high), 2)
+    assert ("clipped" in " ".join(nullpoint.reduce(RISE, saved("w.csv", volts)).warnings)) == clipped

@@ -71,6 +71,7 @@ def test_a_metas_table_has_its_uncertainties():
         + "[End]",
         CITI,
         PNA,
+        ",s_re 11,s_im 11,s_re 21,s_im 21\n2e9,0.1,0.2,0.7,-0.3",
         "! DATA Freq,re:S11,im:S11,re:S21,im:S21\n! FREQ UNIT GHz\n! DATA UNIT ri\nBEGIN\n2,0.1,0.2,0.7,-0.3\nEND",
         "Frequency,S11,S21\n2e9,(0.1+0.2j),7e-1-3e-1i",
         "Frequency,S11,,S21,\nGHz,real,imag,real,imag\n2,0.1,0.2,0.7,-0.3",
@@ -127,6 +128,8 @@ def test_a_pickle_is_not_loaded():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("Frequency,S11 mag,S11 phase\n1e9,0.2,-1.9\n2e9,0.2,-2.9\n", "degrees or radians"),
+        ("Frequency,S11 Return Loss,S11 phase\n1e9,20,-90\n", "'S11 Return Loss' is not understood"),
         (FIELDFOX, "holds only the magnitude of S11"),
         (PNA.replace("Freq(Hz)", "Time(s)"), "a sweep in time"),
         (PNA.replace("3e9,0.7", "4e9,0.7"), "2 separate sweeps"),

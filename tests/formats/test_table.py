@@ -210,6 +210,8 @@ class Outputs(Reading):
     "text",
     [
         "hot,cold\n400,100",
+        "Unit: dB\nhot,cold\n26.0206,20",
+        "hot_dBm,cold_dBm\n6.0206,0",
         "hot (mW),cold (uW)\n0.4,100",
         "hot (dBm),cold (dBm)\n-73.9794,-80",
         "hot (dBm),cold (mW)\n6.0206,1",

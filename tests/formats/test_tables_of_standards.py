@@ -57,9 +57,23 @@ def test_a_refusal_names_the_cause(text, message):
         read_calibration(write("report.asc", text))
 
 
-def test_a_coverage_factor_above_the_table_is_read():
-    text = "Uncertainties are for k = 3\nf (GHz),K,Uncertainty\n1,0.98,0.006\n"
-    assert read_calibration(write("t.csv", text)).at(1e9)[1] == pytest.approx(0.002)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Uncertainties are for k = 3\nf (GHz),K,Uncertainty\n1,0.98,0.006\n",
+        "f (GHz),K,Uncertainty\n1,0.98,0.002\nUncertainties are for k=1\n",
+        "f (GHz),K,Uncertainty (1 sigma)\n1,0.98,0.002\n",
+        "f (GHz),k,CF,U\n1,1,0.98,0.002\n",
+        "Frequenz (GHz);Kalibrierfaktor;Messunsicherheit\n1;0,98;0,004\n",
+    ],
+)
+def test_the_coverage_factor_is_read_wherever_it_stands(text):
+    assert read_calibration(write("t.csv", text)).at(1e9) == pytest.approx((0.98, 0.002, 0))
+
+
+def test_a_return_loss_is_a_reflection():
+    table = read_calibration(write("t.csv", "f (GHz),Efficiency,Return loss (dB)\n1,0.99,20\n"))
+    assert table.reflection_at(1e9) == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize(
@@ -83,6 +97,7 @@ def test_tables_of_enr(text):
     [
         (ENR + "4e9\n", "row 8: '4e9' is not a frequency and an ENR"),
         (ENR + "3e9 14\n", "2 rows for 3e"),
+        ("f (MHz);ENR\n1.000;15,2\n", "could mark thousands"),
         ("f,ENR\n1,15\n", "no unit"),
         ("f (GHz),ENR\n1,9460\n", "9460 cannot be an ENR in dB"),
         ("f (GHz),K\n1,0.9\n", "needs a header with a frequency and an ENR"),

@@ -102,6 +102,13 @@ LAYOUTS = {
     "words at the end": rows("{t:.6e},{v}", "BEGIN\n") + "END\n",
     "quoted decimal commas": rows('"{t:.6e}"|"{v}"').replace(".", ",").replace("|", ","),
     "units given twice": rows("{n},{ns:.1f},{mv:.2f}", "#,Time(ns),CH1(mV)\n-,ns,-\n"),
+    "spaces, under a header with commas": rows("{ns:.3f} {mv:.2f}", "# time in ns, voltage in mV\n"),
+    "units run into the names": rows("{ns:.0f},{mv:.2f}", "TimeNs,VoltageMv\n"),
+    "units above the header": rows("{ns:.0f},{v}", "X Units,ns\nTime,Ampl\n"),
+    "LabVIEW": rows(
+        "\t{v}",
+        "Channels\t1\nSamples\t60\nX0\t-2.0E-8\nDelta_X\t1.0E-9\n***End_of_Header***\nX_Value\tVoltage\tComment\n",
+    ),
     "two rows": "\n".join(" ".join(f"{value:.6e}" for value in row) for row in (TIMES, VOLTS)),
     "named rows": "CH1 (mV);"
     + ";".join(f"{v * 1e3:.2f}" for v in VOLTS)
@@ -193,6 +200,7 @@ def test_clipping_is_seen_in_the_samples(noise):
         (rows("{t:.6e},{v}").replace(f"{VOLTS[0]}", ""), "Row 1, .* was left out"),
         (rows("{t:.6e},{v}").replace(f"{VOLTS[-1]}", "40"), "junk: 1 sample at its end"),
         (rows("{t:.6e},{v}", "Time (s),Current (mA)\n"), "not one of voltage"),
+        (rows("{n}.5,{v}", "Time,Ampl\n"), "no unit, and was taken to be in seconds"),
     ],
     ids=lambda value: value[-20:],
 )

@@ -20,7 +20,10 @@ def is_network(path: Path) -> bool:
     named = re.fullmatch(r"\.([syz]\d+p|ts|cti|citi)", path.suffix, re.IGNORECASE)
     swept = re.search(r"(?im)^\W*f(req\w*)?\W{0,3}[kmg]?hz\b|^\W*frequency\W*[,;\t]\W*formatted", text)
     with_parameter = re.search(r"(?i)freq|hz", text) and re.search(r"(?i)s[_ (\[]?[12],?[12](?!\d)", text)
-    return bool(named or swept or with_parameter or touchstone.is_touchstone(text) or citi.is_citi(text))
+    is_a_frame = re.search(r"\bs_(?:db|deg|re|im|mag) [12]{2}\b", text)
+    return bool(
+        named or swept or is_a_frame or with_parameter or touchstone.is_touchstone(text) or citi.is_citi(text)
+    )
 
 
 def read_network(path: Path, parameter: str | None = None, frequency_unit: str | None = None) -> Network:

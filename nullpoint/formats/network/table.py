@@ -18,8 +18,8 @@ IN_PROSE = re.compile(r"(?i)(?<![a-z])s[_(\[]?([12]),?([12])(?!\d)")
 _PARTS = {
     "real": r"r|re|realu?|realpart",
     "imag": r"i|im|imagu?|imaginary(?:part)?",
-    "db": r"(?:db|(?:log)?mag(?:nitude)?db|logmag)(?:db)?",
-    "mag": r"m|mg|mag|magnitude|abs|lin(?:ear)?|maglin|linmagu?",
+    "db": r"(?:db|(?:(?:log)?mag(?:nitude)?|betrag)db|logmag)(?:db)?",
+    "mag": r"m|mg|betrag|mag|magnitude|abs|lin(?:ear)?|maglin|linmagu?",
     "deg": r"(?:p|ph|phase|c?ang|angle|arg)?(?:deg|degrees){0,2}",
     "rad": r"(?:ph|phase|c?ang|angle|arg)?(?:rad|radians){1,2}",
 }
@@ -92,6 +92,7 @@ def _fieldfox_header(names: str, preamble: str) -> str:
 
 def _heading(cell: object) -> Heading | None:
     text = re.sub(r"(?:trc?|ch) ?\d+|(?<=\d)_\d+", "", str(cell)[:80].lower())
+    text = re.sub(r"^s_([a-z]+) (\d_?\d)$", r"s\2 \1", text)  # a data frame of scikit-rf
     found = PARAMETER.search(text)
     name = f"s{found[1]}{found[2]}" if found else ""
     rest = re.sub(r"[^a-z]", "", PARAMETER.sub("", text))
@@ -116,12 +117,14 @@ def _swept_in(cell: object) -> str | None:
 
 def _is_header(row: Sequence[object]) -> bool:
     headings = [_heading(cell) for cell in row if not _swept_in(cell)]
-    return any(map(_swept_in, row)) and (any(headings) or "Formatted Data" in row)
+    is_indexed = len(row) > 2 and row[0] == "" and all(heading and heading[0] for heading in headings[1:])
+    return is_indexed or (any(map(_swept_in, row)) and (any(headings) or "Formatted Data" in row))
 
 
 def _network(grid: Grid, path: Path, parameter: str | None, frequency_unit: str | None) -> Network:
     header = grid.header or []
     sweeps = [_swept_in(cell) for cell in header]
+    sweeps[0] = sweeps[0] if any(sweeps) else "frequency"  # a data frame's index
     if "frequency" not in sweeps:
         raise InputError(f"{path}: this is a sweep in {next(filter(None, sweeps))}, and not in frequency")
     if not grid.rows:
@@ -146,6 +149,9 @@ def _network(grid: Grid, path: Path, parameter: str | None, frequency_unit: str 
     names = sorted({name for name, _, _ in columns})
     if any(set(name) - set("s12") for name in names):
         raise InputError(f"{path}: holds {listed(names[:16])}; only one or two ports can be read")
+    _require_a_unit_of_phase(
+        grid, [at for (_, part, is_u), at in columns.items() if part == "deg" and not is_u], path
+    )
     s, u = {}, {}
     for name in names:
         parts, spread = (
@@ -158,12 +164,26 @@ def _network(grid: Grid, path: Path, parameter: str | None, frequency_unit: str 
         )
         if (name, "", False) in columns and len(parts) < 2:
             s[name] = _complex_cells(grid, columns[name, "", False], path)
+        elif (name, "other", False) in columns and len(parts) < 2:
+            raise InputError(
+                f"{path}: the column {excerpt(header[columns[name, 'other', False]])} is not understood. "
+                f"{name.upper()} needs columns named real and imag, or phase and either mag or dB."
+            )
         else:
             s[name] = complex_from(parts, name, path)
         if found := _along_and_across(spread, s[name]):
             u[name] = found
     used = [str(header[position]) for position in (at, *columns.values())]
     return Network(curve.frequencies(grid, at, path, frequency_unit), s, f"the columns {', '.join(used)}", u)
+
+
+def _require_a_unit_of_phase(grid: Grid, positions: list[int], path: Path) -> None:
+    """Phases with no unit are degrees, unless all of them could well be radians."""
+    bare = [_column(grid, at, path, False) for at in positions if not re.search(r"(?i)deg|°", grid.label(at))]
+    if bare and 1 < max(abs(phases).max() for phases in bare) < 2 * np.pi + 1e-3:
+        raise InputError(
+            f"{path}: its phases could be degrees or radians. Write (deg) or (rad) in their headers."
+        )
 
 
 def _column(grid: Grid, position: int, path: Path, optional: bool) -> Floats:

@@ -18,6 +18,8 @@ _TIME = re.compile(
 _ABSCISSA = re.compile(r"(?i)x(?:[ _-]?(?:axis|data|values?))?")
 _COUNTER = re.compile(r"(?i)#|i|n|n[or]\.?|idx|index|samples?(?: \w+\.?)?|sequence|points?|unnamed: 0")
 _OTHER_AXIS = re.compile(r"(?i)freq.*|distance.*|.*\b[kmg]?hz")
+SLOWEST_LIKELY = 0.01
+"""In seconds. A longer interval suggests times in another unit."""
 _PREFIXES = {"milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f", "kilo": "k"}
 _PREFIX = rf"(?:{'|'.join(_PREFIXES)}|[kmunpfµμ])?"
 _SECONDS, _VOLTS = r"s(?:ec(?:ond)?s?)?", r"v(?:olts?)?"
@@ -47,6 +49,8 @@ class Column:
             return found[1], found[2].strip()
         unit = rf"{_PREFIX}(?:{_SECONDS}|{_VOLTS})"
         if found := re.fullmatch(rf"(?i)(.*?)(?:^|(?:^| )in |\s*[/_ ]\s*|(?<=\d)(?=v))({unit})", label):
+            return found[1], found[2]
+        if found := re.fullmatch(r"(.*[a-z])([MUNP][sv]|[MUNP]?[SV]|Sec|Volts)", label):  # as in TimeNs
             return found[1], found[2]
         return label, ""
 
@@ -106,6 +110,8 @@ def signals_of(source: Source, path: Path, has_interval: bool) -> list[Signal]:
     columns = source.columns
     is_timed = has_interval or "interval" in source.facts or "rate" in source.facts
     counters = [column for column in columns if len(columns) > 1 and _is_counter(column, columns[0])]
+    if "seconds" in source.facts:
+        counters = [column for column in counters if not _is_named_time(column)]
     rest = [column for column in columns if column not in counters]
     times = [column for column in rest if _is_named_time(column)]
     others = [column for column in rest if _OTHER_AXIS.fullmatch(column.label.rstrip(")]"))]
@@ -166,6 +172,12 @@ def _seconds(time: Column, source: Source, path: Path) -> float:
     scale = time.scale(_SECONDS, "s")
     if not scale and time.name_and_unit[1].lower() not in ("", "value"):
         raise InputError(f"{path}: the unit of {time} is not one of time, such as s, ms or ns")
+    note = (
+        f"Its {time} has no unit, and was taken to be in seconds. If it is not, write the unit in its header."
+    )
+    is_slow = abs(np.median(np.diff(time.sample))) >= SLOWEST_LIKELY
+    if not scale and "seconds" not in source.facts and is_slow and note not in source.notes:
+        source.notes.append(note)
     return scale or source.facts.get("seconds", 1.0)
 
 

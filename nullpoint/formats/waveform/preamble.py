@@ -11,7 +11,7 @@ _NUMBER = r"(?P<number>[+-]?(?:\d+[.]?\d*|[.]\d+)(?:e[+-]?\d{1,3})?)(?![\d.]|[-/
 _TIME = r"[munpfµμ]?s(?:ec(?:onds?)?)?"
 _FACTS = {
     "interval": (
-        r"(?:sampl(?:e|ing)|time|x|horizontal)[ _]?(?:interval|period|inc(?:rement)?|step)|^\W*interval|increment"
+        r"(?:sampl(?:e|ing)|time|x|horizontal)[ _]?(?:interval|period|inc(?:r|rement)?|step)|^\W*interval|increment"
         r"|tinc|hresolution|dt|delta[ _]?[tx]",
         _TIME,
     ),

@@ -38,6 +38,22 @@ class Waveform:
             self.at_rail or _flat_at(self.volts, self.volts.max()) or _flat_at(self.volts, self.volts.min())
         )
 
+    @property
+    def runs_into_a_limit(self) -> bool:
+        """A resolved edge stops at speed, and stays at its extreme. It is clipped, or else an ideal ramp."""
+        volts = self.volts
+        moves = abs(volts[3:] - volts[:-3])
+        if (
+            not 0.05 * np.ptp(volts) < moves.max() < 0.5 * np.ptp(volts)
+        ):  # a slower one may move by single codes
+            return False
+        for extreme in (volts.min(), volts.max()):
+            starts, ends = runs(volts == extreme).T
+            at = int(np.argmax(ends - starts))
+            if ends[at] - starts[at] >= 8 and starts[at] > 4 and moves[starts[at] - 4] > 0.6 * moves.max():
+                return True
+        return False
+
     def without_junk(self) -> "Waveform":
         """Some oscilloscopes begin or end a record with what was left in their memory."""
         reach = min(MOST_JUNK, len(self.volts) // 8)

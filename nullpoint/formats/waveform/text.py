@@ -118,15 +118,20 @@ def _evidence(lines: list[str], delimiter: str) -> tuple[int, int]:
 def _first_data_row(rows: Rows, positions: list[int], numeric: list[int]) -> int:
     """A header may have numbers in it too; the data are the first long run of them, and any damaged rows before that."""
     filled, are_numeric = [n for n, row in enumerate(rows) if any(row)], set(numeric)
-    at = next((at for at in range(len(filled)) if are_numeric.issuperset(filled[at : at + 4])), None)
+    # Rows with a word before their number state facts, unless many like them follow.
+    runs = (filled[at : at + (30 if any(rows[n][: positions[0]]) else 4)] for at, n in enumerate(filled))
+    at = next((at for at, run in enumerate(runs) if are_numeric.issuperset(run)), None)
     if at is None:
         return numeric[0]
     width = sum(map(bool, rows[filled[at]][positions[0] :]))
     for earlier in range(at - 1, max(at - 8, -1), -1):
         row = rows[filled[earlier]][positions[0] :]
         cells = [_at(rows[filled[earlier]], position) for position in positions]
-        if sum(map(bool, row)) == width and (
-            all(map(_is_mostly_digits, cells)) or (width > 1 and is_number(cells[0]))
+        is_a_fact = any(rows[filled[earlier]][: positions[0]]) and not any(rows[filled[at]][: positions[0]])
+        if (
+            not is_a_fact
+            and sum(map(bool, row)) == width
+            and (all(map(_is_mostly_digits, cells)) or (width > 1 and is_number(cells[0])))
         ):
             at = earlier
         elif earlier < at - 1:
@@ -194,4 +199,12 @@ def _aligned(row: list[str], delimiter: str, width: int) -> list[str]:
     row = row[1:] if len(row) > width and row[0] in "#%!" else row
     name = r"(?i)(?:(?:ch|channel) (?=\w\b))?[^ ]+(?: [(\[][^)\]]*[)\]]| (?:/|in) [^ ]+)?"
     words = re.findall(name, " ".join(row))
-    return next((names for names in (row, words, ["", *row]) if len(names) == width), [])
+    listed = re.split(r" ?[,;] ?", " ".join(row))
+    return next(
+        (
+            names
+            for names in ([listed] if len(listed) > 1 else []) + [row, words, ["", *row]]
+            if len(names) == width
+        ),
+        [],
+    )

@@ -55,20 +55,25 @@ def _to_be_stated(procedure: str) -> str:
     """As comments: a guess that stood here as a value would pass for a statement."""
     job = make_job(procedure, None, True)
     model, lines = type(job.settings), []
-    for name in forecast(job).assumptions.names:
+    for name in (names := forecast(job).assumptions.names):
         value, field = getattr(job.settings, name), model.model_fields[name]
         value = field.examples[0] if value is None and field.examples else value
         shown = model.show(name, value) if model.unit_of(name) or value is None else value
         lines.append(
             f"# {name} = {_value('?' if value is None else shown)}   # {' '.join((field.description or '').split())}\n"
         )
+    others = [name for name in job.procedure.conditions() if name not in names]
+    rest = _comment(
+        f"These facts and limits enter only some runs, or only typed readings: {', '.join(others)}."
+    )
+    rest = rest if others else ""
     if not lines:
-        return ""
+        return rest
     introduction = (
         "Facts and limits of your own apparatus; those that matter most come first. The values here are guesses. Put in "
         "yours, and take away the #. Until then a result is provisional."
     )
-    return _comment(introduction) + "".join(lines)
+    return _comment(introduction) + "".join(lines) + rest
 
 
 def _further_options(entry: Entry) -> str:

@@ -63,7 +63,11 @@ class Assumptions:
         if name not in type(self.settings).model_fields or name in self.settings.model_fields_set:
             return f"{name} (as the readings have it)"
         value = getattr(self.settings, name)
-        return name if value is None else f"{name} (taken as {self.settings.show(name, value)})"
+        return (
+            f"{name} (left unset)"
+            if value is None
+            else f"{name} (taken as {self.settings.show(name, value)})"
+        )
 
     def remedy(self, procedure: str) -> str:
         text = (

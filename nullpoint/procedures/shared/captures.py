@@ -121,6 +121,10 @@ def load(
             table.warnings.append(
                 f"{path.name} looks clipped, which makes an edge seem faster. Use a coarser vertical scale."
             )
+        elif saved.runs_into_a_limit:
+            table.warnings.append(
+                f"{path.name} stops at full speed, and then stays flat. Unless it is an ideal ramp, it is clipped."
+            )
         if settings.channel is None and len(saved.channels) > 1:
             table.warnings.append(
                 f"{path.name} holds the channels {', '.join(saved.channels)}. The first was used; set channel for another."

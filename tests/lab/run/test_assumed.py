@@ -103,7 +103,7 @@ class TestTheMarkTravels:
             "power-meter-comparison", comparison, settings={"standard": STANDARD}, out="first"
         )
         assert column("first/calibration.csv", "provisional") == {" ".join(first.assumed)}
-        settings = stating(first) | {"standard": "first/calibration.csv"}
+        settings = stating(first) | {"standard": "first/calibration.csv", "standard_reflection": 0.05}
         second = nullpoint.reduce("power-meter-comparison", comparison, settings=settings, out="second")
         assert second.assumed == ["standard"]
         assert f"standard (which is itself provisional: {first.assumed[0]}" in " ".join(second.warnings)
