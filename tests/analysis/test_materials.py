@@ -6,7 +6,7 @@ import GTC
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import nullpoint
@@ -47,6 +47,7 @@ def holder(eps, mu, length, before=0.0, after=0.0, band=(8.2, 12.4), guide=True,
 
 
 @given(st.floats(1.2, 12), st.floats(0.01, 0.05), st.floats(1, 3), st.floats(0.001, 0.06), st.booleans())
+@example(2, 0.01, 2, 0.03, False)
 def test_any_number_of_turns_from_a_high_start(eps, tangent, mu, length, guide):
     eps, mu = eps * (1 - 1j * tangent), mu * (1 - 0.01j)
     result = reduce(holder(eps, mu, length, guide=guide), length=length, line="WR-90" if guide else "coax")
@@ -131,7 +132,7 @@ def test_files_that_cannot_give_a_result():
         reduce(path, length=0.002, line="WR-62")
     with pytest.raises(InputError, match="one-port file"):
         reduce(write("one.s1p", "# GHz S RI\n1 0.1 0.2\n2 0.1 0.3"), length=0.002)
-    with pytest.raises(InputError, match="Did you mean 'wr-90'"):
+    with pytest.raises(InputError, match="give its inside width"):
         reduce(path, length=0.002, line="WR-900")
 
 

@@ -30,7 +30,7 @@ LOOSE_VOLTS = pytest.approx(1e-3, abs=1e-5)
 
 @pytest.fixture
 def at():
-    with nullpoint.serve("insertion-loss", "s.toml", bench=write("b.toml", BENCH + MORE)) as path:
+    with nullpoint.serve("insertion-loss", "s.toml", bench=write("b.toml", BENCH + MORE), seed=1) as path:
         entries = BenchFile.read(path).entries
         yield {role: entry.connection.address for role, entry in entries.items() if entry.connection}
 

@@ -99,7 +99,11 @@ def _network(
         values[3] * np.exp(2j * beta * behind),
     )
     shift = nr.displacement(front, back, beta)
-    s11 = nr.root_near(s[0] * s[3] * to_faces**2, front * np.exp(2j * beta * shift))
+    # A root has no slope at zero, so where a computed sample does not reflect at all, the plain mean serves.
+    matched = 1.0 * (abs(front * back) < 1e-24)
+    s11 = nr.root_near(s[0] * s[3] * to_faces**2 + matched, front * np.exp(2j * beta * shift))
+    if matched.any():
+        s11 = s11 * (1 - matched) + (s[0] + s[3]) / 2 * to_faces * matched
     found = {"offset1_found": ahead + shift} if abs(values[0]).max() > 0.1 else {}
     return Measured(network.holder, s11, (s[1] + s[2]) / 2 * to_faces, length, lost, True, found)
 

@@ -32,7 +32,7 @@ def add_network(table: Table[MaterialReading], path: Path, index: int, settings:
     network, given = read_network(path), settings.model_fields_set
     if lack := network.lacking("s11", "s21"):
         raise InputError(
-            f"{path}: {lack}. A one-port measurement will not do: both reflection and transmission are needed."
+            f"{path}: {lack}. A one-port file will not do: both reflection and transmission are needed."
         )
     if index >= MAX_SAMPLES:
         raise InputError(f"{path}: more than the limit of {MAX_SAMPLES} samples")
