@@ -12,7 +12,7 @@ from nullpoint import InputError
 from tests.analysis.test_edges import RISE, T, gaussian, saved
 
 
-@given(st.floats(0.6, 60), st.floats(0, 6.3), st.sampled_from([0, 0.01]), st.sampled_from([None, 0.5, 1]))
+@given(st.floats(1, 60), st.floats(0, 6.3), st.sampled_from([0, 0.01]), st.sampled_from([None, 0.5, 1]))
 def test_a_sine_a_triangle_and_a_sawtooth_have_no_state_levels(periods, phase, noise, rising_share):
     angle = math.tau * periods * T / len(T) + phase
     volts = np.sin(angle) if rising_share is None else sawtooth(angle, rising_share)

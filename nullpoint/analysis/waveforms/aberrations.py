@@ -39,12 +39,21 @@ def require_state_levels(volts: Floats, edge: Edge) -> None:
         )
         lacks = bool(min(near) < 0.2 or (max(near) < 1 and sum(flat) < 0.6 * sum(near)))
         # A sawtooth's flyback is so quick that any dwell is long against it.
-        lacks |= all(np.mean(each < NEAR + scatter) < 0.2 for each in off)
+        lacks |= bool(np.mean(max(off, key=len) < NEAR + scatter) < 0.2)
+    if edge.span != (0, len(volts)) or edge.is_impulse:
+        lacks |= _is_mostly_on_its_way(volts)
     if lacks:
         raise ReadingsError(
             "it has no state levels to take a rise time between: like a ramp or a sine, it does not come to rest before "
             "and after its transition. If it is a step, record more of it"
         )
+
+
+def _is_mostly_on_its_way(volts: Floats) -> bool:
+    """Of a record with many transitions. Each fifth of a sine's range holds 13 to 30 % of it, and of a ramp's 20 %."""
+    low, high = np.percentile(volts[:: len(volts) // 200_000 + 1], [2, 98])
+    bins = np.histogram(volts, 5, (low, high))[0] / len(volts)
+    return bool(bins[1:4].min() > 0.09 and bins[1:4].sum() > 0.37 and bins.max() < 0.4)
 
 
 def _level(volts: Floats, edge: Edge) -> tuple[Floats, float, int]:
