@@ -24,6 +24,7 @@ CORRECTED = {
     "peak-power-from-average",
     "peak-power-sampling-comparison",
     "permittivity",
+    "step-response-rise-time",
     "switching-radiometer",
     "tdr-impedance",
     "thermal-noise-standard",

@@ -35,6 +35,8 @@ class Edge:
     """The samples from the transition before it to the one after it."""
     creep: float = 0.0
     """By how many volts its state levels still move where they are taken, if that stands clear of the noise."""
+    u_from_noise: float = 0.0
+    """What noise alone gives to `u_amplitude`."""
 
     @property
     def amplitude(self) -> float:
@@ -170,6 +172,7 @@ def _measure(volts: Floats, first: int, middle: int, last: int, noise: float, is
         band,
         (first, last),
         creep,
+        noise * math.sqrt(1 / max(len(head), 1) + 2 / max(len(tail), 2)),
     )
 
 

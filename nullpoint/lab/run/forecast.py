@@ -61,11 +61,7 @@ def forecast(job: Job) -> Forecast:
     finished: list[bool] = []
     usual = Simulated(0, WORLDS[job.procedure.name].effects_type(), {})
     dry = Job.of(job.procedure, job.settings, job.bench, usual)
-    log.disabled = True  # a sequence's log is of what happened, not of what might
-    try:
-        session = _dry_run(dry, dry.header(), as_far_as_it_gets)
-    finally:
-        log.disabled = False
+    session = _dry_run(dry, dry.header(), as_far_as_it_gets)
     record = session.record
     opening = len(record.requests) if session.opening_requests is None else session.opening_requests
     result, _, assumptions = evaluate(record)
@@ -77,9 +73,13 @@ def forecast(job: Job) -> Forecast:
 
 
 def _dry_run(job: Job, header: dict[str, Any], attempt: Callable[[Callable[[], None]], None]) -> Session:
-    with reach(job, 0.0, 0) as access:
-        session = Session(job, RunRecord(Entry("run", 0.0, header)), access)
-        attempt(lambda: session.conduct(date.today()))
-        session.close()
-        session.write("end", {"status": "complete", "error": None})
+    log.disabled = True  # a log is of what happened, not of what might
+    try:
+        with reach(job, 0.0, 0) as access:
+            session = Session(job, RunRecord(Entry("run", 0.0, header)), access)
+            attempt(lambda: session.conduct(date.today()))
+            session.close()
+            session.write("end", {"status": "complete", "error": None})
+    finally:
+        log.disabled = False
     return session

@@ -207,9 +207,12 @@ def _amplitude(
             heights, levels = ends, systems
     height = gum.mean("repeatability", heights, "V", alongside=alongside)
     u_levels = statistics.fmean(edge.u_amplitude for edge in levels)
-    found = height * scope_gain + gum.normal(
-        "state levels", 0.0, u_levels, gum.measured("their noise and flatness"), "V"
-    )
+    if len(edges) < 3:
+        u, basis = u_levels, gum.measured("their noise and flatness")
+    else:  # the repeats' scatter already holds the noise
+        excess = statistics.fmean(edge.u_amplitude**2 - edge.u_from_noise**2 for edge in levels)
+        u, basis = math.sqrt(max(excess, 0)), gum.measured("their flatness, beyond their noise")
+    found = height * scope_gain + gum.normal("state levels", 0.0, u, basis, "V")
     if creep := _creep(levels):
         if creep > 3 * math.hypot(float(height.u), u_levels, NEGLIGIBLE * heights[0]):
             warnings.append(
