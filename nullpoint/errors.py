@@ -52,6 +52,10 @@ class Garbled(BusError):
     """The reply is not of the form that this command gets."""
 
 
+class OtherLayout(Garbled):
+    """The reply would do, were its layout not checked."""
+
+
 class Unplugged(BusError):
     """The connection cannot be made, or broke."""
 

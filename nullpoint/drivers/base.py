@@ -1,8 +1,10 @@
 """The base of drivers that work over a bus, and the catalogue of all drivers."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 from nullpoint.catalogue import Catalogue
+from nullpoint.drivers.exercise import Exercise, usual_exercises
 from nullpoint.drivers.transport.dialect import OVERLOAD, Dialect, Setting, near
 from nullpoint.drivers.transport.link import Link
 from nullpoint.errors import Disturbed
@@ -28,6 +30,10 @@ class BusDriver(Instrument):
 
     def verify(self) -> None:
         self.link.verify()
+
+    def exercises(self) -> Iterator[Exercise]:
+        """What `check --exercise` tries after `start`. Together they send every command that is safe to send."""
+        return usual_exercises(self)
 
     def watch_for_restart(self) -> None:
         """Where no setting would show a power cut, this IEEE 488.2 register does: it wakes up cleared."""

@@ -38,6 +38,8 @@ class Instrument:
     roles: ClassVar[tuple[type, ...]]
     verified: ClassVar[str]
     """How far the driver was checked, for the manual."""
+    models: ClassVar[tuple[str, ...]] = ()
+    """The model numbers that it serves, by which users find it."""
     experimental: ClassVar[bool] = False
     buses: ClassVar[tuple[str, ...]] = ()
     helpers: ClassVar[Mapping[str, type]] = {}

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.roles import Window
@@ -24,7 +24,15 @@ from nullpoint.sim_backends.parts import (
     Terminals,
     Ticks,
 )
-from nullpoint.sim_backends.world import Fitting, World
+from nullpoint.sim_backends.world import Fitting, Stage, World
+
+
+@runtime_checkable
+class Workable(Protocol):
+    """A part that knows what a person does with it."""
+
+    def worked(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
+        """Gives the answer, and how many seconds it usually takes."""
 
 
 class SimulatedOperator:
@@ -98,6 +106,8 @@ class SimulatedOperator:
                 return 0, 12
             case Bridge() as bridge, _:
                 return bridge.perform(request)
+            case Workable() as part, _:
+                return part.worked(request, self._stage, self._bench[request.role])
         return self._world.perform(request)
 
     def _set_dials(self, tap: Tap, role: str, ratio: float) -> None:

@@ -1,15 +1,18 @@
 """A SCPI parser for twins: long and short forms, optional nodes, compound messages and the error queue."""
 
+import math
 import re
 from collections import deque
 from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import Any, ClassVar, TypeVar
+from random import Random
+from typing import Any, ClassVar, Generic, TypeVar
 
 from nullpoint.sim_backends.twin import Twin
 from nullpoint.sim_backends.world import Stage
 
 F = TypeVar("F", bound=Callable[..., Any])
+V = TypeVar("V", bool, float, str)
 Step = tuple[Callable[..., str | None] | None, tuple[str, ...]]
 
 
@@ -62,6 +65,60 @@ def with_long_exponent(value: float, digits: int = 8) -> str:
     return f"{mantissa}E{int(exponent):+04d}"
 
 
+class Stored(Generic[V]):
+    """A setting with its command and its query: `unit = Stored("UNIT:POWer", "DBM", "DBM", "Watt")`.
+
+    `allowed` is a word's choices, or a number's lowest and highest value. `*RST` restores the default, unless it `survives`.
+    """
+
+    def __init__(
+        self,
+        header: str,
+        default: V,
+        *allowed: Any,
+        survives: bool = False,
+        layout: str = "{:+.8E}",
+        suffixes: dict[str, float] | None = None,
+    ) -> None:
+        self.default: V = default
+        self.survives = survives
+        self._header, self._allowed, self._layout, self._suffixes = header, allowed, layout, suffixes
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        def put(twin: "ScpiTwin", text: str) -> None:
+            twin.stored_settings[name] = self._parse(text)
+            twin.setting_changed(name)
+
+        def get(twin: "ScpiTwin") -> str:
+            value = getattr(twin, name)
+            return (
+                value
+                if isinstance(value, str)
+                else str(int(value))
+                if isinstance(value, bool)
+                else self._layout.format(value)
+            )
+
+        self._name = name
+        setattr(owner, f"_put_{name}", command(self._header)(put))
+        setattr(owner, f"_get_{name}", command(self._header + "?")(get))
+
+    def __get__(self, twin: "ScpiTwin", owner: type) -> V:
+        value: V = self if twin is None else twin.stored_settings.get(self._name, self.default)
+        return value
+
+    def __set__(self, twin: "ScpiTwin", value: V) -> None:
+        twin.stored_settings[self._name] = value
+
+    def _parse(self, text: str) -> object:
+        if isinstance(self.default, bool):
+            return to_bool(text)
+        if isinstance(self.default, str):
+            return to_choice(text, *self._allowed)
+        low, high = self._allowed
+        return to_number(text, low, high, self._suffixes)
+
+
 class ScpiTwin(Twin):
     """A simulated SCPI instrument. Mark its handlers with `command`."""
 
@@ -69,20 +126,47 @@ class ScpiTwin(Twin):
     no_error: ClassVar[str] = '+0,"No error"'
     queue_length: ClassVar[int] = 20
     command_seconds: ClassVar[float] = 0.002
+    left_over: ClassVar[tuple[str | tuple[str, ...], ...]] = ()
+    """Messages that its last user may have sent, each as likely as not. Of a tuple, at most one."""
 
     def __init__(self, stage: Stage, role: str, serial: bool) -> None:
         super().__init__(stage, role, serial)
         self.errors: deque[str] = deque()
         self.event_status = self.event_enable = 0
+        self.stored_settings: dict[str, Any] = {}
+        self.busy_until = 0.0
+        """When its overlapped commands will have finished. Only *OPC, *OPC? and *WAI wait for that."""
+        self._flag_at = math.inf
 
     def power_on(self) -> None:
         self.errors.clear()
         self.event_status, self.event_enable = 128, 0
-        self.reset()
+        self.restore_defaults()
+
+    def leave_over(self, random: Random) -> None:
+        for choices in self.left_over:
+            if random.random() < 0.5:
+                message = choices if isinstance(choices, str) else random.choice(choices)
+                self.execute(message)
+        self.event_enable = random.choice((0, 1, 60))
+        for _ in range(random.randrange(3)):
+            self.report(-113, "Undefined header")
+        self.busy_until = 0.0
 
     @command("*RST")
+    def restore_defaults(self) -> None:
+        kept = {name for name in self.stored_settings if getattr(type(self), name).survives}
+        self.stored_settings = {name: self.stored_settings[name] for name in kept}
+        self.reset()
+
     def reset(self) -> None:
-        """Take the state that `*RST` gives."""
+        """Take the state that `*RST` gives, in whatever is not `Stored`."""
+
+    def setting_changed(self, name: str) -> None:
+        """Called after the command of a `Stored` setting."""
+
+    def overlap(self, seconds: float) -> None:
+        self.busy_until = max(self.busy_until, self.time + seconds)
 
     def execute(self, message: str) -> str | None:
         self.time += self.command_seconds
@@ -118,13 +202,18 @@ class ScpiTwin(Twin):
         self.errors.clear()
         self.event_status = 0
 
+    @command("*WAI")
+    def wait(self) -> None:
+        self.time = max(self.time, self.busy_until)
+
     @command("*OPC?")
     def complete(self) -> str:
+        self.wait()
         return "1"
 
     @command("*OPC")
     def flag_complete(self) -> None:
-        self.event_status |= 1
+        self._flag_at = self.busy_until
 
     @command("*ESE")
     def set_event_enable(self, mask: str) -> None:
@@ -136,6 +225,8 @@ class ScpiTwin(Twin):
 
     @command("*ESR?")
     def pop_event_status(self) -> str:
+        if self.time >= self._flag_at:
+            self.event_status, self._flag_at = self.event_status | 1, math.inf
         status, self.event_status = self.event_status, 0
         return f"{status:+d}"
 

@@ -48,5 +48,11 @@ class Simulation:
         for twin in self.twins.values():
             twin.power_on()
 
+    def leave_over(self, which: str = "") -> None:
+        """Put each twin in a state that its last user might have left. `which` picks another for the same seed."""
+        for twin in self.twins.values():
+            twin.leave_over(twin.stage.dice.noise(f"{twin.role} left over {which}"))
+            twin.time = 0.0
+
     def truth(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         return self.world.truth({**settings, **self._actual})

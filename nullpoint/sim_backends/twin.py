@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
+from random import Random
 from typing import Any, ClassVar
 
 from nullpoint.catalogue import Catalogue
@@ -46,6 +47,9 @@ class Twin(ABC):
     @abstractmethod
     def execute(self, message: str) -> str | None:
         """Obey one message, add the time that it takes to `time`, and give the reply, if any."""
+
+    def leave_over(self, random: Random) -> None:  # noqa: B027 - a twin may have nothing to leave
+        """Take a state that its last user might have left, and that a sound driver can undo."""
 
     def use_serial(self, serial: bool) -> None:
         self.serial = serial

@@ -1,5 +1,6 @@
 """What SCPI signal generators share."""
 
+from abc import abstractmethod
 from typing import ClassVar
 
 from nullpoint.drivers.switched_output import SwitchedOutput
@@ -11,11 +12,14 @@ from nullpoint.units import watts_to_dbm
 class RfGenerator(SwitchedOutput, LimitedRfSource):
     frequency_header: ClassVar[str]
     power_header: ClassVar[str]
-    cw_commands: ClassVar[tuple[str, ...]]
 
     def start(self) -> None:
         super().start()
-        self.link.set("cw", Setting(self.cw_commands))
+        self.link.set_each(self.plain_cw())
+
+    @abstractmethod
+    def plain_cw(self) -> dict[str, bool | float | str]:
+        """The settings under which the frequency and the level that are sent are those at the connector."""
 
     def apply_frequency(self, hertz: float) -> None:
         header = self.frequency_header
@@ -27,4 +31,4 @@ class RfGenerator(SwitchedOutput, LimitedRfSource):
         header, dbm = self.power_header, round(watts_to_dbm(watts), 2)
         if self.options.max_power and dbm > watts_to_dbm(self.options.max_power) + 1e-9:
             dbm -= 0.01  # rounding must not cross the limit
-        self.link.set("power", Setting((f"{header} {dbm:.2f}",), near(f"{header}?", dbm, 0.011), "*OPC?"))
+        self.link.set("power", Setting((f"{header} {dbm:.2f}DBM",), near(f"{header}?", dbm, 0.011), "*OPC?"))

@@ -50,6 +50,8 @@ class Connection(Model):
     """How long to wait for a reply, beyond what the measurement itself needs."""
     accept_identity: bool = False
     """Whether to use the instrument even though it says that it is another model."""
+    reply_layout: Literal["strict", "relaxed"] = "strict"
+    """Whether a reading must be laid out as the model's manual shows ("strict"), or may be any number ("relaxed")."""
     baud_rate: int | None = Field(None, ge=50, le=10_000_000)
     """The serial port's speed in baud, in place of the driver's default."""
     data_bits: Literal[7, 8] | None = None
@@ -75,7 +77,9 @@ class Connection(Model):
             raise ValueError('should be like "GPIB0::22::INSTR", "TCPIP::host::5025::SOCKET" or "COM3"')
         return address
 
-    @field_validator("parity", "flow_control", "read_termination", "write_termination", mode="before")
+    @field_validator(
+        "reply_layout", "parity", "flow_control", "read_termination", "write_termination", mode="before"
+    )
     @classmethod
     def _any_spelling(cls, word: object) -> object:
         return _TERMINATORS.get(word.upper(), word.lower()) if isinstance(word, str) else word

@@ -1,19 +1,21 @@
 """A conversation with one instrument that survives a real bus."""
 
+import dataclasses
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
 from nullpoint.clock import Clock
-from nullpoint.drivers.transport.dialect import Dialect, Readback, Setting
+from nullpoint.drivers.transport.dialect import Condition, Dialect, Readback, Setting
 from nullpoint.drivers.transport.wire import Wire
 from nullpoint.errors import (
     BusError,
     Disturbed,
     Garbled,
     InstrumentError,
+    OtherLayout,
     Refused,
     Silent,
     Unplugged,
@@ -52,6 +54,7 @@ class Link:
         self._incident = incident
         self._settings: dict[str, Setting | None] = {}
         self._to_restore: list[str] = []
+        self._conditions: dict[str, Condition] = {}
         self._met = self._in_step = self._lost_settings = False
         self._fences_unanswered = 0
 
@@ -71,14 +74,29 @@ class Link:
         """`seconds` is how long the instrument needs. `parse` raises ValueError for a garbled reply."""
         return self.attempt(command, partial(self.wire.ask, command, parse, seconds), repeatable)
 
+    def query_twice(self, command: str, parse: Callable[[str], T]) -> T:
+        """For a reply that steers the driver, and whose layout would not show a changed byte."""
+
+        def action() -> T:
+            first = self.wire.ask(command, parse)
+            if self.wire.ask(command, parse) != first:
+                raise Garbled("two replies differ")
+            return first
+
+        return self.attempt(command, action)
+
     def query_block(self, command: str, seconds: float = 0) -> bytes:
         return self.attempt(command, partial(self.wire.ask_block, command, seconds))
 
-    def send(self, command: str, seconds: float = 0, repeatable: bool = True) -> None:
-        """For an action. A setting goes through `set`."""
+    def send(
+        self, command: str, seconds: float = 0, repeatable: bool = True, *, overlapped: bool = False
+    ) -> None:
+        """For an action. A setting goes through `set`. An `overlapped` one runs on while later commands are obeyed."""
 
         def action() -> None:
             self.wire.write(command)
+            if overlapped:
+                self._wait_until_done("*OPC?", seconds)
             self._raise_queued_errors(seconds)
 
         self.attempt(command, action, repeatable)
@@ -89,10 +107,28 @@ class Link:
         self.attempt(setting.commands[-1], partial(self._apply, setting))
         self._settings[key] = setting
 
+    def set_each(self, values: Mapping[str, bool | float | str], watch: Collection[str] = ()) -> None:
+        """SCPI headers with their values, as `Setting.of` takes them. One by one, so that a noisy bus gets through."""
+        for header, value in values.items():
+            self.set(header, Setting.of(header, value, header in watch))
+
     def forget(self, key: str) -> None:
         """This setting is neither checked nor put back any more."""
         if key in self._settings:
             self._settings[key] = None
+
+    def require(self, key: str, condition: Condition | None) -> None:
+        """Have it checked before each reading is kept, in place of the last with this key. None ends that."""
+        self._conditions.pop(key, None)
+        if condition:
+            self._conditions[key] = condition
+
+    def check_conditions(self) -> None:
+        for holds, otherwise in self._conditions.values():
+            # Twice, since a flipped bit can make one digit another.
+            replies = (self.attempt(holds.query, partial(self._mismatch, holds)) for _ in range(2))
+            if next(replies) is not None and (reply := next(replies)) is not None:
+                raise InstrumentError(f"{self.wire}: {holds.query!r} gave {excerpt(reply)}: {otherwise}")
 
     def blurt(self, command: str) -> None:
         """For closing: send at once and wait for nothing, whatever the state. No setting is put back any more."""
@@ -122,6 +158,7 @@ class Link:
         if errors:
             query = self._dialect.error_query
             raise Disturbed(f"{self.wire}: after {self.wire.before_check!r}, {query!r} gave {errors[0]!r}.")
+        self.check_conditions()
 
     def attempt(self, command: str, action: Callable[[], T], repeatable: bool = True) -> T:
         """Run an exchange of one or more messages on `wire`, with recovery. `command` names it in errors."""
@@ -157,6 +194,8 @@ class Link:
     ) -> InstrumentError:
         since = f"; then {last}" if str(last) != str(first) else ""
         note = " It is not safe to send twice, so it was not." if not repeatable else ""
+        if isinstance(first, OtherLayout) and isinstance(last, OtherLayout):
+            note += ' If its firmware does write it so, set reply_layout = "relaxed" in the bench file.'
         return type(first)(f"{self.wire}: {command!r}: {first}{since}.{note}")
 
     def _meet(self) -> None:
@@ -224,14 +263,17 @@ class Link:
             self.wire.write(command)
         if setting.done:
             self._wait_until_done(setting.done)
-        reply = self._mismatch(setting.readback)
-        self._raise_queued_errors()
-        if setting.readback and reply is not None:
-            raise Garbled(f"it did not take: {setting.readback.query!r} gave {excerpt(reply)}")
+        self._confirm(setting.readback)
 
-    def _wait_until_done(self, query: str) -> None:
+    def _confirm(self, readback: Readback | None) -> None:
+        reply = self._mismatch(readback)
+        self._raise_queued_errors()  # the better message
+        if readback and reply is not None:
+            raise Garbled(f"it did not take: {readback.query!r} gave {excerpt(reply)}")
+
+    def _wait_until_done(self, query: str, seconds: float = 0) -> None:
         for _ in range(100):
-            if self.wire.ask(query, lambda reply: ("0", "1").index(reply.lstrip("+"))):
+            if self.wire.ask(query, lambda reply: ("0", "1").index(reply.strip().lstrip("+")), seconds):
                 return
             self._clock.sleep(0.02)
         raise Silent(f"{query!r} never gave 1")
@@ -245,7 +287,7 @@ class Link:
         return all(
             self._mismatch(setting.readback) is None
             for key, setting in self._settings.items()
-            if setting and key not in self._to_restore
+            if setting and setting.watched and key not in self._to_restore
         )
 
     def _restore(self, lost: bool) -> None:
@@ -261,7 +303,7 @@ class Link:
                 if setting.energises and not self._settings_hold():
                     self._to_restore = []
                     raise Garbled("it lost its settings again")
-                self._apply(Setting(setting.commands, setting.readback, setting.done))
+                self._apply(dataclasses.replace(setting, energises=False))
             del self._to_restore[0]
 
     def _raise_queued_errors(self, seconds: float = 0) -> None:

@@ -1,10 +1,12 @@
 """Single messages on a port: each with its time-out, and each on the tape."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
+from nullpoint.drivers.transport.dialect import Layout
 from nullpoint.drivers.transport.port import ENCODING, MAX_REPLY, Port
-from nullpoint.errors import Garbled, excerpt
+from nullpoint.errors import Garbled, OtherLayout, excerpt
 from nullpoint.records.tape import Tape
 
 T = TypeVar("T")
@@ -15,7 +17,16 @@ class Wire:
     """`timeout` is the allowance beyond what an exchange should need. `speed` shrinks it on a served bench."""
 
     def __init__(
-        self, port: Port, tape: Tape, *, role: str, label: str, serial: bool, timeout: float, speed: float = 1
+        self,
+        port: Port,
+        tape: Tape,
+        *,
+        role: str,
+        label: str,
+        serial: bool,
+        timeout: float,
+        speed: float = 1,
+        relaxed: bool = False,
     ) -> None:
         self.serial = serial
         self.is_open = False
@@ -26,6 +37,7 @@ class Wire:
         self._label = label
         self._timeout = timeout
         self._speed = speed
+        self._relaxed = relaxed
 
     def __str__(self) -> str:
         return f"{self._role} ({self._label})"
@@ -55,7 +67,18 @@ class Wire:
         try:
             return parse(reply)
         except ValueError:
-            raise Garbled(f"{command!r} gave the garbled reply {excerpt(reply)}") from None
+            return self._in_another_layout(command, reply, parse)
+
+    def _in_another_layout(self, command: str, reply: str, parse: Callable[[str], T]) -> T:
+        if isinstance(parse, Layout):
+            with suppress(ValueError):
+                value: T = parse.relaxed(reply)
+                if self._relaxed:
+                    return value
+                raise OtherLayout(
+                    f"{command!r} gave {excerpt(reply)}, which is garbled or not in this model's layout"
+                ) from None
+        raise Garbled(f"{command!r} gave the garbled reply {excerpt(reply)}") from None
 
     def ask_block(self, command: str, seconds: float = 0) -> bytes:
         """An IEEE 488.2 definite-length block, read by its count: it may hold terminator bytes."""

@@ -32,6 +32,7 @@ class Bench:
         positions: Mapping[str, Mapping[str, str]],
         folder: Path,
         warn: Callable[[str], None] = lambda text: None,
+        link_type: type[Link] = Link,
     ) -> None:
         self.entries = entries
         self.instruments: dict[str, Instrument] = {}
@@ -42,7 +43,9 @@ class Bench:
             place = Place(role, clock, operator, positions.get(role, {}), helpers, access.tape, folder, warn)
             if entry.connection and entry.address and issubclass(entry.driver, BusDriver):
                 if entry.address not in self._links:
-                    self._links[entry.address] = _link(entry, access, clock, incident)
+                    self._links[entry.address] = link_type(
+                        _wire(entry, access), entry.driver.dialect, clock, incident
+                    )
                 self.instruments[role] = entry.driver(entry.options, place, self._links[entry.address])
             else:
                 self.instruments[role] = entry.driver(entry.options, place)
@@ -140,6 +143,10 @@ class Bench:
             due, instrument = entry.particulars.calibration_due, self.instruments[role]
             if due and due < today:
                 found.append(f"The calibration of {role} ({entry.particulars.driver}) was due on {due}.")
+            if entry.connection and entry.connection.reply_layout == "relaxed":
+                found.append(
+                    f"The layout of the replies of {role} was not checked, so a reading that lost a digit would pass."
+                )
             if _is_a_stranger(instrument):
                 found.append(
                     f"{role} is {instrument.identity!r}, but its commands and its accuracy were taken to be "
@@ -164,18 +171,17 @@ def _is_a_stranger(instrument: Instrument) -> bool:
     return isinstance(instrument, BusDriver) and not instrument.link.recognised
 
 
-def _link(entry: Entry, access: Access, clock: Clock, incident: Callable[[str], None]) -> Link:
+def _wire(entry: Entry, access: Access) -> Wire:
     connection = entry.connection
     assert connection
     assert issubclass(entry.driver, BusDriver)
-    dialect = entry.driver.dialect
-    wire = Wire(
-        access.port_for(entry, connection, connection.framing(dialect)),
+    return Wire(
+        access.port_for(entry, connection, connection.framing(entry.driver.dialect)),
         access.tape,
         role=entry.role,
         label=f"{entry.driver.name} at {connection.address}",
         serial=connection.serial,
         timeout=connection.timeout,
         speed=access.timeout_speed,
+        relaxed=connection.reply_layout == "relaxed",
     )
-    return Link(wire, dialect, clock, incident)

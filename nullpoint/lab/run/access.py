@@ -46,6 +46,7 @@ def reach(job: Job, start: float, stretch: int) -> Iterator[Access]:
     from nullpoint.sim_backends.visa_library import SimulatedVisa
 
     simulation = simulate(job, SimulatedClock(start, job.simulated.speed), stretch)
+    simulation.leave_over()
     library = SimulatedVisa.on(simulation)
     try:
         yield Access(
