@@ -183,6 +183,9 @@ def show_checkup(checkup: "Checkup", as_json: bool) -> None:
         mark = "FAIL" if contact.problem else "ok  "
         lines.append(wrapped(f"{role}: {contact.identity or contact.driver}", f"  {mark}  ", " " * 8))
         lines += [wrapped(text, " " * 8, " " * 8) for text in (contact.problem, *contact.notes) if text]
+        for trial in contact.exercises:
+            text = f"{trial.name}: {trial.outcome.replace('failed', 'FAILED')}. {trial.text}".strip()
+            lines.append(wrapped(text, " " * 8, " " * 10))
     lines.append("Procedures")
     for name, obstacle in sorted(checkup.procedures.items(), key=lambda item: bool(item[1])):
         lines.append(wrapped(f"{name}: {obstacle}", "  no    ", " " * 8) if obstacle else f"  ready {name}")

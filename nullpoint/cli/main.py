@@ -255,11 +255,25 @@ def init(
 @app.command(epilog="Example: nullpoint check bench.toml")
 def check(
     bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="As `nullpoint init` writes it.")],
+    exercise: Annotated[
+        bool,
+        typer.Option(
+            "--exercise", help="Also turn every output off, try each driver's commands, and take readings."
+        ),
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A new file for the exercise's transcript, to send with a bug report."
+        ),
+    ] = None,
     json: flag.Json = False,
 ) -> None:
     """Connect, identify, and say what is wrong. No output is turned on."""
-    checkup = nullpoint.check(bench)
+    checkup = nullpoint.check(bench, exercise=exercise, out=out)
     display.show_checkup(checkup, json)
+    if out:
+        say(f"Wrote {out}. Serial numbers and addresses are masked; read it before you send it.")
     if not checkup.ok:
         raise typer.Exit(1)
 

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from nullpoint.clock import SimulatedClock
 from nullpoint.drivers.base import DRIVERS, BusDriver
+from nullpoint.drivers.transport.link import Link
 from nullpoint.drivers.transport.ports import Ports
 from nullpoint.drivers.transport.visa_port import VisaPort
 from nullpoint.instruments.by_hand import FORMS
@@ -21,6 +22,8 @@ from nullpoint.sim_backends.visa_library import SimulatedVisa
 from nullpoint.sim_backends.world import Effects, Fitting, World
 
 ADDRESS = "GPIB0::1::INSTR"
+left_over_state = ""
+"""Which one the twins wake in. The suites change it for each test."""
 
 
 def drivers_of(role: type) -> Any:
@@ -52,18 +55,36 @@ def entries_for(name: str, role: type, keys: Any) -> Any:
 
 
 @contextmanager
-def _opened(entries: Any, access: Any, **extras: Any) -> Any:
+def _opened(
+    entries: Any, access: Any, link_type: type[Link] = Link, start: bool = True, **extras: Any
+) -> Any:
     incidents: list[str] = []
     with closing(
-        Bench(entries, access, access.clock, access.operator, incidents.append, {}, Path())
+        Bench(
+            entries, access, access.clock, access.operator, incidents.append, {}, Path(), link_type=link_type
+        )
     ) as bench:
-        bench.open()
+        if start:
+            bench.open()
         device = bench.instruments["device"]
         yield SimpleNamespace(device=device, bench=bench, incidents=incidents, tape=access.tape, **extras)
 
 
 @contextmanager
-def on_twin(name: str, role: type, part: Any, seed: int = 1, faults: Any = None, **keys: Any) -> Any:
+def on_twin(
+    name: str,
+    role: type,
+    part: Any,
+    seed: int = 1,
+    faults: Any = None,
+    *,
+    clean: bool = False,
+    start: bool = True,
+    link_type: type[Link] = Link,
+    **keys: Any,
+) -> Any:
+    """Its twin wakes in a left-over state, unless it is to be `clean`. Without `start`, nothing has been sent to it."""
+
     class OnePart(World):
         def __init__(self, *arguments: Any) -> None:
             super().__init__(*arguments)
@@ -78,6 +99,8 @@ def on_twin(name: str, role: type, part: Any, seed: int = 1, faults: Any = None,
         for key, entry in entries.items()
     }
     simulation = Simulation(OnePart, fittings, {}, Effects(), faults or {}, Dice(seed), SimulatedClock())
+    if not clean:
+        simulation.leave_over(left_over_state)
     library = SimulatedVisa.on(simulation)
     access = Access(
         simulation.clock,
@@ -85,7 +108,7 @@ def on_twin(name: str, role: type, part: Any, seed: int = 1, faults: Any = None,
         lambda e, _, framing: VisaPort(str(e.address), library, framing),
     )
     twin = simulation.twins.get(entries["device"].address)
-    with _opened(entries, access, twin=twin, clock=simulation.clock) as rig:
+    with _opened(entries, access, link_type, start, twin=twin, clock=simulation.clock) as rig:
         yield rig
 
 

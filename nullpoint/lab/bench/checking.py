@@ -1,23 +1,28 @@
-"""Connects to a bench, and says what is wrong. It sets nothing and turns nothing on."""
+"""Connects to a bench, and says what is wrong. It turns nothing on."""
 
 import dataclasses
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from nullpoint.drivers.base import BusDriver
+from nullpoint.drivers.transport.trial_link import TrialLink
 from nullpoint.errors import Garbled, InputError, NullpointError, Silent
+from nullpoint.lab.bench import exercising
 from nullpoint.lab.bench.file import BenchFile, Entry
 from nullpoint.lab.bench.instruments import Bench
+from nullpoint.lab.bench.transcript import transcript_of
 from nullpoint.lab.run.access import Access, reach_real
 from nullpoint.lab.run.job import Job, parse_settings
 from nullpoint.lab.run.session import Session
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
+from nullpoint.records.files import to_json, write_text
 from nullpoint.records.journal import Entry as JournalEntry
 from nullpoint.records.result import FORMAT
 from nullpoint.records.run_record import RunRecord
+from nullpoint.units import counted
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Contact:
     identity: str | None
     problem: str | None
     notes: list[str]
+    exercises: list[exercising.Trial] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -44,17 +50,62 @@ class Checkup:
         return {"format": FORMAT, "ok": self.ok, **dataclasses.asdict(self)}
 
 
-def check(bench: str | Path) -> Checkup:
-    """Identify each instrument, read its error queue, and see which procedures the bench can run."""
+def check(bench: str | Path, *, exercise: bool = False, out: str | Path | None = None) -> Checkup:
+    """Identify each instrument, read its error queue, and see which procedures the bench can run.
+
+    With `exercise`, every output is turned off, and each driver's commands are tried. `out` is a new file for
+    the transcript.
+    """
+    if out is not None and not exercise:
+        raise InputError("--out writes the transcript of an exercise: add --exercise.")
+    if out is not None and Path(out).exists():
+        raise InputError(f"{out}: exists already. Choose another name with --out.")
     file = BenchFile.read(bench)
     file.load_users_classes(file.entries)
     file.require_known_roles()
     with reach_real(file, file.entries) as access:
         contacts = {role: _contact(entry, file, access) for role, entry in file.entries.items()}
+        if exercise:
+            contacts |= _exercised(file, access, contacts)
         verdicts = {
             name: _obstacle(method, file, access, contacts) for name, method in PROCEDURES.all().items()
         }
-    return Checkup(file.simulated, contacts, verdicts)
+    checkup = Checkup(file.simulated, contacts, verdicts)
+    if out is not None:
+        found = checkup.to_dict()["instruments"]
+        write_text(
+            Path(out), to_json(transcript_of(file.entries, found, access.tape.exchanges, file.simulated))
+        )
+    return checkup
+
+
+def _exercised(file: BenchFile, access: Access, contacts: dict[str, Contact]) -> dict[str, Contact]:
+    entries = {
+        role: entry for role, entry in file.entries.items() if entry.connection and not contacts[role].problem
+    }
+    bench = Bench(
+        entries, access, access.clock, access.operator, lambda _: None, {}, file.folder, link_type=TrialLink
+    )
+    devices = {role: item for role, item in bench.instruments.items() if isinstance(item, BusDriver)}
+    trials: dict[str, list[exercising.Trial]] = {}
+    with closing(bench):
+        try:
+            for role in sorted(
+                devices, key=lambda role: not devices[role].is_source
+            ):  # every output goes off first
+                bench.identify(role)
+                trials[role] = exercising.start(devices[role])
+            for role, device in devices.items():
+                trials[role] += exercising.exercise(device)
+        finally:
+            unsafe = bench.make_safe()
+    found = {}
+    for role, tried in trials.items():
+        failures = [trial for trial in tried if trial.outcome == "failed"]
+        problems = [text for text in unsafe if f" of {role} " in text]
+        problems += [f"{counted(len(failures), 'command')} of its driver failed."] if failures else []
+        found[role] = dataclasses.replace(contacts[role], problem=" ".join(problems) or None, exercises=tried)
+    return found
 
 
 def _contact(entry: Entry, file: BenchFile, access: Access) -> Contact:

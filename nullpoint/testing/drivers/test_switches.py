@@ -1,0 +1,64 @@
+"""Switches and step attenuators."""
+
+from typing import Any
+
+from nullpoint.instruments import roles
+from nullpoint.sim_backends.parts import (
+    Pad,
+    Selector,
+)
+from nullpoint.testing.drivers.suite import OnABus, each, on_a_bus
+from nullpoint.testing.rig import on_twin
+
+
+@each(roles.Switch)
+def test_switch(name: str) -> None:
+    selector = Selector()
+    with on_twin(name, roles.Switch, selector) as rig:
+        for position in "abba":
+            rig.device.select(position)
+            assert selector.position == position
+        rig.bench.verify()
+
+
+@each(roles.Attenuator)
+def test_attenuator(name: str) -> None:
+    pad = Pad()
+    with on_twin(name, roles.Attenuator, pad) as rig:
+        for decibels in (*range(110, 0, -10), 0):
+            rig.device.set_attenuation(decibels)
+            assert pad.decibels == decibels
+
+
+@each(roles.Switch, on_a_bus)
+class TestAnySwitch(OnABus):
+    role = roles.Switch
+    moves = True
+
+    def state_of(self, part: Any) -> object:
+        return part.position
+
+    def part(self) -> Any:
+        return Selector()
+
+    def work(self, device: Any, part: Any) -> None:
+        for position in "ab":
+            device.select(position)
+            assert part.position == position
+
+
+@each(roles.Attenuator, on_a_bus)
+class TestAnyAttenuator(OnABus):
+    role = roles.Attenuator
+    moves = True
+
+    def state_of(self, part: Any) -> object:
+        return part.decibels
+
+    def part(self) -> Any:
+        return Pad()
+
+    def work(self, device: Any, part: Any) -> None:
+        for decibels in (0, 40):
+            device.set_attenuation(decibels)
+            assert part.decibels == decibels

@@ -1,0 +1,66 @@
+"""Null voltmeters."""
+
+from typing import Any
+
+import pytest
+
+from nullpoint.errors import Disturbed
+from nullpoint.instruments import roles
+from nullpoint.sim_backends.parts import (
+    Terminals,
+)
+from nullpoint.testing.drivers.suite import OnABus, answers, each, on_a_bus
+from nullpoint.testing.rig import on_twin
+
+
+@each(roles.NullVoltmeter)
+class TestNullVoltmeter:
+    @pytest.mark.parametrize("volts", [0, -2e-6, 0.045, -3.2])
+    def test_reads_within_its_specification(self, name: str, volts: float) -> None:
+        for seed in range(5):
+            with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: volts), seed) as rig:
+                before = rig.clock.now()
+                assert abs(rig.device.read_voltage() - volts) <= 1.3 * rig.device.voltage_limit(volts)
+                assert rig.clock.now() - before > 0.1
+
+    def test_loads_as_it_says(self, name: str) -> None:
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: 1.0, lambda: 66e3)) as rig:
+            unloaded = rig.device.read_voltage() * (1 + 66e3 / rig.device.input_resistance)
+            assert unloaded == pytest.approx(1, abs=1.3 * rig.device.voltage_limit(1))
+
+
+@each(roles.NullVoltmeter, answers)
+class TestVoltmeterOnABus:
+    def test_an_overload_is_no_reading(self, name: str) -> None:
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: -5000.0)) as rig:
+            with pytest.raises(Disturbed, match=rf"device \({name} .*(READ\?|TRIG SGL).*E\+3[78].*overload"):
+                rig.device.read_voltage()
+
+    def test_a_power_cut_is_noticed_and_put_right(self, name: str) -> None:
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: 1.0, lambda: 66e3)) as rig:
+            rig.twin.power_on()
+            with pytest.raises(Disturbed, match="lost its settings"):
+                rig.bench.verify()
+            assert rig.device.read_voltage() == pytest.approx(1, abs=1e-4)
+            rig.bench.verify()
+
+    def test_no_reply_answers_the_wrong_query(self, name: str) -> None:
+        level = [0.0]
+        faults = dict.fromkeys(("timeout", "late-reply", "disconnect"), 0.04)
+        with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: level[0]), 3, faults) as rig:
+            for level[0] in [n / 100 for n in range(200)]:
+                assert rig.device.read_voltage() == pytest.approx(level[0], abs=1e-3)
+            assert len(rig.incidents) > 10
+
+
+@each(roles.NullVoltmeter, on_a_bus)
+class TestAnyNullVoltmeter(OnABus):
+    role = roles.NullVoltmeter
+
+    def part(self) -> Any:
+        return Terminals(lambda _: 1.25, lambda: 66e3)
+
+    def work(self, device: Any, part: Any) -> None:
+        for volts in (1.25, -2e-6):
+            part.volts = lambda _, volts=volts: volts
+            assert abs(device.read_voltage() - volts) <= 1.3 * device.voltage_limit(volts) + 1e-5 * abs(volts)
