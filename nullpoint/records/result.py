@@ -46,6 +46,12 @@ class Result:
     folder: Path | None = field(default=None, compare=False)
     assumed: list[str] = field(default_factory=list)
     """The facts and limits that entered it on their defaults. Those that matter most come first."""
+    started: str | None = field(default=None, compare=False)
+    """In ISO 8601, with the zone. None in a result that was stored without it."""
+    finished: str | None = field(default=None, compare=False)
+    """When the last reading had been taken and the bench was safe. None until then."""
+    about: dict[str, Any] = field(default_factory=dict)
+    """What was said of the item, the serial, the customer, the operator, the temperature, the humidity and a note."""
 
     @property
     def provisional(self) -> bool:
