@@ -4,6 +4,7 @@ import re
 import types
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar, Union, cast, get_args, get_origin
@@ -103,6 +104,17 @@ class MayNameFiles:
 
 File = Annotated[str, BeforeValidator(str), AfterValidator(absolute), MayNameFiles()]
 """A path; for some settings, a number will do instead."""
+
+
+def year_first(value: object) -> date:
+    if isinstance(value, date):
+        return date(value.year, value.month, value.day)
+    try:
+        return date.fromisoformat(str(value).strip().replace("/", "-")[:10])
+    except ValueError:
+        raise ValueError("should be a date with the year first, such as 2027-03-01") from None
+
+
 Kind = Literal["choice", "fact", "limit"]
 
 

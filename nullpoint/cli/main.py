@@ -92,6 +92,7 @@ def run(
     unattended: flag.Unattended = False,
     notify: flag.Notify = None,
     strict: flag.Strict = False,
+    about: flag.About = None,
     json: flag.Json = False,
 ) -> None:
     """Run a procedure or a sequence on a real bench (--bench), a simulated one (--sim), or dry-run yours (both)."""
@@ -110,6 +111,7 @@ def run(
             notify=notify or (),
             progress=status.progress,
             strict=strict,
+            about=flag.pairs("--about", about),
         ),
         json,
     )
@@ -166,12 +168,18 @@ def reduce(
     set_: flag.Set = None,
     out: flag.Out = None,
     strict: flag.Strict = False,
+    about: flag.About = None,
     json: flag.Json = False,
 ) -> None:
     """Analyse readings that were taken elsewhere."""
     settings = flag.pairs("--set", set_)
     result = nullpoint.reduce(
-        procedure, *files, settings=settings, out=out or _default_folder(procedure), strict=strict
+        procedure,
+        *files,
+        settings=settings,
+        out=out or _default_folder(procedure),
+        strict=strict,
+        about=flag.pairs("--about", about),
     )
     display.show_result(result, json)
 

@@ -77,6 +77,14 @@ Unattended = Annotated[
     Option("--unattended", help="Refuse to start if a person would be needed after the opening connections."),
 ]
 Strict = Annotated[bool, Option("--strict", help="Refuse to rest on a fact or a limit that nobody stated.")]
+About = Annotated[
+    list[str] | None,
+    Option(
+        "--about",
+        metavar="KEY=VALUE",
+        help="For the record: item, serial, customer, operator, temperature, humidity or note; for reduce, also date.",
+    ),
+]
 Notify = Annotated[
     list[str] | None,
     Option("--notify", metavar="URL", help="An Apprise URL to tell when it ends, fails or needs a person."),

@@ -12,6 +12,7 @@ from nullpoint.formats import curve, nist_report
 from nullpoint.formats.arrays import Floats
 from nullpoint.formats.cells import is_missing
 from nullpoint.formats.grid import MAX_BYTES, Grid, read_grid, text_of
+from nullpoint.formats.nameplate import identity
 from nullpoint.formats.reflection import interpolated
 from nullpoint.formats.text import read_bytes
 from nullpoint.records.result import UNRECORDED
@@ -108,7 +109,7 @@ def read_calibration(path: Path) -> CalibrationTable:
         for line in text[:20_000].split("\n")
         if line.lstrip('"').startswith(ORIGIN)
     ]
-    name = curve.identity(path, data) + (", SIMULATED" if "SIMULATED" in text else "")
+    name = identity(path, data) + (", SIMULATED" if "SIMULATED" in text else "")
     values = averaged(columns["efficiency" if is_efficiency else "factor"])
     if not (np.all((values >= 0.05) & (values <= 1.5)) and np.isfinite(frequency).all()):
         raise InputError(f"{path}: holds a value that cannot be a frequency or a calibration factor")

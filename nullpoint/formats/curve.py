@@ -1,6 +1,5 @@
 """What tables against frequency share: their columns of numbers, and reading between their rows."""
 
-import hashlib
 import re
 from pathlib import Path
 
@@ -77,10 +76,6 @@ def coverage_factor(grid: Grid, position: int, expanded: bool, path: Path) -> Fl
     if expanded and (at := coverage_column(grid)) is not None:
         return numbers(grid, at, "", path)[0]
     return 2.0 if expanded else 1.0
-
-
-def identity(path: Path, data: bytes) -> str:
-    return f"{path.name} (SHA-256 {hashlib.sha256(data).hexdigest()[:12]})"
 
 
 def known_at(hertz: float, frequency: Floats, values: Floats | None) -> float | None:

@@ -13,6 +13,7 @@ from nullpoint.formats import curve
 from nullpoint.formats.arrays import Floats
 from nullpoint.formats.cells import is_number
 from nullpoint.formats.grid import MAX_BYTES, Grid, read_grid, text_of
+from nullpoint.formats.nameplate import identity
 from nullpoint.formats.text import read_bytes
 from nullpoint.units import T0
 
@@ -72,9 +73,7 @@ def read_enr(path: Path) -> EnrTable:
     frequency, order, counts = np.unique(hertz, return_index=True, return_counts=True)
     if counts.max() > 1:
         raise InputError(f"{path}: has {counts.max()} rows for {frequency[counts.argmax()]:g} Hz")
-    return EnrTable(
-        path, frequency, values[order], None if u is None else u[order], curve.identity(path, data)
-    )
+    return EnrTable(path, frequency, values[order], None if u is None else u[order], identity(path, data))
 
 
 def _is_header(row: Sequence[object]) -> bool:

@@ -11,6 +11,7 @@ from nullpoint.formats.text import read_bytes
 from nullpoint.records.correlation import shares_as_text
 from nullpoint.records.quantity import quantity_from
 from nullpoint.records.result import FORMAT
+from nullpoint.records.standards import link
 
 SOURCES = ("thermal-noise-standard", "switching-radiometer", "correlation-noise-comparator")
 
@@ -42,8 +43,11 @@ def read_noise_result(path: Path) -> NoiseResult:
         if result["procedure"] not in SOURCES or result["status"] != "complete":
             raise InputError(f"{path}: is not a complete run of {' or '.join(SOURCES)}")
         quantity = quantity_from(result["quantities"]["noise_temperature"])
-        origin = (
-            f"{result['procedure']} in {path.parent.name} (SHA-256 {hashlib.sha256(data).hexdigest()[:12]})"
+        about = result.get("about", {})
+        origin = link(
+            f"{result['procedure']} in {path.parent.name}",
+            hashlib.sha256(data).hexdigest(),
+            {"name": about.get("item"), "serial": about.get("serial")},
         )
         hertz = result["settings"].get("frequency")
         return NoiseResult(

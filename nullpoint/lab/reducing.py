@@ -9,6 +9,7 @@ from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.reflection import files_named, with_files_read
 from nullpoint.formats.table import Reading, frequency_above, is_table_of
 from nullpoint.lab.run import folders
+from nullpoint.lab.run.about import header_for_files
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.models import Model, watched
@@ -25,10 +26,12 @@ def reduce(
     settings: Values | None = None,
     out: str | Path | None = None,
     strict: bool = False,
+    about: Values | None = None,
 ) -> Result:
     """Analyse tables of readings. With `out`, also write a run folder with a report.
 
-    With `strict`, a result that would rest on a fact or a limit that nobody stated is refused.
+    With `strict`, a result that would rest on a fact or a limit that nobody stated is refused. `about` is as for
+    `run`, and may also give the `date` of the readings.
     """
     method = PROCEDURES[procedure]
     paths = [Path(file) for file in files]
@@ -71,6 +74,7 @@ def reduce(
         "files": sources,
         "used": sorted(used),
         "provisional": table.provisional,
+        **header_for_files(about, paths),
     }
     described["settings"] = checked.model_dump(mode="json", exclude=unknown)
     header = Entry("run", 0.0, described)

@@ -1,5 +1,6 @@
 """run, resume, report and sequence: each works on a single run and on a sequence alike."""
 
+import dataclasses
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,6 +12,7 @@ from nullpoint.errors import InputError, NullpointError, PersonNeeded
 from nullpoint.lab.bench.file import BenchFile
 from nullpoint.lab.bench.instruments import sources_off
 from nullpoint.lab.run import folders, running
+from nullpoint.lab.run.about import parse_about
 from nullpoint.lab.run.consent import before_starting
 from nullpoint.lab.run.console import say
 from nullpoint.lab.run.forecast import forecast
@@ -64,19 +66,22 @@ def run(  # type: ignore[misc]
     notify: Sequence[str] = (),
     progress: Watcher | None = None,
     strict: bool = False,
+    about: Values | None = None,
 ) -> Result | SequenceResult:
     """Run a procedure or a sequence file: on the bench that a file describes, on a simulated one, or both.
 
     A setting is text with its unit ("2295 MHz") or a number in SI units. The folder is `out`, or else a new
     one under runs/; but a single simulated run gets a folder only with `out`. With `strict`, a run that would
-    rest on a fact or a limit that nobody stated is refused before an instrument is touched.
+    rest on a fact or a limit that nobody stated is refused before an instrument is touched. `about` says
+    what is measured and for whom: item, serial, customer, operator, temperature, humidity and note.
     """
     if isinstance(what, Path) or what.lower().endswith(".toml") or Path(what).is_file():
         file = SequenceFile.read(Path(what))
-        conditions = _conditions(bench, sim, sim_settings, seed, speed, faults, strict)
+        conditions = _conditions(bench, sim, sim_settings, seed, speed, faults, strict, about)
         oversight = Oversight(progress, unattended, notifier=Notifier.of(notify, conditions.simulated))
         return _begin_sequence(file, conditions, settings or {}, sim_settings or {}, out, oversight)
     job = make_job(what, bench, sim, settings, sim_settings, seed, speed, faults)
+    job = dataclasses.replace(job, about=parse_about(about))
     simulated = sim or job.bench.simulated
     oversight = Oversight(progress, unattended, notifier=Notifier.of(notify, simulated))
     strict = _is_strict(strict, job.bench)
@@ -170,6 +175,7 @@ def sequence(
     notify: Sequence[str] = (),
     progress: Watcher | None = None,
     strict: bool = False,
+    about: Values | None = None,
 ) -> Iterator[Night]:
     """A sequence written in Python. To resume it, run the script again: finished runs are not repeated.
 
@@ -180,7 +186,7 @@ def sequence(
         stored = read_sequence(folder).header
         options = stored["options"]
         conditions = _conditions(
-            bench, sim, None, options["seed"] if seed is None and sim else seed, speed, faults, strict
+            bench, sim, None, options["seed"] if seed is None and sim else seed, speed, faults, strict, about
         )
         same = (conditions.sim, conditions.simulated, conditions.seed) == (
             options["sim"],
@@ -192,7 +198,7 @@ def sequence(
                 f"{folder}: holds another sequence, or this one on another bench. Choose a new folder."
             )
     else:
-        conditions = _conditions(bench, sim, None, seed, speed, faults, strict)
+        conditions = _conditions(bench, sim, None, seed, speed, faults, strict, about)
         header = new_header(conditions, folder.name, start_at, stop_by, planned=None, script=str(sys.argv[0]))
     oversight = Oversight(
         progress, unattended, confirmed=yes, notifier=Notifier.of(notify, conditions.simulated)
@@ -209,6 +215,7 @@ def _conditions(
     speed: float | None,
     faults: Values | None,
     strict: bool,
+    about: Values | None,
 ) -> Conditions:
     check_flags(bench, sim, sim_settings, seed, speed, faults)
     check_speed(speed)
@@ -220,6 +227,7 @@ def _conditions(
         speed,
         parse_rates(faults or {}),
         _is_strict(strict, file),
+        parse_about(about),
     )
 
 
@@ -293,6 +301,7 @@ def _resume_sequence(
         speed if options["sim"] else None,
         options["faults"],
         _is_strict(strict, file),
+        options.get("about", {}),
     )
     stored = header["file"]
     steps = SequenceFile.of(stored["tables"], stored["where"], Path(stored["folder"]))

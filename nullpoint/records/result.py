@@ -13,7 +13,11 @@ from nullpoint.records.quantity import Quantity
 FORMAT = 1
 A_BREAK = 900.0
 Status = Literal["complete", "unfinished", "interrupted", "failed"]
-
+ABOUT_COLUMNS = {key: key for key in ("item", "serial", "customer", "operator", "note")} | {
+    "temperature": "room_temperature",
+    "humidity": "room_humidity",
+}
+"""What each key of `about` is called in a table."""
 
 UNRECORDED = "what-version-0.1-left-unrecorded"
 """Stands for the assumptions behind a standard whose run did not record them."""
@@ -57,6 +61,11 @@ class Result:
     def provisional(self) -> bool:
         return bool(self.assumed) and not self.simulated
 
+    def _particulars(self) -> dict[str, object]:
+        """The columns that say whose each row of its tables is, and of when."""
+        said = {column: self.about[key] for key, column in ABOUT_COLUMNS.items() if key in self.about}
+        return said | {"started": self.started, "finished": self.finished}
+
     def __getitem__(self, name: str) -> Quantity:
         if name not in self.quantities:
             raise KeyError(f"This result has no quantity {name!r}. {suggestion(name, self.quantities)}")
@@ -79,6 +88,7 @@ class Result:
             }
             | {key: point and getattr(point, key) for key in ("value", "u", "U95")}
             | {"unit": quantity.unit, "simulated": self.simulated, "provisional": self.provisional}
+            | self._particulars()
             for name, quantity in self.quantities.items()
             if name not in known
             for index, point in enumerate(quantity.points())

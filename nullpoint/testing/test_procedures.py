@@ -49,7 +49,8 @@ def test_the_budget_names_every_term(name: str) -> None:
 
 def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name: str) -> None:
     result = nullpoint.run(name, sim=True, seed=5, out="run")
-    assert nullpoint.run(name, sim=True, seed=5).to_dict() == result_in("run")
+    dates = {"started": result.started, "finished": result.finished}
+    assert nullpoint.run(name, sim=True, seed=5).to_dict() | dates == result_in("run")
     assert nullpoint.load("run") == result
     assert nullpoint.run(name, sim=True, seed=6).quantities != result.quantities
     assert all(row["kept"] == row["simulated"] == "true" and row["time"] for row in readings("run"))

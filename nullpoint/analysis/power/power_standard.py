@@ -20,11 +20,11 @@ from nullpoint.formats.table import Reading
 from nullpoint.models import NUMBER_OF_A_KIND, Choice, Fact, File, Fraction, Hertz, Limit, peek
 from nullpoint.records.exhibits import Listing
 from nullpoint.records.result import Remark
+from nullpoint.records.standards import CHAIN as CHAIN
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.uncertainty.distributions import RECTANGULAR
 
 FULL_LEVEL = 10e-3
-CHAIN = " <- "
 TAKEN_AS = ", taken as ±"
 UNCORRECTED = "mismatch, uncorrected"
 DIRECTIVITY = 0.03

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.transport.connection import Connection, canonical
@@ -18,7 +18,7 @@ from nullpoint.formats.toml_file import parse_toml, read_toml_text
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.by_hand import FORMS
 from nullpoint.instruments.roles import Role
-from nullpoint.models import Model
+from nullpoint.models import Model, year_first
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 
 FORMAT = 1
@@ -51,20 +51,10 @@ class Particulars(Model):
 
     driver: str
     """The instrument's driver: a name as `nullpoint list` gives it, "person", or a class of yours: "file.py:Class"."""
-    calibration_due: date | None = None
+    calibration_due: Annotated[date, BeforeValidator(year_first)] | None = None
     """The day on which the instrument's calibration is due. After it, results carry a warning."""
     label: str | None = Field(None, max_length=200)
     """The instrument's serial or asset number, for the report."""
-
-    @field_validator("calibration_due", mode="before")
-    @classmethod
-    def _year_first(cls, value: object) -> object:
-        if isinstance(value, date):
-            return date(value.year, value.month, value.day)
-        try:
-            return date.fromisoformat(str(value).strip().replace("/", "-")[:10])
-        except ValueError:
-            raise ValueError("should be a date with the year first, such as 2027-03-01") from None
 
 
 @dataclass(frozen=True)

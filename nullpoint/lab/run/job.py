@@ -47,11 +47,16 @@ class Job:
     bench: BenchFile
     entries: dict[str, Entry]
     simulated: Simulated | None
+    about: Mapping[str, Any] = field(default_factory=dict)
+    started: datetime | None = None
+    """In a simulated sequence, whose calendar runs ahead of the real one."""
 
     def header(self) -> dict[str, Any]:
         sim = self.simulated
         return header_of(self.procedure, self.settings, simulated=sim is not None or self.bench.simulated) | {
             **bench_header(self.bench),
+            **({"started": self.started.isoformat()} if self.started else {}),
+            "about": dict(self.about),
             "simulation": sim
             and {
                 "seed": sim.seed,

@@ -1,8 +1,12 @@
 """From a journal to its result, and to the files beside it."""
 
+import csv
 import dataclasses
+import io
+import itertools
 import json
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +21,7 @@ from nullpoint.records.files import to_csv, to_json, write_text
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Remark, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
+from nullpoint.records.standards import standards_in
 from nullpoint.reports import tables
 from nullpoint.uncertainty.conclusion import Provenance, conclude
 from nullpoint.uncertainty.influence import instruments_named
@@ -65,6 +70,8 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
     # In place, because the exhibits and the exports look the quantities up when they are made.
     findings.quantities.update(conclude(findings.quantities, provenance))
     simulation = header.get("simulation")
+    started, finished = _dates(record)
+    standards = standards_in(row.get("origin") for row in record.kept)
     result = Result(
         procedure=procedure.name,
         status=status,
@@ -74,7 +81,9 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
             name: dataclasses.replace(quantity, truth=_truth(name, findings.quantities, record.truth))
             for name, quantity in findings.quantities.items()
         },
-        details=plain(findings.details) | _columns_used(header),
+        details=plain(findings.details)
+        | _columns_used(header)
+        | ({"standards": standards} if standards else {}),
         warnings=[*findings.warnings, *record.warnings, *_history(record), *remarks],
         settings=header["settings"],
         instruments=record.instruments,
@@ -89,10 +98,22 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
         error=error,
         folder=folder,
         assumed=assumptions.names,
+        started=started,
+        finished=finished,
+        about=header.get("about", {}),
     )
     if folder:
         result.warnings.extend(corrections.notes(result, folder))
     return Evaluation(result, findings, assumptions)
+
+
+def _dates(record: RunRecord) -> tuple[str, str | None]:
+    """By the bench's clock, so a simulated run finishes when a real one would have."""
+    if dates := record.header.get("dates"):
+        return dates[0], dates[1]
+    started = datetime.fromisoformat(record.header["started"]).replace(microsecond=0)
+    finished = started + timedelta(seconds=round(record.last_time - record.start))
+    return started.isoformat(), finished.isoformat() if record.status == "complete" else None
 
 
 def _columns_used(header: Mapping[str, Any]) -> dict[str, list[str]]:
@@ -156,8 +177,12 @@ def write_outputs(record: RunRecord, folder: Path, page: bool = True, covariance
         exports["budget.csv"] = tables.budget_csv(result)
     if corrections.keep_if_changed(result, folder):
         result.warnings.extend(corrections.notes(result, folder)[-1:])
-    write_text(folder / "readings.csv", to_csv(*readings_table(record), tables.marks_of(result)))
+    columns, rows = readings_table(record)
+    particulars = {key: value for key, value in result._particulars().items() if key not in columns}
+    write_text(folder / "readings.csv", to_csv(columns, rows, tables.marks_of(result) | particulars))
     for name, text in exports.items():
+        if name.lower().endswith(".csv") and "/" not in name and not name.startswith("covariance-"):
+            text = _with_columns(text, result._particulars())
         (folder / name).parent.mkdir(exist_ok=True)
         write_text(folder / name, text)
     if page:
@@ -167,6 +192,19 @@ def write_outputs(record: RunRecord, folder: Path, page: bool = True, covariance
     # Last, so that a result which says "complete" vouches for the other two.
     write_text(folder / "result.json", to_json(result.to_dict()))
     return result
+
+
+def _with_columns(table: str, columns: Mapping[str, object]) -> str:
+    """Each says the same in every row. Comments above the header stay as they are."""
+    lines = table.splitlines(keepends=True)
+    comments = list(itertools.takewhile(lambda line: line.startswith("#"), lines))
+    header, *rows = filter(None, csv.reader(lines[len(comments) :]))
+    names, cells = csv.reader(
+        to_csv([], [[]], {k: v for k, v in columns.items() if k not in header}).splitlines()
+    )
+    out = io.StringIO()
+    csv.writer(out).writerows([header + names, *(row + cells for row in rows)])
+    return "".join(comments) + out.getvalue()
 
 
 def readings_table(record: RunRecord) -> tuple[list[str], list[list[Any]]]:

@@ -54,12 +54,13 @@ class Conditions:
     faults: Values
     strict: bool = False
     """Also true if the bench file says so."""
+    about: Values = field(default_factory=dict)
 
-    def job(self, procedure: str, settings: Values | None, sim_settings: Values | None) -> Job:
+    def job(self, procedure: str, settings: Values | None, sim_settings: Values | None, about: Values) -> Job:
+        """`about` is the step's own, which is laid over the sequence's."""
         effects = sim_settings if self.sim else None
-        return make_job(
-            procedure, self.bench, self.sim, settings, effects, self.seed, self.speed, self.faults
-        )
+        job = make_job(procedure, self.bench, self.sim, settings, effects, self.seed, self.speed, self.faults)
+        return dataclasses.replace(job, about={**self.about, **about})
 
     @property
     def simulated(self) -> bool:
@@ -100,7 +101,12 @@ def new_header(conditions: Conditions, title: str, start_at: Any, stop_by: Any, 
         "simulated": conditions.simulated,
         "start": (start - now).total_seconds(),
         "stop_by": stop_by and str(parse_moment(stop_by)),
-        "options": {"sim": conditions.sim, "seed": conditions.seed, "faults": dict(conditions.faults)},
+        "options": {
+            "sim": conditions.sim,
+            "seed": conditions.seed,
+            "faults": dict(conditions.faults),
+            "about": dict(conditions.about),
+        },
     }
     return Entry("sequence", 0.0, data | (bench_header(conditions.bench) if conditions.bench else {}) | rest)
 
@@ -254,6 +260,9 @@ class Conductor:
             self._touched = True
             log.info("%s begins.", name)
             now = self.clock.now()
+            if job.simulated:
+                began = datetime.fromisoformat(self._record.header["started"])
+                job = dataclasses.replace(job, started=began + timedelta(seconds=now))
             try:
                 result = (
                     running.go_on(folder, job, oversight, now)

@@ -41,6 +41,8 @@ class Step(Model):
     """The number of times that a failed run is resumed before the sequence moves on, with on_error = "retry"."""
     sim_set: dict[str, Any] = Field(default_factory=dict)
     """The settings of the simulated bench for this step. A real run ignores them."""
+    about: dict[str, Any] = Field(default_factory=dict)
+    """What this step measures, where that differs from the sequence's [about]."""
 
     @model_validator(mode="before")
     @classmethod
@@ -76,6 +78,8 @@ class Top(Model):
     """When the sequence starts: a time of day, or a date and time."""
     stop_by: Moment | None = None
     """When the sequence must have stopped: a time of day, or a date and time."""
+    about: dict[str, Any] = Field(default_factory=dict)
+    """What is measured and for whom: item, serial, customer, operator, temperature, humidity and note."""
     step: list[dict[str, Any]] = Field(min_length=1)
     """A sequence has one or more [[step]] tables."""
 

@@ -1,10 +1,12 @@
 """A sequence file, checked as a whole against its bench, and then carried out."""
 
+import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import Halted, InputError, MeasurementError, suggestion
+from nullpoint.lab.run.about import parse_about
 from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.forecast import Forecast, forecast
 from nullpoint.lab.run.job import Values, split_actual
@@ -60,6 +62,8 @@ def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_
     """`settings` and `sim_settings` are laid over every step whose procedure has them."""
     items: list[tuple[Step, Task | None, Forecast | None]] = []
     tasks: dict[tuple[int, str], Task] = {}
+    about = parse_about(file.top.about, f"{file.where}: [about]") | dict(conditions.about)
+    conditions = dataclasses.replace(conditions, about=about)
     for number, step in enumerate(file.steps, 1):
         if step.procedure is None:
             items.append((step, None, None))
@@ -114,6 +118,7 @@ def _task(
         effects.typed(own, folder)
         | _known(all_own, effects)
         | {"actual": model.typed(actual, folder) | _known(all_actual, model)},
+        parse_about(step.about, "about"),
     )
     limits = {
         name: {key: str(value) for key, value in bounds.items()} for name, bounds in step.limits.items()

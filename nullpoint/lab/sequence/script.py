@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from nullpoint.errors import InputError
+from nullpoint.lab.run.about import parse_about
 from nullpoint.lab.run.job import Values
 from nullpoint.lab.sequence.conductor import Conductor
 from nullpoint.records.result import Result
@@ -26,13 +27,14 @@ class Night:
         limits: Mapping[str, Values] | None = None,
         name: str | None = None,
         retries: int = 0,
+        about: Values | None = None,
     ) -> Result:
         """Run a procedure, or give its result if that was done before an interruption.
 
         A failed run is resumed up to `retries` times; then MeasurementError is raised, which you may catch.
         """
         conductor = self._conductor
-        job = conductor.conditions.job(procedure, settings, sim_settings)
+        job = conductor.conditions.job(procedure, settings, sim_settings, parse_about(about, "about"))
         return conductor.perform(conductor.task(job, name, limits or {}, max(retries, 0)))
 
     def wait(self, duration: str | float) -> None:

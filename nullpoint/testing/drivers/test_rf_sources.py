@@ -76,7 +76,8 @@ class TestRfSourceOnABus:
 
     def test_the_connector_never_exceeds_max_power(self, name: str) -> None:
         for seed in range(50):
-            feed, seen = RfFeed(), []
+            feed = RfFeed()
+            seen: list[float] = []
             with on_twin(name, roles.RfSource, feed, seed, start=False, max_power="0 dBm") as rig:
                 rig.twin.level_error = 0.0
                 feed.changed = lambda feed=feed, seen=seen: seen.append(feed.watts * feed.on)  # type: ignore[misc]
