@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from nullpoint.errors import InputError, MeasurementError, NullpointError
 
 if TYPE_CHECKING:
+    from nullpoint.lab.archive.history import history
     from nullpoint.lab.archive.loading import load
     from nullpoint.lab.bench.checking import Checkup, check
     from nullpoint.lab.bench.server import serve
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from nullpoint.lab.verbs import report, resume, run, sequence
     from nullpoint.lab.watching import watch
     from nullpoint.plugins import load_plugin
+    from nullpoint.records.history import History
     from nullpoint.records.quantity import Quantity
     from nullpoint.records.result import Result
     from nullpoint.records.sequence_result import SequenceResult
@@ -32,6 +34,7 @@ __version__ = "0.2.0"
 # `list` is public too. It is left out here so that `import *` does not hide the built-in.
 __all__ = [
     "Checkup",
+    "History",
     "InputError",
     "MeasurementError",
     "NullpointError",
@@ -40,6 +43,7 @@ __all__ = [
     "Result",
     "SequenceResult",
     "check",
+    "history",
     "init",
     "load",
     "load_plugin",
@@ -58,6 +62,8 @@ __all__ = [
 _HOMES = {
     "check": "lab.bench.checking",
     "Checkup": "lab.bench.checking",
+    "history": "lab.archive.history",
+    "History": "records.history",
     "init": "lab.bench.template",
     "load": "lab.archive.loading",
     "load_plugin": "plugins",

@@ -19,6 +19,7 @@ import nullpoint
 from nullpoint import plugins
 from nullpoint.cli import display
 from nullpoint.cli import options as flag
+from nullpoint.cli.history import history
 from nullpoint.clock import real_sleep
 from nullpoint.errors import InputError, NullpointError
 from nullpoint.lab.run.console import say
@@ -317,6 +318,9 @@ def serve(
     with stopping_on_signals(), served:
         say(f"Serving a SIMULATED bench. In another terminal: nullpoint run {procedure} --bench {out}")
         real_sleep(math.inf)
+
+
+app.command(epilog="Example: nullpoint history runs --serial 0042 --out charts")(history)
 
 
 def _default_folder(name: str) -> Path:

@@ -109,6 +109,13 @@ def read_entries(folder: Path) -> list[Entry]:
     return entries
 
 
+def read_header(folder: Path) -> Entry:
+    """The first entry alone. No plug-in is loaded."""
+    with _reading(folder) as db:
+        kind, time, data = db.execute("SELECT kind, time, data FROM log LIMIT 1").fetchone()
+    return Entry(kind, time, json.loads(data))
+
+
 def read_traffic(folder: Path) -> Iterator[tuple[str, list[Any]]]:
     """Each entry's kind, and the exchanges that led up to it."""
     with _reading(folder) as db:
