@@ -56,6 +56,7 @@ Metres = Annotated[float, Unit("m")]
 Seconds = Annotated[float, Unit("s")]
 Farads = Annotated[float, Unit("F")]
 Henries = Annotated[float, Unit("H")]
+Teslas = Annotated[float, Unit("T")]
 Kelvins = Annotated[float, Unit("K")]
 KelvinSpan = Annotated[float, Unit("K", is_difference=True)]
 Degrees = Annotated[float, Unit("deg")]
@@ -64,10 +65,57 @@ DecibelsPerHour = Annotated[float, Unit("dB/h")]
 Fraction = Annotated[float, Unit("")]
 
 
-def _as_list(value: Any) -> Any:
+MOST_IN_A_RANGE = 100_000
+
+
+@dataclass(frozen=True)
+class _Listing:
+    """Marks a list that may be typed as text, with ranges."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        unit = next((mark.symbol for mark in _marks(source) if isinstance(mark, Unit)), "")
+        return core_schema.no_info_before_validator_function(partial(_as_list, unit=unit), handler(source))
+
+
+def _as_list(value: Any, unit: str) -> Any:
+    items = _split(value) if isinstance(value, str) else [value] if isinstance(value, int | float) else value
+    if not isinstance(items, list | tuple):
+        return items
+    return [point for item in items for point in (_range(item, unit) if _is_a_range(item) else [item])]
+
+
+def _is_a_range(item: object) -> bool:
+    return isinstance(item, str) and bool(re.match(r"\s*[+-]?[\d.][^:/\\]*:\s*[+-]?[\d.]", item))
+
+
+def _range(text: str, unit: str) -> list[str]:
+    """Start, stop and step, with the stop included. As text, since a bare number in a file must say its unit."""
+    if len(parts := text.split(":")) != 3:
+        raise ValueError("a range is start:stop:step, such as 1GHz:18GHz:1GHz")
+    # A step in dBm is so many decibels, and one in degrees Celsius so many kelvins.
+    typed = re.sub(r"^[\s\d.,+-]*", "", parts[0]).strip()
+    if typed.lower() in ("dbm", "degc", "°c", "c"):
+        unit, ends = (
+            typed,
+            [parse_quantity(re.sub(r"(?i)\s*(dbm?|(deg|°)?c|k)\s*$", "", part), "") for part in parts],
+        )
+    else:
+        ends = [parse_quantity(part, unit) for part in parts]
+    start, stop, step = ends
+    if not step or (step < 0 < stop - start):
+        raise ValueError("the step of a range should lead from its start to its stop")
+    if (count := abs((stop - start) / step)) > MOST_IN_A_RANGE:
+        raise ValueError(f"this range has more than the limit of {MOST_IN_A_RANGE:,} values")
+    if abs(count - round(count)) > 1e-6:
+        raise ValueError(
+            "the stop of this range is no whole number of steps from its start. Add it after a comma"
+        )
+    values = (start + (stop - start) * number / max(round(count), 1) for number in range(round(count) + 1))
+    return [f"{value if abs(value) > 1e-12 * abs(step) else 0:.13g} {unit}".strip() for value in values]
+
+
+def _split(value: str) -> list[str]:
     """A comma between two digits could be a decimal one, or could part two values."""
-    if not isinstance(value, str):
-        return [value] if isinstance(value, int | float) else value
     text = value.strip("[] ")
     parts = [part for part in re.split(r"\s*(?:;|(?<!\d),|,\s)\s*", text) if part]
     if len(parts) == 1 and (split := re.fullmatch(r"([+-]?\d+),(\d+)(\s*[^\d,]*)", text)):
@@ -77,12 +125,17 @@ def _as_list(value: Any) -> Any:
                 f'could be two values or one with a decimal comma. Write "{whole}{unit}, {rest}{unit}" for two, or '
                 f"{whole}.{rest}{unit} for one"
             )
+    if len(parts) == 1 and text.count(":") == 2 and "," in text and not re.search(r"[A-Za-z]", text):
+        raise ValueError(
+            'could have decimal commas, or values beside its range. Write decimal points, and ", " between values'
+        )
     # Two decimal marks cannot stand in one number.
-    return text.split(",") if len(parts) == 1 and len(re.findall(r"[.,]", text)) > 1 else parts
+    several = len(parts) == 1 and ":" not in text and len(re.findall(r"[.,]", text)) > 1
+    return text.split(",") if several else parts
 
 
-Listed = BeforeValidator(_as_list)
-"""Lets a list be typed as "1 GHz, 2 GHz", or as a single value."""
+Listed = _Listing()
+"""Lets a list be typed as "1 GHz, 2 GHz", as "1GHz:18GHz:1GHz", or as a single value."""
 Frequency = Annotated[Hertz, Field(ge=1e3, le=1.1e11)]
 Frequencies = Annotated[list[Frequency], Listed, Field(min_length=1, max_length=2000)]
 
