@@ -10,7 +10,7 @@ from nullpoint.instruments.source import Source
 
 
 class SwitchedOutput(BusDriver, Source):
-    output_header: ClassVar[str]
+    output_header: str
     output_words: ClassVar[tuple[str, str]] = ("0", "1")
     """Off and on."""
 

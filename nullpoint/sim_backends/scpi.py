@@ -231,6 +231,10 @@ class ScpiTwin(Twin):
         return f"{status:+d}"
 
 
+def knows(twin: type, message: str) -> bool:
+    return all(handler for handler, _ in _steps(twin, message))
+
+
 @cache
 def _pattern(header: str) -> re.Pattern[str]:
     def translate(token: re.Match[str]) -> str:

@@ -1,6 +1,7 @@
-"""Keysight (Agilent) E8257D and N5183 signal generators."""
+"""Keysight (Agilent) E8257D, N5183, N5171B and N5173B signal generators."""
 
 import re
+from typing import ClassVar
 
 from nullpoint.drivers.generators.rf_generator import RfGenerator
 from nullpoint.drivers.transport.dialect import Condition, Dialect, bits_clear
@@ -24,6 +25,7 @@ class KeysightE8257D(RfGenerator):
     """Keysight E8257D signal generator."""
 
     name = "keysight-e8257d"
+    models: ClassVar[tuple[str, ...]] = ("E8257D",)
     buses = ("GPIB", "LAN")
     usual_address = "GPIB0::19::INSTR"
     verified = (
@@ -70,4 +72,23 @@ class KeysightN5183(KeysightE8257D):
     """Keysight N5183A or N5183B signal generator."""
 
     name = "keysight-n5183"
+    models = ("N5183A", "N5183B")
     dialect = Dialect(identity=r"\bN5183[AB]\b")
+
+
+class KeysightN5171B(KeysightE8257D):
+    """Keysight N5171B RF signal generator."""
+
+    name = "keysight-n5171b"
+    models = ("N5171B",)
+    verified = "The N5183's commands, which QCoDeS's driver was tested with on this model."
+    dialect = Dialect(identity=r"\bN5171B\b")
+
+
+class KeysightN5173B(KeysightE8257D):
+    """Keysight N5173B microwave signal generator."""
+
+    name = "keysight-n5173b"
+    models = ("N5173B",)
+    verified = "The N5183's commands, which QCoDeS's driver was tested with on this model."
+    dialect = Dialect(identity=r"\bN5173B\b")

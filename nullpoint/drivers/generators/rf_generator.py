@@ -1,7 +1,6 @@
 """What SCPI signal generators share."""
 
 from abc import abstractmethod
-from typing import ClassVar
 
 from nullpoint.drivers.switched_output import SwitchedOutput
 from nullpoint.drivers.transport.dialect import Setting, near
@@ -10,8 +9,8 @@ from nullpoint.units import watts_to_dbm
 
 
 class RfGenerator(SwitchedOutput, LimitedRfSource):
-    frequency_header: ClassVar[str]
-    power_header: ClassVar[str]
+    frequency_header: str
+    power_header: str
 
     def start(self) -> None:
         super().start()

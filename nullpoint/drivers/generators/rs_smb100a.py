@@ -1,4 +1,6 @@
-"""Rohde & Schwarz SMB100A signal generator."""
+"""Rohde & Schwarz SMB100A and SMA100B signal generators."""
+
+from typing import ClassVar
 
 from nullpoint.drivers.generators.rf_generator import RfGenerator
 from nullpoint.drivers.transport.dialect import Dialect, number
@@ -10,6 +12,7 @@ class RsSmb100A(RfGenerator):
     """Rohde & Schwarz SMB100A signal generator."""
 
     name = "rs-smb100a"
+    models: ClassVar[tuple[str, ...]] = ("SMB100A",)
     buses = ("GPIB", "LAN", "USB")
     usual_address = "GPIB0::28::INSTR"
     experimental = True
@@ -40,3 +43,13 @@ class RsSmb100A(RfGenerator):
                 "its panel. It was not set."
             )
         super().apply_power(watts)
+
+
+class RsSma100B(RsSmb100A):
+    """Rohde & Schwarz SMA100B signal generator."""
+
+    name = "rs-sma100b"
+    models = ("SMA100B",)
+    experimental = False
+    verified = "Commands from a published driver's bench records; CORR is the SMB100A's. Nothing shows it unlevelled."
+    dialect = Dialect(identity=r"\bSMA100B\b")

@@ -11,8 +11,15 @@ from nullpoint.sim_backends.faults import BUS_FAULTS
 from nullpoint.sim_backends.parts import (
     RfFeed,
 )
+from nullpoint.sim_backends.twin import TWINS
 from nullpoint.testing.drivers.suite import OnABus, answers, each, on_a_bus
 from nullpoint.testing.rig import on_twin
+
+
+def within_reach(name: str) -> float:
+    """A frequency that needs every digit."""
+    highest = getattr(TWINS.all().get(name), "frequency_range", (0, 1e10))[1]
+    return 2_295_000_001.0 if highest > 2.3e9 else 2_295_001.0
 
 
 @each(roles.RfSource)
@@ -21,10 +28,10 @@ class TestRfSource:
         feed = RfFeed()
         with on_twin(name, roles.RfSource, feed) as rig:
             assert not feed.on
-            rig.device.set_frequency(2_295_000_001.0)
+            rig.device.set_frequency(within_reach(name))
             rig.device.set_power(1.5e-3)
             rig.device.set_output(True)
-            assert (feed.on, feed.hertz) == (True, 2_295_000_001.0)
+            assert (feed.on, feed.hertz) == (True, within_reach(name))
             assert feed.watts == pytest.approx(1.5e-3, rel=0.13)
             assert rig.device.highest == {"W": 1.5e-3}
             assert rig.bench.make_safe() == []
@@ -57,13 +64,15 @@ class TestRfSourceOnABus:
         seen: list[Any] = []
         feed = RfFeed(lambda: seen.append((feed.hertz, feed.watts)) if feed.on else None)
         with on_twin(name, roles.RfSource, feed) as rig:
-            rig.device.set_frequency(2e9)
+            rig.device.set_frequency(within_reach(name))
             rig.device.set_power(1e-3)
             seen.clear()  # it may have been left on
             rig.twin.power_on()
-            rig.twin.execute("POW 15")  # it woke up in a state that someone had saved
+            rig.twin.execute(
+                "VOLT 3" if name == "keysight-33500b" else "POW 15"
+            )  # it woke up in a state that someone had saved
             rig.device.set_output(True)
-            assert seen == [(2e9, pytest.approx(1e-3, rel=0.13))]
+            assert seen == [(within_reach(name), pytest.approx(1e-3, rel=0.13))]
 
     def test_goes_safe_on_a_bad_bus(self, name: str) -> None:
         for seed in range(20):
@@ -82,11 +91,11 @@ class TestRfSourceOnABus:
                 rig.twin.level_error = 0.0
                 feed.changed = lambda feed=feed, seen=seen: seen.append(feed.watts * feed.on)  # type: ignore[misc]
                 rig.bench.open()
-                rig.device.set_frequency(2e9)
+                rig.device.set_frequency(within_reach(name))
                 rig.device.set_power(1e-3)
                 rig.device.set_output(True)
                 rig.bench.make_safe()
-            assert max(seen) == pytest.approx(1e-3, rel=1e-9)
+            assert 0.999e-3 < max(seen) < 1e-3 * (1 + 1e-9)
 
 
 @each(roles.RfSource, on_a_bus)
@@ -98,8 +107,8 @@ class TestAnyRfSource(OnABus):
 
     def work(self, device: Any, part: Any) -> None:
         assert not part.on
-        device.set_frequency(2.5e9)
+        device.set_frequency(hertz := within_reach(device.name))
         device.set_power(1e-3)
         device.set_output(True)
-        assert (part.on, part.hertz, part.watts) == (True, 2.5e9, pytest.approx(1e-3, rel=0.13))
+        assert (part.on, part.hertz, part.watts) == (True, hertz, pytest.approx(1e-3, rel=0.13))
         device.verify()

@@ -1,4 +1,4 @@
-"""The twins of the Keysight E8257D and N5183B, each with the 40 GHz option."""
+"""The twins of the Keysight E8257D and its kin, each with its highest frequency option."""
 
 import math
 from random import Random
@@ -94,3 +94,16 @@ class KeysightE8257D(RfGeneratorTwin):
 class KeysightN5183(KeysightE8257D):
     name = "keysight-n5183"
     identity = "Agilent Technologies, N5183B, SIMULATED, B.01.96"
+
+
+class KeysightN5173B(KeysightE8257D):
+    name = "keysight-n5173b"
+    identity = "Agilent Technologies, N5173B, SIMULATED, B.01.55"
+    frequency_range = (9e3, 40e9)
+
+
+class KeysightN5171B(KeysightE8257D):
+    name = "keysight-n5171b"
+    identity = "Agilent Technologies, N5171B, SIMULATED, B.01.55"
+    frequency_option = "506"
+    frequency_range = (9e3, 6e9)

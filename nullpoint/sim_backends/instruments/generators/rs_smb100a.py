@@ -1,4 +1,4 @@
-"""The twin of the Rohde & Schwarz SMB100A."""
+"""The twins of the Rohde & Schwarz SMB100A and SMA100B."""
 
 from nullpoint.sim_backends.instruments.generators.rf_generator import SOURCE, RfGeneratorTwin
 from nullpoint.sim_backends.scpi import Stored
@@ -19,3 +19,17 @@ class RsSmb100A(RfGeneratorTwin):
 
     def connector_dbm(self) -> float:
         return min(super().connector_dbm(), self.most_dbm) - 10.0 * self.modulation
+
+
+class RsSma100B(RsSmb100A):
+    """It writes its numbers as plainly as it can."""
+
+    name = "rs-sma100b"
+    identity = "Rohde&Schwarz,SMA100B,1419.8888K02/SIMULATED,5.40.102.30"
+    frequency_range = (8e3, 40e9)
+
+    def get_frequency(self) -> str:
+        return f"{float(super().get_frequency()):.15g}"
+
+    def get_power(self) -> str:
+        return f"{float(super().get_power()):.15g}"
