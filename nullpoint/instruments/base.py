@@ -61,6 +61,8 @@ class Instrument:
         self.identity = ""
         self.highest: dict[str, float] = {}
         """The highest level that its output was on at, by unit."""
+        self.observed: dict[str, list[float]] = {}
+        """The lowest and the highest of what it saw of the room."""
 
     def identify(self) -> None:
         """Make contact and learn `identity`, changing nothing."""

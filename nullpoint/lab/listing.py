@@ -3,6 +3,8 @@
 from typing import Any
 
 from nullpoint.drivers.base import DRIVERS
+from nullpoint.drivers.finding import drivers_of_model
+from nullpoint.errors import InputError, excerpt
 from nullpoint.instruments.base import Instrument
 from nullpoint.lab.bench.file import PERSON
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
@@ -10,9 +12,15 @@ from nullpoint.sim_backends.world import WORLDS
 
 
 def list(name: str | None = None) -> dict[str, Any]:
-    """All procedures and drivers; or one procedure's roles, settings and columns; or one driver's keys."""
+    """All procedures and drivers; or one procedure's roles, settings and columns; or one driver's keys.
+
+    A driver is also found by the number of any model that it serves.
+    """
     if name is not None:
-        return _driver(DRIVERS[name]) if name in DRIVERS.all() else _in_full(PROCEDURES[name])
+        found = [] if name in PROCEDURES else [name] if name in DRIVERS.all() else drivers_of_model(name)
+        if len(found) > 1:
+            raise InputError(f"Several drivers serve {excerpt(name)}: {', '.join(found)}. Name one of them.")
+        return _driver(DRIVERS[found[0]]) if found else _in_full(PROCEDURES[name])
     return {
         "procedures": [_in_brief(method) for method in PROCEDURES.all().values()],
         "drivers": [_driver(driver) for driver in DRIVERS.all().values()],
@@ -52,6 +60,7 @@ def _driver(driver: type[Instrument]) -> dict[str, Any]:
     return {
         "name": driver.name,
         "description": summary_of(driver),
+        "models": [*driver.models],
         "roles": [role.__name__ for role in driver.roles],
         "buses": [*driver.buses],
         "experimental": driver.experimental,

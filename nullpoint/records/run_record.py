@@ -39,6 +39,8 @@ class RunRecord:
         self.requests: list[tuple[float, str]] = []
         """When a person was asked for what, in seconds from the start."""
         self.highest: dict[str, dict[str, float]] = {}
+        self.climate: dict[str, list[float]] = {}
+        """The lowest and the highest temperature and humidity, if the bench records them."""
         self.used: set[str] = set(self.header.get("used", ()))
         """The settings that were read in taking the readings."""
         self.open_rows: list[Row] = []
@@ -111,6 +113,7 @@ class RunRecord:
             self.requests += [(time - self.start, text) for time, text in data.get("requests", ())]
             self.used |= set(data.get("used", ()))
             self.highest = highest_of([self.highest, data.get("highest", {})])
+            self.climate = widest([self.climate, data.get("climate", {})])
         self.last_time = entry.time
 
 
@@ -121,4 +124,14 @@ def highest_of(levels: Iterable[Mapping[str, Mapping[str, float]]]) -> dict[str,
         for role, by_unit in by_role.items():
             for unit, level in by_unit.items():
                 merged.setdefault(role, {})[unit] = max(level, merged.get(role, {}).get(unit, 0.0))
+    return merged
+
+
+def widest(spans: Iterable[Mapping[str, list[float]]]) -> dict[str, list[float]]:
+    """Each has a lowest and a highest value by name."""
+    merged: dict[str, list[float]] = {}
+    for by_name in spans:
+        for name, ends in by_name.items():
+            both = [*merged.get(name, ()), *ends]
+            merged[name] = [min(both), max(both)]
     return merged

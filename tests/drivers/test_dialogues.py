@@ -9,14 +9,14 @@ import pytest
 
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import Silent
-from nullpoint.instruments import roles
+from nullpoint.instruments import roles, surroundings
 from nullpoint.testing.rig import on_port, sent
 
 DIALOGUES = Path(__file__).parent / "dialogues"
 
 
 def rf_source(device):
-    device.set_frequency(2.295e9)
+    device.set_frequency(2.295e6 if device.name == "keysight-33500b" else 2.295e9)
     device.set_power(1.5e-3)
 
 
@@ -32,6 +32,9 @@ def scope(device):
 
 
 EXERCISES = {
+    surroundings.Gaussmeter: (lambda device: device.read_field(), 0.3521),
+    surroundings.Thermometer: (lambda device: device.read_temperature(), 77.35),
+    surroundings.Hygrometer: (lambda device: device.read_climate(), pytest.approx((298.779, 0.2932))),
     roles.SamplingScope: (scope, (30e-9, 1e-10, 20, 0.17706)),
     roles.NullVoltmeter: (lambda device: device.read_voltage(), 1.23456789e-3),
     roles.Divider: (lambda device: round(device.set_ratio(1234.5 / 11234.5), 9), 0.10988473),

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from nullpoint.drivers.base import DRIVERS, BusDriver
+from nullpoint.drivers.finding import driver_hint
 from nullpoint.drivers.transport.connection import Connection, canonical
 from nullpoint.drivers.users_class import UsersClass, adopt
 from nullpoint.errors import InputError, excerpt, suggestion
@@ -18,6 +19,7 @@ from nullpoint.formats.toml_file import parse_toml, read_toml_text
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.by_hand import FORMS
 from nullpoint.instruments.roles import Role
+from nullpoint.instruments.surroundings import Hygrometer
 from nullpoint.models import Model, year_first
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 
@@ -149,7 +151,9 @@ class BenchFile:
             _check_role(entry, protocol, place)
             _check_positions(entry, role, place)
             chosen |= {helper: self.entries[helper] for helper in entry.helpers().values()} | {name: entry}
-        return chosen
+        return chosen | {
+            name: entry for name, entry in self.entries.items() if Hygrometer in entry.driver.roles
+        }
 
     def load_users_classes(self, entries: Mapping[str, Entry]) -> None:
         for role, entry in entries.items():
@@ -243,11 +247,9 @@ def _driver(name: str, role: str, place: str, kinds: Mapping[str, type]) -> type
         if role not in kinds:
             raise InputError(f"{place}: no procedure has this role. {suggestion(role, kinds)}")
         return adopt(name, kinds[role]) if ":" in name else FORMS[kinds[role]]
-    try:
-        return DRIVERS[name.lower()]
-    except InputError:
-        hint = suggestion(name, [*DRIVERS.all(), PERSON])
-        raise InputError(f"{place}: there is no driver {excerpt(name)}. {hint}") from None
+    if name.lower() not in DRIVERS:
+        raise InputError(f"{place}: there is no driver {excerpt(name)}. {driver_hint(name, kinds.get(role))}")
+    return DRIVERS[name.lower()]
 
 
 def _check_between_entries(entries: Mapping[str, Entry], where: str) -> None:

@@ -100,11 +100,18 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
         assumed=assumptions.names,
         started=started,
         finished=finished,
-        about=header.get("about", {}),
+        about=_about(record),
     )
     if folder:
         result.warnings.extend(corrections.notes(result, folder))
     return Evaluation(result, findings, assumptions)
+
+
+def _about(record: RunRecord) -> dict[str, Any]:
+    """What a thermo-hygrometer saw stands in for what nobody said."""
+    middles = {name: sum(ends) / 2 for name, ends in record.climate.items()}
+    said: dict[str, Any] = record.header.get("about", {})
+    return middles | said | ({"climate": record.climate} if record.climate else {})
 
 
 def _dates(record: RunRecord) -> tuple[str, str | None]:

@@ -15,7 +15,7 @@ from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.notifying import Notifier
 from nullpoint.models import watched
 from nullpoint.records.journal import Entry
-from nullpoint.records.run_record import RunRecord
+from nullpoint.records.run_record import RunRecord, widest
 
 T = TypeVar("T")
 log = logging.getLogger("nullpoint")
@@ -188,6 +188,8 @@ class Session:
                 "highest": highest,
                 "used": sorted(self._used - self.record.used),
             }
+            if climate := widest(item.observed for item in self.bench.instruments.values()):
+                data["climate"] = climate
             self.operator.requests = []
         if time is None:
             time = self._access.clock.now() if self._closing else self.clock.now()

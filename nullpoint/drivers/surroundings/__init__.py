@@ -1,0 +1,1 @@
+"""Thermometers, gaussmeters and thermo-hygrometers."""

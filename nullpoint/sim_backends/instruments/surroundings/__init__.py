@@ -1,0 +1,1 @@
+"""The twins of thermometers, gaussmeters and thermo-hygrometers."""
