@@ -37,10 +37,13 @@ class Catalogue(Generic[T]):
         return self._found[name]
 
     def __contains__(self, name: str) -> bool:
+        return self.get(name) is not None
+
+    def get(self, name: str) -> type[T] | None:
         try:
-            return bool(self[name])
+            return self[name]
         except InputError:
-            return False
+            return None
 
     def all(self) -> dict[str, type[T]]:
         for name in self._modules:

@@ -1,5 +1,6 @@
 """All that a plug-in needs. docs/extending.md shows how it is used."""
 
+from nullpoint import uncertainty as gum
 from nullpoint.drivers.base import BusDriver
 from nullpoint.drivers.transport.dialect import Dialect, Setting, near, number
 from nullpoint.errors import ReadingsError
@@ -23,11 +24,14 @@ from nullpoint.instruments.roles import (
 )
 from nullpoint.models import (
     Amperes,
+    Choice,
     Decibels,
     Degrees,
+    Fact,
     Fraction,
     Hertz,
     Kelvins,
+    Limit,
     Metres,
     Model,
     Ohms,
@@ -36,7 +40,9 @@ from nullpoint.models import (
     Watts,
 )
 from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.shared.metering import Metering, settled, zero_all
 from nullpoint.procedures.shared.repeat_plots import single
+from nullpoint.procedures.shared.sweeps import by_point, swept
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.sim_backends.parts import (
     DcFeed,
@@ -56,11 +62,72 @@ from nullpoint.sim_backends.world import Effects, World
 from nullpoint.uncertainty.terms import any_phase, combined, mean_of, standard, within
 
 __all__ = [
-    "Amperes", "Attenuator", "BusDriver", "Counter", "DcFeed", "DcSource", "Decibels", "Degrees", "Dial",
-    "Dialect", "Divider", "Effects", "Findings", "Fraction", "Hertz", "Kelvins", "Knob", "Metres", "Model",
-    "Mount", "NullVoltmeter", "Ohms", "Options", "Pad", "Phasor", "Plot", "PowerMeter", "Procedure", "Reading",
-    "ReadingsError", "RfFeed", "RfSource", "Role", "Samplers", "SamplingScope", "ScpiTwin", "Seconds", "Selector",
-    "Series", "Setting", "Switch", "SynchronousDetector", "Tap", "Terminals", "Ticks", "Trace", "Volts", "Watts",
-    "Window", "World", "any_phase", "combined", "command", "mean_of", "near", "number", "single", "standard",
+    "Amperes",
+    "Attenuator",
+    "BusDriver",
+    "Choice",
+    "Counter",
+    "DcFeed",
+    "DcSource",
+    "Decibels",
+    "Degrees",
+    "Dial",
+    "Dialect",
+    "Divider",
+    "Effects",
+    "Fact",
+    "Findings",
+    "Fraction",
+    "Hertz",
+    "Kelvins",
+    "Knob",
+    "Limit",
+    "Metering",
+    "Metres",
+    "Model",
+    "Mount",
+    "NullVoltmeter",
+    "Ohms",
+    "Options",
+    "Pad",
+    "Phasor",
+    "Plot",
+    "PowerMeter",
+    "Procedure",
+    "Reading",
+    "ReadingsError",
+    "RfFeed",
+    "RfSource",
+    "Role",
+    "Samplers",
+    "SamplingScope",
+    "ScpiTwin",
+    "Seconds",
+    "Selector",
+    "Series",
+    "Setting",
+    "Switch",
+    "SynchronousDetector",
+    "Tap",
+    "Terminals",
+    "Ticks",
+    "Trace",
+    "Volts",
+    "Watts",
+    "Window",
+    "World",
+    "any_phase",
+    "by_point",
+    "combined",
+    "command",
+    "gum",
+    "mean_of",
+    "near",
+    "number",
+    "settled",
+    "single",
+    "standard",
+    "swept",
     "within",
+    "zero_all",
 ]  # fmt: skip

@@ -208,11 +208,24 @@ class Model(BaseModel):
 
         A number from Python is in SI units. One from a file must say its unit.
         """
+        values = {name: cls._listed(name, value, where) for name, value in values.items()}
         try:
             return cls.model_validate(values, context={"file": True} if from_file else None)
         except ValidationError as error:
             problems = (f"{where}: {_explain(cls, problem)}" for problem in error.errors()[:5])
             raise InputError("\n".join(problems)) from None
+
+    @classmethod
+    def _listed(cls, name: str, value: Any, where: str) -> Any:
+        """Any list of numbers can be typed as text, also where it is not marked `Listed`."""
+        field = cls.model_fields.get(name)
+        kind = field and plain_type(field.annotation)
+        if not field or get_origin(kind) is not list or plain_type(get_args(kind)[0]) not in (int, float):
+            return value
+        try:
+            return _as_list(value, cls.unit_of(name))
+        except ValueError as error:
+            raise InputError(f"{where}: {name} = {excerpt(value)}: {error}") from None
 
     @classmethod
     def typed(cls, values: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import nullpoint
 from nullpoint.testing.checks import result_in
 from tests.support import ROOT, command, write
 
@@ -89,3 +90,31 @@ def test_a_mistake_in_a_plug_in_is_no_success(right, wrong, message):
     write("lab.py", TUTORIAL.read_text(encoding="utf-8").replace(right, wrong))
     done = command("run", "cell-emf", "--sim", "--plugin", "lab.py")
     assert (done.returncode, message in done.stderr) == (1, True), done.stderr
+
+
+def test_the_sweep_of_the_manual_runs_on_a_bench_that_it_cannot_simulate():
+    text = (ROOT / "examples/sweep.py").read_text(encoding="utf-8")
+    assert len(text.splitlines()) < 60
+    assert text in (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+    sweep = write("sweep.py", text.partition("class Cable")[0])
+    with nullpoint.serve("power-meter-comparison", "served.toml", seed=1) as served:
+        bench = write("bench.toml", served.read_text().replace("instruments.monitor", "instruments.meter"))
+        done = command(
+            "run",
+            "path-power",
+            "--plugin",
+            sweep,
+            "--bench",
+            bench,
+            "--set",
+            "frequency=1GHz:3GHz:1GHz",
+            "--json",
+        )
+    result = json.loads(done.stdout)
+    assert (result["status"], result["assumed"]) == ("complete", ["sensor_limit"])
+    assert result["quantities"]["frequency"]["value"] == [1e9, 2e9, 3e9]
+    assert result["quantities"]["power"]["value"] == pytest.approx(
+        [0.25e-3] * 3, rel=0.3
+    )  # a 6 dB coupler's side arm
+    assert "Not checked" in done.stderr
+    assert "never been rehearsed" in result["warnings"][-1]

@@ -8,7 +8,7 @@ from nullpoint.errors import InputError, excerpt
 from nullpoint.instruments.base import Instrument
 from nullpoint.lab.bench.file import PERSON
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
-from nullpoint.sim_backends.world import WORLDS
+from nullpoint.sim_backends.world import world_of
 
 
 def list(name: str | None = None) -> dict[str, Any]:
@@ -50,7 +50,7 @@ def _in_full(procedure: AnyProcedure) -> dict[str, Any]:
     return _in_brief(procedure) | {
         "roles": roles,
         "settings": procedure.settings_type.describe(),
-        "sim_settings": WORLDS[procedure.name].effects_type.describe(),
+        "sim_settings": world_of(procedure.name).effects_type.describe(),
         "quantities": [{"name": name, "unit": unit} for name, unit in procedure.units.items()],
         "columns": procedure.reading_type.describe(),
     }

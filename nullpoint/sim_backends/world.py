@@ -90,3 +90,13 @@ class World(ABC):
 
 
 WORLDS: Catalogue[World] = Catalogue("simulated bench", "nullpoint.sim_backends.benches", World)
+
+
+class Unsimulated(World):
+    """Stands in where a plug-in has no simulated bench. It has no effects, and is never built."""
+
+    effects_type = Effects
+
+
+def world_of(procedure: str) -> type[World]:
+    return WORLDS.get(procedure) or Unsimulated

@@ -8,9 +8,10 @@ import pytest
 
 import nullpoint
 from nullpoint.procedures.base import PROCEDURES
+from nullpoint.sim_backends.world import WORLDS
 from nullpoint.testing.checks import holds_truth, readings, result_in
 
-pytestmark = pytest.mark.parametrize("name", PROCEDURES.all())
+pytestmark = pytest.mark.parametrize("name", [name for name in PROCEDURES.all() if name in WORLDS])
 
 
 def test_an_ideal_bench_gives_the_truth(name: str) -> None:

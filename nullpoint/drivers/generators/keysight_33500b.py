@@ -18,7 +18,9 @@ class Keysight33500B(RfGenerator):
     models = ("33509B", "33510B", "33511B", "33512B", "33519B", "33520B", "33521B", "33522B")
     buses = ("GPIB", "LAN", "USB")
     usual_address = "GPIB0::10::INSTR"
-    verified = "Commands agree in the drivers of PyMeasure and QCoDeS; ending modulation is from other programs."
+    verified = (
+        "Commands agree in the drivers of PyMeasure and QCoDeS; ending modulation is from other programs."
+    )
     dialect = Dialect(identity=r"\b335(09|1[0129]|2[012])B\b")
     frequency_header = "SOUR1:FREQ"
     power_header = "SOUR1:VOLT"

@@ -53,7 +53,7 @@ def init(procedure: str, out: str | Path | None = None) -> str:
 
 def _to_be_stated(procedure: str) -> str:
     """As comments: a guess that stood here as a value would pass for a statement."""
-    job = make_job(procedure, None, True)
+    job = make_job(procedure, usual_bench(procedure), False)
     model, lines = type(job.settings), []
     for name in (names := forecast(job).assumptions.names):
         value, field = getattr(job.settings, name), model.model_fields[name]

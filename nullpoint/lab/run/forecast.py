@@ -9,6 +9,7 @@ from typing import Any
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.lab.run.access import reach
 from nullpoint.lab.run.assumed import Assumptions
+from nullpoint.lab.run.console import say
 from nullpoint.lab.run.job import Job, Simulated
 from nullpoint.lab.run.outputs import evaluate
 from nullpoint.lab.run.session import Session, log
@@ -17,6 +18,11 @@ from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
 from nullpoint.sim_backends.world import WORLDS
 from nullpoint.units import counted, format_duration
+
+NOT_CHECKED = (
+    "has no simulated bench, so there was no dry run. Not checked: whether it keeps to the bench file's limits (each "
+    "still holds when a value is set), whether it will need a person, and how long it takes."
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,10 @@ def forecast(job: Job) -> Forecast:
             conduct()
             finished.append(True)
 
+    if job.procedure.name not in WORLDS:
+        say(f"note: {job.procedure.name} {NOT_CHECKED}")
+        record = RunRecord(Entry("run", 0.0, job.header()))
+        return Forecast(0.0, [], 0, Assumptions.of(record, job.settings, job.procedure.conditions(), {}))
     finished: list[bool] = []
     usual = Simulated(0, WORLDS[job.procedure.name].effects_type(), {})
     dry = Job.of(job.procedure, job.settings, job.bench, usual)

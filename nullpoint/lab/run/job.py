@@ -22,7 +22,7 @@ from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.faults import parse_rates
 from nullpoint.sim_backends.twin import TWINS
-from nullpoint.sim_backends.world import WORLDS, Effects
+from nullpoint.sim_backends.world import WORLDS, Effects, world_of
 
 Values = Mapping[str, Any]
 ACTUAL = "actual."
@@ -73,7 +73,7 @@ class Job:
         bench = stored_bench(header)
         simulated = None
         if sim := header["simulation"]:
-            effects = WORLDS[procedure.name].effects_type.parse(sim["settings"], "the journal")
+            effects = world_of(procedure.name).effects_type.parse(sim["settings"], "the journal")
             simulated = Simulated(
                 sim["seed"], effects, sim["faults"], take=sim["take"], actual=sim.get("actual", {})
             )
@@ -179,16 +179,20 @@ def make_job(
 ) -> Job:
     procedure = PROCEDURES[name]
     check_flags(bench, sim, sim_settings, seed, speed, faults)
+    if sim and name not in WORLDS:
+        raise InputError(
+            f"{name} has no simulated bench, so it can only be run on a real one: --bench FILE, without --sim."
+        )
     if not isinstance(bench, BenchFile):
         bench = usual_bench(name) if bench is None else BenchFile.read(bench)
     for key in set(settings or {}) - set(procedure.settings_type.model_fields):
-        if key in WORLDS[name].effects_type.model_fields:
+        if key in world_of(name).effects_type.model_fields:
             raise InputError(f"{name}: {key} is a setting of its simulated bench. Give it with --sim-set.")
     checked = settings_for_a_run(procedure, bench.settings_for(procedure) | dict(settings or {}))
     simulated = None
     if sim:
         own, actual = split_actual(sim_settings or {})
-        effects = WORLDS[name].effects_type.parse(own, "simulated bench setting")
+        effects = world_of(name).effects_type.parse(own, "simulated bench setting")
         actual = _actual_values(procedure, checked, actual)
         simulated = Simulated(
             choose_seed(seed), effects, parse_rates(faults or {}), check_speed(speed), actual=actual
@@ -214,7 +218,7 @@ def split_actual(sim_settings: Values) -> tuple[dict[str, Any], dict[str, Any]]:
 def _actual_values(procedure: AnyProcedure, stated: Model, actual: Values) -> dict[str, Any]:
     if not actual:
         return {}
-    apparatus = getattr(WORLDS[procedure.name], "apparatus_type", procedure.settings_type).model_fields
+    apparatus = getattr(world_of(procedure.name), "apparatus_type", procedure.settings_type).model_fields
     declared = procedure.conditions() or list(
         procedure.settings_type.model_fields
     )  # a plug-in may declare no kinds
@@ -280,7 +284,7 @@ def check_speed(speed: float | None) -> float:
 @cache
 def usual_bench(name: str, automatic: bool = False) -> BenchFile:
     """The bench that a procedure's roles name, or the one that does without a person as far as it can."""
-    world = WORLDS[name]
+    world = world_of(name)
     tables: dict[str, Any] = copy.deepcopy(dict(world.automatic)) if automatic else {}
     usual = {
         key: {"driver": role.driver, **world.usual.get(key, {})}

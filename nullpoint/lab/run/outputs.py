@@ -23,6 +23,7 @@ from nullpoint.records.result import Remark, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
 from nullpoint.records.standards import standards_in
 from nullpoint.reports import tables
+from nullpoint.sim_backends.world import WORLDS
 from nullpoint.uncertainty.conclusion import Provenance, conclude
 from nullpoint.uncertainty.influence import instruments_named
 from nullpoint.units import format_duration
@@ -67,6 +68,11 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
         *_guesses(provenance, findings, record.simulated),
         *assumptions.remarks(procedure.name, record.simulated),
     ]
+    # Ours all have one, and looking would import it.
+    if not procedure.__module__.startswith("nullpoint.") and procedure.name not in WORLDS:
+        remarks.append(
+            Remark(f"{procedure.name} has no simulated bench, so its uncertainty has never been rehearsed.")
+        )
     # In place, because the exhibits and the exports look the quantities up when they are made.
     findings.quantities.update(conclude(findings.quantities, provenance))
     simulation = header.get("simulation")

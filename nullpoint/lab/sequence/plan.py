@@ -15,7 +15,7 @@ from nullpoint.lab.sequence.file import SequenceFile, Step
 from nullpoint.lab.sequence.verdicts import parse_limits
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
-from nullpoint.sim_backends.world import WORLDS
+from nullpoint.sim_backends.world import world_of
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_
     procedures = {task.job.procedure for task in tasks.values()}
     _require_used(settings, [procedure.settings_type for procedure in procedures], "--set")
     own, actual = split_actual(sim_settings)
-    _require_used(own, [WORLDS[procedure.name].effects_type for procedure in procedures], "--sim-set")
+    _require_used(own, [world_of(procedure.name).effects_type for procedure in procedures], "--sim-set")
     _require_used(actual, [procedure.settings_type for procedure in procedures], "--sim-set actual:")
     # The dry runs come last, since they are slow, and a slip of the pen should be reported at once.
     outlooks: dict[str, Forecast] = {}
@@ -108,7 +108,7 @@ def _task(
 ) -> Task:
     assert step.procedure
     procedure = PROCEDURES[step.procedure]
-    model, effects = procedure.settings_type, WORLDS[procedure.name].effects_type
+    model, effects = procedure.settings_type, world_of(procedure.name).effects_type
     if swept := set(settings) & set(point):
         raise InputError(f"--set {swept.pop()} would undo its sweep")
     (own, actual), (all_own, all_actual) = split_actual(step.sim_set), split_actual(sim_settings)

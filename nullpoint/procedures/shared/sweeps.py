@@ -1,15 +1,46 @@
-"""Plots, tables and words for a result that is swept in frequency."""
+"""Plots, tables and words for a result that is swept."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nullpoint import uncertainty as gum
+from nullpoint.analysis.repeats import grouped
 from nullpoint.formats.masks import runs
+from nullpoint.procedures.base import Findings
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
 from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity, scale_for
+
+R = TypeVar("R")
+
+
+def by_point(readings: Sequence[R], column: str) -> tuple[list[float], list[list[R]]]:
+    """The values of a column in rising order, and the readings at each."""
+    groups = grouped(readings, lambda row: getattr(row, column))
+    return (points := sorted(groups)), [groups[point] for point in points]
+
+
+def swept(
+    axis: str,
+    points: Sequence[float],
+    units: Mapping[str, str],
+    equations: Mapping[str, gum.Uncertain],
+    *warnings: str,
+) -> Findings:
+    """The findings of equations that have a value at each point, with a plot of each and a table, sweep.csv."""
+    quantities = {axis: gum.exact(axis, points, units[axis])}
+    quantities |= {name: gum.quantity(equation, units[name], axis) for name, equation in equations.items()}
+    return Findings(
+        quantities,
+        {},
+        list(warnings),
+        lambda: [band_plot(name.replace("_", " ").capitalize(), name, quantities) for name in equations],
+        lambda simulated: {"sweep.csv": sweep_csv(quantities, simulated)},
+    )
 
 
 def band_plot(
