@@ -1,5 +1,6 @@
 """Single messages on a port: each with its time-out, and each on the tape."""
 
+import base64
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
@@ -88,15 +89,46 @@ class Wire:
             return self._exchange(self._role, "bytes", count, self._port.read_exactly, count, timeout)
 
         self.write(command)
-        head = read(2)
-        length = read(int(head[1])) if head[0] == "#" and head[1] in "123456789" else ""
-        if not (length.isascii() and length.isdigit()) or int(length) > MAX_REPLY:
-            raise Garbled(f"{command!r} gave {excerpt(head + length)}, which begins no block")
-        data = read(int(length))
-        if rest := self.read():
-            raise Garbled(f"{command!r} gave a block that runs on past its length: {excerpt(rest)}")
-        return data.encode(ENCODING)
+        return _block(command, read, self.read)
+
+    def ask_data(self, command: str, length: int | None = None) -> bytes:
+        """A block, or else `length` bare bytes, fetched twice and compared.
+
+        The tape has it once, in base 64: as text, JSON would make it four times as long.
+        """
+        timeout, fetched = self._allow(0), b""
+
+        def read(count: int) -> str:
+            return self._port.read_exactly(count, timeout)
+
+        def fetch() -> bytes:
+            self._port.write(command)
+            if length:
+                return read(length).encode(ENCODING)
+            return _block(command, read, lambda: self._port.read(timeout))
+
+        def both() -> str:
+            nonlocal fetched
+            fetched = fetch()
+            if fetch() != fetched:
+                raise Garbled(f"{command!r} gave two blocks that differ")
+            return base64.b64encode(fetched).decode("ascii")
+
+        self.last_command = command
+        taped = self._exchange(self._role, "data", command, both)
+        return fetched or base64.b64decode(taped)
 
     def _allow(self, seconds: float) -> float:
         allowance = self._timeout + 1.5 * seconds
         return allowance if self._speed == 1 else MIN_REAL_TIMEOUT + allowance / self._speed
+
+
+def _block(command: str, read: Callable[[int], str], read_rest: Callable[[], str]) -> bytes:
+    head = read(2)
+    length = read(int(head[1])) if head[0] == "#" and head[1] in "123456789" else ""
+    if not (length.isascii() and length.isdigit()) or int(length) > MAX_REPLY:
+        raise Garbled(f"{command!r} gave {excerpt(head + length)}, which begins no block")
+    data = read(int(length))
+    if rest := read_rest():
+        raise Garbled(f"{command!r} gave a block that runs on past its length: {excerpt(rest)}")
+    return data.encode(ENCODING)
