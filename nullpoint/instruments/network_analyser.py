@@ -3,9 +3,10 @@
 import json
 import tempfile
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Protocol, get_args
 
 from nullpoint.errors import InputError, InstrumentError
 from nullpoint.instruments.by_hand import FORMS, OutputByHand
@@ -35,6 +36,10 @@ CORRECTION_WARNINGS: dict[str, str] = {
     "Calibrate it over this band.",
 }
 """By state. The analyser gives them in a run; an analysis gives them for readings that come from a table."""
+
+
+def worst(states: Iterable[Correction]) -> Correction:
+    return max(states, key=get_args(Correction).index)
 
 
 @dataclass(frozen=True)

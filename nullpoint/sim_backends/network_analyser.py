@@ -1,5 +1,6 @@
 """What lies between a simulated network analyser's ports, and what its receivers make of it."""
 
+import cmath
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -36,7 +37,7 @@ def two_port(
 
 
 def _isolator(hertz: Floats, time: float) -> Complexes:
-    turn = np.exp(-2j * np.pi * hertz * 0.3e-9)
+    turn = turned(hertz, 0.3e-9)
     return two_port(0.1 * turn, 0.9 * turn, 0.03j * turn, -0.2 * turn)
 
 
@@ -48,8 +49,12 @@ class AnalyserPorts:
     """The device, at these frequencies and a bench time, indexed [frequency, port out, port in]."""
     calibrated: Band | None = (100e6, 900e6, 101)
     """The sweep that its user calibrated and left it on, as near as the model allows. None if it is uncorrected."""
+    uncalibrated: Band = (100e6, 900e6, 101)
+    """The sweep that it was left on, if it is uncorrected."""
     residuals: Mapping[str, float] = field(default_factory=dict)
     """Limits of the residual errors, by their keys in a bench file, where they are not what that file states."""
+    one_kit: bool = False
+    """Whether the same standards served both ports, as with sexless connectors, and left both the same errors."""
     noise_floor: float = 1e-5
     """The rms noise in each part of a parameter, at 1 mW and an IF bandwidth of 1 kHz."""
     trace_noise: float = 1e-4
@@ -61,6 +66,10 @@ class AnalyserPorts:
     _by_hand: "Receivers | None" = None
     _shown: int = 0
 
+    @property
+    def own_band(self) -> Band:
+        return self.calibrated or self.uncalibrated
+
     def worked(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
         if request.action == "correction":
             return self._shown, 5
@@ -70,7 +79,7 @@ class AnalyserPorts:
             return 0, 3
         asked = json.loads(str(request.value))
         self._by_hand = self._by_hand or Receivers(stage, request.role, self, fitting)
-        own = self.calibrated or (100e6, 900e6, 101)
+        own = self.own_band
         hertz = np.linspace(*((asked["start"], asked["stop"], asked["points"]) if asked["points"] else own))
         self.on, self.watts = True, asked["watts"] or min(USUAL_WATTS, asked["most_watts"] or math.inf)
         self.changed()
@@ -83,6 +92,16 @@ class AnalyserPorts:
         rows = np.column_stack([hertz, np.ascontiguousarray(columns).view(float)])
         np.savetxt(path, rows, "%.15g", header="! SIMULATED\n# Hz S RI R 50", comments="")
         return 0, 45
+
+
+def nearest_band(band: Band, lowest: float, highest: float, most_points: int) -> Band:
+    """That a model has. If it has no part of `band`, it was calibrated over all of its own."""
+    start, stop = max(band[0], lowest), min(band[1], highest)
+    return (
+        (start, stop, min(band[2], most_points))
+        if start < stop
+        else (lowest, highest, min(band[2], most_points))
+    )
 
 
 def covers(band: Band, hertz: Floats) -> bool:
@@ -120,24 +139,29 @@ class Receivers:
         return np.asarray(seen + scale * (noise + self._ports.trace_noise * fraction * seen))
 
     def _term(self, name: str, port: int, hertz: Floats, calibrated: Floats | None) -> Complexes:
-        size, phase, delay = self._draws[name, port]
+        size, phase, delay = self._draws[name, 0 if calibrated is not None and self._ports.one_kit else port]
         is_tracking = name.endswith("tracking")
 
         def raw(at: Floats) -> Complexes:
-            return RAW[name] * (0.5 + size / 2) * np.exp(2j * np.pi * (phase - at * (0.5 + delay) * 1e-9))
+            return (
+                RAW[name]
+                * (0.5 + size / 2)
+                * cmath.exp(2j * math.pi * phase)
+                * turned(at, (0.5 + delay) * 1e-9)
+            )
 
         if calibrated is None:
-            return 10 ** (-abs(raw(hertz)) / 20) * _turned(hertz, CABLE_DELAY) if is_tracking else raw(hertz)
+            return 10 ** (-abs(raw(hertz)) / 20) * turned(hertz, CABLE_DELAY) if is_tracking else raw(hertz)
         limit = self._effects.instrument_error * self._ports.residuals.get(name, self._stated[name])
         if is_tracking:
             nepers = limit * math.log(10) / 20
             return np.full(len(hertz), np.exp(nepers * complex(2 * size - 1, 2 * phase - 1)))
         # It lies anywhere within its limit, and turns with the length of the standards.
-        left = limit * math.sqrt(size) * np.exp(2j * np.pi * phase) * _turned(hertz, 0.3e-9 * delay)
+        left = limit * math.sqrt(size) * np.exp(2j * np.pi * phase) * turned(hertz, 0.3e-9 * delay)
         if np.array_equal(calibrated, hertz):
             return np.asarray(left)
         return np.asarray(left + raw(hertz) - np.interp(hertz, calibrated, raw(calibrated)))
 
 
-def _turned(hertz: Floats, delay: float) -> Complexes:
-    return np.exp(-2j * np.pi * hertz * delay)
+def turned(hertz: Floats, delay: float) -> Complexes:
+    return np.asarray(np.exp(-2j * np.pi * hertz * delay))

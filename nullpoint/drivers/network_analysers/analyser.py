@@ -2,12 +2,12 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, ClassVar, get_args
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, ClassVar
 
 from nullpoint.drivers.base import BusDriver
 from nullpoint.drivers.exercise import Exercise
-from nullpoint.drivers.transport.dialect import OVERLOAD, Setting, near, number, state
+from nullpoint.drivers.transport.dialect import OVERLOAD, Setting, number, state
 from nullpoint.drivers.transport.link import Link
 from nullpoint.errors import Disturbed, Garbled, InputError, MeasurementError
 from nullpoint.instruments.base import Options, Place
@@ -18,6 +18,7 @@ from nullpoint.instruments.network_analyser import (
     Sweep,
     SweepRequest,
     described,
+    worst,
 )
 from nullpoint.units import dbm_to_watts, watts_to_dbm
 
@@ -37,14 +38,28 @@ def is_on(reply: str) -> bool:
     return state("", True).matches(reply)
 
 
+def is_one(reply: str) -> None:
+    if number(reply) != 1:
+        raise ValueError(reply)
+
+
 def usual_bandwidth(hertz: float) -> float:
     """Every model has 1 and 3 times the powers of ten within its range."""
     decade = 10.0 ** math.floor(math.log10(hertz) + 1e-9)
     return 3 * decade if hertz >= 3 * decade * (1 - 1e-9) else decade
 
 
-def worst(states: list[Correction]) -> Correction:
-    return max(states, key=get_args(Correction).index)
+def _same(band: Band, other: Band) -> bool:
+    return all(abs(one - another) < 1 for one, another in zip(band, other, strict=True))
+
+
+def _within(band: Band, other: Band) -> bool:
+    return other[0] - 1 <= band[0] and band[1] <= other[1] + 1
+
+
+def correction_at(band: Band, own_band: Band) -> Correction:
+    """Of an analyser whose correction is on, taking the sweep that it was left at for the calibrated one."""
+    return "on" if _same(band, own_band) else "interpolated" if _within(band, own_band) else "doubtful"
 
 
 class BusAnalyser(BusDriver, LimitedAnalyser):
@@ -66,7 +81,10 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
         self.borrowed: dict[str, Value] = {}
         """By header, as the user left it."""
         self.own_band: Band | None = None
-        self._was_corrected = self._moved = self._plain = False
+        self.level = (
+            None  # the user's own may be above max_power, so the output stays off until the next sweep
+        )
+        self._was_corrected = self._moved = self._plain = self._surely_on = False
         self._prepared: SweepRequest | None = None
         self._frequencies: tuple[Band, Floats] | None = None
 
@@ -75,8 +93,8 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
         """The settings under which one trigger gives one sweep, at the set level, with nothing done to the data."""
 
     @abstractmethod
-    def fixture_headers(self) -> tuple[str, ...]:
-        """The switches of all that moves the reference planes from where they were calibrated."""
+    def no_fixtures(self) -> Mapping[str, Value]:
+        """The settings under which the reference planes are where they were calibrated."""
 
     @abstractmethod
     def choose_sweep_type(self, linear: bool) -> None:
@@ -98,21 +116,24 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
     def prepare_traces(self, parameters: tuple[str, ...]) -> None:
         """Have these measured."""
 
-    def remove_traces(self) -> None:
-        """Those that it added."""
+    def note_traces(self) -> None:
+        """Before anything is changed."""
 
+    def restore_traces(self) -> None:
+        """As they were noted."""
+
+    @abstractmethod
     def setting(self, header: str, value: Value, watched: bool = False) -> Setting:
-        if header in self.band_headers:  # a narrow sweep differs from the last by less than a millionth
-            command = f"{header} {value:.3f}".removesuffix(".000")
-            return Setting((command,), near(f"{header}?", float(value), 0.5), watched=watched)
-        return Setting.of(header, value, watched)
+        """Its query is the header with a question mark."""
 
     def start(self) -> None:
         self.set_output(False)
 
     def apply_output(self, on: bool) -> None:
+        self._surely_on = False
         off_or_on = self.setting(self.output_header, on)
         self.link.set("output", Setting(off_or_on.commands, off_or_on.readback, energises=on))
+        self._surely_on = on
 
     def make_safe(self, confirm: bool) -> None:
         if not confirm:
@@ -132,13 +153,15 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
                     self.link.set(header, self.setting(header, value))
                 self.link.forget(header)
             self._resume_correction(self.own_band)
-            self.remove_traces()
+            self.restore_traces()
             self._forget_set_up()
 
     def as_left(self, header: str, like: Value) -> Value:
         """What the user had it at. `like` is any value of its kind."""
         if header not in self.borrowed:
-            parse = is_on if isinstance(like, bool) else str.strip if isinstance(like, str) else number
+            parse: Callable[[str], Value] = (
+                is_on if isinstance(like, bool) else str.strip if isinstance(like, str) else number
+            )
             self.borrowed[header] = self.link.query_twice(f"{header}?", parse)
         return self.borrowed[header]
 
@@ -149,7 +172,7 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
     def take_sweep(self, request: SweepRequest) -> Sweep:
         if request != self._prepared:
             self._prepare(request)
-        if not self.on:
+        if not self._surely_on:
             self.set_output(True)
         return self._measure(request)
 
@@ -175,6 +198,7 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
 
     def _take_over(self) -> Band:
         self.watch_for_restart()
+        self.note_traces()
         self._was_corrected = self.link.query_twice(f"{self.correction_header}?", is_on)
         start, stop, points = (float(self.as_left(header, 0.0)) for header in self.band_headers)
         self.own_band = start, stop, round(points)
@@ -183,8 +207,9 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
     def _make_plain(self) -> None:
         for header, value in self.plain_sweep().items():
             self.borrow(header, value)
-        for header in () if self.options.keep_fixtures else self.fixture_headers():
-            self.borrow(header, False, watched=True)
+        if not self.options.keep_fixtures:
+            for header, value in self.no_fixtures().items():
+                self.borrow(header, value, watched=True)
         self._plain = True
 
     def _move_to(self, band: Band | None) -> None:
@@ -199,23 +224,17 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
                 self.link.set(header, self.setting(header, value))
 
     def _resume_correction(self, band: Band) -> None:
-        if self._moved and self._was_corrected and self.within_own_band(band):
+        if self.own_band and self._moved and self._was_corrected and _within(band, self.own_band):
             # A sweep beyond the calibrated one may have turned the correction off.
             self.link.set("correction", self.setting(self.correction_header, True))
             self.link.forget("correction")
-
-    def within_own_band(self, band: Band) -> bool:
-        assert self.own_band
-        return self.own_band[0] - 1 <= band[0] and band[1] <= self.own_band[1] + 1
 
     def inferred_correction(self, band: Band) -> Correction:
         """For a model that says only whether it is on."""
         assert self.own_band
         if not self.link.query_twice(f"{self.correction_header}?", is_on):
             return "uncorrected"
-        if all(abs(now - then) < 1 for now, then in zip(band, self.own_band, strict=True)):
-            return "on"
-        return "interpolated" if self.within_own_band(band) else "doubtful"
+        return correction_at(band, self.own_band)
 
     def _set_level(self, watts: float | None) -> None:
         own = float(self.as_left(self.power_header, 0.0))
@@ -238,7 +257,7 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
             self._frequencies = band, self.read_frequencies(band)
         hertz = self._frequencies[1]
         wanted = request.band or self.own_band
-        if wanted and any(abs(now - then) >= 1 for now, then in zip(band, wanted, strict=True)):
+        if wanted and not _same(band, wanted):
             self._prepared, self._moved = None, True
             raise Disturbed(f"{self.link.wire}: its sweep had changed, to {described(*band)}.")
         total = self._checked(self.trigger(request.parameters, self._seconds), len(hertz))
@@ -257,17 +276,19 @@ class BusAnalyser(BusDriver, LimitedAnalyser):
                 raise Disturbed(f"{self.link.wire}: {name.upper()} holds an overload, or no number.")
         return traces
 
-    def read_floats(self, command: str, layout: str = "<f8", length: int | None = None) -> "Floats":
-        """Binary numbers. They are fetched twice, since a changed bit leaves a number."""
+    def read_doubles(
+        self, query: str, order: str = "<", length: int | None = None, head: int = 0
+    ) -> "Floats":
+        """From a block; or from `length` bare bytes, of which the first `head` are no data."""
         import numpy as np
 
         def action() -> bytes:
-            data = self.link.wire.ask_data(command, length)
+            data = self.link.wire.ask_data(query, length)[head:]
             if not data or len(data) % 8:
                 raise Garbled(f"it gave {len(data)} bytes, which are not whole numbers")
             return data
 
-        return np.frombuffer(self.link.attempt(command, action), layout).astype(float)
+        return np.frombuffer(self.link.attempt(query, action), f"{order}f8").astype(float)
 
     def exercises(self) -> Iterator[Exercise]:
         yield Exercise("sweep with the source off", self._dark_sweep)

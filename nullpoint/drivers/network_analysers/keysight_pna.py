@@ -4,7 +4,7 @@ import re
 
 from nullpoint.drivers.network_analysers.analyser import Band, Value
 from nullpoint.drivers.network_analysers.scpi_analyser import NamedTraces
-from nullpoint.drivers.transport.dialect import Dialect, Readback, Setting
+from nullpoint.drivers.transport.dialect import Dialect
 from nullpoint.errors import InputError
 from nullpoint.instruments.network_analyser import Correction
 
@@ -51,7 +51,8 @@ class KeysightPna(NamedTraces):
     def plain_sweep(self) -> dict[str, Value]:
         # Any channel that sweeps does so at its own level.
         channels = self.link.query_twice("SYST:CHAN:CAT?", _channels)
-        return {f"SENS{channel}:SWE:MODE": "HOLD" for channel in channels} | {
+        return {
+            **{f"SENS{channel}:SWE:MODE": "HOLD" for channel in channels},
             "TRIG:SOUR": "IMM",
             "SENS1:CORR:INT": True,  # without it, a change of the sweep turns the correction off
             "SENS1:AVER": False,
@@ -61,20 +62,13 @@ class KeysightPna(NamedTraces):
             "FORM:BORD": "SWAP",
         }
 
-    def fixture_headers(self) -> tuple[str, ...]:
+    def no_fixtures(self) -> dict[str, Value]:
         # A CALC command needs a selected trace, and there may be none.
         names = self.link.query_twice(self.catalogue_query, lambda reply: reply.strip('" ').split(",")[::2])
         theirs = [name for name in names if not name.startswith("nullpoint_") and name != "NO CATALOG"]
         if not theirs:
             raise InputError(f"{self.place.role}: channel 1 has no trace. Recall the calibrated state.")
-        return "SENS1:CORR:EXT:STAT", f"CALC1:PAR:SEL '{theirs[0]}';:CALC1:FSIM:STAT"
-
-    def setting(self, header: str, value: Value, watched: bool = False) -> Setting:
-        if header != "FORM":
-            return super().setting(header, value, watched)
-        form = str(value).replace("+", "")
-        readback = Readback("FORM?", lambda reply: reply.strip().replace("+", "") == form)
-        return Setting((f"FORM {form}",), readback, watched=watched)
+        return {"SENS1:CORR:EXT:STAT": False, f"CALC1:PAR:SEL '{theirs[0]}';:CALC1:FSIM:STAT": False}
 
     def frequency_query(self) -> str:
         return f"{self.select(self._defined[0])};:CALC1:X?"

@@ -4,8 +4,8 @@ import re
 from abc import abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
-from nullpoint.drivers.network_analysers.analyser import Band, BusAnalyser
-from nullpoint.drivers.transport.dialect import number
+from nullpoint.drivers.network_analysers.analyser import Band, BusAnalyser, Value, is_one
+from nullpoint.drivers.transport.dialect import Readback, Setting, near, number
 from nullpoint.errors import Garbled
 from nullpoint.instruments.network_analyser import Sweep, SweepRequest
 
@@ -15,11 +15,6 @@ if TYPE_CHECKING:
 SWEEP_TYPE = "SENS1:SWE:TYPE"
 MOST_PORTS = 4
 """A full correction sweeps once from each of its ports, and the sweep time is that of one."""
-
-
-def _one(reply: str) -> None:
-    if number(reply) != 1:
-        raise ValueError(reply)
 
 
 class ScpiAnalyser(BusAnalyser):
@@ -37,6 +32,16 @@ class ScpiAnalyser(BusAnalyser):
     def trace_query(self, parameter: str) -> str:
         """It selects and asks in one message, so that a lost one cannot give another parameter."""
 
+    def setting(self, header: str, value: Value, watched: bool = False) -> Setting:
+        if header == "FORM":  # its reply may have a plus sign
+            form = str(value).replace("+", "")
+            readback = Readback("FORM?", lambda reply: reply.strip().replace("+", "") == form)
+            return Setting((f"FORM {form}",), readback, watched=watched)
+        if header in self.band_headers:  # a narrow sweep differs from the last by less than a millionth
+            command = f"{header} {value:.3f}".removesuffix(".000")
+            return Setting((command,), near(f"{header}?", float(value), 0.5), watched=watched)
+        return Setting.of(header, value, watched)
+
     def choose_sweep_type(self, linear: bool) -> None:
         own = str(self.as_left(SWEEP_TYPE, ""))
         # Each segment can have a level of its own.
@@ -49,14 +54,14 @@ class ScpiAnalyser(BusAnalyser):
 
     def trigger(self, parameters: tuple[str, ...], seconds: float) -> "dict[str, Complexes]":
         # One message: were the trigger alone lost, the last sweep would pass for a new one.
-        self.link.query(f"{self.trigger_command};*OPC?", _one, seconds)
+        self.link.query(f"{self.trigger_command};*OPC?", is_one, seconds)
         return {name: self._pairs(self.read_numbers(self.trace_query(name))) for name in parameters}
 
     def _pairs(self, numbers: "Floats") -> "Complexes":
         return numbers[: len(numbers) // 2 * 2].view(complex)
 
     def read_numbers(self, query: str) -> "Floats":
-        return self.read_floats(query)
+        return self.read_doubles(query)
 
     def read_frequencies(self, band: Band) -> "Floats":
         return self.read_numbers(self.frequency_query())
@@ -79,7 +84,7 @@ class NamedTraces(ScpiAnalyser):
 
     def prepare_traces(self, parameters: tuple[str, ...]) -> None:
         if parameters != self._defined:
-            self.remove_traces()  # also those of a run that was killed
+            self._remove_traces()  # also those of a run that was killed
             for name in parameters:
                 self._change_catalogue(
                     self.define_command.format(f"nullpoint_{name}", name.upper()), name, True
@@ -89,7 +94,15 @@ class NamedTraces(ScpiAnalyser):
                     self.link.forget("trace")
             self._defined = parameters
 
-    def remove_traces(self) -> None:
+    def note_traces(self) -> None:
+        self._selected = self.link.query_twice("CALC1:PAR:SEL?", str).strip("'\" ")
+
+    def restore_traces(self) -> None:
+        if self._selected and not self._selected.startswith("nullpoint_"):
+            self.link.send(f"CALC1:PAR:SEL '{self._selected}'")
+        self._remove_traces()
+
+    def _remove_traces(self) -> None:
         self._defined = ()
         for name in self._ours():
             self._change_catalogue(f"CALC1:PAR:DEL 'nullpoint_{name}'", name, False)

@@ -39,6 +39,8 @@ class Wire:
         self._timeout = timeout
         self._speed = speed
         self._relaxed = relaxed
+        self.prompt = ""
+        """Of a shell, which echoes each command and ends each reply with this. Replies come with neither."""
 
     def __str__(self) -> str:
         return f"{self._role} ({self._label})"
@@ -60,11 +62,24 @@ class Wire:
         self._exchange(self._role, "write", command, self._port.write, command)
 
     def read(self, seconds: float = 0) -> str:
-        return self._exchange(self._role, "read", None, self._port.read, self._allow(seconds))
+        reply = self._exchange(self._role, "read", None, self._port.read, self._allow(seconds))
+        return self._from_shell(reply)[1] if self.prompt else reply
+
+    def _from_shell(self, reply: str) -> tuple[str, str]:
+        """The echo, and the lines that follow it. The port stops within the prompt, and may keep its end."""
+        echo, *lines = (line.strip() for line in reply.split("\n"))
+        if not (lines and lines[-1] and self.prompt.startswith(lines[-1])):
+            return "", reply
+        return echo, "\n".join(lines[:-1])
 
     def ask(self, command: str, parse: Callable[[str], T], seconds: float = 0) -> T:
         self.last_command = command
         reply = self._exchange(self._role, "query", command, self._port.query, command, self._allow(seconds))
+        if self.prompt:
+            echo, lines = self._from_shell(reply)
+            if echo != command:
+                raise Garbled(f"{command!r} gave {excerpt(reply)}, which is not its echo and then a prompt")
+            reply = lines
         try:
             return parse(reply)
         except ValueError:

@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 
 from nullpoint import InputError, MeasurementError
+from nullpoint.drivers.base import DRIVERS
+from nullpoint.drivers.transport.trial_link import TrialLink
 from nullpoint.instruments.network_analyser import NetworkAnalyser, Residuals, Sweep, SweepRequest
+from nullpoint.lab.bench import exercising
 from nullpoint.sim_backends.network_analyser import AnalyserPorts, two_port
 from nullpoint.testing.drivers.suite import OnABus, each, on_a_bus
-from nullpoint.testing.rig import on_twin
+from nullpoint.testing.rig import on_twin, sent
 
 PERFECT: dict[str, Any] = dict.fromkeys(Residuals._fields, 0)
 CALIBRATED = (100e6, 900e6, 51)
@@ -22,12 +25,14 @@ def amplifier(hertz: Any) -> dict[str, Any]:
 
 
 def ports(**keys: Any) -> AnalyserPorts:
-    keys = {"calibrated": CALIBRATED, "noise_floor": 0, "trace_noise": 0} | keys
-    return AnalyserPorts(lambda hertz, time: two_port(**amplifier(hertz)), **keys)
+    usual: dict[str, Any] = {"calibrated": CALIBRATED, "noise_floor": 0, "trace_noise": 0}
+    return AnalyserPorts(lambda hertz, time: two_port(**amplifier(hertz)), **(usual | keys))
 
 
 def worst_error(sweep: Sweep) -> float:
-    return max(abs(values - amplifier(sweep.frequency)[name]).max() for name, values in sweep.s.items())
+    return max(
+        float(abs(values - amplifier(sweep.frequency)[name]).max()) for name, values in sweep.s.items()
+    )
 
 
 def asked(device: Any, *band: Any, **keys: Any) -> SweepRequest:
@@ -102,6 +107,18 @@ class TestOnABus(OnABus):
         assert worst_error(device.sweep(asked(device))) < 1e-8
         assert worst_error(device.sweep(asked(device, 100e6, 900e6, 26, if_bandwidth=120))) < 1e-8
 
+    def test_an_exercise_sends_all_that_it_would_and_moves_nothing(self, name: str) -> None:
+        if has_a_level(DRIVERS[name]):
+            super().test_an_exercise_sends_all_that_it_would_and_moves_nothing(name)
+            return
+        # Its source is always on, so all that can be asked is that the exercise works, and ends as it began.
+        with on_twin(name, self.role, ports(), start=False, link_type=TrialLink) as rig:
+            rig.bench.identify("device")
+            trials = exercising.start(rig.device) + exercising.exercise(rig.device)
+            assert [trial for trial in trials if trial.outcome in ("failed", "inconclusive")] == []
+            assert any(message.startswith("scan") for message in sent(rig))
+            assert not rig.twin.paused
+
     def test_the_next_user_finds_the_calibration_as_it_was(self, name: str) -> None:
         with on_twin(name, NetworkAnalyser, ports(), **PERFECT) as rig:
             warnings = heard(rig)
@@ -142,4 +159,5 @@ class TestAsASource:
                     MOST_WATTS
                 )
                 assert rig.bench.make_safe() == []
-                assert (max(levels), part.on) == (pytest.approx(MOST_WATTS), False)
+                assert max(levels) == pytest.approx(MOST_WATTS)
+                assert not part.on

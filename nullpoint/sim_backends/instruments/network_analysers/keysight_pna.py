@@ -2,8 +2,6 @@
 
 from random import Random
 
-import numpy as np
-
 from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.sim_backends.instruments.network_analysers import scpi_analyser as shared
 from nullpoint.sim_backends.instruments.network_analysers.scpi_analyser import CALCULATE, SENSE, SOURCE
@@ -66,8 +64,7 @@ class KeysightPna(shared.NamedTracesTwin):
         return self.is_exact() or (self.interpolating and self.is_covered())
 
     def fixtures(self, hertz: Floats) -> Complexes:
-        turn = np.exp(4j * np.pi * hertz * shared.EXTENSION_SECONDS * self.extended)
-        return turn / (shared.FIXTURE_LOSS if self.de_embedding else 1)
+        return shared.moved_planes(hertz, shared.EXTENSION_SECONDS * self.extended, self.de_embedding)
 
     @command(CALCULATE + "FSIMulator:STATe")
     def set_de_embedding(self, on: str) -> None:
@@ -116,3 +113,11 @@ class KeysightPna(shared.NamedTracesTwin):
     @command("SYSTem:CAPability:HARDware:PORTs:COUNt?")
     def get_port_count(self) -> str:
         return "+2"
+
+    @command("DISPlay:WINDow[1]:CATalog?")
+    def get_shown_traces(self) -> str:
+        return '"1"'
+
+    @command(*(f"DISPlay:WINDow[1]:TRACe{number}:FEED" for number in range(1, 25)))
+    def show(self, name: str) -> None:
+        self.known(name)

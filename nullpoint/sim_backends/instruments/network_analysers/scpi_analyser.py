@@ -9,7 +9,15 @@ import numpy as np
 
 from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.sim_backends.instruments.generators.rf_generator import HERTZ
-from nullpoint.sim_backends.network_analyser import PLACES, AnalyserPorts, Band, Receivers, covers
+from nullpoint.sim_backends.network_analyser import (
+    PLACES,
+    AnalyserPorts,
+    Band,
+    Receivers,
+    covers,
+    nearest_band,
+    turned,
+)
 from nullpoint.sim_backends.scpi import ScpiError, ScpiTwin, Stored, command, to_bool, to_choice, to_number
 from nullpoint.sim_backends.world import Fitting
 from nullpoint.units import dbm_to_watts
@@ -19,6 +27,10 @@ SELECTED = "CALCulate[1][:SELected]:"
 # What its last user put in the settings that only have a switch here.
 EXTENSION_SECONDS, FIXTURE_LOSS, SLOPE_DB, OTHER_PORT_DBM, OTHER_CHANNEL_DBM = 80e-12, 0.9, 4.0, 7.0, 8.0
 BANDWIDTHS = [step * 10**decade for decade in range(6) for step in (1, 1.5, 2, 3, 5, 7)]
+
+
+def moved_planes(hertz: Floats, seconds: float, de_embedding: bool) -> Complexes:
+    return turned(hertz, -2 * seconds) / (FIXTURE_LOSS if de_embedding else 1)
 
 
 @dataclass
@@ -63,6 +75,7 @@ class ScpiAnalyserTwin(ScpiTwin):
     def reset(self) -> None:
         self.start, self.stop = self.frequency_range
         self.points, self.bandwidth, self.dbm = 201, 1e3, -10.0
+        self.least_seconds = 0.0
         self.calibration: Band | None = None
         self.correcting, self.bits = False, 0
         self.traces = {"1": Trace("s11")}
@@ -73,10 +86,9 @@ class ScpiAnalyserTwin(ScpiTwin):
 
     def power_on(self) -> None:
         super().power_on()
-        if band := self.ports.calibrated:
-            low, high = self.frequency_range
-            self.calibration = max(band[0], low), min(band[1], high), min(band[2], self.most_points)
-            (self.start, self.stop, self.points), self.correcting = self.calibration, True
+        band = nearest_band(self.ports.own_band, *self.frequency_range, self.most_points)
+        self.start, self.stop, self.points = band
+        self.calibration, self.correcting = (band, True) if self.ports.calibrated else (None, False)
         self.on = False
         self.drive()
 
@@ -92,8 +104,8 @@ class ScpiAnalyserTwin(ScpiTwin):
     def highest_dbm(self) -> float:
         return self.power_range[1] if self.sweep_type in ("POW", "SEGM") else self.dbm
 
-    def drive(self) -> None:
-        self.ports.on, self.ports.watts = self.on, dbm_to_watts(self.highest_dbm())
+    def drive(self, dbm: float = -math.inf) -> None:
+        self.ports.on, self.ports.watts = self.on, dbm_to_watts(max(dbm, self.highest_dbm()))
         self.ports.changed()
 
     def frequencies(self) -> Floats:
@@ -126,7 +138,7 @@ class ScpiAnalyserTwin(ScpiTwin):
         return np.asarray(s * np.reshape(self.fixtures(hertz), (-1, 1, 1)))
 
     def sweep_seconds(self) -> float:
-        return 0.005 + 1.1 * self.points / self.bandwidth
+        return max(self.least_seconds, 0.005 + 1.1 * self.points / self.bandwidth)
 
     def sweep(self) -> None:
         """Overlapped. Until it ends, the traces hold the sweep before."""
@@ -235,6 +247,10 @@ class ScpiAnalyserTwin(ScpiTwin):
     def get_power(self) -> str:
         return f"{self.dbm:+.11E}"
 
+    @command(SENSE + "SWEep:TIME")
+    def set_sweep_time(self, text: str) -> None:
+        self.least_seconds = to_number(text, 0, 86400)
+
     @command(SENSE + "SWEep:TIME?")
     def get_sweep_time(self) -> str:
         return f"{self.sweep_seconds():+.11E}"
@@ -276,14 +292,14 @@ class NamedTracesTwin(ScpiAnalyserTwin):
         names = ",".join(f"{name},{trace.parameter.upper()}" for name, trace in self.traces.items())
         return f"{self.quote}{names or 'NO CATALOG'}{self.quote}"
 
-    def _known(self, name: str) -> str:
+    def known(self, name: str) -> str:
         if name.strip("'\"") not in self.traces:
             raise ScpiError(-224, "Illegal parameter value")
         return name.strip("'\"")
 
     @command(CALCULATE + "PARameter:SELect")
-    def select(self, name: str) -> None:
-        self.selected = self._known(name)
+    def select(self, name: str, fast: str = "") -> None:
+        self.selected = self.known(name)
 
     @command(CALCULATE + "PARameter:SELect?")
     def get_selected(self) -> str:
@@ -291,7 +307,7 @@ class NamedTracesTwin(ScpiAnalyserTwin):
 
     @command(CALCULATE + "PARameter:DELete[:NAME]")
     def delete(self, name: str) -> None:
-        del self.traces[self._known(name)]
+        del self.traces[self.known(name)]
 
     @command(CALCULATE + "DATA?")
     def get_data(self, kind: str) -> str:
