@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.lines import parse_line
 from nullpoint.analysis.materials import nicolson_ross as nr
 from nullpoint.analysis.materials.samples import Conditions, Evidence, Mask, Measured
 from nullpoint.errors import ReadingsError
+from nullpoint.formats.lines import parse_line
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.units import LIGHT
 

@@ -9,10 +9,10 @@ from pydantic import Field, field_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
-from nullpoint.analysis.lines import parse_line
 from nullpoint.analysis.materials.scans import Scan, ScanConditions, Spectra
+from nullpoint.formats.lines import parse_line
 from nullpoint.formats.reflection import Match, Ports
-from nullpoint.models import Choice, Fact, Hertz, Limit, Listed, Metres
+from nullpoint.models import Choice, Degrees, Fact, Hertz, Limit, Listed, Metres
 from nullpoint.uncertainty import Floats, Uncertain
 
 Mask = NDArray[np.bool_]
@@ -32,6 +32,12 @@ class MaterialReading(Scan):
     """The length of empty line from the sample to port 2's reference plane."""
     cutoff: Hertz | None = Field(None, ge=0)
     """The cut-off frequency of the empty line."""
+    analyser_correction: str | None = None
+    """The state of the network analyser's correction in a live sweep, such as corrected, interpolated or uncorrected."""
+    residuals: list[float] = Field(default_factory=list)
+    """The limits of a live sweep's directivity, source match, load match, two trackings (in dB) and crosstalk."""
+    noise: list[float] = Field(default_factory=list)
+    """The standard deviation of each part of a live sweep's S11 at each frequency; then of S21, and so on."""
 
 
 class Conditions(ScanConditions, mismatch.MismatchConditions):
@@ -63,6 +69,8 @@ class Conditions(ScanConditions, mismatch.MismatchConditions):
     """The standard uncertainty of each part of a measured reflection, such as S11 and S22, if its file gives none."""
     transmission_u: float = Limit(0.002, ge=0)
     """The standard uncertainty of each part of S21 and S12, relative to their size, if their file gives none."""
+    cable_phase_limit: Degrees = Limit(0.02, ge=0)
+    """The limit of the change in phase, at 1 GHz and one way, of each cable of a network analyser as it is moved."""
     standard_correlation: float | None = Choice(None, ge=0, le=1)
     """The correlation of the network analyser's errors between frequencies. Unless set, it is 1."""
     air_gap: Metres = Fact(0.0, ge=0)

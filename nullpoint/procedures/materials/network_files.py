@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from nullpoint.analysis.lines import guide_for, parse_line
 from nullpoint.analysis.materials.sample_networks import stated_uncertainties
 from nullpoint.analysis.materials.samples import MAX_SAMPLES, Conditions, MaterialReading
 from nullpoint.errors import InputError
+from nullpoint.formats.lines import guide_for, parse_line
 from nullpoint.formats.network import Network, read_network
 from nullpoint.formats.network.record import listed
 from nullpoint.formats.table import Table

@@ -1,26 +1,31 @@
-"""Permittivity and permeability in the time domain, and from a network analyser's files."""
+"""Permittivity and permeability in the time domain, and on a network analyser or from its files."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.lines import parse_line
 from nullpoint.analysis.materials import permittivity as equations
+from nullpoint.analysis.materials.live_networks import from_sweeps
 from nullpoint.analysis.materials.permittivity import Sample
 from nullpoint.analysis.materials.sample_networks import from_networks
 from nullpoint.analysis.materials.sample_scans import from_scans
-from nullpoint.analysis.materials.samples import MAX_SAMPLES, Conditions, Evidence, MaterialReading
+from nullpoint.analysis.materials.samples import MAX_SAMPLES, Evidence, MaterialReading
 from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.lines import parse_line
 from nullpoint.formats.network import is_network, to_touchstone
 from nullpoint.formats.table import Table, is_table_of
+from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, NetworkAnalyser
+from nullpoint.instruments.roles import Role, SamplingScope, Switch
 from nullpoint.models import Choice, Seconds, peek
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.materials import network_files, scanning
-from nullpoint.procedures.materials.scanning import Bench, Scanning
+from nullpoint.procedures.materials import network_files, scanning, sweeping
+from nullpoint.procedures.materials.scanning import Scanning
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
@@ -34,9 +39,30 @@ def _suffix(index: int) -> str:
     return f"_{index + 1}" if index else ""
 
 
-class Settings(Conditions, Scanning):
+class Settings(sweeping.Sweeping, Scanning):
     transmission_start: Seconds | None = Choice(None, ge=0)
     """Where the transmission window begins. By default with the reflection window; or, if folded, 10 ns later."""
+
+
+@dataclass
+class Bench(scanning.Bench):
+    """It has the scope and its holder, or else the network analyser and its own."""
+
+    scope: Annotated[
+        SamplingScope,
+        Role(
+            "Channel 1 sees the incident and reflected waves. A network_analyser can take its place.",
+            "keysight-86100",
+        ),
+    ]
+    network_analyser: Annotated[
+        NetworkAnalyser,
+        Role("In place of the scope. Calibrate it at the ends of the holder.", "keysight-pna", optional=True),
+    ]
+    swept_holder: Annotated[
+        Switch,
+        Role("The network analyser's sample holder.", "person", optional=True, positions=sweeping.POSITIONS),
+    ]
 
 
 class Permittivity(Procedure[Settings, Bench, MaterialReading]):
@@ -45,25 +71,59 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
     name = "permittivity"
     title = "Permittivity and permeability"
     source = "Cronson and Mitchell, AFAL-TR-72-353 (1972), after Nicolson and Ross"
-    connection = "no cable or connector of the line has been moved, so that the reference scans still hold"
+    connection = "no cable or connector of the line has been moved, so that the references still hold"
     units: ClassVar = {"frequency": "Hz"} | {
         name + _suffix(n): "" for name in PARTS for n in range(MAX_SAMPLES)
     }
 
+    @classmethod
+    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
+        return (
+            {"instrument": "network-analyser"}
+            if "network_analyser" in present and "scope" not in present
+            else {}
+        )
+
+    @classmethod
+    def roles_left_out(cls, settings: Settings) -> Collection[str]:
+        if settings.instrument == "network-analyser":
+            return "scope", "holder"
+        return "network_analyser", "swept_holder"
+
+    @property
+    def _is_swept(self) -> bool:
+        return self.settings.instrument == "network-analyser"
+
+    def check_bench(self) -> None:
+        if self._is_swept:
+            sweeping.check(self.bench.network_analyser, self.settings)
+
     def set_up(self) -> None:
+        if self._is_swept:
+            return
         line, *offsets = (peek(self.settings, name) for name in ("line", "offset1", "offset2"))
         if parse_line(line).width or any(offsets):
-            raise InputError(
-                "line, offset1 and offset2 are for S-parameter files; a scan's holder is coaxial"
-            )
+            raise InputError("line, offset1 and offset2 are for S-parameters; a scan's holder is coaxial")
 
     def measure(self) -> None:
+        if self._is_swept:
+            self._sweep_holders()
+            return
         plan = _plan(self.settings)
         for holder in self.blocks(plan):
             scanning.scan_holder(self, holder, *plan[holder])
 
+    def _sweep_holders(self) -> None:
+        analyser = self.bench.network_analyser
+        for holder in self.blocks(sweeping.plan(self.settings)):
+            analyser.set_output(False)  # an open waveguide radiates
+            self.bench.swept_holder.select(holder)
+            self.take_reading(partial(sweeping.sweep_holder, analyser, self.settings, holder))
+
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
+        if settings.instrument == "network-analyser":
+            return len(sweeping.plan(settings))
         return sum(len(windows) + 2 for windows, _ in _plan(settings).values())
 
     @classmethod
@@ -92,8 +152,14 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
     def analyse(cls, readings: Sequence[MaterialReading], settings: Settings) -> Findings:
         if len({reading.window == "s" for reading in readings}) != 1:
             raise ReadingsError("give either scans or S-parameters")
-        from_scope = readings[0].window != "s"
-        evidence = (from_scans if from_scope else from_networks)(readings, settings)
+        states = list(dict.fromkeys(filter(None, (reading.analyser_correction for reading in readings))))
+        if readings[0].window != "s":
+            evidence = from_scans(readings, settings)
+        else:
+            evidence = (from_sweeps if readings[0].residuals else from_networks)(readings, settings)
+        evidence.warnings[:0] = [
+            CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS
+        ]
         samples = equations.invert(evidence, settings)
         frequency, warnings = evidence.frequency, evidence.warnings
         groups = [samples] if settings.merge else [[sample] for sample in samples]
@@ -121,7 +187,7 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
             ),
             "flags": flags[0].tolist(),
             "samples": [_details(sample, evidence) for sample in samples],
-        }
+        } | ({"analyser_correction": ", ".join(states)} if states else {})
 
         def exports(simulated: bool) -> dict[str, str]:
             comments = (["SIMULATED"] if simulated else []) + [

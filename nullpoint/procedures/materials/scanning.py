@@ -21,6 +21,7 @@ from nullpoint.records.files import to_csv
 
 R = TypeVar("R", bound=Scan)
 S = TypeVar("S", bound="Scanning")
+B = TypeVar("B", bound="Bench")
 MARKER_SPAN = 2.5e-9
 MAX_POINTS = 100_000
 POSITIONS = {
@@ -69,7 +70,7 @@ class Bench:
 
 
 def scan_holder(
-    procedure: Procedure[S, Bench, R],
+    procedure: Procedure[S, B, R],
     holder: str,
     windows: dict[str, tuple[int, float]],
     length: float | None = None,

@@ -1,4 +1,4 @@
-"""Ring-shaped samples in the 14 mm line, in the through or the folded layout."""
+"""Ring-shaped samples in the 14 mm line, in the through or the folded layout; or in a holder on a network analyser."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from nullpoint.formats.lines import parse_line
 from nullpoint.formats.reflection import Match, Measured
 from nullpoint.models import Listed
 from nullpoint.sim_backends.benches.materials.coaxial_holder import (
@@ -13,7 +14,9 @@ from nullpoint.sim_backends.benches.materials.coaxial_holder import (
     HolderApparatus,
     HolderEffects,
 )
+from nullpoint.sim_backends.benches.materials.swept_holder import Filling, SweptHolder, usual_band
 from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE
+from nullpoint.sim_backends.network_analyser import Band
 from nullpoint.sim_backends.physics.arrays import Reals, Response
 from nullpoint.sim_backends.physics.materials import MATERIALS, Material, filled_coax
 from nullpoint.sim_backends.physics.sampling import delayed
@@ -22,6 +25,7 @@ from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT
 
 END_LINE = 5e-9
+SWEPT: dict[str, object] = {"instrument": "network-analyser"}
 
 
 class PermittivityEffects(HolderEffects):
@@ -34,6 +38,7 @@ class PermittivityEffects(HolderEffects):
         "excitation",
         "pulse_width",
         "bandwidth",
+        "calibration",
     )
 
     material: Annotated[list[Literal["teflon", "nylon", "debye", "ferrite"]], Listed] = Field(
@@ -48,6 +53,12 @@ class PermittivityEffects(HolderEffects):
     """The sample's constant μ', when eps_real is given."""
     mu_loss: float = Field(0.0, ge=0, le=100)
     """The sample's constant μ'', when eps_real is given."""
+    calibration: Literal["this-sweep", "coarser", "none"] = "this-sweep"
+    """What the network analyser was calibrated on: this-sweep, a coarser one over the same band, or none."""
+    trace_noise: float = Field(1.0, ge=0, le=1000)
+    """A factor on the network analyser's noise."""
+    cable_movement: float = Field(1.0, ge=0, le=100)
+    """A factor on the movement of the network analyser's cables, which is drawn within cable_phase_limit."""
 
 
 class PermittivityApparatus(HolderApparatus):
@@ -63,6 +74,15 @@ class PermittivityApparatus(HolderApparatus):
     magnetic: bool
     correction: Literal["displaced-short", "standard-sample", "none"]
     connector_reflection: Match
+    instrument: str
+    sweep_start: float | None
+    sweep_stop: float | None
+    sweep_points: int | None
+    line: str
+    offset1: float
+    offset2: float
+    offset_limit: float
+    cable_phase_limit: float
 
 
 class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects]):
@@ -75,6 +95,8 @@ class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects
         "eps_real": Probe(value=3.0),
         **{part: Probe(effects={"eps_real": 3.0}, value=0.5) for part in ("eps_loss", "mu_real", "mu_loss")},
         **{f"actual.{gap}": Probe(value=30e-6) for gap in ("air_gap", "outer_air_gap")},
+        "calibration": Probe(SWEPT, value="none"),
+        **{name: Probe(SWEPT, value=2.0) for name in ("trace_noise", "cable_movement")},
     }
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
@@ -97,6 +119,43 @@ class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects
         self._materials["standard"] = lambda hertz: (standard + 0 * hertz, 1 + 0 * hertz)
         self._lengths["standard"] = self.apparatus.standard_length
         self._built = {name: self._build(name) for name in self._lengths}
+        self._analyser_limits = bench["network_analyser"].options if "network_analyser" in bench else {}
+        if "network_analyser" in bench:
+            swept = self._swept_holder()
+            self.parts |= {"network_analyser": swept.ports, "swept_holder": swept.selector}
+
+    def _band(self, apparatus: PermittivityApparatus) -> Band:
+        start, stop, points = apparatus.sweep_start, apparatus.sweep_stop, apparatus.sweep_points
+        if start and stop and points:
+            return start, stop, points
+        return usual_band(parse_line(apparatus.line).cutoff, self._analyser_limits)
+
+    def _swept_holder(self) -> SweptHolder:
+        apparatus, effects, line = self.apparatus, self.effects, parse_line(self.apparatus.line)
+        ahead, behind = (
+            stated and stated + self.geometry_error(f"offset {n}", apparatus.offset_limit)
+            for n, stated in enumerate((apparatus.offset1, apparatus.offset2))
+        )
+        fillings = {}
+        for name, (length, position, radii) in self._built.items():
+            shift = 0.0 if ahead else position
+            spare = self._built["sample_1"][0] - length if ahead or behind else 0.0
+            gap_share = (radii[1] - radii[0]) / line.height if line.height else 0.0
+            material = self._materials[name]
+            fillings[name] = Filling(
+                material, length, ahead + shift, behind + spare - shift, radii, gap_share
+            )
+        cable_limit = effects.cable_movement * apparatus.cable_phase_limit
+        holder = SweptHolder(self.stage, fillings, line.cutoff, cable_limit, self.fault_in_a_joint)
+        start, stop, points = self._band(apparatus)
+        ports = holder.ports
+        ports.calibrated = {"this-sweep": (start, stop, points), "coarser": (start, stop, 11), "none": None}[
+            effects.calibration
+        ]
+        ports.uncalibrated = start, stop, points
+        ports.noise_floor *= effects.trace_noise
+        ports.trace_noise *= effects.trace_noise
+        return holder
 
     def _material(self, index: int) -> Material:
         effects = self.effects
@@ -136,6 +195,8 @@ class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects
 
     def true_values(self, apparatus: PermittivityApparatus) -> dict[str, Any]:
         hertz = np.arange(1, round(20e9 * apparatus.window) + 1) / apparatus.window
+        if apparatus.instrument == "network-analyser":
+            hertz = np.linspace(*self._band(apparatus))
         truth = {"frequency": hertz.tolist()}
         for index in range(1 if apparatus.merge else 1 + len(apparatus.more_lengths)):
             eps, mu = self._material(index)(hertz)
@@ -166,4 +227,9 @@ class PermittivityBench(CoaxialHolder[PermittivityApparatus, PermittivityEffects
         effects: dict[str, object] = {"material": material} if material else {"eps_real": eps}
         if correction == "none":
             settings["connector_reflection"] = effects["mismatch"] = pick.between(0.003, 0.03)
+        # These two count only with instrument=network-analyser, which is left to whoever rehearses.
+        settings["cable_phase_limit"], effects["trace_noise"] = (
+            pick.decades(0.005, 0.1),
+            pick.decades(0.3, 30),
+        )
         return Case(scope.settings | settings, scope.effects | effects)
