@@ -133,7 +133,7 @@ class Receivers:
             seen[:, far, near] = term["crosstalk"] + term["transmission_tracking"] * incident * onward
         floor, fraction = self._noise.standard_normal((2, len(hertz), 2, 4)).view(complex)
         if not watts:
-            return 0.7 * floor  # the ratio of two noises
+            return np.asarray(0.7 * floor)  # the ratio of two noises
         scale = self._effects.instrument_noise * math.sqrt(bandwidth / 1e3)
         noise = self._ports.noise_floor * math.sqrt(1e-3 / watts) * floor
         return np.asarray(seen + scale * (noise + self._ports.trace_noise * fraction * seen))
