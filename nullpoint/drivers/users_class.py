@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_args
 
 from pydantic import ConfigDict
 
@@ -17,6 +17,14 @@ from nullpoint.errors import InputError, InstrumentError, excerpt
 from nullpoint.instruments.base import Instrument, Options
 from nullpoint.instruments.by_hand import FORMS
 from nullpoint.instruments.dc_source import DcSourceOptions, LimitedDcSource
+from nullpoint.instruments.network_analyser import (
+    AnalyserOptions,
+    Correction,
+    LimitedAnalyser,
+    NetworkAnalyser,
+    Sweep,
+    SweepRequest,
+)
 from nullpoint.instruments.rf_source import LimitedRfSource, RfSourceOptions
 from nullpoint.instruments.roles import DcSource, RfSource, Trace
 
@@ -140,16 +148,59 @@ class UsersDcSource(UsersClass, LimitedDcSource):
         return float(self.call("level_limit", level))
 
 
+class AnalyserArguments(Arguments, AnalyserOptions):
+    pass
+
+
+class UsersAnalyser(UsersClass, LimitedAnalyser):
+    """The class needs `sweep` and `set_output`. The limits and the residual errors are the bench file's."""
+
+    options: AnalyserArguments
+
+    def start(self) -> None:
+        self.set_output(False)
+
+    def apply_output(self, on: bool) -> None:
+        self.call("set_output", on)
+
+    def check_sweep(self, request: SweepRequest) -> None:
+        super().check_sweep(request)
+        if self.options.max_power and not request.watts:
+            raise InputError(f"{self.place.role}: to be held to its max_power, a sweep needs a level.")
+
+    def take_sweep(self, request: SweepRequest) -> Sweep:
+        import numpy as np
+
+        def checked() -> list[Any]:
+            sweep = self._object.sweep(request)
+            rows = np.array([sweep.frequency, *(sweep.s[name] for name in request.parameters)], complex)
+            if not abs(rows).max() < OVERLOAD or sweep.correction not in get_args(Correction):
+                raise ValueError("it gave an overload, no number, or an unknown state of its correction")
+            return [sweep.correction, rows.view(float).tolist()]
+
+        self.on = True
+        correction, parts = self._taped("sweep", checked, [repr(request)])
+        if request.watts:
+            self.note_level(request.watts, "W")
+        hertz, *s = np.array(parts).view(complex)
+        return Sweep(hertz.real, dict(zip(request.parameters, s, strict=True)), correction, request.watts)
+
+
 def adopt(path: str, role: type) -> type[UsersClass]:
     """A driver for the class at `path`, which is not imported yet."""
     assert role in FORMS
-    bases: dict[type, type] = {RfSource: UsersRfSource, DcSource: UsersDcSource}
+    bases: dict[type, type] = {
+        RfSource: UsersRfSource,
+        DcSource: UsersDcSource,
+        NetworkAnalyser: UsersAnalyser,
+    }
     return type("Adopted", (bases.get(role, UsersClass),), {"path": path, "roles": (role,)})
 
 
 def _members(role: type) -> list[str]:
     declared = [*vars(role).get("__annotations__", {}), *vars(role)]
-    return [name for name in declared if not name.startswith("_") and name not in ("by_hand", "expect")]
+    ours = ("by_hand", "expect", "parameters", "residuals", "check_sweep")
+    return [name for name in declared if not name.startswith("_") and name not in ours]
 
 
 def _module(where: str, folder: Path) -> Any:

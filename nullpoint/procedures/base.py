@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -127,6 +127,16 @@ class Procedure(ABC, Generic[S, B, R]):
     @classmethod
     def roles(cls) -> dict[str, tuple[type, Role]]:
         return _roles_of(cls.bench_type)
+
+    @classmethod
+    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
+        """The choices that follow from which roles a bench file has, unless they are stated."""
+        return {}
+
+    @classmethod
+    def roles_left_out(cls, settings: S) -> Collection[str]:
+        """Where there are two ways to measure, the roles of the way that was not chosen. They are then None."""
+        return ()
 
     def check_bench(self) -> None:
         """Raise InputError if these instruments cannot do it. None has been contacted yet."""

@@ -1,7 +1,7 @@
 import pytest
 import skrf.instances
 
-from nullpoint.analysis.lines import guide_for, parse_line
+from nullpoint.formats.lines import guide_for, parse_line
 
 THEIRS = [name for name in dir(skrf.instances.StaticInstances) if name[:2] in ("wr", "wm")]
 

@@ -1,5 +1,6 @@
 """Exercises today's drivers against a transcript."""
 
+from base64 import b64decode
 from collections import defaultdict, deque
 from unittest.mock import patch
 
@@ -19,6 +20,13 @@ class Answers:
         self._error_query, self._before = error_query, None
         self._recorded = defaultdict(deque)
         for what, sent, received, *failure in exchanges:
+            if what == "data":  # fetched twice, and kept once
+                data = "" if failure else b64decode(received).decode("latin-1")
+                block = (
+                    [data] if data.startswith("#A") else [f"#{len(str(len(data)))}", str(len(data)), data, ""]
+                )
+                self._recorded[self._key(sent)] += [[None]] if failure else [block, block]
+                continue
             if what in ("write", "query"):
                 self._recorded[self._key(sent)].append(replies := [])
             if what != "write":

@@ -10,6 +10,7 @@ import pytest
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import Silent
 from nullpoint.instruments import roles
+from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.testing.rig import on_port, sent
 
 DIALOGUES = Path(__file__).parent / "dialogues"
@@ -31,7 +32,13 @@ def scope(device):
     return start, interval, len(volts), round(volts[-1], 9)
 
 
+def network_analyser(device):
+    sweep = device.sweep(SweepRequest(parameters=("s21",)))
+    return len(sweep.frequency), sweep.s["s21"][-1]
+
+
 EXERCISES = {
+    NetworkAnalyser: (network_analyser, (3, pytest.approx(0.000526578 + 0.000557215j, abs=1e-9))),
     roles.SamplingScope: (scope, (30e-9, 1e-10, 20, 0.17706)),
     roles.NullVoltmeter: (lambda device: device.read_voltage(), 1.23456789e-3),
     roles.Divider: (lambda device: round(device.set_ratio(1234.5 / 11234.5), 9), 0.10988473),

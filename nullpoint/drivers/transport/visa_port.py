@@ -109,8 +109,11 @@ class VisaPort(Port):
 
     def read_exactly(self, count: int, timeout: float) -> str:
         data, deadline = bytearray(), time.monotonic() + timeout
+        passing_over = bool(self._socket) and count > _CHUNK  # or each terminator byte would end a read
         try:
             self._set_timeout(timeout)
+            if passing_over:
+                self._resource.read_termination = None
             # A read that stops at a terminator byte is simply followed by another.
             while len(data) < count:
                 if time.monotonic() > deadline:
@@ -118,6 +121,9 @@ class VisaPort(Port):
                 data += self._visa.read(self._session, min(_CHUNK, count - len(data)))[0]
         except Exception as error:
             raise _bus_error(error) from None
+        finally:
+            if passing_over:
+                self._resource.read_termination = self._framing.read_termination[-1]
         return data.decode(ENCODING)
 
     def clear(self) -> None:

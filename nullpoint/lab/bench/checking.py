@@ -148,8 +148,13 @@ def _contact(entry: Entry, file: BenchFile, access: Access) -> Contact:
 def _obstacle(
     procedure: AnyProcedure, file: BenchFile, access: Access, contacts: dict[str, Contact]
 ) -> str | None:
+    try:
+        settings = parse_settings(procedure, file.settings_for(procedure))
+        there = {*file.entries, *procedure.roles_left_out(settings)}
+    except InputError:
+        there = set(file.entries)
     if missing := [
-        name for name, (_, role) in procedure.roles().items() if not (name in file.entries or role.optional)
+        name for name, (_, role) in procedure.roles().items() if not (name in there or role.optional)
     ]:
         return f"the bench has no {', '.join(missing)}"
     try:

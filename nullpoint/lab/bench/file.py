@@ -141,15 +141,17 @@ class BenchFile:
         return cls(where, json.loads(json.dumps(tables, default=str)), entries, checked, path)
 
     def settings_for(self, procedure: AnyProcedure) -> dict[str, Any]:
-        return procedure.settings_type.typed(
+        return procedure.implied_settings(self.entries) | procedure.settings_type.typed(
             self.tables.get("settings", {}).get(procedure.name, {}), self.folder
         )
 
-    def entries_for(self, procedure: AnyProcedure) -> dict[str, Entry]:
+    def entries_for(self, procedure: AnyProcedure, settings: Model) -> dict[str, Entry]:
         """Those that it needs, each after the instruments that it works through."""
         chosen: dict[str, Entry] = {}
-        roles = procedure.roles()
-        for name, (protocol, role) in roles.items():
+        left_out = procedure.roles_left_out(settings)
+        for name, (protocol, role) in procedure.roles().items():
+            if name in left_out:
+                continue
             entry = self.entries.get(name) or self._left_out(name, role, procedure)
             if protocol not in entry.driver.roles and _takes_any_role(entry.table):
                 entry = entry_of(

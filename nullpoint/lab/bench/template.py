@@ -10,7 +10,7 @@ from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import InputError
 from nullpoint.lab.bench.file import FORMAT, PERSON, Entry
 from nullpoint.lab.run.forecast import forecast
-from nullpoint.lab.run.job import make_job, usual_bench
+from nullpoint.lab.run.job import make_job
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.files import write_text
 
@@ -36,7 +36,10 @@ def init(procedure: str, out: str | Path | None = None) -> str:
     method = PROCEDURES[procedure]
     roles = method.roles()
     parts = [_INTRODUCTION.format(name=procedure), f"format = {FORMAT}\n{_STRICT}"]
-    for name, entry in usual_bench(procedure).entries.items():
+    usual = make_job(procedure, None, True)
+    for name, entry in usual.bench.entries.items():
+        if name in method.roles_left_out(usual.settings):
+            continue
         kind = roles[name][0] if name in roles else entry.driver.roles[0]
         able = [key for key, driver in DRIVERS.all().items() if kind in driver.roles]
         about = roles[name][1].description if name in roles else "Reads a bridge."

@@ -35,7 +35,7 @@ def transcript_of(
             **{key: contacts[role][key] for key in ("identity", "problem", "exercises")},
         }
         traffic = [
-            [what, sent, *(rest if what == "bytes" and len(rest) == 1 else _masked(rest, mask))]
+            [what, sent, *(rest if what in ("bytes", "data") and len(rest) == 1 else _masked(rest, mask))]
             for who, what, sent, *rest in exchanges
             if who in sharing and what not in ("open", "clear")
         ]

@@ -78,7 +78,7 @@ class Job:
     def of(
         cls, procedure: AnyProcedure, settings: Model, bench: BenchFile, simulated: Simulated | None
     ) -> "Job":
-        entries = bench.entries_for(procedure)
+        entries = bench.entries_for(procedure, settings)
         if simulated:
             entries = {role: _simulable(entry, procedure) for role, entry in entries.items()}
         return cls(procedure, settings, bench, entries, simulated)
@@ -188,7 +188,7 @@ def make_job(
         simulated = Simulated(
             choose_seed(seed), effects, parse_rates(faults or {}), check_speed(speed), actual=actual
         )
-    bench.load_users_classes(bench.entries_for(procedure))
+    bench.load_users_classes(bench.entries_for(procedure, checked))
     return Job.of(procedure, checked, bench, simulated)
 
 

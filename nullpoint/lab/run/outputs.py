@@ -75,7 +75,12 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
             for name, quantity in findings.quantities.items()
         },
         details=plain(findings.details) | _columns_used(header),
-        warnings=[*findings.warnings, *record.warnings, *_history(record), *remarks],
+        warnings=[
+            *findings.warnings,
+            *(text for text in record.warnings if text not in findings.warnings),
+            *_history(record),
+            *remarks,
+        ],
         settings=header["settings"],
         instruments=record.instruments,
         simulation=simulation

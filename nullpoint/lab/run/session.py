@@ -138,7 +138,7 @@ class Session:
             job.bench.folder,
             self._warn,
         )
-        filled = job.procedure.bench_type(**{name: self.bench.instruments[name] for name in roles})
+        filled = job.procedure.bench_type(**{name: self.bench.instruments.get(name) for name in roles})
         settings, self._used = watched(job.settings)
         self._procedure = job.procedure(settings, filled, self)
         self._procedure.check_bench()

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import field_validator
 
-from nullpoint.analysis.lines import parse_line
 from nullpoint.errors import InputError
+from nullpoint.formats.lines import parse_line
 from nullpoint.models import Fact, Metres, Model, peek
 from nullpoint.units import LIGHT, format_quantity
 
