@@ -90,7 +90,12 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
         details=plain(findings.details)
         | _columns_used(header)
         | ({"standards": standards} if standards else {}),
-        warnings=[*findings.warnings, *record.warnings, *_history(record), *remarks],
+        warnings=[
+            *findings.warnings,
+            *(text for text in record.warnings if text not in findings.warnings),
+            *_history(record),
+            *remarks,
+        ],
         settings=header["settings"],
         instruments=record.instruments,
         simulation=simulation
