@@ -62,6 +62,8 @@ class DcFeed:
     on: bool = False
     unit: str = "V"
     level: float = 0.0
+    load: float | None = None
+    """The resistance that it drives. Without one, the source never goes into compliance."""
 
 
 @dataclass

@@ -1,40 +1,86 @@
 """What SCPI dc sources share."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from collections.abc import Iterator
 
+from nullpoint.drivers.exercise import Exercise
 from nullpoint.drivers.switched_output import SwitchedOutput
-from nullpoint.drivers.transport.dialect import Setting, near, word
+from nullpoint.drivers.transport.dialect import Condition, Setting, near
 from nullpoint.errors import InputError
-from nullpoint.instruments.dc_source import LimitedDcSource
+from nullpoint.instruments.dc_source import DcSourceOptions, LimitedDcSource
+from nullpoint.units import format_quantity
+
+FUNCTION = {"V": "VOLT", "A": "CURR"}
+OTHER = {"V": "A", "A": "V"}
+LIMIT_KEY = {"V": "max_voltage", "A": "max_current"}
+ROUNDING = 1 + 1e-9
+
+
+class SupplyOptions(DcSourceOptions):
+    remote_sense: bool = False
+    """Whether the source's sense leads are wired to the load (four wires)."""
 
 
 class DcSupply(SwitchedOutput, LimitedDcSource):
-    ranges: ClassVar[dict[str, tuple[float, ...]]]
-    """By unit, lowest first."""
+    """It stays on one range, which the bench file's limits pick: a change of range would glitch the output."""
+
+    def start(self) -> None:
+        super().start()
+        self.watch_for_restart()
+
+    @property
+    def unit(self) -> str:
+        return self.level[1] if self.level else "V"
+
+    def allowed(self, unit: str) -> float:
+        return self.options.max_voltage if unit == "V" else self.options.max_current
 
     def apply_level(self, level: float, unit: str) -> None:
-        function = "VOLT" if unit == "V" else "CURR"
-        most, other = self.options.max_voltage, self.options.max_current
-        most, other = (most, other) if unit == "V" else (other, most)
-        full_scale = next((top for top in self.ranges[unit] if most <= top), self.ranges[unit][-1])
-        if abs(level) > full_scale:
-            raise InputError(f"{self.link.wire}: {level:g} {unit} is beyond its highest range")
-        range_header, level_header, protection_header = self.headers(function)
-        if self.level is None or self.level[1] != unit:
-            self.link.forget("level")
-            self.link.set("function", Setting((f":SOUR:FUNC {function}",), word(":SOUR:FUNC?", function)))
-            # From zero, so that no level left by someone else is out of the new range.
-            commands = (
-                f"{level_header} 0",
-                f"{range_header} {full_scale:g}",
-                f"{protection_header} {other:g}",
+        if reason := self.beyond_reach(level, unit):
+            raise InputError(
+                f"{self.link.wire}: {format_quantity(level, unit, 6)} is more than it can give: {reason}. It was not set."
             )
-            self.link.set("range", Setting(commands, near(f"{protection_header}?", other, other * 0.01)))
-        # Seven digits: with seventeen, a GS200 took 0.010999999999999999 for 0.010.
-        readback = near(f"{level_header}?", level, full_scale * 1e-4)
-        self.link.set("level", Setting((f"{level_header} {level:.6E}",), readback))
+        if self.level is None or self.level[1] != unit:
+            self.level = None  # until the change is whole
+            self.select(unit)
+        self.send_level(level, unit)
 
     @abstractmethod
-    def headers(self, function: str) -> tuple[str, str, str]:
-        """Of the range, the level, and the limit on the other quantity."""
+    def beyond_reach(self, level: float, unit: str) -> str | None:
+        """Why it cannot give this level, if it cannot."""
+
+    @abstractmethod
+    def select(self, unit: str) -> None:
+        """With the output off: the function, its range, and the limit on the other quantity."""
+
+    @abstractmethod
+    def send_level(self, level: float, unit: str) -> None: ...
+
+    @abstractmethod
+    def regulating(self, unit: str) -> Condition:
+        """What shows that its limiter does not hold it back."""
+
+    def output_condition(self) -> Condition:
+        return self.regulating(self.unit)
+
+    def exercises(self) -> Iterator[Exercise]:
+        yield from super().exercises()
+        query, matches = self.regulating("A").holds
+        yield Exercise("ask whether a current is at its setting", lambda: self.link.query(query, matches))
+
+    def on_the_way(self, setting: Setting) -> None:
+        """A step toward a state. It is never put back after a fault, when the output may be on."""
+        self.link.set("on the way", setting)
+        self.link.forget("on the way")
+
+    def in_compliance(self, unit: str, limit: float) -> str:
+        other = OTHER[unit]
+        return (
+            f"it is in compliance: its load would take more than {format_quantity(limit, other, 4)}, so its output is "
+            f"not at its setting. Check the load, and {LIMIT_KEY[other]}."
+        )
+
+
+def level_setting(header: str, level: float, full_scale: float) -> Setting:
+    # Seven digits: with seventeen, a GS200 took 0.010999999999999999 for 0.010.
+    return Setting((f"{header} {level:.6E}",), near(f"{header}?", level, full_scale * 1e-4))

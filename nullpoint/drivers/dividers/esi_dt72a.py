@@ -19,5 +19,6 @@ class EsiDT72A(DividerByHand):
     """ESI DT72A ratio transformer (ac only), set by a person."""
 
     name = "esi-dt72a"
+    models = ("DT72A",)
     works_at_dc = False
     options: OptionsDT72A

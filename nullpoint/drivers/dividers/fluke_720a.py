@@ -17,4 +17,5 @@ class Fluke720A(DividerByHand):
     """Fluke 720A Kelvin-Varley divider, set by a person."""
 
     name = "fluke-720a"
+    models = ("720A",)
     options: Options720A

@@ -1,12 +1,14 @@
 """Stanford Research Systems SR830 lock-in amplifier."""
 
 import math
+from typing import Literal
 
 from pydantic import Field
 
 from nullpoint.drivers.base import BusDriver
-from nullpoint.drivers.transport.dialect import Dialect, Setting, near, number
+from nullpoint.drivers.transport.dialect import Dialect, Readback, Setting, near, number
 from nullpoint.drivers.transport.port import Framing
+from nullpoint.drivers.wiring import set_as_wired
 from nullpoint.errors import Disturbed, InstrumentError
 from nullpoint.instruments.base import Options
 from nullpoint.instruments.roles import SynchronousDetector
@@ -17,25 +19,22 @@ TIME_CONSTANTS = [digit * 10.0**power for power in range(-5, 5) for digit in (1,
 OVERLOADS, UNLOCKED = 7, 8
 SETTLING = 15
 """Time constants in which four poles come within 0.02 %."""
+COARSENESS = 1e-4
+"""How far rounding may set X, Y and R at odds, as a share of the range: three steps of a 16-bit output."""
 
 
 class LockInOptions(Options):
     time_constant: Seconds = Field(0.3, ge=1e-3, le=30)
     """The time constant of the lock-in's filter. The nearest that it has is used."""
-
-
-def _snapshot(reply: str) -> complex:
-    """The magnitude is asked for too, because a changed digit would otherwise pass."""
-    x, y, size = map(number, reply.split(","))
-    if abs(math.hypot(x, y) - size) > 0.01 * size + 1e-10:
-        raise ValueError(reply)
-    return complex(x, y)
+    input: Literal["A", "A-B"] = "A"
+    """The voltage input that the signal is wired to: "A", or "A-B" for their difference."""
 
 
 class Sr830(BusDriver):
-    """SRS SR830 lock-in amplifier, on an external reference. Set its input and its phase on its panel."""
+    """SRS SR830 lock-in amplifier, on an external reference. Set its phase and its coupling on its panel."""
 
     name = "srs-sr830"
+    models = ("SR830",)
     roles = (SynchronousDetector,)
     buses = ("GPIB", "RS-232")
     usual_address = "GPIB0::8::INSTR"
@@ -57,6 +56,12 @@ class Sr830(BusDriver):
             TIME_CONSTANTS, key=lambda seconds: abs(math.log(seconds / self.options.time_constant))
         )
         self._set("FMOD", 0)
+        set_as_wired(self, "input", _indexed("ISRC", ("A", "A-B").index(self.options.input), watched=False))
+        for header, index in (("HARM", 1), ("ILIN", 0)):
+            self.link.set(header, _indexed(header, index, watched=False))
+        for output in (1, 2, 3):  # X, Y and R: no offset, and no expansion
+            plain = Readback(f"OEXP? {output}", lambda reply: list(map(number, reply.split(","))) == [0, 0])
+            self.link.set(plain.query, Setting((f"OEXP {output},0,0",), plain, watched=False))
         self._set("OFSL", 3)
         self._set("OFLT", TIME_CONSTANTS.index(self._seconds))
         self._select(len(RANGES) - 1)
@@ -66,7 +71,8 @@ class Sr830(BusDriver):
         for _ in range(8):
             self.place.clock.sleep(SETTLING * self._seconds)
             self.link.query("LIAS?", int)  # its bits are latched, and a moving dial may have set them
-            volts, status = self.link.query("SNAP? 1,2,3", _snapshot), self.link.query("LIAS?", int)
+            volts, is_coarse = self.link.query("SNAP? 1,2,3", self._snapshot)
+            status = self.link.query("LIAS?", int)
             if status & UNLOCKED:
                 raise InstrumentError(
                     f"{self.link.wire}: 'LIAS?' gave {status}: it is not locked. Check its reference."
@@ -80,13 +86,30 @@ class Sr830(BusDriver):
                 self._select(len(RANGES) - 1)
             elif abs(volts) < RANGES[self._range] / 1000 and self._range - 6 > overloaded:
                 self._select(self._range - 6)
+            elif is_coarse and abs(volts) < RANGES[self._range] / 20 and self._range - 3 > overloaded:
+                self._select(self._range - 3)
             else:
                 return volts
         raise Disturbed(f"{self.link.wire}: no range suits its signal, which is not steady.")
+
+    def _snapshot(self, reply: str) -> tuple[complex, bool]:
+        """The magnitude is asked for too, because a changed digit would otherwise pass.
+
+        Near a null the three may differ by rounding alone. The second value says so: a lower range would do better.
+        """
+        x, y, size = map(number, reply.split(","))
+        excess = abs(math.hypot(x, y) - size) - (0.01 * size + 1e-10)
+        if excess > COARSENESS * RANGES[self._range]:
+            raise ValueError(reply)
+        return complex(x, y), excess > 0
 
     def _select(self, index: int) -> None:
         self._range = index
         self._set("SENS", index)
 
     def _set(self, header: str, index: int) -> None:
-        self.link.set(header, Setting((f"{header} {index}",), near(f"{header}?", index)))
+        self.link.set(header, _indexed(header, index))
+
+
+def _indexed(header: str, index: int, watched: bool = True) -> Setting:
+    return Setting((f"{header} {index}",), near(f"{header}?", index), watched=watched)

@@ -1,10 +1,12 @@
 """Dc sources."""
 
+from contextlib import suppress
 from typing import Any
 
 import pytest
 
-from nullpoint import InputError
+from nullpoint import InputError, MeasurementError
+from nullpoint.errors import Disturbed
 from nullpoint.instruments import roles
 from nullpoint.sim_backends.parts import (
     DcFeed,
@@ -39,11 +41,57 @@ class TestDcSource:
 
 
 @each(roles.DcSource, on_a_bus)
+class TestOnALoad:
+    @pytest.mark.parametrize(("ohms", "level", "unit"), [(100, 5, "V"), (1e4, 5e-3, "A")])
+    def test_compliance_gives_no_reading(self, name: str, ohms: float, level: float, unit: str) -> None:
+        """The limits are 10 V and 10 mA."""
+        with on_twin(name, roles.DcSource, feed := DcFeed(load=ohms)) as rig:
+            set_level = rig.device.set_voltage if unit == "V" else rig.device.set_current
+            set_level(level)
+            rig.device.set_output(True)
+            assert feed.level == pytest.approx(level / 5)
+            with pytest.raises(MeasurementError, match="in compliance"):
+                rig.bench.verify()
+            set_level(level / 10)
+            rig.bench.verify()
+
+    def test_the_load_sees_only_the_levels_that_were_asked_for(self, name: str) -> None:
+        """Nor does a garbled read-back, after which all is set again, make the output dip."""
+        seen: list[float] = []
+        feed = DcFeed(lambda: seen.extend([feed.level] * feed.on), load=1e3)
+        with on_twin(name, roles.DcSource, feed, faults={"garble": 0.04}) as rig:
+            seen.clear()
+            for volts in (0.5, 9, 3) * 15:
+                rig.device.set_voltage(volts)
+                rig.device.set_output(True)
+                with suppress(Disturbed):
+                    rig.bench.verify()
+            assert rig.incidents
+        assert {round(volts, 1) for volts in seen} == {0.5, 9, 3}
+
+    def test_a_power_cut_is_noticed_and_undone(self, name: str) -> None:
+        with on_twin(name, roles.DcSource, feed := DcFeed(load=1e3)) as rig:
+            rig.device.set_voltage(5)
+            rig.device.set_output(True)
+            rig.twin.power_on()
+            with pytest.raises(Disturbed, match="lost its settings"):
+                rig.bench.verify()
+            assert (feed.on, feed.level) == (True, pytest.approx(5, abs=0.02))
+
+    def test_the_bench_files_own_figures_count(self, name: str) -> None:
+        own = {"accuracy": 1e-5, "voltage_offset": "20 uV", "current_offset": "3 nA"}
+        with on_twin(name, roles.DcSource, DcFeed(), **own) as rig:
+            assert rig.device.level_limit(-5) == pytest.approx(70e-6)
+            rig.device.set_current(1e-3)
+            assert rig.device.level_limit(1e-3) == pytest.approx(13e-9)
+
+
+@each(roles.DcSource, on_a_bus)
 class TestAnyDcSource(OnABus):
     role = roles.DcSource
 
     def part(self) -> Any:
-        return DcFeed()
+        return DcFeed(load=500)
 
     def work(self, device: Any, part: Any) -> None:
         assert not part.on

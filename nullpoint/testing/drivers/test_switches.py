@@ -30,6 +30,19 @@ def test_attenuator(name: str) -> None:
             assert pad.decibels == decibels
 
 
+@each(roles.Attenuator, on_a_bus)
+def test_a_change_of_attenuation_lets_no_more_through_than_either_setting(name: str) -> None:
+    seen: list[float] = []
+    pad = Pad(lambda: seen.append(pad.decibels))
+    with on_twin(name, roles.Attenuator, pad, combinations={40: [3]}) as rig:
+        rig.device.set_attenuation(30)
+        seen.clear()
+        for decibels in (40, 30, 50, 40):
+            rig.device.set_attenuation(decibels)
+            rig.bench.verify()
+        assert (min(seen), seen[-1]) == (30, 40)
+
+
 @each(roles.Switch, on_a_bus)
 class TestAnySwitch(OnABus):
     role = roles.Switch

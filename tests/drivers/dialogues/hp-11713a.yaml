@@ -7,6 +7,7 @@ devices:
     error: NOT UNDERSTOOD
     dialogues:
       - {q: 'A9'}
+      - {q: 'A14'}
       - {q: 'A14B23'}
 resources:
   GPIB0::1::INSTR: {device: device}

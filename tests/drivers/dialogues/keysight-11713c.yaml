@@ -11,5 +11,9 @@ devices:
       - {q: ':ROUTe:CLOSe? (@109)', r: '1'}
       - {q: 'ATTenuator:BANK1:X 50'}
       - {q: 'ATTenuator:BANK1:X?', r: '50'}
+      - {q: ':ROUTe:CLOSe? (@101)', r: '1'}
+      - {q: ':ROUTe:CLOSe? (@102)', r: '0'}
+      - {q: ':ROUTe:CLOSe? (@103)', r: '0'}
+      - {q: ':ROUTe:CLOSe? (@104)', r: '1'}
 resources:
   GPIB0::1::INSTR: {device: device}

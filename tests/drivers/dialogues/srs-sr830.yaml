@@ -11,6 +11,18 @@ devices:
       - {q: 'ERRS?', r: '0'}
       - {q: 'LIAS?', r: '0'}
       - {q: 'FMOD 0'}
+      - {q: 'ISRC 0'}
+      - {q: 'ISRC?', r: '0'}
+      - {q: 'HARM 1'}
+      - {q: 'HARM?', r: '1'}
+      - {q: 'ILIN 0'}
+      - {q: 'ILIN?', r: '0'}
+      - {q: 'OEXP 1,0,0'}
+      - {q: 'OEXP? 1', r: '0.00,0'}
+      - {q: 'OEXP 2,0,0'}
+      - {q: 'OEXP? 2', r: '0.00,0'}
+      - {q: 'OEXP 3,0,0'}
+      - {q: 'OEXP? 3', r: '0.00,0'}
       - {q: 'FMOD?', r: '0'}
       - {q: 'OFSL 3'}
       - {q: 'OFSL?', r: '3'}

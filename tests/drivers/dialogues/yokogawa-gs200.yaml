@@ -12,6 +12,12 @@ devices:
       - {q: ':SOUR:FUNC VOLT'}
       - {q: ':SOUR:FUNC?', r: 'VOLT'}
       - {q: ':SOUR:RANG 10'}
+      - {q: ':SOUR:RANG?', r: '10E+0'}
+      - {q: ':STAT:COND?', r: '1'}
+      - {q: '*ESE 1'}
+      - {q: '*ESE?', r: '1'}
+      - {q: ':SENS:REM 0'}
+      - {q: ':SENS:REM?', r: '0'}
     properties:
       level:
         default: 0

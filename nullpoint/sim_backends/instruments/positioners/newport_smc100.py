@@ -1,6 +1,7 @@
 """The twin of the Newport SMC100."""
 
 import re
+from random import Random
 
 from nullpoint.sim_backends.parts import Knob
 from nullpoint.sim_backends.twin import Twin
@@ -15,12 +16,23 @@ class NewportSmc100(Twin):
     name = "newport-smc100"
     loose_part = Knob
     terminator = "\r\n"
+    step = 5e-5
+    """Of its encoder."""
 
     def attach(self, part: Knob, fitting: Fitting) -> None:
         self.knob, self.zero, self.scale = part, fitting.options["zero"], fitting.options["scale"]
+        self.may_home = fitting.options["home"]
 
     def power_on(self) -> None:
         self.referenced, self.error, self.counts, self.until, self.busy = False, "@", 0.0, 0.0, 0x28
+        self.faults, self.disabled = 0, False
+
+    def leave_over(self, random: Random) -> None:
+        """It is left homed only if it may home itself, so that no dry run passes by luck."""
+        self.error, self.faults = random.choice("@CG"), random.choice((0, 0, 1, 2))
+        if self.may_home and random.random() < 0.5:
+            self.referenced, self.disabled = True, random.random() < 0.5
+            self._go_to(random.uniform(0, 25))
 
     def execute(self, message: str) -> str | None:
         self.time += 0.01
@@ -34,16 +46,24 @@ class NewportSmc100(Twin):
             self.until = 0.0
         elif code in ("OR", "PA", "PR"):
             self._move(code, value, moving)
-        elif code not in ("TS", "TP", "VE"):
+        elif code == "MM" and self.referenced and not moving:
+            self.disabled = value == "0"
+        elif code not in ("TS", "TP", "VE", "SU"):
             self.error = "A"
-        state = self.busy if moving else 0x33 if self.referenced else 0x0A
+        if code == "TS":
+            state = self.busy if moving else 0x3C if self.disabled else 0x33 if self.referenced else 0x0A
+            faults, self.faults = self.faults, 0
+            return f"1TS{faults:04X}{state:02X}"
         return {
-            "TS": f"1TS0000{state:02X}",
+            "SU": f"1SU{self.step:g}",
             "TP": f"1TP{self.counts:.6f}",
             "VE": "1VE SMC_CC - SIMULATED",
         }.get(code)
 
     def _move(self, code: str, value: str | None, moving: bool) -> None:
+        if self.disabled:
+            self.error = "J"
+            return
         if moving or (code != "OR" and not (self.referenced and value)):
             self.error = "M" if moving else "C" if self.referenced else "H"
             return
@@ -52,5 +72,9 @@ class NewportSmc100(Twin):
             self.time + 0.2 + abs(target - self.counts) / SPEED,
             0x1E if code == "OR" else 0x28,
         )
-        self.referenced, self.counts = True, target
-        self.knob.turn(self.zero + target / self.scale)
+        self.referenced = True
+        self._go_to(target)
+
+    def _go_to(self, target: float) -> None:
+        self.counts = self.step * round(target / self.step) if self.stage.effects.instrument_error else target
+        self.knob.turn(self.zero + self.counts / self.scale)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from random import Random
 from typing import Any
 
 from nullpoint.sim_backends.parts import Pad, Selector
@@ -22,6 +23,10 @@ class Coils(Twin):
 
     def attach(self, part: Any, fitting: Fitting) -> None:
         self.wiring.append((part, fitting))
+
+    def leave_over(self, random: Random) -> None:
+        self.on = {output for output in range(1, 11) if random.random() < 0.5}
+        self.drive()
 
     def sections(self, socket: str) -> dict[int, int]:
         """The dB that each output of the socket switches in."""
@@ -57,19 +62,30 @@ class Hp11713A(Coils):
         for letter, digits in re.findall(r"([AB])(\d+)", message.upper()):
             outputs = {int(digit) or 10 for digit in digits}
             self.on = self.on | outputs if letter == "A" else self.on - outputs
-        self.drive()
+            self.drive()
 
 
 class Keysight11713C(Coils, ScpiTwin):
     name = "keysight-11713c"
     identity = "Agilent Technologies,11713C,SIMULATED,1.0"
+    panel_sections: tuple[int, ...] | None = None
+    """Of the attenuator type that its panel is set to, if that is not the one plugged in."""
+
+    def _as_on_its_panel(self, socket: str) -> dict[int, int]:
+        fitted = self.sections(socket)
+        return dict(zip(fitted, self.panel_sections or fitted.values(), strict=False))
+
+    def _shown(self, socket: str) -> str:
+        return str(
+            sum(section for output, section in self._as_on_its_panel(socket).items() if output in self.on)
+        )
 
     def reset(self) -> None:
         self.on.clear()
         self.drive()
 
     def _set(self, socket: str, text: str) -> None:
-        sections, wanted = self.sections(socket), to_number(text, 0, 121)
+        sections, wanted = self._as_on_its_panel(socket), to_number(text, 0, 121)
         for count in range(len(sections) + 1):
             for outputs in itertools.combinations(reversed(sections), count):
                 if sum(sections[output] for output in outputs) == wanted:
@@ -88,11 +104,11 @@ class Keysight11713C(Coils, ScpiTwin):
 
     @command("ATTenuator:BANK1:X?")
     def get_x(self) -> str:
-        return str(self.decibels("X"))
+        return self._shown("X")
 
     @command("ATTenuator:BANK1:Y?")
     def get_y(self) -> str:
-        return str(self.decibels("Y"))
+        return self._shown("Y")
 
     @command("ROUTe:CLOSe")
     def close(self, channel: str) -> None:
