@@ -1,5 +1,6 @@
 """Stanford Research Systems SR830 lock-in amplifier."""
 
+import cmath
 import math
 from typing import Literal
 
@@ -16,6 +17,8 @@ from nullpoint.models import Seconds
 
 RANGES = [digit * 10.0**power for power in range(-9, 0) for digit in (2, 5, 10)]
 TIME_CONSTANTS = [digit * 10.0**power for power in range(-5, 5) for digit in (1, 3)]
+LOWEST_RANGE = 8
+"""That of 1 µV, whose steps are already far below its noise."""
 OVERLOADS, UNLOCKED = 7, 8
 SETTLING = 15
 """Time constants in which four poles come within 0.02 %."""
@@ -67,11 +70,11 @@ class Sr830(BusDriver):
         self._select(len(RANGES) - 1)
 
     def read_phasor(self) -> complex:
-        overloaded = 2  # a noisy signal must not be chased back into a range that it overloads
-        for _ in range(8):
+        lowest = LOWEST_RANGE
+        for _ in range(12):
             self.place.clock.sleep(SETTLING * self._seconds)
             self.link.query("LIAS?", int)  # its bits are latched, and a moving dial may have set them
-            volts, is_coarse = self.link.query("SNAP? 1,2,3", self._snapshot)
+            volts, is_coarse = self.link.query("SNAP? 1,2,3,4", self._snapshot)
             status = self.link.query("LIAS?", int)
             if status & UNLOCKED:
                 raise InstrumentError(
@@ -82,23 +85,28 @@ class Sr830(BusDriver):
                     f"{self.link.wire}: 'LIAS?' gave {status}, which means overload. Lower the gain ahead of it."
                 )
             if status & OVERLOADS:
-                overloaded = self._range
+                lowest = (
+                    self._range + 1
+                )  # a noisy signal must not be chased back into a range that it overloads
                 self._select(len(RANGES) - 1)
-            elif abs(volts) < RANGES[self._range] / 1000 and self._range - 6 > overloaded:
-                self._select(self._range - 6)
-            elif is_coarse and abs(volts) < RANGES[self._range] / 20 and self._range - 3 > overloaded:
-                self._select(self._range - 3)
+            elif abs(volts) < RANGES[self._range] / 1000 and self._range > lowest:
+                self._select(max(self._range - 6, lowest))
+            elif is_coarse and abs(volts) < RANGES[self._range] / 20 and self._range > lowest:
+                self._select(max(self._range - 3, lowest))
             else:
+                # On its own reference it sees nothing, which a search would remember as a null.
+                if self.link.query("FMOD?", number):
+                    self.verify()
                 return volts
         raise Disturbed(f"{self.link.wire}: no range suits its signal, which is not steady.")
 
     def _snapshot(self, reply: str) -> tuple[complex, bool]:
-        """The magnitude is asked for too, because a changed digit would otherwise pass.
+        """R and θ are asked for too, because a changed digit or a lost sign would otherwise pass.
 
-        Near a null the three may differ by rounding alone. The second value says so: a lower range would do better.
+        Near a null the two forms may differ by rounding alone. The second value says so: a lower range would do better.
         """
-        x, y, size = map(number, reply.split(","))
-        excess = abs(math.hypot(x, y) - size) - (0.01 * size + 1e-10)
+        x, y, size, degrees = map(number, reply.split(","))
+        excess = abs(complex(x, y) - cmath.rect(size, math.radians(degrees))) - (0.01 * size + 1e-10)
         if excess > COARSENESS * RANGES[self._range]:
             raise ValueError(reply)
         return complex(x, y), excess > 0

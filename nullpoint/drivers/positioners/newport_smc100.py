@@ -32,7 +32,7 @@ class StageOptions(DialOptions):
     """The number of the controller's units in one unit of the dial."""
     home: bool = False
     """Whether the stage may find its home by itself. That move ignores min_position and max_position."""
-    tolerance: float | None = Field(None, gt=0)
+    tolerance: float | None = Field(None, gt=0, examples=[0.002])
     """How far from a setting the stage may stop, in the dial's own unit. Unless given, it is a fiftieth of backlash,
     or one step of an SMC100CC's encoder if that is more."""
 

@@ -17,7 +17,8 @@ from nullpoint.testing.rig import on_twin
 class TestDial:
     def test_backlash_is_always_taken_up_the_same_way(self, name: str) -> None:
         knob = Knob(play=0.05)
-        with on_twin(name, roles.Dial, knob, **{"home": True} if name != "person" else {}) as rig:
+        keys: dict[str, Any] = {} if name == "person" else {"home": True}
+        with on_twin(name, roles.Dial, knob, **keys) as rig:
             for setting in (50, 20.125, 20.12, 99, 0.1):
                 rig.device.move_to(setting, "mm")
                 assert knob.position == pytest.approx(setting)

@@ -30,6 +30,6 @@ devices:
       - {q: 'OFLT?', r: '9'}
       - {q: 'SENS 26'}
       - {q: 'SENS?', r: '26'}
-      - {q: 'SNAP? 1,2,3', r: '0.03,-0.04,0.05'}
+      - {q: 'SNAP? 1,2,3,4', r: '0.03,-0.04,0.05,-53.13'}
 resources:
   GPIB0::1::INSTR: {device: device}

@@ -60,6 +60,27 @@ def test_near_a_null_x_y_and_r_differ_by_rounding(volts):
     assert at_odds
 
 
+@pytest.mark.parametrize(
+    ("query", "spoil"), [("SNAP?", lambda reply: reply.replace("-", "", 1)), ("LIAS?", lambda _: "4")]
+)
+def test_one_spoilt_reply_does_not_spoil_a_phasor(query, spoil):
+    """A lost sign leaves R as it was. A false overload must not leave a small signal on the highest range."""
+    with lock_in(volts := 3e-6 - 4e-6j) as rig:
+        rig.bench.open()
+        obey, spoilt = rig.twin.execute, []
+
+        def execute(text):
+            reply = obey(text)
+            if text.startswith(query) and rig.twin.state["SENS"] == (14 if query == "SNAP?" else 20):
+                spoilt.append(text)
+                return spoil(reply) if len(spoilt) == (1 if query == "SNAP?" else 2) else reply
+            return reply
+
+        rig.twin.execute = execute
+        assert rig.device.read_phasor() == pytest.approx(volts, rel=0.02 if query == "SNAP?" else 0.15)
+        assert spoilt
+
+
 @pytest.mark.parametrize("name", ["hp-53131a", "keysight-53230a"])
 def test_a_counters_reset_cannot_be_lost(name, monkeypatch):
     with on_twin(name, Counter, Ticks(lambda _: 1e6), clean=True, start=False) as rig:
