@@ -8,6 +8,7 @@ from nullpoint.drivers.switched_output import SwitchedOutput
 from nullpoint.drivers.transport.dialect import Condition, Setting, near
 from nullpoint.errors import InputError
 from nullpoint.instruments.dc_source import DcSourceOptions, LimitedDcSource
+from nullpoint.models import Amperes, Volts
 from nullpoint.units import format_quantity
 
 FUNCTION = {"V": "VOLT", "A": "CURR"}
@@ -19,10 +20,14 @@ ROUNDING = 1 + 1e-9
 class SupplyOptions(DcSourceOptions):
     remote_sense: bool = False
     """Whether the source's sense leads are wired to the load (four wires)."""
+    voltage_offset: Volts | None = None
+    current_offset: Amperes | None = None
 
 
 class DcSupply(SwitchedOutput, LimitedDcSource):
     """It stays on one range, which the bench file's limits pick: a change of range would glitch the output."""
+
+    options: SupplyOptions
 
     def start(self) -> None:
         super().start()
@@ -35,10 +40,17 @@ class DcSupply(SwitchedOutput, LimitedDcSource):
     def allowed(self, unit: str) -> float:
         return self.options.max_voltage if unit == "V" else self.options.max_current
 
+    @property
+    def stated_offset(self) -> float | None:
+        return self.options.voltage_offset if self.unit == "V" else self.options.current_offset
+
+    def level_limit(self, level: float) -> float:
+        return super().level_limit(level) + (self.stated_offset or 0.0)
+
     def apply_level(self, level: float, unit: str) -> None:
         if reason := self.beyond_reach(level, unit):
             raise InputError(
-                f"{self.link.wire}: {format_quantity(level, unit, 6)} is more than it can give: {reason}. It was not set."
+                f"{self.link.wire}: {format_quantity(level, unit, 6)} is beyond what it can give: {reason}. It was not set."
             )
         if self.level is None or self.level[1] != unit:
             self.level = None  # until the change is whole

@@ -1,6 +1,7 @@
 """What Keithley's SourceMeters share, as sources."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import ClassVar, Literal
 
 from pydantic import Field
@@ -25,11 +26,11 @@ ENVELOPE = "it gives 21 V at up to 1.05 A, or 210 V at up to 105 mA"
 
 
 class SourceMeterOptions(SupplyOptions):
-    accuracy: Fraction | None = Field(None, ge=0, lt=0.1)  # type: ignore[assignment]
+    accuracy: Fraction | None = Field(None, ge=0, lt=0.1, examples=[2e-4])  # type: ignore[assignment]
     """Your own limit of error of the source, as a fraction of the setting, in place of the specification's."""
-    voltage_offset: Volts | None = Field(None, ge=0)
+    voltage_offset: Volts | None = Field(None, ge=0, examples=["2.4 mV"])
     """Your own limit of error of a voltage, apart from its share of the setting, in place of the specification's."""
-    current_offset: Amperes | None = Field(None, ge=0)
+    current_offset: Amperes | None = Field(None, ge=0, examples=["2 uA"])
     """Your own limit of error of a current, apart from its share of the setting, in place of the specification's."""
     terminals: Literal["front", "rear"] = "front"
     """The terminals, front or rear, that the load is wired to."""
@@ -54,14 +55,13 @@ class SourceMeter(DcSupply):
             set_as_wired(self, "remote_sense", Setting.of(header, self.options.remote_sense, watched=False))
 
     def level_limit(self, level: float) -> float:
-        options = self.options
-        share, offset = self.specification[self.unit][self._source_range(self.unit)]
-        own_offset = options.voltage_offset if self.unit == "V" else options.current_offset
+        options, own_offset = self.options, self.stated_offset
+        share, offset = self.specification[self.unit][self.source_range(self.unit)]
         share = share if options.accuracy is None else options.accuracy
         return share * abs(level) + (offset if own_offset is None else own_offset)
 
     def beyond_reach(self, level: float, unit: str) -> str | None:
-        if abs(level) <= OVERRANGE * self._source_range(unit) * ROUNDING:
+        if abs(level) <= OVERRANGE * self.source_range(unit) * ROUNDING:
             return None
         other = OTHER[unit]
         if not self._is_held_to_its_corner(unit):
@@ -74,24 +74,24 @@ class SourceMeter(DcSupply):
             link.forget(key)
         self.select_function(unit)
         # So that neither a level nor a measure range that someone left stands in the way of the new ones.
-        self.on_the_way(level_setting(source, 0, self._source_range(unit)))
+        self.on_the_way(level_setting(source, 0, self.source_range(unit)))
         self.on_the_way(Setting.of(f"{sense}:RANG:AUTO", True))
-        full_scale, limit, header = self._source_range(unit), self._limit(unit), self.limit_header(unit)
-        steps = [
-            ("range", _fixed_range(source, full_scale)),
-            ("limit", Setting((f"{header} {limit:g}",), near(f"{header}?", limit, limit * 0.01))),
-        ]
+        full_scale, limit, header = self.source_range(unit), self._limit(unit), self.limit_header(unit)
+        limiting = Setting((f"{header} {limit:g}",), near(f"{header}?", limit, limit * 0.01))
+        steps = [("range", _fixed_range(source, full_scale)), ("limit", limiting)]
         # Whichever is within the corner goes first, or the old value of the other may be refused with it.
         for key, setting in reversed(steps) if full_scale > CORNER[unit] else steps:
             link.set(key, setting)
-        # The output also stops at the top of the measure range, and no read-back shows that.
-        link.set("measure range", _fixed_range(sense, self._range_for(limit, OTHER[unit])))
+        # The output also stops at the top of the measure range, and no read-back shows that. The limit is sent again
+        # with it, since after a restart a range above the limit is refused.
+        measuring = _fixed_range(sense, self._range_for(limit, OTHER[unit]))
+        link.set("measure range", replace(measuring, commands=limiting.commands + measuring.commands))
 
     def select_function(self, unit: str) -> None:
         self.link.set("function", Setting.of(":SOUR:FUNC", FUNCTION[unit], watched=False))
 
     def send_level(self, level: float, unit: str) -> None:
-        self.link.set("level", level_setting(f":SOUR:{FUNCTION[unit]}", level, self._source_range(unit)))
+        self.link.set("level", level_setting(f":SOUR:{FUNCTION[unit]}", level, self.source_range(unit)))
 
     def regulating(self, unit: str) -> Condition:
         def neither(reply: str) -> bool:
@@ -107,7 +107,7 @@ class SourceMeter(DcSupply):
     def _is_held_to_its_corner(self, unit: str) -> bool:
         return self.allowed(OTHER[unit]) > CORNER[OTHER[unit]] * ROUNDING
 
-    def _source_range(self, unit: str) -> float:
+    def source_range(self, unit: str) -> float:
         most = self.allowed(unit)
         return self._range_for(min(most, CORNER[unit]) if self._is_held_to_its_corner(unit) else most, unit)
 

@@ -52,10 +52,6 @@ class YokogawaGS200(DcSupply):
         super().start()
         set_as_wired(self, "remote_sense", Setting.of(":SENS:REM", self.options.remote_sense, watched=False))
 
-    def level_limit(self, level: float) -> float:
-        offset = self.options.voltage_offset if self.unit == "V" else self.options.current_offset
-        return super().level_limit(level) + offset
-
     def beyond_reach(self, level: float, unit: str) -> None:
         """Its options are bounded by its highest ranges."""
 

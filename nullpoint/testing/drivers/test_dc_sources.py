@@ -14,15 +14,17 @@ from nullpoint.sim_backends.parts import (
 from nullpoint.testing.drivers.suite import OnABus, each, on_a_bus
 from nullpoint.testing.rig import on_twin, sent
 
+ONE_POLARITY = ("keysight-e36300",)
+
 
 @each(roles.DcSource)
 class TestDcSource:
     def test_sources_both_and_goes_safe(self, name: str) -> None:
-        feed = DcFeed()
+        feed, high = DcFeed(), 9.5 if name in ONE_POLARITY else -9.5
         with on_twin(name, roles.DcSource, feed) as rig:
-            for level, unit in [(0.1 * 0.11 - 2e-18, "V"), (-9.5, "V"), (2e-3, "A"), (1.0, "V")]:
+            for level, unit in [(0.1 * 0.11 - 2e-18, "V"), (high, "V"), (2e-3, "A"), (1.0, "V")]:
                 (rig.device.set_voltage if unit == "V" else rig.device.set_current)(level)
-                assert not feed.on or level == -9.5  # a change of function turns it off
+                assert not feed.on or level == high  # a change of function turns it off
                 rig.device.set_output(True)
                 assert (feed.on, feed.unit) == (True, unit)
                 assert abs(feed.level - level) <= rig.device.level_limit(level)
@@ -45,7 +47,7 @@ class TestOnALoad:
     @pytest.mark.parametrize(("ohms", "level", "unit"), [(100, 5, "V"), (1e4, 5e-3, "A")])
     def test_compliance_gives_no_reading(self, name: str, ohms: float, level: float, unit: str) -> None:
         """The limits are 10 V and 10 mA."""
-        with on_twin(name, roles.DcSource, feed := DcFeed(load=ohms)) as rig:
+        with on_twin(name, roles.DcSource, feed := DcFeed(load=ohms), current_offset="1 uA") as rig:
             set_level = rig.device.set_voltage if unit == "V" else rig.device.set_current
             set_level(level)
             rig.device.set_output(True)
@@ -76,10 +78,11 @@ class TestOnALoad:
             rig.twin.power_on()
             with pytest.raises(Disturbed, match="lost its settings"):
                 rig.bench.verify()
-            assert (feed.on, feed.level) == (True, pytest.approx(5, abs=0.02))
+            assert feed.on
+            assert feed.level == pytest.approx(5, abs=0.02)
 
     def test_the_bench_files_own_figures_count(self, name: str) -> None:
-        own = {"accuracy": 1e-5, "voltage_offset": "20 uV", "current_offset": "3 nA"}
+        own: dict[str, Any] = {"accuracy": 1e-5, "voltage_offset": "20 uV", "current_offset": "3 nA"}
         with on_twin(name, roles.DcSource, DcFeed(), **own) as rig:
             assert rig.device.level_limit(-5) == pytest.approx(70e-6)
             rig.device.set_current(1e-3)

@@ -57,7 +57,7 @@ def test_the_2400_does_not_give_44_volts_at_an_ampere():
         released_2400(rig, 44.7, 200, 1)
         assert rig.twin.errors[0].startswith("+826")
         with pytest.raises(
-            InputError, match=r"44\.7 V is more than it can give: it gives 21 V at up to 1\.05 A"
+            InputError, match=r"44\.7 V is beyond what it can give: it gives 21 V at up to 1\.05 A"
         ):
             give(rig, 44.7)
         assert not feed.on
@@ -69,7 +69,7 @@ def test_the_2400_does_not_give_44_volts_at_an_ampere():
 
 @pytest.mark.parametrize(
     ("current", "error", "message"),
-    [("1 A", InputError, "more than it can give"), ("100 mA", MeasurementError, "in compliance")],
+    [("1 A", InputError, "beyond what it can give"), ("100 mA", MeasurementError, "in compliance")],
 )
 def test_a_dry_run_of_40_watts_is_refused(current, error, message):
     table = f'driver = "{K2400}"\nmax_voltage = "50 V"\nmax_current = "{current}"\n'
