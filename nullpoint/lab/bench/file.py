@@ -281,6 +281,8 @@ def _check_between_entries(entries: Mapping[str, Entry], where: str) -> None:
 
 
 def _channels(entry: Entry) -> list[int]:
+    if entry.connection and "channel" in dict(entry.options):
+        return [dict(entry.options)["channel"]]
     values = dict(entry.options).get("channels", {}).values() if entry.connection else ()
     return [channel for value in values for channel in (value if isinstance(value, list) else [value])]
 

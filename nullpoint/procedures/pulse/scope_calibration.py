@@ -71,7 +71,9 @@ def gain(readings: Sequence[Capture], settings: Calibrating, warnings: list[str]
         raise ReadingsError(
             f"the scope shows {slope:.2f} of the dc level. Check the cable, and how the scope loads the source"
         )
-    if limit := max(row.applied_limit for row in rows) / max(abs(applied)):
+    # The source's offset goes with the level of zero, which the slopes are taken from.
+    offset = max((row.applied_limit for row in rows if row.applied == 0), default=0.0)
+    if limit := (max(row.applied_limit for row in rows) - offset) / max(abs(applied)):
         source = gum.within("dc source", 1.0, limit, gum.specified("supply"))
     else:
         source = gum.within("dc source", 1.0, settings.supply_limit, gum.stated("supply_limit"))

@@ -97,7 +97,7 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
         self._split = Wander(hidden, (5000, 14000), rms=effects.drift)
         self._flow, self.damaged = 0.0, False
         self._channels = {side: Channel(effects.time_constant) for side in SIDES}
-        self._supplies = {side: DcFeed(self._drive) for side in SIDES}
+        self._supplies = {side: DcFeed(self._drive, load=self._ohms[side]) for side in SIDES}
         self._feed, self._selector, self._input = (
             RfFeed(self._drive),
             Selector(),
