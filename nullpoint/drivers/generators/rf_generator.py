@@ -14,6 +14,7 @@ class RfGenerator(SwitchedOutput, LimitedRfSource):
 
     def start(self) -> None:
         super().start()
+        self.watch_for_restart()  # first, so that it shows a restart between any two of the rest
         self.link.set_each(self.plain_cw())
 
     @abstractmethod

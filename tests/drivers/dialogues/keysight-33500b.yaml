@@ -10,6 +10,8 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'Agilent Technologies,33522B,MY12345678,5.00-1.19-2.00-58-00'}
       - {q: '*OPC?', r: '1'}
+      - {q: '*ESE 1'}
+      - {q: '*ESE?', r: '1'}
       - {q: 'OUTP1 0'}
       - {q: 'OUTP1?', r: '0'}
       - {q: 'OUTP1:LOAD 50'}

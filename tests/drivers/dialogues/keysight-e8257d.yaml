@@ -10,6 +10,8 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'Agilent Technologies, E8257D, MY12345678, C.06.16'}
       - {q: '*OPC?', r: '1'}
+      - {q: '*ESE 1'}
+      - {q: '*ESE?', r: '1'}
       - {q: '*OPT?', r: '1EA,520'}
       - {q: 'POW:REF:STAT 0'}
       - {q: 'POW:REF:STAT?', r: '0'}

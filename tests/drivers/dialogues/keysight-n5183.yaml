@@ -10,6 +10,8 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'Agilent Technologies, N5183B, MY12345678, B.01.96'}
       - {q: '*OPC?', r: '1'}
+      - {q: '*ESE 1'}
+      - {q: '*ESE?', r: '1'}
       - {q: '*OPT?', r: '540,UNT'}
       - {q: 'POW:REF:STAT 0'}
       - {q: 'POW:REF:STAT?', r: '0'}

@@ -10,6 +10,8 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'Rohde&Schwarz,SMA100B,1419.8888K02/123456,5.40.102.30'}
       - {q: '*OPC?', r: '1'}
+      - {q: '*ESE 1'}
+      - {q: '*ESE?', r: '1'}
       - {q: 'SOUR:POW:LIM?', r: '20'}
       - {q: 'UNIT:POW DBM'}
       - {q: 'UNIT:POW?', r: 'DBM'}

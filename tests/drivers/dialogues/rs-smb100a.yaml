@@ -10,6 +10,8 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'Rohde&Schwarz,SMB100A,1406.6000k03/123456,4.20.028.58'}
       - {q: '*OPC?', r: '1'}
+      - {q: '*ESE 1'}
+      - {q: '*ESE?', r: '1'}
       - {q: 'SOUR:POW:LIM?', r: '20'}
       - {q: 'UNIT:POW DBM'}
       - {q: 'UNIT:POW?', r: 'DBM'}
