@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextvars import ContextVar
 from typing import Protocol
 
 
@@ -14,6 +15,19 @@ class Clock(Protocol):
         """Bench seconds since the run, or its sequence, began."""
 
     def sleep(self, seconds: float) -> None: ...
+
+
+awaited = ContextVar("awaited", default="the instruments to settle")
+"""What the sleep that is under way is for."""
+
+
+def sleep_for(what: str, clock: Clock, seconds: float) -> None:
+    """Sleep, and let a person see why. `what` follows "Waiting for"."""
+    token = awaited.set(what)
+    try:
+        clock.sleep(seconds)
+    finally:
+        awaited.reset(token)
 
 
 def real_sleep(seconds: float) -> None:

@@ -2,7 +2,8 @@
 
 import json
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,11 +11,11 @@ from pydantic import Field
 
 from nullpoint.errors import InputError, InstrumentError
 from nullpoint.instruments import roles
-from nullpoint.instruments.base import Instrument, Options
+from nullpoint.instruments.base import Instrument, Options, Place
 from nullpoint.instruments.counter import SpecifiedCounter
 from nullpoint.instruments.dc_source import LimitedDcSource
 from nullpoint.instruments.dial import LimitedDial
-from nullpoint.instruments.operator import Request
+from nullpoint.instruments.operator import Expected, Joins, Request, asked_together
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
 from nullpoint.instruments.rf_source import LimitedRfSource
 from nullpoint.instruments.scope import SpecifiedScope
@@ -25,10 +26,33 @@ from nullpoint.units import format_quantity, watts_to_dbm
 class ByHand(Instrument):
     by_hand = True
     verified = "No bus: a person works it. Tested with the simulated operator."
+    expected: Expected | None = None
+    """What the procedure expects it to read."""
+
+    def __init__(self, options: Options, place: Place) -> None:
+        super().__init__(options, place)
+        self.told: dict[str, object] = {}
+        """How the person last left each of its controls."""
+
+    def have_set(self, action: str, text: str, value: float | str, joins: Joins) -> None:
+        """Nobody is asked to set what is so already."""
+        if self.told.get(action) != value:
+            self.told.pop(action, None)
+            self.place.operator.ask(Request(self.place.role, action, text, value, joins=joins))
+            self.told[action] = value
+
+    def reading(self, text: str, unit: str, action: str = "read") -> Request:
+        return Request(self.place.role, action, text, unit=unit, expected=self.expected)
 
     @property
     def label(self) -> str:
         return self.place.role.replace("_", " ")
+
+
+def expect_of(instrument: object, expected: Expected | None) -> None:
+    """From now on a person who reads this instrument is queried about a value outside the span."""
+    if isinstance(instrument, ByHand):
+        instrument.expected = expected
 
 
 class DetectorOptions(Options):
@@ -51,7 +75,9 @@ class NullDetectorByHand(ByHand):
         return self.options.input_resistance
 
     def read_voltage(self) -> float:
-        return self.request("read", f"Read the {self.label}, with its sign and unit (-12.5 uV).", unit="V")
+        return self.place.operator.ask(
+            self.reading(f"Read the {self.label}, with its sign and unit (-12.5 uV).", "V")
+        )
 
     def voltage_limit(self, volts: float) -> float:
         return self.options.accuracy * abs(volts) + self.options.zero_error
@@ -80,7 +106,8 @@ class DividerByHand(ByHand):
         if not 0 <= ratio <= 1:
             raise InputError(f"{self.place.role}: a ratio of {ratio} is outside 0 to 1")
         ratio = self.nearest_ratio(ratio)
-        self.request("set", f"Set the {self.label} to {ratio:.{self.options.decades}f}.", ratio)
+        text = f"Set the {self.label} to {ratio:.{self.options.decades}f}."
+        self.have_set("set", text, ratio, "with other dials")
         return ratio
 
     def ratio_limit(self, ratio: float) -> float:
@@ -113,12 +140,28 @@ class OutputByHand(ByHand):
 class RfSourceByHand(OutputByHand, LimitedRfSource):
     """A signal generator that a person works."""
 
+    _hertz: float | None = None
+
     def apply_frequency(self, hertz: float) -> None:
-        self.request("frequency", f"Set the {self.label} to {format_quantity(hertz, 'Hz')}, CW.", hertz)
+        """With the output off, a sweep's next frequency waits for the prompt that turns it on."""
+        is_first, self._hertz = self._hertz is None, hertz
+        if is_first or self._told_on is not False:
+            self._have_tuned()
 
     def apply_power(self, watts: float) -> None:
         level = f"{format_quantity(watts, 'W', 4)} ({watts_to_dbm(watts):.2f} dBm)"
-        self.request("power", f"Set the {self.label} to {level}.", watts)
+        self.have_set("power", f"Set the {self.label} to {level}.", watts, "with outputs off")
+
+    def apply_output(self, on: bool) -> None:
+        with asked_together():
+            if on:
+                self._have_tuned()
+            super().apply_output(on)
+
+    def _have_tuned(self) -> None:
+        if self._hertz is not None:
+            text = f"Set the {self.label} to {format_quantity(self._hertz, 'Hz')}, CW."
+            self.have_set("frequency", text, self._hertz, "with outputs off")
 
 
 class DcSourceByHand(OutputByHand, LimitedDcSource):
@@ -126,20 +169,19 @@ class DcSourceByHand(OutputByHand, LimitedDcSource):
 
     def apply_level(self, level: float, unit: str) -> None:
         text = f"Set the {self.label} to {format_quantity(level, unit, 7)}."
-        self.request("volts" if unit == "V" else "amperes", text, level)
+        action, other = ("volts", "amperes") if unit == "V" else ("amperes", "volts")
+        self.told.pop(other, None)
+        self.have_set(action, text, level, "with outputs off")
 
 
 class SwitchByHand(ByHand):
     """A switch, or a connection, that a person changes."""
 
     roles = (roles.Switch,)
-    _position: str | None = None
 
     def select(self, position: str) -> None:
-        if position != self._position:
-            text = self.place.positions.get(position, f"Set the {self.label} to {position}.")
-            self.request("select", text, position)
-            self._position = position
+        text = self.place.positions.get(position, f"Set the {self.label} to {position}.")
+        self.have_set("select", text, position, "with outputs off")
 
 
 class BridgeOptions(Options):
@@ -165,11 +207,34 @@ class BridgeByHand(ByHand):
 class PowerMeterByHand(ByHand, SpecifiedPowerMeter):
     """A power meter that a person reads."""
 
+    asked_next: tuple[Request, ...] = ()
+    """The readings of other meters that will follow its next one."""
+    _most: float | None = None
+
+    def expect(self, watts: float) -> None:
+        self._most = watts
+
     def zero(self) -> None:
-        self.request("zero", f"RF is off. Zero the {self.label}, with its calibration factor at 100 %.")
+        text = f"RF is off. Zero the {self.label}, with its calibration factor at 100 %."
+        self.place.operator.ask(Request(self.place.role, "zero", text, joins="with outputs off"))
 
     def read_power(self) -> float:
-        return self.request("read", f"Read the {self.label}, with its unit (0.985 mW).", unit="W")
+        others, self.asked_next = self.asked_next, ()
+        return self.place.operator.ask(replace(self.power_request(), followed_by=others))
+
+    def power_request(self) -> Request:
+        request = self.reading(f"Read the {self.label}, with its unit (0.985 mW).", "W")
+        if self.expected or self._most is None:
+            return request
+        because = f"at most {format_quantity(self._most, 'W', 3)} should reach it"
+        return replace(request, expected=Expected(-0.1 * self._most, 1.2 * self._most, because))
+
+
+def about_to_read(meters: Sequence[object]) -> None:
+    """Power meters that a person will read one after the other are asked for at one prompt."""
+    by_hand = [meter for meter in meters if isinstance(meter, PowerMeterByHand)]
+    if by_hand and len(by_hand) == len(meters):
+        by_hand[0].asked_next = tuple(meter.power_request() for meter in by_hand[1:])
 
 
 class ScopeByHand(ByHand, SpecifiedScope):
@@ -212,19 +277,18 @@ class AttenuatorByHand(ByHand):
     """An attenuator that a person sets."""
 
     roles = (roles.Attenuator,)
-    _decibels: float | None = None
 
     def set_attenuation(self, decibels: float) -> None:
-        if decibels != self._decibels:
-            self.request("set", f"Set the {self.label} to {decibels:g} dB.", decibels)
-            self._decibels = decibels
+        self.have_set("set", f"Set the {self.label} to {decibels:g} dB.", decibels, "with outputs off")
 
 
 class CounterByHand(ByHand, SpecifiedCounter):
     """A counter that a person reads."""
 
     def read_frequency(self) -> float:
-        hertz = self.request("read", f"Read the {self.label}, with its unit (1.0002 kHz).", unit="Hz")
+        hertz = self.place.operator.ask(
+            self.reading(f"Read the {self.label}, with its unit (1.0002 kHz).", "Hz")
+        )
         if hertz <= 0:
             raise InstrumentError(f"{self.place.role}: it sees no signal.")
         return hertz
@@ -237,24 +301,18 @@ class LockInByHand(ByHand):
 
     def read_phasor(self) -> complex:
         x, y = (
-            self.request(part, f"Read {part.upper()} on the {self.label}, with its sign and unit.", unit="V")
+            self.reading(f"Read {part.upper()} on the {self.label}, with its sign and unit.", "V", part)
             for part in "xy"
         )
-        return complex(x, y)
+        return complex(self.place.operator.ask(replace(x, followed_by=(y,))), self.place.operator.ask(y))
 
 
 class DialByHand(ByHand, LimitedDial):
     """A dial that a person turns."""
 
-    _setting: float | None = None
-
     def approach(self, setting: float, unit: str) -> None:
-        if setting != self._setting:
-            self._setting = None
-            self.request(
-                "turn", f"Turn the {self.label} UP to {setting:.10g} {unit}: come from below.", setting
-            )
-            self._setting = setting
+        text = f"Turn the {self.label} UP to {setting:.10g} {unit}: come from below."
+        self.have_set("turn", text, setting, "with other dials")
 
 
 FORMS: dict[type, type[Instrument]] = {

@@ -7,15 +7,26 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Protocol, TypeVar, get_args, get_type_hints
+from typing import (
+    Any,
+    ClassVar,
+    Generic,
+    Protocol,
+    TypeVar,
+    cast,
+    get_args,
+    get_type_hints,
+    runtime_checkable,
+)
 
 from nullpoint.catalogue import Catalogue
 from nullpoint.clock import Clock
 from nullpoint.errors import Disturbed, Halted, MeasurementError
 from nullpoint.formats.table import Reading, Table, join, read_table
-from nullpoint.instruments.operator import Operator, Request
+from nullpoint.instruments.operator import Expected, Operator, Request
 from nullpoint.instruments.roles import Role
 from nullpoint.models import Model, kind_of
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Listing, Plot
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.run_record import RunRecord
@@ -61,6 +72,20 @@ class Session(Protocol):
     def incident(self, text: str) -> None:
         """Note a fault that was put right."""
 
+    def attempt(self, step: Callable[[], T]) -> T:
+        """Do a step, and again if the operator goes back into it, or pauses."""
+
+    def standing_reading(self) -> dict[str, Any] | None:
+        """After the operator went back: the next reading, if it need not be taken again."""
+
+
+@runtime_checkable
+class Remembering(Protocol):
+    """A helper that carries something from one reading to the next."""
+
+    def start_afresh(self) -> None:
+        """What it remembers may have been mistyped, or be out of date."""
+
 
 class Procedure(ABC, Generic[S, B, R]):
     """Subclass it with the types of its settings, its roles and its readings."""
@@ -73,6 +98,10 @@ class Procedure(ABC, Generic[S, B, R]):
     """What a person confirms before a stopped run goes on."""
     units: ClassVar[dict[str, str]]
     """Of each quantity that it can give."""
+    wiring: ClassVar[Wiring | None] = None
+    """It is drawn at the start of a run, in the report and in the manual."""
+    _block_shares_a_reference: ClassVar[bool] = False
+    """Whether a block's first reading sets something that its others need, so that none can be added later."""
     settings_type: ClassVar[type[Model]]
     bench_type: ClassVar[type]
     reading_type: ClassVar[type[Reading]]
@@ -140,6 +169,15 @@ class Procedure(ABC, Generic[S, B, R]):
 
     def undisturbed(self, step: Callable[[], T]) -> T:
         """Do a step until every instrument vouches for it. It must be safe to do again."""
+        return self._session.attempt(lambda: self._until_vouched_for(step))
+
+    def _start_afresh(self) -> None:
+        """After the operator went back or paused."""
+        for helper in vars(self).values():
+            if isinstance(helper, Remembering):
+                helper.start_afresh()
+
+    def _until_vouched_for(self, step: Callable[[], T]) -> T:
         disturbances = failures = 0
         while True:
             try:
@@ -167,6 +205,8 @@ class Procedure(ABC, Generic[S, B, R]):
 
         The step may give the reading its own `time`, from the bench's clock.
         """
+        if standing := self._session.standing_reading():
+            return cast(R, self.reading_type.model_validate(standing))
         reading, time = self.undisturbed(lambda: (step(), self.clock.now()))
         record = self._session.record
         stamp = {"time": (reading.time or time) - record.start, "stretch": len(record.interruptions)}
@@ -179,10 +219,22 @@ class Procedure(ABC, Generic[S, B, R]):
         return self.analyse(readings, self.settings)
 
     def ask(
-        self, role: str, action: str, text: str, unit: str | None = None, value: float | None = None
+        self,
+        role: str,
+        action: str,
+        text: str,
+        unit: str | None = None,
+        value: float | None = None,
+        *,
+        why: str = "",
+        expected: tuple[float, float, str] | None = None,
     ) -> float:
-        """Ask the operator for something that is no instrument's job."""
-        return self._session.operator.ask(Request(role, action, text, value, unit))
+        """Ask the operator for something that is no instrument's job.
+
+        `why` is what `help` says. `expected` has the lowest and the highest value that are not queried, and the reason.
+        """
+        span = Expected(*expected) if expected else None
+        return self._session.operator.ask(Request(role, action, text, value, unit, why=why, expected=span))
 
     def consult(self, what: str, look_up: Callable[[], T]) -> T:
         """For what comes from a file. It must be plain data: it is recorded, so that a replay needs no file."""

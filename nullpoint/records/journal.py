@@ -16,6 +16,9 @@ from nullpoint.errors import InputError, RecordError
 
 FILE_NAME = "journal.sqlite"
 FORMAT = 1
+REVISED_FORMAT = 101
+"""Format 1, once a reading has been taken back. A release that would still count that reading refuses it."""
+_REVISIONS = ("withdrawn", "reopened", "set aside")
 _APPLICATION_ID = int.from_bytes(b"nlpt")
 _SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION_ID};
@@ -76,6 +79,8 @@ class Journal:
 
     def append(self, entry: Entry, traffic: list[Any] | None = None) -> None:
         try:
+            if entry.kind in _REVISIONS:
+                self._db.execute(f"PRAGMA user_version = {REVISED_FORMAT}")
             self._db.execute(_INSERT, _row(entry, traffic))
         except sqlite3.Error as error:
             raise _cannot_write(self._path, error) from None
@@ -139,7 +144,7 @@ def _reading(folder: Path) -> Iterator[sqlite3.Connection]:
             if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
                 raise sqlite3.DatabaseError("it is not a nullpoint journal")
             version = db.execute("PRAGMA user_version").fetchone()[0]
-            if version > FORMAT:
+            if version > FORMAT and version != REVISED_FORMAT:
                 raise InputError(f"{path}: format {version} is newer than this nullpoint reads. Upgrade it.")
             yield db
     except (sqlite3.Error, ValueError, TypeError) as error:

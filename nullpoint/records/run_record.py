@@ -1,6 +1,6 @@
 """What a run's journal says, entry by entry."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,19 +8,24 @@ from typing import Any
 from nullpoint.errors import InputError
 from nullpoint.records.journal import Entry, Log, read_entries
 from nullpoint.records.result import Status
+from nullpoint.units import format_duration
 
 
 @dataclass
 class Row:
     values: dict[str, Any]
     kept: bool = False
+    set_aside: str | None = None
+    """The reason, if it was kept and then set aside."""
 
 
 class RunRecord:
     """The state of a run. It is the same whether it grew live or was read back.
 
     The entries are: `run` (the header), `bench` (instruments opened), `reading`, `block` (the readings since
-    the last one are kept), `warning`, `incident` (a fault put right), `truth`, `end` and `resume`.
+    the last one are kept), `warning`, `incident` (a fault put right), `truth`, `end` and `resume`. From the operator
+    come `operator` (a word typed at a prompt), `reopened` (the last block is unfinished again), `withdrawn` (the last
+    readings will be taken again), and after the end `set aside` and `reinstated`.
     """
 
     def __init__(self, header: Entry) -> None:
@@ -45,6 +50,10 @@ class RunRecord:
         """The settings that were read in taking the readings."""
         self.open_rows: list[Row] = []
         self.kept_count = 0
+        self.blocks: list[list[Row]] = []
+        """The readings of each finished block."""
+        self.interventions: list[tuple[str, str]] = []
+        """When a person stepped in, and what they did."""
 
     @classmethod
     def read(cls, folder: Path) -> "RunRecord":
@@ -86,8 +95,23 @@ class RunRecord:
                 for row in self.open_rows:
                     row.kept = True
                 self.kept_count += len(self.open_rows)
+                self.blocks.append(self.open_rows)
                 self.open_rows = []
                 self.finished_blocks.append(data["name"])
+            case "reopened":
+                self.finished_blocks.pop()
+                self.open_rows = self.blocks.pop()
+                self.kept_count -= len(self.open_rows)
+                for row in self.open_rows:
+                    row.kept = False
+            case "withdrawn":
+                numbers = self.numbers_of(self.open_rows[-data["count"] :])
+                del self.open_rows[-data["count"] :]
+                self._intervened(entry, f"Taken again, as {data['reason']}: {named(numbers)}.")
+            case "operator":
+                self._intervened(entry, f"{data['word'].capitalize()}, at: {data['at']}")
+            case "set aside" | "reinstated":
+                self._revise(entry)
             case "bench":
                 self.instruments = data
             case "warning" if data["text"] not in self.warnings:
@@ -115,6 +139,40 @@ class RunRecord:
             self.highest = highest_of([self.highest, data.get("highest", {})])
             self.climate = widest([self.climate, data.get("climate", {})])
         self.last_time = entry.time
+
+    def numbers_of(self, rows: Iterable[Row]) -> list[int]:
+        """Counted from 1, as they stand in readings.csv."""
+        wanted = set(map(id, rows))
+        return [number for number, row in enumerate(self.rows, 1) if id(row) in wanted]
+
+    def _intervened(self, entry: Entry, text: str) -> None:
+        self.interventions.append((f"after {format_duration(entry.time - self.start)}", text))
+
+    def _revise(self, entry: Entry) -> None:
+        numbers, reason, is_back = entry.data["readings"], entry.data["reason"], entry.kind == "reinstated"
+        before = self._set_aside()
+        for number in numbers:
+            self.rows[number - 1].kept, self.rows[number - 1].set_aside = is_back, None if is_back else reason
+        self.kept_count = sum(row.kept for row in self.rows)
+        self.warnings = [text for text in self.warnings if text not in before] + self._set_aside()
+        self.interventions.append(
+            (entry.data["date"], f"{entry.kind.capitalize()}: {named(numbers)}. Reason: {reason}")
+        )
+
+    def _set_aside(self) -> list[str]:
+        """A warning for each reason."""
+        by_reason: dict[str, list[int]] = {}
+        for number, row in enumerate(self.rows, 1):
+            if row.set_aside:
+                by_reason.setdefault(row.set_aside, []).append(number)
+        return [
+            f"Set aside after the run: {named(numbers)}. Reason: {reason}"
+            for reason, numbers in by_reason.items()
+        ]
+
+
+def named(numbers: Sequence[int]) -> str:
+    return f"reading{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers))}"
 
 
 def highest_of(levels: Iterable[Mapping[str, Mapping[str, float]]]) -> dict[str, dict[str, float]]:

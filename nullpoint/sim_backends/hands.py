@@ -59,7 +59,7 @@ class SimulatedOperator:
     def _act(self, request: Request) -> tuple[float, float]:
         value: Any = request.value
         match self._world.parts.get(request.role), request.action:
-            case _, "confirm":
+            case _, "confirm" | "pause":
                 return 0, 30
             case Selector() as selector, "select":
                 selector.move(value)

@@ -7,12 +7,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, TypeVar
 
-from nullpoint.errors import InputError, OutOfTime, PersonNeeded
-from nullpoint.instruments.operator import Request
+from nullpoint.clock import SimulatedClock
+from nullpoint.errors import InputError
+from nullpoint.instruments.by_hand import ByHand
 from nullpoint.lab.bench.instruments import Bench
 from nullpoint.lab.run.access import Access
+from nullpoint.lab.run.briefing import confirmation as confirmation
+from nullpoint.lab.run.briefing import opening
+from nullpoint.lab.run.console import say
 from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.notifying import Notifier
+from nullpoint.lab.run.prompting import TapedClock, TapedOperator
+from nullpoint.lab.run.retracing import Retracing
 from nullpoint.models import watched
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord, widest
@@ -58,61 +64,6 @@ class Oversight:
     notifier: Notifier = field(default_factory=Notifier)
 
 
-class TapedClock:
-    def __init__(self, access: Access, deadline: float) -> None:
-        self.speed = access.clock.speed
-        self.deadline = deadline
-        self._access = access
-
-    def sleep(self, seconds: float) -> None:
-        clock = self._access.clock
-        if self.deadline < math.inf and clock.now() + seconds > self.deadline:
-            raise OutOfTime("The stop-by time was reached.")
-        clock.sleep(seconds)
-
-    def now(self) -> float:
-        return self._access.tape.exchange("clock", "now", None, self._access.clock.now)
-
-
-class TapedOperator:
-    def __init__(self, access: Access, clock: TapedClock, oversight: Oversight) -> None:
-        self._access = access
-        self._clock = clock
-        self._oversight = oversight
-        self.present = oversight.opening or not oversight.unattended
-        self.requests: list[tuple[float, str]] = []
-        """Since the last were written to the journal."""
-
-    def ask(self, request: Request) -> float:
-        self._clock.sleep(0)
-        if request.action != "confirm" or request.role != "bench":  # whoever resumes a run is there anyway
-            self.requests.append((self._clock.now(), request.text))
-        sent = [request.action, request.value]
-        return self._access.tape.exchange(request.role, "ask", sent, self._ask, request)
-
-    def _ask(self, request: Request) -> float:
-        if request.action == "confirm" and self._oversight.confirmed:
-            return 0.0
-        if not self.present:
-            raise PersonNeeded(f"A person is needed, and the run is unattended: {request.text}")
-        log.info("Asked: %s", request.text)
-        # How long a person watches a live reading is no part of the measurement.
-        self._access.tape.recording = False
-        try:
-            with self._oversight.notifier.if_unanswered(request.text):
-                return self._access.operator.ask(request)
-        finally:
-            self._access.tape.recording = True
-
-    def tell(self, request: Request) -> None:
-        log.info("Told: %s", request.text)
-        self._access.operator.tell(request)
-
-
-def confirmation(connection: str) -> Request:
-    return Request("bench", "confirm", f"Before this goes on, confirm that {connection}. (--yes skips this.)")
-
-
 class Session:
     def __init__(
         self, job: Job, record: RunRecord, access: Access, oversight: Oversight | None = None
@@ -138,12 +89,19 @@ class Session:
             job.bench.folder,
             self._warn,
         )
+        # A plug-in may reach instruments of its own, so its steps are asked when it makes them.
+        self.is_a_plug_in = not job.procedure.__module__.startswith("nullpoint.")
+        by_hand = all(isinstance(self.bench.instruments[name], ByHand) for name in roles)
+        self.operator.works(self.bench.instruments, by_hand and not self.is_a_plug_in)
         filled = job.procedure.bench_type(**{name: self.bench.instruments[name] for name in roles})
         settings, self._used = watched(job.settings)
         self._procedure = job.procedure(settings, filled, self)
+        self._retracing = self.operator.listener = Retracing(self, self._procedure)
         self._procedure.check_bench()
 
     def conduct(self, today: date) -> None:
+        if self.operator.present:
+            self.show(opening(self._job.procedure, self._job.entries))
         self.bench.open()
         instruments = self.bench.describe()
         _require_same_identities(self.record.instruments, instruments)
@@ -157,11 +115,24 @@ class Session:
         self._note_truth()
         if self.record.interruptions:
             self.operator.ask(confirmation(self._procedure.connection))
-        self._procedure.set_up()
+        self._retracing.conduct(self._after_set_up)
+        self._note_truth()  # a power's truth is known only once the source has been set
+
+    def _after_set_up(self) -> None:
         self.opening_requests = len(self.operator.requests)
         self.operator.present = not self._oversight.unattended
-        self._procedure.measure()
-        self._note_truth()  # a power's truth is known only once the source has been set
+        self.operator.vouched_for = False
+
+    def show(self, text: str) -> None:
+        """To whoever is at the bench. A dry run and a replay have nobody."""
+        if not isinstance(self._access.clock, SimulatedClock):
+            say(text)
+
+    def attempt(self, step: Callable[[], T]) -> T:
+        return self._retracing.attempt(step)
+
+    def standing_reading(self) -> dict[str, Any] | None:
+        return self._retracing.standing_reading()
 
     def _note_truth(self) -> None:
         truth = self._access.tape.exchange("simulator", "truth", None, self._access.truth)
@@ -174,6 +145,7 @@ class Session:
     def close(self) -> list[str]:
         """Make the bench safe, whatever state the journal is in. Gives what could not be confirmed."""
         self._closing, self.clock.deadline = True, math.inf
+        self.operator.behind = []
         self._access.tape.mark_closing()
         try:
             return self.bench.make_safe()
@@ -181,6 +153,8 @@ class Session:
             self.bench.close()
 
     def write(self, kind: str, data: dict[str, Any], time: float | None = None) -> None:
+        if kind == "block":
+            self.operator.catch_up()
         if kind in ("block", "end"):
             highest = {role: item.highest for role, item in self.bench.instruments.items() if item.highest}
             data = data | {
@@ -192,17 +166,21 @@ class Session:
                 data["climate"] = climate
             self.operator.requests = []
         if time is None:
-            time = self._access.clock.now() if self._closing else self.clock.now()
+            time = self._access.clock.now() if self._closing else self.clock.now_at_once()
         self.record.add(Entry(kind, time, data), self._access.tape.cut(kind))
+        self._retracing.written(kind)
         if kind == "reading" and self._oversight.progress:
             planned = self._job.procedure.planned_readings(self._job.settings)
             self._oversight.progress(Progress.of(self.record, planned))
         elif kind in ("warning", "incident"):
             log.warning("%s", data["text"])
+        elif kind == "operator":
+            log.info("The operator: %s, at: %s", data["word"], data["at"])
         elif kind == "block":
             log.info("Block %s is finished: %d readings so far.", data["name"], self.record.kept_count)
 
     def verify(self) -> None:
+        self.operator.catch_up()
         self.bench.verify()
 
     def _warn(self, text: str) -> None:
