@@ -25,6 +25,7 @@ from nullpoint.procedures.base import Findings, Procedure, alternating
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import sweep_csv
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity
@@ -98,6 +99,11 @@ class DcSubstitutionAttenuation(Procedure[Settings, Bench, AttenuationReading]):
     title = "Attenuation by dc substitution"
     source = "Engen and Beatty's method, in section 6 of NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same device is in place, and the monitor has not been moved"
+    wiring = Wiring(
+        ("source", "coupler", "attenuator", "mount", "power_meter"),
+        ("coupler", "insertion_point", "mount"),
+        ("coupler", "monitor"),
+    )
     units: ClassVar = {"frequency": "Hz", "step": "dB", "attenuation": "dB"}
 
     def set_up(self) -> None:

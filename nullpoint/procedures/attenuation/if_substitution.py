@@ -19,6 +19,8 @@ from nullpoint.models import Decibels, Fact
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, Indicator, Restorer, turned
+from nullpoint.procedures.shared.stepping import WHY_TUNE
+from nullpoint.procedures.wiring import Wiring
 
 CLOSEST = LEAST_SEPARATION + 5
 """The piston's loss at the largest step, in dB."""
@@ -56,6 +58,10 @@ class IfSubstitution(stepping.Stepped[Settings, Bench, IfReading]):
     name = "if-substitution"
     title = "Attenuation by IF substitution"
     source = "Russell and Larson, RF Attenuation, in NBS Special Publication 300, vol. 4 (1970)"
+    wiring = Wiring(
+        ("source", "attenuator", "termination", "mixer", "piston", "IF amplifier", "detector"),
+        ("local oscillator", "mixer"),
+    )
     units: ClassVar = {"step": "dB", "attenuation": "dB"}
 
     def prepare(self) -> None:
@@ -71,6 +77,7 @@ class IfSubstitution(stepping.Stepped[Settings, Bench, IfReading]):
             "ports",
             "confirm",
             f"Tune the ports, and set the signal {settings.below_oscillator:g} dB below the oscillator.",
+            why=WHY_TUNE,
         )
 
     def test_leakage(self) -> leakage_test.Found:

@@ -18,16 +18,21 @@ from nullpoint.analysis.attenuation.thermistor_meters import (
     SUPPLY_TOLERANCE,
 )
 from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.clock import sleep_for
 from nullpoint.errors import InputError, MeasurementError
+from nullpoint.instruments.by_hand import expect_of
+from nullpoint.instruments.operator import Expected, asked_together
 from nullpoint.instruments.roles import Divider, NullVoltmeter, RfSource, Role, Switch, TrimmedBridge
 from nullpoint.models import Choice, Decibels, Hertz, Limit, Seconds, Watts
 from nullpoint.procedures.attenuation.alternation_exhibits import exhibits
 from nullpoint.procedures.attenuation.divider_null import NullFinder
 from nullpoint.procedures.base import Findings, Procedure, alternating
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.quantity import Quantity
 from nullpoint.uncertainty.distributions import RECTANGULAR
 
 MAX_ADJUSTMENTS = 5
+SETTLING = "the mounts to settle"
 MAX_WAIT = 3600.0
 MIN_DOF_TO_STOP = 20
 """Stopping on fewer would favour runs whose scatter is small by luck."""
@@ -127,6 +132,12 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
     title = "Insertion loss by dc potentiometer"
     source = "Stelzried, Reid and Petty, JPL Technical Report 32-887 (1966)"
     connection = "the same unknown is at hand, and both arms are wired as before"
+    wiring = Wiring(
+        ("source", "coupler"),
+        ("coupler", "mount 1", "reference_bridge", "divider", "selector"),
+        ("coupler", "insertion_point", "mount 2", "test_bridge", "selector"),
+        ("selector", "null_voltmeter"),
+    )
     units: ClassVar = {"insertion_loss": "dB"}
 
     def check_bench(self) -> None:
@@ -135,8 +146,9 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
-        bench.source.set_frequency(settings.frequency)
-        bench.source.set_power(settings.power)
+        with asked_together():
+            bench.source.set_frequency(settings.frequency)
+            bench.source.set_power(settings.power)
         bench.reference_bridge.prepare()
         bench.test_bridge.prepare()
         if not bench.insertion_point.by_hand and settings.path_difference_u is None:
@@ -156,7 +168,7 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
 
     def measure(self) -> None:
         for set_number in self.blocks(self._set_numbers()):
-            if self.bench.insertion_point.by_hand:
+            if self.bench.insertion_point.by_hand and not self._session.record.open_rows:
                 self._tend_flanges(lap=set_number > 1)
             for connected in alternating(self.settings.readings):
                 self.take_reading(partial(self._read, set_number, connected))
@@ -165,7 +177,12 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
         bench = self.bench
         self._switch_rf(on=False)
         bench.insertion_point.select("unknown" if connected else "through")
+        expect_of(bench.null_voltmeter, Expected(-5 * BIAS, 5 * BIAS, "with RF off only the bias is left"))
         supply, test_bias, reference_bias = (self._bring_within_tolerance(zero) for zero in ZEROS)
+        most = 2 * FULL_OUTPUT
+        expect_of(
+            bench.null_voltmeter, Expected(-most, most, f"a bridge gives about {FULL_OUTPUT:g} V at most")
+        )
         if self._wait is None:
             self._wait = self._time_the_mounts()
             bench.selector.select("null")
@@ -189,9 +206,13 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
             reference_bias=reference_bias,
         )
 
+    def _start_afresh(self) -> None:
+        if hasattr(self, "null_finder"):
+            self.null_finder.slope = None
+
     def _switch_rf(self, on: bool) -> None:
         self.bench.source.set_output(on)
-        self.clock.sleep(self._wait or self.settings.settle)
+        sleep_for(SETTLING, self.clock, self._wait or self.settings.settle)
 
     def _time_the_mounts(self) -> float:
         """Turn RF on, and watch meter 2 rise. Gives the wait that the mounts need, once that has passed."""
@@ -202,7 +223,7 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
         bench.source.set_output(True)
         start, powers, times = self.clock.now(), [], []
         for pause in (0, settings.settle / 3, settings.settle / 3):
-            self.clock.sleep(pause)
+            sleep_for(SETTLING, self.clock, pause)
             powers.append(bench.null_voltmeter.read_voltage() ** 2)
             times.append(self.clock.now())
         early, late, wait = powers[1] - powers[0], powers[2] - powers[1], settings.settle
@@ -213,7 +234,7 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
                     "Meter 2 does not settle after RF goes on. Check the source and the mount, or raise settle."
                 )
             wait = max(wait, -math.log(left) / rate)
-        self.clock.sleep(max(start + wait - self.clock.now(), 0))
+        sleep_for(SETTLING, self.clock, max(start + wait - self.clock.now(), 0))
         return wait
 
     def _bring_within_tolerance(self, zero: Zero) -> float:
@@ -240,7 +261,12 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
     def _tend_flanges(self, lap: bool) -> None:
         self.bench.source.set_output(False)
         if lap:
-            self.ask("insertion_point", "lap", "Lap the flanges of both heads and of the unknown.")
+            self.ask(
+                "insertion_point",
+                "lap",
+                "Lap the flanges of both heads and of the unknown.",
+                why="Each set has new joints, so that the scatter between sets shows what the flanges do.",
+            )
         head = mismatch.reflection(self.settings, "vswr", "generator")
         if not head.is_limit:  # heads that were measured must stay as they are
             return
@@ -251,11 +277,18 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
                 "match",
                 "Check both heads' match; enter the worse VSWR (1 or more).",
                 unit="",
+                why="The budget's mismatch term holds only for heads within the stated VSWR.",
+                expected=(1, max(2, limit), "a tuned head has a VSWR just above 1"),
             )
             if 1 <= vswr <= limit:
                 return
             if vswr > limit:
-                self.ask("insertion_point", "retune", f"Retune the heads to a VSWR under {limit:g}.")
+                self.ask(
+                    "insertion_point",
+                    "retune",
+                    f"Retune the heads to a VSWR under {limit:g}.",
+                    why="A worse match would put more error into the loss than the budget holds.",
+                )
         raise MeasurementError(
             f"The heads' VSWR is {vswr:g}, not within 1 to {limit:g}. If they tune no better, raise the "
             "setting vswr, and the budget will allow for it."

@@ -19,6 +19,8 @@ from nullpoint.models import Decibels, Degrees, Fraction, Limit
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Linear, LockIn, Nuller, turned
+from nullpoint.procedures.shared.stepping import WHY_TUNE
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.uncertainty.distributions import TRIANGULAR
 
 REFERENCE = 0.9
@@ -65,6 +67,11 @@ class ModulatedSubcarrier(stepping.Stepped[Settings, Bench, RatioReading]):
     source = (
         "Schafer and Bowman, A Modulated Sub-Carrier Technique, in NBS Special Publication 300, vol. 4 (1970)"
     )
+    wiring = Wiring(
+        ("source", "splitter", "modulator", "attenuator", "termination", "diode", "lock_in"),
+        ("splitter", "phase_shifter", "diode"),
+        ("audio source", "divider", "lock_in"),
+    )
     units: ClassVar = {"step": "dB", "attenuation": "dB", "phase": "deg"}
 
     def prepare(self) -> None:
@@ -86,7 +93,7 @@ class ModulatedSubcarrier(stepping.Stepped[Settings, Bench, RatioReading]):
             "Check the audio gain and its polarity.",
         )
         text = f"Tune the ports. Set the sub-carrier 23 dB below the carrier, and the audio for a null near {REFERENCE}."
-        self.ask("ports", "confirm", text)
+        self.ask("ports", "confirm", text, why=WHY_TUNE)
 
     def test_leakage(self) -> leakage_test.Found:
         """The audio that follows the phase shifter, with the path open and then blocked."""

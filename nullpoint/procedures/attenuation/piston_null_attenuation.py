@@ -20,6 +20,8 @@ from nullpoint.models import Choice, Decibels, Degrees, Frequency, Limit
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
+from nullpoint.procedures.shared.stepping import WHY_TUNE
+from nullpoint.procedures.wiring import Wiring
 
 
 class Conditions(FilteredPiston, LeakyPorts):
@@ -61,6 +63,10 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
     name = "piston-null-attenuation"
     title = "Attenuation against a piston"
     source = "Allred and Cook, A Precision RF Attenuation Calibration System, in NBS Special Publication 300, vol. 4 (1970)"
+    wiring = Wiring(
+        ("source", "attenuator", "insertion_point", "piston", "receiver", "lock_in"),
+        ("source", "pads", "phase_shifter", "receiver"),
+    )
     units: ClassVar = {"step": "dB", "attenuation": "dB", "phase": "deg"}
 
     def check_bench(self) -> None:
@@ -84,6 +90,7 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
             "pads",
             "confirm",
             f"Tune the ports. Pad the arms so that, at 0 dB, the piston nulls near {self._zero[0]:.0f} mm.",
+            why=WHY_TUNE,
         )
 
     def test_leakage(self) -> leakage_test.Found:

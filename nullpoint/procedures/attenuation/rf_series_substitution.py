@@ -18,6 +18,8 @@ from nullpoint.models import Degrees, Limit
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Indicator, Restorer, Vane, turned
+from nullpoint.procedures.shared.stepping import WHY_TUNE
+from nullpoint.procedures.wiring import Wiring
 
 LEAST = 2.0
 """The vane's loss at the largest step, in dB."""
@@ -52,6 +54,7 @@ class RfSeriesSubstitution(stepping.Stepped[Settings, Bench, VaneReading]):
     name = "rf-series-substitution"
     title = "Attenuation by RF series substitution"
     source = "Russell and Larson, RF Attenuation, in NBS Special Publication 300, vol. 4 (1970)"
+    wiring = Wiring(("source", "vane", "isolator", "attenuator", "termination", "detector"))
     units: ClassVar = {"step": "dB", "attenuation": "dB"}
 
     def prepare(self) -> None:
@@ -59,7 +62,7 @@ class RfSeriesSubstitution(stepping.Stepped[Settings, Bench, VaneReading]):
         self._level = Restorer(
             self._vane, Vane(), self.bench.detector.read_voltage, "Check the device's nominal loss."
         )
-        self.ask("ports", "confirm", "Tune the ports, and isolate the vane from the device.")
+        self.ask("ports", "confirm", "Tune the ports, and isolate the vane from the device.", why=WHY_TUNE)
 
     def test_leakage(self) -> leakage_test.Found:
         bench = self.bench

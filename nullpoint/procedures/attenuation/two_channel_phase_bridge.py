@@ -17,6 +17,8 @@ from nullpoint.models import Choice, Decibels, Degrees, Fact, Limit, Listed
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import leakage_test, stepping
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
+from nullpoint.procedures.shared.stepping import WHY_TUNE
+from nullpoint.procedures.wiring import Wiring
 
 STANDARDS_PORTS = ("standard-generator", "standard-load")
 
@@ -69,6 +71,10 @@ class TwoChannelPhaseBridge(stepping.Stepped[Settings, Bench, PhaseReading]):
     name = "two-channel-phase-bridge"
     title = "Phase shift by two-channel bridge"
     source = "Ellerbruch, UHF and Microwave Phase-Shift Measurements, in NBS Special Publication 300, vol. 4 (1970)"
+    wiring = Wiring(
+        ("source", "splitter", "device", "termination", "receiver", "lock_in"),
+        ("splitter", "phase_shifter", "level_attenuator", "receiver"),
+    )
     units: ClassVar = {"step": "deg", "lag": "deg"}
 
     def prepare(self) -> None:
@@ -86,6 +92,7 @@ class TwoChannelPhaseBridge(stepping.Stepped[Settings, Bench, PhaseReading]):
             "ports",
             "confirm",
             "Make the two paths equally long, tune the ports, and pad the arms for a null near 6 dB.",
+            why=WHY_TUNE,
         )
 
     def deepest(self) -> float:

@@ -15,11 +15,13 @@ from nullpoint.analysis.repeats import doubts, paired
 from nullpoint.analysis.steady_drift import drift_within
 from nullpoint.errors import MeasurementError
 from nullpoint.formats.table import Reading
+from nullpoint.instruments.operator import asked_together
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Choice, Degrees, Fact, Farads, Fraction, Frequency, Henries, Limit, Model, Ohms
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import Control, LockIn, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.quantity import Quantity
 
 Way = Literal["normal", "reversed"]
@@ -119,6 +121,11 @@ class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
         "Hoer and Smith, A 2:1 Ratio Inductive Voltage Divider, in NBS Special Publication 300, vol. 4 (1970)"
     )
     connection = "the same divider is at hand, and the generator is on"
+    wiring = Wiring(
+        ("generator", "divider"),
+        ("divider", "reversal", "C'", "trim_capacitor", "tee_capacitor", "lock_in"),
+        ("reversal", "other arm: C', trimmer and T network", "lock_in"),
+    )
     units: ClassVar = {"in_phase_error": "", "quadrature_error": ""}
 
     def set_up(self) -> None:
@@ -136,7 +143,13 @@ class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
             added.append(round(2 * room - min(places), 2) if min(places) < room else 0.0)
             if added[-1]:
                 text = f"Raise the OTHER arm's {name} by about {added[-1]:g} pF, so that both nulls are on the dial."
-                self.ask("other_arm", dial, text, value=added[-1])
+                self.ask(
+                    "other_arm",
+                    dial,
+                    text,
+                    value=added[-1],
+                    why="What is added to the other arm moves both nulls alike, and so drops out of the result.",
+                )
         self._start = {
             way: (trim + added[0], tee + added[1]) for way, (trim, tee) in zip(WAYS, nulls, strict=True)
         }
@@ -146,7 +159,9 @@ class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
 
     def _output(self, trim: float, tee: float) -> tuple[float, float, complex]:
         """The settings that were made, and the detector's reading."""
-        return self._trim.set(trim), self._tee.set(tee), self.bench.lock_in.read_phasor()
+        with asked_together():
+            made = self._trim.set(trim), self._tee.set(tee)
+        return *made, self.bench.lock_in.read_phasor()
 
     def _survey(self) -> tuple[_Dials, list[tuple[float, ...]]]:
         """The dials' law, and where the two nulls will be. At a low frequency they are far apart on the tee's dial."""
@@ -186,9 +201,14 @@ class DividerReversalBridge(Procedure[Settings, Bench, ReversalReading]):
             self._reading("reversed", partial(self._null_and_compare, normal))
 
     def _reading(self, way: Way, step: Callable[[Way], ReversalReading]) -> ReversalReading:
-        self.bench.reversal.select(way)
-        self.ask("ground", "confirm", "Null the centre tap's detector with the ground balance.")
-        return self.take_reading(partial(step, way))
+        def balanced() -> ReversalReading:
+            self.bench.reversal.select(way)
+            text = "Null the centre tap's detector with the ground balance."
+            why = "With the centre tap at ground, no current flows in its capacitance to ground."
+            self.ask("ground", "confirm", text, why=why)
+            return step(way)
+
+        return self.take_reading(balanced)
 
     def _null(self, way: Way) -> ReversalReading:
         trim, tee = self._nuller.find(way, self._start[way])

@@ -14,6 +14,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection
 from nullpoint.procedures.impedance.reflection import RatioReading
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, Restorer, turned
+from nullpoint.procedures.wiring import Wiring
 
 SHORT_SETTING = 60.0
 PORT = {
@@ -56,6 +57,11 @@ class QuarterWaveReflectometer(Procedure[Settings, Bench, RatioReading]):
         "Little and Ellerbruch, Precise Reflection Coefficient Measurements, in NBS SP 300, vol. 4 (1970)"
     )
     connection = "the same device, short and line are at hand"
+    wiring = Wiring(
+        ("source", "coupler", "test_port"),
+        ("coupler", "precision_attenuator", "lock_in"),
+        ("source", "level_attenuator", "phase_shifter", "precision_attenuator"),
+    )
     units: ClassVar = {"reflection": "", "vswr": ""}
 
     def set_up(self) -> None:

@@ -24,6 +24,7 @@ from nullpoint.procedures.impedance.tdr_traces import Traces
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.sweeps import band_plot, sweep_csv
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Listing
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Remark
@@ -81,6 +82,11 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
     title = "Impedance by time-domain reflectometry"
     source = "Jesch and Jickling, Impedance Measurements in Coaxial Waveguide Systems, in NBS SP 300, vol. 4 (1970)"
     connection = "the lead and the scope's trigger are as they were"
+    wiring = Wiring(
+        ("step generator", "scope", "lead", "test_port", "short"),
+        ("test_port", "air line"),
+        ("test_port", "device"),
+    )
     units: ClassVar = {"distance": "m", "impedance": "ohm"}
 
     def check_bench(self) -> None:
@@ -89,8 +95,11 @@ class TdrImpedance(Procedure[Settings, Bench, Capture]):
     def measure(self) -> None:
         for _ in self.blocks(range(1, self.settings.repeats + 1)):
             for position in PORT:
-                self.bench.test_port.select(position)
-                self.take_reading(partial(captures.capture, self.bench.scope, self.settings, position))
+                self.take_reading(partial(self._capture, position))
+
+    def _capture(self, position: str) -> Capture:
+        self.bench.test_port.select(position)
+        return captures.capture(self.bench.scope, self.settings, position)
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:

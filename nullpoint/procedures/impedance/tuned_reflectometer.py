@@ -17,6 +17,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection, sliding
 from nullpoint.procedures.shared import tuning
 from nullpoint.procedures.shared.nulling import Control, Exponential, Restorer, turned
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import format_quantity
 
 SHORT_SETTING = 60.0
@@ -79,6 +80,10 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
     title = "Reflection by tuned reflectometer"
     source = "Anson, A Guide to the Use of the Modified Reflectometer Technique, in NBS SP 300, vol. 4 (1970)"
     connection = "the same device is at hand; the tuning will be checked again"
+    wiring = Wiring(
+        ("source", "tuner B", "coupler", "tuner A", "sliding section (slide)", "test_port"),
+        ("coupler", "precision_attenuator", "detector"),
+    )
     units: ClassVar = {"reflection": "", "vswr": ""}
 
     def check_bench(self) -> None:

@@ -13,6 +13,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.attenuation.calculable import LEAST_SEPARATION, Piston
 from nullpoint.analysis.repeats import paired
+from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Measured, Ports
 from nullpoint.formats.table import Reading
@@ -21,6 +22,7 @@ from nullpoint.models import Choice, Decibels, Fact, Hertz, Kelvins, KelvinSpan,
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import Control, Exponential, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import single
+from nullpoint.procedures.wiring import Wiring
 
 SAMPLES = 10
 NEAR = 0.15
@@ -88,6 +90,10 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
     title = "Noise temperature by correlation comparator"
     source = "Arthur, Allred and Cannon, A Precision Noise-Power Comparator, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same sources are at hand, and the CW level has not been changed"
+    wiring = Wiring(
+        ("noise source (test_port)", "hybrid", "two receivers", "multiplier", "detector"),
+        ("CW generator", "piston", "hybrid"),
+    )
     units: ClassVar = {"noise_temperature": "K"}
 
     def set_up(self) -> None:
@@ -101,12 +107,17 @@ class CorrelationNoiseComparator(Procedure[Settings, Bench, ComparatorReading]):
             "multiplier",
             "confirm",
             "Let the multiplier settle, and set the channels' phase difference to zero.",
+            why="The output is the part of the two channels that is in phase, so a phase difference costs sensitivity.",
         )
+
+    def _start_afresh(self) -> None:
+        super()._start_afresh()
+        self._found = {}
 
     def _output(self) -> float:
         readings = []
         for _ in range(SAMPLES):
-            self.clock.sleep(self.settings.averaging / SAMPLES)
+            sleep_for("the next sample of the average", self.clock, self.settings.averaging / SAMPLES)
             readings.append(self.bench.detector.read_voltage())
         return statistics.fmean(readings)
 

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
+from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Table
@@ -20,6 +21,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
 from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import single
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import T0
 
 PER_DECIBEL = math.log(10) / 10
@@ -103,6 +105,10 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
         "Wells, Daywitt and Miller, Effective Temperatures of Microwave Noise Sources, in NBS SP 300, vol. 4"
     )
     connection = "both sources are lit and settled"
+    wiring = Wiring(
+        ("noise source (test_port)", "precision_attenuator", "switch", "receiver", "lock_in"),
+        ("reference source", "balance", "switch"),
+    )
     units: ClassVar = {"noise_temperature": "K", "enr": "dB"}
 
     def set_up(self) -> None:
@@ -126,6 +132,7 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
             "ports",
             "confirm",
             "Tune the input and both sides of the attenuator, at the signal and its image.",
+            why="The receiver takes in both bands, and a mismatch in either changes the noise that arrives.",
         )
         self.undisturbed(self._balance_on_the_cooler)
 
@@ -161,13 +168,18 @@ class SwitchingRadiometer(Procedure[Settings, Bench, RadiometerReading]):
 
     def _null(self, who: str) -> float:
         self.bench.test_port.select(who)
-        self.clock.sleep(self.settings.settle)
+        sleep_for("the receiver to settle", self.clock, self.settings.settle)
         return self._nuller.find(who, (self._start[who],))[0]
 
     def _read(self) -> RadiometerReading:
         before, standard, after = (self._null(who) for who in ("device", "standard", "device"))
         ambient = self.ask(
-            "attenuator", "temperature", "Read the attenuator's thermometer, with its unit (23.5 degC).", "K"
+            "attenuator",
+            "temperature",
+            "Read the attenuator's thermometer, with its unit (23.5 degC).",
+            "K",
+            why="The attenuator adds noise of its own, at this temperature.",
+            expected=(283.15, 313.15, "a laboratory is at 10 to 40 degC"),
         )
         return RadiometerReading(
             attenuation=(before + after) / 2 - standard, ambient=ambient, drift=after - before

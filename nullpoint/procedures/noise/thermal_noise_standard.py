@@ -14,6 +14,7 @@ from pydantic import Field
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.repeats import doubts
+from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
@@ -21,6 +22,7 @@ from nullpoint.instruments.roles import Dial
 from nullpoint.models import Choice, Fact, Fraction, Hertz, Kelvins, KelvinSpan, Limit, Metres
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.nulling import turned
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.units import ICE
 
@@ -103,6 +105,10 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
         "Wells, Daywitt and Miller, Effective Temperatures of Microwave Noise Sources, in NBS SP 300, vol. 4"
     )
     connection = "the water flows, and the oven has stayed on"
+    wiring = Wiring(
+        ("load in its oven", "gold or platinum-rhodium guide", "water jacket", "flange"),
+        ("gold or platinum-rhodium guide", "thermocouple (probe)"),
+    )
     units: ClassVar = {"noise_temperature": "K"}
 
     def set_up(self) -> None:
@@ -110,7 +116,9 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
             "oven",
             "confirm",
             "Start the water BEFORE the oven. Heat it, level the end heaters, and slide the load for least reflection.",
+            why="The water keeps the flange cool. An uneven oven or a reflecting load lowers the noise temperature.",
         )
+        self._load: float | None = None
         self._stability, self._reflection = self._settle(), None
         if "load_reflection" not in self.settings.model_fields_set:
             self._reflection = self.undisturbed(self._read_reflection)
@@ -124,15 +132,21 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
             # An oven that has taken long is a slow one, and must be watched for longer.
             watched = seen[-max(LEAST_WATCHED, len(seen) // 3) :]
             if len(seen) >= LEAST_WATCHED and abs(watched[-1] - watched[0]) <= max(limit / 4, LAST_DIGIT):
+                self._load = seen[-1]
                 return statistics.stdev(watched)
-            self.clock.sleep(WATCH_EVERY)
+            sleep_for("the oven to settle", self.clock, WATCH_EVERY)
         raise MeasurementError(
             "The oven has not settled in twelve hours. Check its controller, and the water's flow."
         )
 
     def _read_reflection(self) -> float:
         size = self.ask(
-            "oven", "reflection", "Measure the magnitude of the reflection at the flange (0.02).", ""
+            "oven",
+            "reflection",
+            "Measure the magnitude of the reflection at the flange (0.02).",
+            "",
+            why="What the load reflects, it does not emit.",
+            expected=(0, 0.3, "the load should be nearly matched"),
         )
         if not 0 <= size < 1:
             raise MeasurementError(
@@ -145,14 +159,19 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
         for block in self.blocks(["profile", "load"]):
             places = [settings.length * n / (settings.points - 1) for n in range(settings.points)]
             if block == "load":
-                self.ask("oven", "confirm", "Take the probe OUT of the guide.")
+                self.ask(
+                    "oven",
+                    "confirm",
+                    "Take the probe OUT of the guide.",
+                    why="The probe conducts heat and reflects, and the standard is used without it.",
+                )
             for place in places if block == "profile" else [None] * settings.repeats:
-                if place is not None:
-                    self.bench.probe.move_to(round(place * 1000, 1), "mm")
-                self.clock.sleep(120)
                 self.take_reading(partial(self._read, place))
 
     def _read(self, place: float | None) -> ProfileReading:
+        if place is not None:
+            self.bench.probe.move_to(round(place * 1000, 1), "mm")
+        sleep_for("the thermocouple to settle", self.clock, 120)
         if place is not None:
             return ProfileReading(temperature=self._thermocouple("probe"), position=place)
         return ProfileReading(
@@ -160,7 +179,18 @@ class ThermalNoiseStandard(Procedure[Settings, Bench, ProfileReading]):
         )
 
     def _thermocouple(self, which: str) -> float:
-        kelvin = self.ask("oven", which, f"Read the {which}'s thermocouple, with its unit (958.4 degC).", "K")
+        expected = (ICE, ICE + 1100, "the oven works between 0 and 1100 degC")
+        if self._load:
+            lowest = self._load - 20 if which == "load" else ICE
+            expected = (lowest, self._load + 20, f"the load settled at {self._load:.1f} K")
+        kelvin = self.ask(
+            "oven",
+            which,
+            f"Read the {which}'s thermocouple, with its unit (958.4 degC).",
+            "K",
+            why="The output is the load's temperature, less what the cooler guide absorbs, plus what that emits.",
+            expected=expected,
+        )
         if not ICE <= kelvin <= ICE + 1100:
             raise MeasurementError(
                 f"{kelvin - ICE:.0f} °C is outside the 0 to 1100 °C for which the wall's loss is known."

@@ -23,6 +23,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.sweeps import band_plot
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT
@@ -64,6 +65,10 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
     title = "Pulse loss of a coaxial line"
     source = "Nahman and Gooch, and Allen and Nahman, on coaxial lines, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the leads, the line and its temperature are as they were"
+    wiring = Wiring(
+        ("step generator", "insertion_point", "line under test", "scope"),
+        ("insertion_point", "through", "scope"),
+    )
     units: ClassVar = {"frequency": "Hz", "loss": "dB", "delay": "s", "half_time": "s"}
 
     def check_bench(self) -> None:
@@ -76,8 +81,11 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
                 ("through", 0.0),
                 ("line", settings.length / (LIGHT * settings.velocity_factor)),
             ):
-                self.bench.insertion_point.select(position)
-                self.take_reading(partial(captures.capture, self.bench.scope, settings, position, later))
+                self.take_reading(partial(self._capture, position, later))
+
+    def _capture(self, position: str, later: float) -> Capture:
+        self.bench.insertion_point.select(position)
+        return captures.capture(self.bench.scope, self.settings, position, later)
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:

@@ -18,6 +18,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
 from nullpoint.procedures.shared import captures, metering
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 
 FEWEST_POINTS = 10
 LAW_STEP = 0.05
@@ -89,6 +90,11 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
     title = "Peak power from mean power"
     source = "Hudson, Measurement of RF Peak Pulse Power, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the source's pulses have the same width and rate"
+    wiring = Wiring(
+        ("source", "coupler", "power_meter"),
+        ("coupler", "envelope detector", "scope"),
+        ("envelope detector", "counter"),
+    )
     units: ClassVar = {"peak_power": "W"}
 
     def set_up(self) -> None:
@@ -98,6 +104,7 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
             "source",
             "confirm",
             "Set the source's frequency, width and rate. Check that it is PULSED, not CW.",
+            why="The peak is the average over the duty. CW at this level could burn the sensor.",
         )
         bench.power_meter.set_frequency(self.settings.frequency)
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))

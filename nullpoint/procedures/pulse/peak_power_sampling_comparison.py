@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
+from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, RfSource, Role, Switch
@@ -16,6 +17,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.repeat_plots import single
+from nullpoint.procedures.wiring import Wiring
 
 MAX_SETTINGS = 10
 NEARLY_LINEAR = 0.58
@@ -85,6 +87,13 @@ class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
     title = "Peak power by sampling comparison"
     source = "Hudson, Measurement of RF Peak Pulse Power, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same pulses are on, and the gate's width has not been changed"
+    wiring = Wiring(
+        ("pulsed transmitter", "pulse coupler", "signal", "gate", "detector"),
+        ("source", "CW coupler", "signal"),
+        ("CW coupler", "power_meter"),
+        ("gate pulser", "gate"),
+        ("gate pulser", "counter"),
+    )
     units: ClassVar = {"peak_power": "W"}
 
     def set_up(self) -> None:
@@ -99,6 +108,7 @@ class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
             "gate",
             "confirm",
             "Delay the gate onto the peak of the envelope, clear of both edges, and then leave it alone.",
+            why="The result is the power within the gate, and an edge in it would lower that.",
         )
 
     def measure(self) -> None:
@@ -107,7 +117,7 @@ class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
 
     def _detected(self) -> tuple[float, float]:
         """The volts for each pulse, since the rate drifts; and the rate."""
-        self.clock.sleep(2)
+        sleep_for("the detector to settle", self.clock, 2)
         rate = self.bench.counter.read_frequency()
         return self.bench.detector.read_voltage() / rate, rate
 

@@ -6,6 +6,8 @@ from typing import Annotated
 
 from nullpoint import uncertainty as gum
 from nullpoint.errors import Disturbed, MeasurementError
+from nullpoint.instruments.by_hand import expect_of
+from nullpoint.instruments.operator import Expected
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role
 from nullpoint.models import Fact, Fraction, Limit, Model, Volts, peek
 
@@ -52,6 +54,10 @@ def null(bench: SlidebackBench, settings: SlidebackConditions, start: float) -> 
     """The bias that leaves a pulse of the threshold's height, and its limit of error. It comes from below."""
     bias, highest, floor = max(start, 0.0), settings.reverse_rating, 0.4 * settings.threshold
     highest -= bench.bias.level_limit(highest)
+    expect_of(
+        bench.current_pulse_height,
+        Expected(-0.01, highest, "the pulse is forward, and within the diode's rating"),
+    )
     for count in range(MAX_SETTINGS):
         bench.bias.set_voltage(bias := min(bias, highest))
         bench.bias.set_output(True)
@@ -89,6 +95,9 @@ def _beyond(height: float, settings: SlidebackConditions) -> float:
 def _last_look(bench: SlidebackBench, settings: SlidebackConditions, bias: float) -> tuple[float, float]:
     """The height that ended the search was chosen for being low, so the null is taken from a new one."""
     bench.bias.set_voltage(bias)
+    expect_of(
+        bench.voltmeter, Expected(0.98 * bias - 0.05, 1.02 * bias + 0.05, f"the bias is set to {bias:.4g} V")
+    )
     height, volts = bench.current_pulse_height.read_voltage(), bench.voltmeter.read_voltage()
     if abs(volts - bias) > 0.002 * bias + 3 * bench.bias.level_limit(bias) + 0.02:
         raise Disturbed(

@@ -11,6 +11,7 @@ from nullpoint.models import Choice, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
 from nullpoint.procedures.shared.repeat_plots import single
+from nullpoint.procedures.wiring import Wiring
 
 
 class Settings(slideback.SlidebackConditions):
@@ -32,6 +33,10 @@ class SlidebackPeakVoltage(Procedure[Settings, slideback.SlidebackBench, NullRea
     title = "Peak voltage by slideback"
     source = "Ondrejka and Hudson, Measurement Standards for Low and Medium Peak Pulse Voltages, in NBS SP 300, vol. 4"
     connection = "the same pulses reach the diode head"
+    wiring = Wiring(
+        ("pulse generator", "load", "diode", "50 ohm", "bias", "voltmeter"),
+        ("50 ohm", "null scope (current_pulse_height)"),
+    )
     units: ClassVar = {"peak_voltage": "V"}
 
     def set_up(self) -> None:
@@ -40,6 +45,7 @@ class SlidebackPeakVoltage(Procedure[Settings, slideback.SlidebackBench, NullRea
             "head",
             "confirm",
             "Connect the pulses to the diode head. Check that they have no spike and no undershoot.",
+            why="The diode finds the highest point of the pulse, so a spike would be taken for its top.",
         )
 
     def measure(self) -> None:

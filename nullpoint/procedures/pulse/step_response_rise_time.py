@@ -14,6 +14,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis.waveforms.aberrations import require_state_levels
 from nullpoint.analysis.waveforms.edges import RESOLVED, Direction, Edge
 from nullpoint.formats.table import Table
+from nullpoint.instruments.operator import asked_together
 from nullpoint.instruments.roles import DcSource, Role, Switch
 from nullpoint.models import Choice
 from nullpoint.procedures.base import Findings, Procedure
@@ -21,6 +22,7 @@ from nullpoint.procedures.pulse import scope_calibration, system_removal
 from nullpoint.procedures.shared import captures
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.repeat_plots import listing
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT
 
@@ -66,6 +68,12 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
         "Nahman, The Measurement of Baseband Pulse Rise Times, in NBS Special Publication 300, vol. 4 (1970)"
     )
     connection = "the generator, the cables and the scope's trigger are as they were"
+    wiring = Wiring(
+        ("step generator", "delay line", "test_port", "device", "scope"),
+        ("test_port", "through", "scope"),
+        ("supply", "test_port"),
+        ("trigger output", "stretcher", "trigger input (scope)"),
+    )
     units: ClassVar = {"rise_time": "s", "amplitude": "V", "overshoot": "", "settling_time": "s"}
 
     def check_bench(self) -> None:
@@ -76,7 +84,6 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
 
     def measure(self) -> None:
         bench, settings = self.bench, self.settings
-        take = partial(captures.capture, bench.scope, settings)
         for block in self.blocks(["levels", *range(1, settings.repeats + 1), "last levels"]):
             if isinstance(block, str):
                 bench.test_port.select("dc")
@@ -84,20 +91,18 @@ class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):
                     self.take_reading(partial(self._level, share * settings.full_scale))
                 bench.supply.set_output(False)
                 continue
-            bench.test_port.select("system")
-            bench.stretcher.select("short")
-            self.take_reading(
-                partial(
-                    take,
-                    "delayed",
-                    applied=settings.stretch * AIR / LIGHT,
-                    applied_limit=settings.stretch_limit / LIGHT,
-                )
-            )
-            bench.stretcher.select("long")
-            self.take_reading(partial(take, "system"))
-            bench.test_port.select("device")
-            self.take_reading(partial(take, "device"))
+            for name in ("delayed", "system", "device"):
+                self.take_reading(partial(self._edge, name))
+
+    def _edge(self, name: str) -> Capture:
+        bench, settings = self.bench, self.settings
+        with asked_together():
+            bench.test_port.select("device" if name == "device" else "system")
+            bench.stretcher.select("short" if name == "delayed" else "long")
+        if name != "delayed":
+            return captures.capture(bench.scope, settings, name)
+        delay, limit = settings.stretch * AIR / LIGHT, settings.stretch_limit / LIGHT
+        return captures.capture(bench.scope, settings, name, applied=delay, applied_limit=limit)
 
     def _level(self, volts: float) -> Capture:
         source = self.bench.supply

@@ -11,13 +11,17 @@ from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.repeats import doubts, grouped
+from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.table import Reading
+from nullpoint.instruments.by_hand import expect_of
+from nullpoint.instruments.operator import Expected
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Choice, Fact, Fraction, Limit, Ohms, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import slideback
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.quantity import Quantity
 
 INPUT_STEP = 0.04
@@ -98,12 +102,22 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
     title = "Zener pulse standard"
     source = "Ondrejka and Hudson, Measurement Standards for Low and Medium Peak Pulse Voltages, in NBS SP 300, vol. 4"
     connection = "the same limiter and load are fitted, and still cold"
+    wiring = Wiring(
+        ("supply", "limiter_input", "limiter and load", "output_voltmeter"),
+        ("pulses", "limiter_input"),
+        ("limiter and load", "voltmeter under test"),
+        ("diode (if slideback)", "bias", "voltmeter"),
+        ("diode (if slideback)", "current_pulse_height"),
+    )
     units: ClassVar = {"peak_voltage": "V", "indicated": "V"}
 
     def set_up(self) -> None:
         self._bias = 0.0
         self.ask(
-            "limiter", "confirm", "Fit the limiter and its load, immerse the limiter, and let it settle."
+            "limiter",
+            "confirm",
+            "Fit the limiter and its load, immerse the limiter, and let it settle.",
+            why="The zener's voltage depends on its temperature, which the bath holds.",
         )
 
     def measure(self) -> None:
@@ -120,6 +134,7 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
                 "height",
                 f"Set the pulses to {given:g} V at the limiter's input, and over 500 ns wide.",
                 value=given,
+                why="The pulses must drive the zener as the dc did, for its dc calibration to hold.",
             )
             for _ in range(self.settings.repeats):
                 self.take_reading(self._read_pulse)
@@ -128,6 +143,9 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
         bench = self.bench
         bench.supply.set_voltage(volts)
         bench.supply.set_output(True)
+        expect_of(
+            bench.output_voltmeter, Expected(0.02 * volts, volts, f"the limiter is fed with {volts:.4g} V")
+        )
         output = self._settled(volts)
         return LimiterReading(
             connected="dc",
@@ -141,7 +159,7 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
         """The budget holds all of the junction's warming, so a tenth of that is steady enough."""
         meter, settings, last = self.bench.output_voltmeter, self.settings, math.inf
         for _ in range(MAX_LOOKS):
-            self.clock.sleep(5)
+            sleep_for("the junction to warm up", self.clock, 5)
             output = meter.read_voltage()
             warming = abs(settings.heating_limit * settings.junction_power(given, output) * output)
             if abs(output - last) <= warming / 10 + meter.voltage_limit(output):
@@ -153,9 +171,20 @@ class ZenerPulseStandard(Procedure[Settings, Bench, LimiterReading]):
 
     def _read_pulse(self) -> LimiterReading:
         if self.settings.voltmeter == "other":
+            dc = self._session.record.kept[-1]["output"]
+            expected = (0.8 * dc, 1.2 * dc, f"with dc the limiter gave {dc:.4g} V")
             return LimiterReading(
                 connected="pulse",
-                output=abs(self.ask("limiter", "read", "Read the voltmeter under test.", "V")),
+                output=abs(
+                    self.ask(
+                        "limiter",
+                        "read",
+                        "Read the voltmeter under test.",
+                        "V",
+                        why="Its error is this reading less the limiter's known output.",
+                        expected=expected,
+                    )
+                ),
             )
         self._bias, limit = slideback.null(self.bench, self.settings, self._bias - 0.05)
         return LimiterReading(connected="pulse", output=self._bias + self.settings.offset, meter_limit=limit)

@@ -14,6 +14,7 @@ from typing import Annotated, Protocol
 from nullpoint.analysis.attenuation.calculable import vane_angle, vane_decibels
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import MeasurementError
+from nullpoint.instruments.operator import asked_together
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, SynchronousDetector
 
 MAX_SETTINGS = 12
@@ -213,7 +214,14 @@ class Nuller:
 
     def set(self, wanted: Settings) -> Settings:
         self.settings_made += 1
-        return tuple(control.set(setting) for control, setting in zip(self._controls, wanted, strict=True))
+        with asked_together():
+            return tuple(
+                control.set(setting) for control, setting in zip(self._controls, wanted, strict=True)
+            )
+
+    def start_afresh(self) -> None:
+        """The slopes are found again. The places stay, as guesses."""
+        self._known = {state: (settings, 0j) for state, (settings, _) in self._known.items()}
 
     def _beyond(self, wanted: Settings) -> Control | None:
         pairs = zip(self._controls, wanted, strict=True)
@@ -243,6 +251,9 @@ class Restorer:
         if abs(self._level) < 1e-5:
             raise MeasurementError("The detector sees no signal. Check the source and the connections.")
         return made
+
+    def start_afresh(self) -> None:
+        self._nuller.start_afresh()
 
     def restore(self, state: Hashable, guess: float) -> float:
         return self._nuller.find(state, (guess,))[0]

@@ -28,6 +28,7 @@ R = TypeVar("R", bound=LeakageReading)
 Losses = Annotated[
     list[Annotated[Decibels, Field(gt=0, le=150)]], Listed, Field(min_length=1, max_length=200)
 ]
+WHY_TUNE = "A reflection at either port changes what the device seems to do, and the budget holds only the stated match."
 
 
 class Passes(Model):
@@ -58,6 +59,7 @@ class Stepped(Procedure[S, B, R]):
     """
 
     connection = "the same device is in place, and no pad or cable has been moved"
+    _block_shares_a_reference = True
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings

@@ -40,7 +40,14 @@ class Asking(Protocol):
     """What tuning needs of a procedure."""
 
     def ask(
-        self, role: str, action: str, text: str, unit: str | None = None, value: float | None = None
+        self,
+        role: str,
+        action: str,
+        text: str,
+        unit: str | None = None,
+        value: float | None = None,
+        *,
+        why: str = "",
     ) -> float: ...
 
     def undisturbed(self, step: Callable[[], float]) -> float: ...
@@ -65,7 +72,13 @@ def ripple(procedure: Asking, read: Callable[[], float], slide: Slide | None = N
             text = (
                 f"Slide the short to position {n + 1} of {POSITIONS}, an eighth of a guide wavelength apart."
             )
-            procedure.ask("test_port", "slide", text, value=n / POSITIONS)
+            procedure.ask(
+                "test_port",
+                "slide",
+                text,
+                value=n / POSITIONS,
+                why="Once tuned, the level is the same wherever the short is. These positions show what is left.",
+            )
         levels.append(procedure.undisturbed(read))
     mean = sum(levels) / POSITIONS
     swing = sum(level * cmath.exp(1j * math.tau * n / POSITIONS) for n, level in enumerate(levels))
@@ -96,7 +109,9 @@ def tune(
                 text += f" That is {'better' if found.amplitude < last else 'WORSE'} than {last * 100:.2f} %."
             text += f" Adjust {tuner}."
             last = found.amplitude
-        procedure.ask("test_port", "tune", text)
+        procedure.ask(
+            "test_port", "tune", text, why="The ripple is an error of the result, and goes into its budget."
+        )
     raise MeasurementError(
         f"After {MAX_TRIES} tries the ripple is {found.amplitude * 100:.2f} %. Check {tuner}, and the sliding contact."
     )
