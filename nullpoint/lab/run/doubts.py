@@ -75,16 +75,18 @@ class Expectations:
             )
         if request.role not in {item.place.role for item in self._instruments if item.by_hand}:
             return given
-        last = self._last.get(self._state(request)) if self._knows_the_bench else None
-        if last is not None and (not given or given.low <= last <= given.high):
+        if (last := self._last.get(self._state(request))) is not None:
             slack = max(SMALL * max(sizes), NOISE.get(unit, 0.0))
             low, high = sorted((last / REPEATS_WITHIN, last * REPEATS_WITHIN))
             low, high = low - slack, high + slack
-            if given:
-                low, high = max(low, given.low), min(high, given.high)
-            return Expected(
-                low, high, f"with the bench as it is now, it read {format_quantity(last, unit, 4)}"
-            )
+            if given and not given.low <= last <= given.high:  # that was queried, and meant
+                return given._replace(low=min(low, given.low), high=max(high, given.high))
+            if self._knows_the_bench:
+                if given:
+                    low, high = max(low, given.low), min(high, given.high)
+                return Expected(
+                    low, high, f"with the bench as it is now, it read {format_quantity(last, unit, 4)}"
+                )
         if given or len(sizes) < 3:
             return given
         most = LEAP * max(*sizes, NOISE.get(unit, 0.0))

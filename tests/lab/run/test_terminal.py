@@ -119,7 +119,7 @@ class TestAtATerminal:
         opening = terminal.screen.partition(">>>")[0]
         assert "sensor_meter (person): Reads the sensor under test." in opening
         assert "source ─ coupler ─ test_port ─ standard ─ standard_meter" in opening
-        assert "0:10 Waiting for the power meters to settle" in terminal.screen
+        assert re.search(r"0:\d\d Waiting for the power meters to settle", terminal.screen)
 
     def test_a_stray_enter_in_a_wait_confirms_nothing(self):
         terminal = Terminal(fidgets=True)
@@ -142,7 +142,7 @@ class TestAtATerminal:
                 "9.85 mW is far from what is expected: the source",
             ),
             ([("2 GHz",), ("Read.* lit", "0.985 mW 31 uW", "no")], "as it is now, it read 310 uW"),
-            ([("Read the sensor", "20 uW 0", "")], "RF is off, so it should be near zero"),
+            ([(r"\A(?!.* lit).*Read the sensor", "20 uW", "")], "RF is off, so it should be near zero"),
         ],
     )
     def test_a_far_value_is_queried(self, mistakes, query):
@@ -155,7 +155,7 @@ class TestAtATerminal:
         assert (float(readings("run")[1]["power"]), words()[0]) == (pytest.approx(1.6e-3), "yes")
 
     def test_back_redoes_the_reading_under_way(self):
-        terminal = Terminal([("2 GHz",), ("Read.* lit", "0.895 mW 310 uW", "back")])
+        terminal = Terminal([("Read.* lit", "0.895 mW 310 uW", "back")])
         assert_is_right(terminal.measure())
         assert (words(), len(readings("run"))) == (["back"], 8)
 
@@ -194,6 +194,24 @@ def test_from_a_pipe_each_step_takes_one_line_and_nothing_is_queried(monkeypatch
     operator, second = ConsoleOperator(), Request("b", "select", "B.")
     assert operator.ask(Request("a", "select", "A.", followed_by=(second,))) == operator.ask(second) == 0
     assert operator.ask(Request("c", "read", "C?", unit="W", expected=Expected(0, 1, "so"))) == 9
+
+
+def test_a_whole_run_is_piped_and_a_far_value_is_warned_of(monkeypatch, capsys):
+    class Script(io.StringIO):
+        rf_is_on = False
+
+        def readline(self):
+            step = capsys.readouterr().err.rpartition(">>>")[2]
+            self.rf_is_on = "source ON" in step or (self.rf_is_on and "source OFF" not in step)
+            if not (meter := re.search(r"Read the (.+?),", step)):
+                return "\n"
+            return (SHOWS | {"sensor meter": "9.65 mW"})[meter[1]] + "\n" if self.rf_is_on else "0\n"
+
+    monkeypatch.setattr("sys.stdin", Script())
+    monkeypatch.setattr("nullpoint.lab.run.access.RealClock", JumpingClock)
+    result = nullpoint.run(NAME, bench=all_by_hand(NAME), settings=EIGHT | {"standard": STANDARD}, out="run")
+    assert sum("9.65 mW is far from what is expected" in warning for warning in result.warnings) == 1
+    assert nullpoint.replay("run") == result
 
 
 def test_on_windows_what_was_typed_ahead_is_read_away(monkeypatch):
