@@ -14,6 +14,7 @@ from nullpoint.errors import InputError, MeasurementError, NullpointError
 if TYPE_CHECKING:
     from nullpoint.lab.archive.history import history
     from nullpoint.lab.archive.loading import load
+    from nullpoint.lab.archive.setting_aside import set_aside
     from nullpoint.lab.bench.checking import Checkup, check
     from nullpoint.lab.bench.server import serve
     from nullpoint.lab.bench.template import init
@@ -55,6 +56,7 @@ __all__ = [
     "run",
     "sequence",
     "serve",
+    "set_aside",
     "watch",
 ]
 
@@ -69,6 +71,7 @@ _HOMES = {
     "load_plugin": "plugins",
     "replay": "lab.run.replaying",
     "serve": "lab.bench.server",
+    "set_aside": "lab.archive.setting_aside",
     "list": "lab.listing",
     "report": "lab.verbs",
     "resume": "lab.verbs",

@@ -232,6 +232,22 @@ def report(
     display.show_result(nullpoint.report(folder, covariance=covariance), json)
 
 
+@app.command("set-aside", epilog='Example: nullpoint set-aside runs/bend 3 --reason "loose connector"')
+def set_aside(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A single run's folder.")],
+    readings: Annotated[
+        list[int], typer.Argument(metavar="READING...", help="Counted from 1, as they stand in readings.csv.")
+    ],
+    reason: Annotated[
+        str, typer.Option(metavar="TEXT", help="Why. The journal keeps it, and the report shows it.")
+    ],
+    undo: Annotated[bool, typer.Option("--undo", help="Put back readings that were set aside.")] = False,
+    json: flag.Json = False,
+) -> None:
+    """Leave readings out of a finished run's result, with a reason. Nothing is erased."""
+    display.show_result(nullpoint.set_aside(folder, *readings, reason=reason, undo=undo), json)
+
+
 @app.command(epilog="Example: nullpoint replay runs/bend")
 def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A single run's folder.")],

@@ -8,6 +8,7 @@ from typing import Any
 
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
+from nullpoint.procedures.wiring import wiring_of
 from nullpoint.records.exhibits import Listing, Plot
 from nullpoint.records.quantity import Quantity, Term
 from nullpoint.records.result import Result
@@ -47,6 +48,8 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
             for name, value in _shown(procedure.settings_type, result.settings)
         ],
         effects=effects,
+        wiring=None if "files" in record.header else wiring_of(procedure),
+        interventions=record.interventions,
     )
 
 

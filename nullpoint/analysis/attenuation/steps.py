@@ -76,6 +76,9 @@ class Steps:
                     self._passes.setdefault(row.step, []).append(row.repeat)
         if not changes:
             raise ReadingsError("every reading is at step 0")
+        # In the order of a whole pass, also where the first one lacks a reading.
+        whole = max(grouped(readings, lambda row: (row.stretch, row.repeat)).values(), key=len)
+        changes = {row.step: changes[row.step] for row in whole if row.step} | changes
         self.nominal: Floats = np.array(list(changes))
         self.passes, self.unit, self._changes = list(changes.values()), unit, changes
         self.measured: gum.Input = gum.means(

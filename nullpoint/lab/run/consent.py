@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from nullpoint.errors import InputError
 from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.console import say
+from nullpoint.lab.run.keyboard import discard_type_ahead
 
 _may_ask = ContextVar("may_ask", default=False)
 
@@ -38,6 +39,7 @@ def before_starting(
         return
     say("\n".join([*lines, *dict.fromkeys(lines.values())]))
     if _may_ask.get() and not unattended:
+        discard_type_ahead()
         say("Go on, for a PROVISIONAL result? Type yes or no. ", end="")
         if sys.stdin.readline().strip().lower() not in ("y", "yes"):
             raise InputError("The run was not started, and no instrument was touched.")

@@ -77,6 +77,8 @@ def replay(folder: str | Path, *, settings: Values | None = None) -> Result:
     if "files" in original.header:
         raise InputError(f"{folder}: these readings came from files, so there is no traffic to replay")
     header, *entries = read_entries(folder)
+    afterwards = [entry for entry in entries if entry.kind in ("set aside", "reinstated")]
+    entries = entries[: len(entries) - len(afterwards)]
     procedure = Job.from_header(header.data).procedure
     changed = settings_for_a_run(procedure, header.data["settings"] | dict(settings or {}))
     stated = sorted(stored_settings(header.data).model_fields_set | set(settings or {}))
@@ -97,6 +99,8 @@ def replay(folder: str | Path, *, settings: Values | None = None) -> Result:
             recorded.pop(0)
         with _explaining(header.data["version"], changed=bool(settings)):
             _play(job, record, stretch, Playback(itertools.chain.from_iterable(recorded), counter))
+    for entry in afterwards:
+        record.add(entry)
     with _explaining(header.data["version"], changed=False):
         for number, (was, now) in enumerate(itertools.zip_longest(original.rows, record.rows), 1):
             if not settings and not _same(was, now):

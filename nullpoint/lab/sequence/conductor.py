@@ -22,7 +22,7 @@ from nullpoint.lab.bench.file import BenchFile
 from nullpoint.lab.bench.instruments import open_briefly
 from nullpoint.lab.run import folders, running
 from nullpoint.lab.run.access import Access, reach_real
-from nullpoint.lab.run.console import say
+from nullpoint.lab.run.console import counting_down, say
 from nullpoint.lab.run.forecast import forecast
 from nullpoint.lab.run.job import Job, Values, bench_header, make_job
 from nullpoint.lab.run.notifying import staying_awake
@@ -162,7 +162,8 @@ class Conductor:
             log.info("Waiting for %s.", format_duration(seconds))
             if self.clock.speed < math.inf:
                 say(f"\nWaiting for {format_duration(seconds)}, with the outputs off.")
-            self.clock.sleep(seconds)
+            with counting_down("the next step", seconds / self.clock.speed):
+                self.clock.sleep(seconds)
         if moment > self._oversight.deadline:
             raise OutOfTime("The stop-by time was reached.")
 

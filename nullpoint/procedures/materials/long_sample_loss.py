@@ -18,6 +18,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Listing, Plot, Series
 from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT, format_quantity
@@ -41,6 +42,8 @@ class LongSampleLoss(Procedure[Settings, Bench, Scan]):
     title = "Loss tangent of a long sample"
     source = "Cronson and Mitchell, AFAL-TR-72-353 (1972)"
     connection = "no cable or connector of the line has been moved, so that the reference scans still hold"
+    _block_shares_a_reference = True
+    wiring = Wiring(("generator", "channel 1 (scope)", "air line", "connector", "holder", "short"))
     units: ClassVar = {"frequency": "Hz", "eps_real": "", "eps_loss": "", "loss_tangent": ""}
 
     def set_up(self) -> None:

@@ -22,6 +22,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.materials import network_files, scanning
 from nullpoint.procedures.materials.scanning import Bench, Scanning
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
 
@@ -46,6 +47,11 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
     title = "Permittivity and permeability"
     source = "Cronson and Mitchell, AFAL-TR-72-353 (1972), after Nicolson and Ross"
     connection = "no cable or connector of the line has been moved, so that the reference scans still hold"
+    _block_shares_a_reference = True
+    wiring = Wiring(
+        ("generator", "channel 1 (scope)", "air line", "holder", "channel 2 (through)"),
+        ("holder", "shorted line (folded)"),
+    )
     units: ClassVar = {"frequency": "Hz"} | {
         name + _suffix(n): "" for name in PARTS for n in range(MAX_SAMPLES)
     }

@@ -23,6 +23,7 @@ from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Choice, Decibels, Fact, File, Fraction, Kelvins, KelvinSpan, Limit, Volts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.noise import noise_standard
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
 from nullpoint.uncertainty.distributions import RECTANGULAR
@@ -190,6 +191,10 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
     title = "Noise figure by Y factor"
     source = "The definitions of Miller, Daywitt and Arthur, Noise Standards, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same device is at hand, and the receiver's gain has not been changed"
+    wiring = Wiring(
+        ("supply", "noise source", "insertion_point", "device", "receiver", "detector"),
+        ("insertion_point", "through", "receiver"),
+    )
     units: ClassVar = {"noise_figure": "dB", "noise_temperature": "K", "gain": "dB"}
 
     def set_up(self) -> None:

@@ -24,6 +24,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 
 Connection = Literal[
     "standard",
@@ -110,6 +111,12 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
     title = "Efficiency through an adaptor"
     source = "Engen, Coaxial Power Meter Calibration Using a Waveguide Standard, in NBS Special Publication 300, vol. 4"
     connection = "the same mounts and adaptor are at hand"
+    wiring = Wiring(
+        ("source", "coupler of either line", "test_port", "standard", "standard_meter"),
+        ("test_port", "coaxial mount", "sensor_meter"),
+        ("test_port", "adaptor", "the other line's mount"),
+        ("coupler of either line", "monitor"),
+    )
     units: ClassVar = {"efficiency": ""}
 
     def set_up(self) -> None:
@@ -134,22 +141,29 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
                 "test_port",
                 "tune",
                 f"Unless it is tuned already: tune the adaptor so that it, {goal}. Then leave it.",
+                why="With equal reflections the mismatch cancels.",
             )
 
     def measure(self) -> None:
         for _ in self.blocks(range(1, self.settings.repeats + 1)):
             for who in get_args(Connection)[: 6 if self.settings.type_n else 4]:
-                self.bench.test_port.select(who)
-                reflection = self.ask(
-                    "test_port", "reflection", "Measure the magnitude of its reflection.", unit=""
-                )
-                if not 0 <= reflection < 1:
-                    raise MeasurementError(
-                        f"A reflection of {reflection:g} should be a magnitude below 1, not a VSWR or dB."
-                    )
-                self.take_reading(partial(self._read, who, reflection))
+                self.take_reading(partial(self._read, who))
 
-    def _read(self, who: Connection, reflection: float) -> TransferReading:
+    def _read(self, who: Connection) -> TransferReading:
+        self.bench.source.set_output(False)
+        self.bench.test_port.select(who)
+        reflection = self.ask(
+            "test_port",
+            "reflection",
+            "Measure the magnitude of its reflection.",
+            unit="",
+            why="What is reflected is not absorbed, and the mismatch term rests on it.",
+            expected=(0, 0.5, "a mount is nearly matched"),
+        )
+        if not 0 <= reflection < 1:
+            raise MeasurementError(
+                f"A reflection of {reflection:g} should be a magnitude below 1, not a VSWR or dB."
+            )
         bench, level = self.bench, self.settings.power
         meters = [bench.sensor_meter if "sensor" in who else bench.standard_meter, bench.monitor]
         metering.zero_all(bench.source, meters, self.clock)

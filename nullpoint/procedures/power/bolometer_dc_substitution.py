@@ -23,6 +23,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 
 
 class Conditions(StandardConditions):
@@ -89,6 +90,7 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
     title = "RF power by dc substitution"
     source = "Rumfelt and Elwell, Radio Frequency Power Measurements, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the mount has stayed connected to the source"
+    wiring = Wiring(("source", "test_port", "mount", "power_meter"))
     units: ClassVar = {"power": "W"}
 
     def set_up(self) -> None:

@@ -17,6 +17,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import band_plot
+from nullpoint.procedures.wiring import Wiring
 
 WANTED = 1e-7
 """The share of the RF's heat that may be left when the shift is read, which is itself parts in 10⁴."""
@@ -57,6 +58,7 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
     title = "Dual-element substitution error"
     source = "Engen, A DC-RF Substitution Error in Dual-Element Bolometer Mounts, in NBS Special Publication 300, vol. 4"
     connection = "the same mount is connected"
+    wiring = Wiring(("source", "mount of two elements", "two bridges with a ratio dial", "power_meter"))
     units: ClassVar = {"power": "W", "error": ""}
 
     def set_up(self) -> None:
@@ -76,7 +78,10 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
 
         def equalise() -> None:
             self.ask(
-                "ratio_dial", "equalise", "Turn the ratio dial until the two elements carry the same current."
+                "ratio_dial",
+                "equalise",
+                "Turn the ratio dial until the two elements carry the same current.",
+                why="The error shows as the shift that equal currents make.",
             )
 
         def read(after: float) -> metering.Look:

@@ -14,6 +14,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.power.settling import TIME_CONSTANT_SPREAD, Approach, approach
 from nullpoint.analysis.repeats import doubts, grouped, poor_connections
+from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
@@ -22,6 +23,7 @@ from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Limit,
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 
 LOAD = 50.0
@@ -123,6 +125,11 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
     title = "RF power by dual-load flow calorimeter"
     source = "Crawford and Hudson, A Dual-Load Flow Calorimeter for RF Power Measurement to 4 GHz, in NBS SP 300, vol. 4"
     connection = "the calorimeter is connected as before"
+    wiring = Wiring(
+        ("source", "amplifier", "test_load", "thermopiles", "selector", "voltmeter"),
+        ("test_supply", "test_load"),
+        ("reference_supply", "reference load", "thermopiles"),
+    )
     units: ClassVar = {"power": "W"}
 
     def set_up(self) -> None:
@@ -133,7 +140,13 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
             supply.set_voltage(math.sqrt(settings.power * LOAD))
         wanted = settings.power * (15 if settings.power <= 5 else 7.5)
         flow = self.ask(
-            "pump", "flow", f"Start the oil, set about {wanted:.0f} cm³/min, and enter the flow.", "", wanted
+            "pump",
+            "flow",
+            f"Start the oil, set about {wanted:.0f} cm³/min, and enter the flow.",
+            "",
+            wanted,
+            why="Without enough flow the loads overheat.",
+            expected=(wanted / 2, 2 * wanted, f"about {wanted:.0f} was asked for"),
         )
         if not flow >= wanted / 2:
             raise MeasurementError(
@@ -164,6 +177,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
                 "pump",
                 "valves",
                 f"The test load runs {off * 100:+.1f} % warmer. Turn the balance valves to even that out.",
+                why="Equal flows make the two loads respond alike.",
             )
             if abs(off) > 5 * NEAR_NULL:  # such unequal channels warm at unequal rates, which spoilt the step
                 self._sensitivity = 0.0
@@ -231,7 +245,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         wanted = self._wanted * (self._sensitivity * self.settings.power or USUAL_EMF)
         pause = self._tau / 15
         while len(times) < MOST_LOOKS:
-            self.clock.sleep(pause)
+            sleep_for("the loads to near equilibrium", self.clock, pause)
             values.append(self._volts("thermopile"))
             times.append(self.clock.now())
             if len(times) >= FEWEST_LOOKS and len(times) % 3 == 0:

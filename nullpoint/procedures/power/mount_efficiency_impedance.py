@@ -20,6 +20,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering, tuning
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 
 MOST_OF_THE_BIAS = 0.8
 NOT_FOR_THERMISTORS = (
@@ -127,6 +128,13 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
     title = "Mount efficiency by the impedance method"
     source = "Engen, A Bolometer Mount Efficiency Measurement Technique, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same mount is at hand; the tuning will be done again"
+    wiring = Wiring(
+        ("source", "tuned couplers", "Tx", "Ty", "test_port", "mount", "bridge (resistance)"),
+        ("mount", "bias_voltmeter"),
+        ("tuned couplers", "reverse_meter"),
+        ("tuned couplers", "forward_meter"),
+        ("tuned couplers", "auxiliary_arm", "heterodyne null detector"),
+    )
     units: ClassVar = {"efficiency": ""}
 
     def set_up(self) -> None:
@@ -155,6 +163,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
             "test_port",
             "align",
             "Align tuners Tv, Tu and Tz (see the manual), and then connect the MOUNT again.",
+            why="The method needs a reflectometer that is tuned.",
         )
         self._depth = self._nulled("test_port", "null", "Tx")
         self._set("short", "r2", "off")
@@ -167,7 +176,16 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
             f"Set {control} for a null of {wanted:g} dB or more on the heterodyne detector. Enter its depth."
         )
         for _ in range(tuning.MAX_TRIES):
-            if (depth := self.ask(role, action, text, unit="dB")) >= wanted:
+            if (
+                depth := self.ask(
+                    role,
+                    action,
+                    text,
+                    unit="dB",
+                    why="What is left of the null goes into the budget.",
+                    expected=(0, 140, "a depth is a positive number of dB"),
+                )
+            ) >= wanted:
                 return depth
         raise MeasurementError(
             f"With {control} the null is only {depth:g} dB deep. Check the joints, or lower null_depth."
@@ -214,6 +232,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
             "auxiliary_arm",
             "cancel",
             "Null the heterodyne detector with the arm's attenuator and phase shifter.",
+            why="The arm cancels the reflection at R1, so that the other two are measured from it.",
         )
         for name, resistance in (("p1", "r2"), ("p31", "r3")):
             self._set("mount", resistance, "on")

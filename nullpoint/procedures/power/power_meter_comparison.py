@@ -19,12 +19,15 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.calibration import ORIGIN, SHARES
 from nullpoint.formats.reflection import reflection_at
 from nullpoint.formats.table import Table
+from nullpoint.instruments.by_hand import expect_of
+from nullpoint.instruments.operator import Expected
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import Choice, Fact, File, Fraction, Frequencies, Hertz, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import band_plot
+from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.correlation import shares_as_text
 from nullpoint.records.files import to_csv
 from nullpoint.records.quantity import Quantity
@@ -94,6 +97,11 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
     title = "Calibration factor by comparison"
     source = "Rumfelt and Elwell, Radio Frequency Power Measurements, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same standard and sensor are at hand, and the monitor has not been moved"
+    wiring = Wiring(
+        ("source", "coupler", "test_port", "standard", "standard_meter"),
+        ("test_port", "sensor", "sensor_meter"),
+        ("coupler", "monitor"),
+    )
     units: ClassVar = {"frequency": "Hz", "calibration_factor": ""}
 
     def set_up(self) -> None:
@@ -128,6 +136,9 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
     ) -> ComparisonReading:
         level = self.settings.power
         metering.tune_to(self.bench.source, meters, hertz)
+        expect_of(
+            meters[0], Expected(0.2 * level, 1.5 * level, f"the source is at {format_quantity(level, 'W')}")
+        )
         watts, monitor = self._metering.bracketed(meters, level)
         return ComparisonReading(
             frequency=hertz,

@@ -22,6 +22,7 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering, tuning
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.wiring import Wiring
 
 Connection = Literal["short", "standard", "load"]
 MEASURED: tuple[Connection, ...] = ("standard", "load")
@@ -77,6 +78,13 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
     title = "Net power by two couplers"
     source = "Rumfelt and Elwell, Radio Frequency Power Measurements, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same standard and load are at hand; the tuning will be checked again"
+    wiring = Wiring(
+        ("source", "coupler 1", "coupler 2", "tuner", "test_port", "sliding short"),
+        ("test_port", "load"),
+        ("test_port", "standard", "standard_meter"),
+        ("coupler 2", "reverse_meter"),
+        ("coupler 1", "forward_meter"),
+    )
     units: ClassVar = {"net_power": "W"}
 
     def set_up(self) -> None:
@@ -92,7 +100,7 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
         )
         self._metering = metering.Metering(bench.source, self.clock, self.warn)
         bench.test_port.select("short")
-        self._ripple = tuning.tune(self, self._ratio, settings.max_ripple, "the tuner")
+        self._ripple: tuning.Ripple | None = tuning.tune(self, self._ratio, settings.max_ripple, "the tuner")
 
     def _ratio(self) -> float:
         forward, reverse = self._metering.bracketed(self._arms, self.settings.power / 5)
@@ -101,18 +109,18 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
         )
 
     def measure(self) -> None:
-        for count, _ in enumerate(self.blocks(range(1, self.settings.repeats + 1))):
-            # The loss of the short's joint counts twice, so that joint too is made anew for each repeat.
-            if count:
-                self.bench.test_port.select("short")
-                self._ripple = tuning.ripple(self, self._ratio)
-            self.take_reading(
-                lambda: CouplerReading(
-                    connected="short", forward=1, reverse=self._ripple.mean, ripple=self._ripple.amplitude
-                )
-            )
+        for _ in self.blocks(range(1, self.settings.repeats + 1)):
+            self.take_reading(self._read_short)
             for who in MEASURED:
                 self.take_reading(partial(self._read, who))
+
+    def _read_short(self) -> CouplerReading:
+        """The loss of the short's joint counts twice, so the tuning's last ripple serves for one repeat only."""
+        ripple, self._ripple = self._ripple, None
+        if ripple is None:
+            self.bench.test_port.select("short")
+            ripple = tuning.ripple(self, self._ratio)
+        return CouplerReading(connected="short", forward=1, reverse=ripple.mean, ripple=ripple.amplitude)
 
     def _read(self, who: Connection) -> CouplerReading:
         bench, level = self.bench, self.settings.power

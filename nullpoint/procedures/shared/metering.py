@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from nullpoint.analysis.power.settling import lag_from_rise
-from nullpoint.clock import Clock
+from nullpoint.clock import Clock, sleep_for
 from nullpoint.errors import MeasurementError
+from nullpoint.instruments.by_hand import about_to_read
 from nullpoint.instruments.roles import PowerMeter, RfSource
 
 Look = tuple[float, float]
@@ -55,6 +56,10 @@ class Metering:
             self._warn = None
         return curved
 
+    def start_afresh(self) -> None:
+        """After the operator went back or paused."""
+        self._lags, self._rested = {}, False
+
     def leave_on(self) -> None:
         """Turn RF on for a person to adjust something."""
         self._rested = False
@@ -100,7 +105,8 @@ def settling_time(lag: float, wanted: float = WANTED) -> float:
 
 
 def look(meters: Sequence[PowerMeter], clock: Clock, after: float = 0.0) -> list[Look]:
-    clock.sleep(after)
+    sleep_for("the power meters to settle", clock, after)
+    about_to_read(meters)
     looks = []
     for meter in meters:
         watts = meter.read_power()
