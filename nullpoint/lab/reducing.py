@@ -74,7 +74,7 @@ def reduce(
         "files": sources,
         "used": sorted(used),
         "provisional": table.provisional,
-        **header_for_files(about, paths),
+        **header_for_files(about, paths, max((row.time or 0 for row in readings), default=0)),
     }
     described["settings"] = checked.model_dump(mode="json", exclude=unknown)
     header = Entry("run", 0.0, described)

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date as Date
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -83,8 +83,13 @@ def parse_about(
     return {key: value for key, value in about.model_dump(mode="json").items() if value not in (None, "")}
 
 
-def header_for_files(values: Mapping[str, Any] | None, paths: Sequence[Path]) -> dict[str, Any]:
-    """For `reduce`. A run's own readings.csv brings its dates, and what was said of it."""
+def header_for_files(
+    values: Mapping[str, Any] | None, paths: Sequence[Path], seconds: float
+) -> dict[str, Any]:
+    """For `reduce`. A run's own readings.csv brings its dates, and what was said of it.
+
+    `seconds` is the time of the last reading.
+    """
     rows = [row for path in paths if (row := _first_row_of_ours(path))]
     carried: dict[str, str] = {}
     for key, column in ABOUT_COLUMNS.items():
@@ -94,12 +99,16 @@ def header_for_files(values: Mapping[str, Any] | None, paths: Sequence[Path]) ->
     if day := about.pop("date", None):
         midnight = datetime.fromisoformat(day).astimezone().isoformat()
         return {"about": about, "dates": [midnight, midnight]}
-    with suppress(ValueError):
-        moments = [
-            datetime.fromisoformat(row.get(key) or "") for row in rows for key in ("started", "finished")
-        ]
+    with suppress(ValueError, OverflowError):
+        moments = [datetime.fromisoformat(row.get("started") or "") for row in rows]
         if len(rows) == len(paths) and all(moment.tzinfo for moment in moments):
-            return {"about": about, "dates": [min(moments).isoformat(), max(moments).isoformat()]}
+            return {
+                "about": about,
+                "dates": [
+                    min(moments).isoformat(),
+                    (max(moments) + timedelta(seconds=round(seconds))).isoformat(),
+                ],
+            }
     return {"about": about}
 
 

@@ -196,7 +196,10 @@ def write_outputs(record: RunRecord, folder: Path, page: bool = True, covariance
     if corrections.keep_if_changed(result, folder):
         result.warnings.extend(corrections.notes(result, folder)[-1:])
     columns, rows = readings_table(record)
-    particulars = {key: value for key, value in result._particulars().items() if key not in columns}
+    # Without `finished`, so that a row never changes once it is written. Its `time` says when it was taken.
+    particulars = {
+        key: value for key, value in result._particulars().items() if key not in (*columns, "finished")
+    }
     write_text(folder / "readings.csv", to_csv(columns, rows, tables.marks_of(result) | particulars))
     for name, text in exports.items():
         if name.lower().endswith(".csv") and "/" not in name and not name.startswith("covariance-"):

@@ -27,7 +27,8 @@ def test_a_result_and_its_tables_say_whose_and_when(cli):
         for row in (*readings("run"), *csv.DictReader(file)):
             assert (row["item"], row["serial"], row["started"]) == ("'=Pad, 3 dB", "0042", result["started"])
     again = nullpoint.reduce("insertion-loss", "run/readings.csv", about={"note": "again"})
-    assert (again.about, again.finished) == (pytest.approx(SAID | {"note": "again"}), result["finished"])
+    assert (again.about, again.started) == (pytest.approx(SAID | {"note": "again"}), result["started"])
+    assert timedelta(0) <= finished - datetime.fromisoformat(again.finished) < timedelta(minutes=1)
     assert again.to_table()[0]["serial"] == "0042"
 
 
