@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from functools import cache
 from typing import Any
 
@@ -16,6 +17,8 @@ GAUSSIAN_RISE = 2.563103
 """The 10-90 % time of a Gaussian edge, in standard deviations."""
 _PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
 _UNPREFIXED = ("dB", "dB/h", "deg", "")
+# Not m^2 or 1/m, where a prefix would mean another factor, and not dB/m or %, where nobody writes one.
+_TAKES_A_PREFIX = re.compile(r"(W|V|A|Hz|s|m|ohm|S|F|H|T|J|C|N|Pa)(/.+)?|K/.+")
 _USUAL = {
     "Hz": "MHz or GHz",
     "W": "dBm or mW",
@@ -37,6 +40,8 @@ _SPELLINGS = {
     "ohm": {"ohm": 1.0, "ohms": 1.0, "kohm": 1e3},
     "": {"%": 1e-2, "ppm": 1e-6},
 }
+# Wide enough for any float, to any place.
+_EXACT = Context(prec=700)
 THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -87,6 +92,13 @@ def parse_quantity(text: str, unit: str) -> float:
     return _convert(number, typed, unit)
 
 
+def parse_difference(text: str, unit: str) -> float:
+    """As `parse_quantity`, for a tolerance or an uncertainty: a degree Celsius is then a kelvin."""
+    return parse_quantity(
+        re.sub(r"(?i)(°|deg)? ?c(elsius)?$", "K", text.strip()) if unit == "K" else text, unit
+    )
+
+
 def _convert(number: float, typed: str, unit: str) -> float:
     problem = ValueError(f"{excerpt(typed)} is not a unit of the right kind; use {unit or 'a plain number'}")
     # One word only: pint would evaluate an expression, and takes dB for a power ratio.
@@ -107,10 +119,30 @@ def _registry() -> Any:
 
 def scale_for(value: float, unit: str) -> tuple[float, str]:
     """The prefixed unit that suits a value, and how large that is."""
-    if unit in (*_UNPREFIXED, "K") or value == 0 or (unit == "s" and abs(value) >= 1):
+    if not _TAKES_A_PREFIX.fullmatch(unit) or value == 0 or (unit == "s" and abs(value) >= 1):
         return 1.0, unit
     power = min(12, max(-15, 3 * math.floor(math.log10(abs(value)) / 3 + 1e-9)))
     return 10.0**power, next(name for name, exponent in _PREFIXES.items() if exponent == power) + unit
+
+
+def power_of(shown: str, unit: str) -> int | None:
+    """The power of ten by which `shown`, such as mW or ppm, is a multiple of `unit`. None if it is not one."""
+    if shown == unit:
+        return 0
+    if not unit:
+        return {"%": -2, "ppm": -6}.get(shown)
+    prefixed = shown.endswith(unit) and (unit == "K" or _TAKES_A_PREFIX.fullmatch(unit))
+    return _PREFIXES.get(shown.removesuffix(unit)) if prefixed else None
+
+
+def symbol_of(unit: str) -> str:
+    """A unit as it is printed, from the way that it is typed.
+
+    >>> [symbol_of(unit) for unit in ("uW", "kohm", "deg/dB")]
+    ['µW', 'kΩ', '°/dB']
+    """
+    unit = re.sub(r"\bu(?=(W|V|A|Hz|s|m|ohm|S|F|H|T|J|C|N|Pa|K)\b)", "µ", unit)
+    return re.sub(r"\bdeg(?=C?\b)", "°", re.sub(r"ohm\b", "Ω", unit))
 
 
 def format_quantity(value: float, unit: str, digits: int = 10) -> str:
@@ -130,14 +162,32 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + ("s" if count != 1 else "")
 
 
-def round_to_uncertainty(value: float, uncertainty: float) -> tuple[str, str]:
+def significant(value: float, digits: int, upwards: bool = False) -> Decimal:
+    """With exactly so many digits, trailing zeros included."""
+    rounding = ROUND_CEILING if upwards else ROUND_HALF_EVEN
+    rounded = Context(prec=digits, rounding=rounding).create_decimal(f"{value:.15g}")
+    return rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - digits + 1)) if rounded else Decimal(0)
+
+
+def to_the_place_of(value: float, uncertainty: Decimal) -> Decimal:
+    rounded = Decimal(repr(float(value))).quantize(uncertainty, context=_EXACT)
+    return rounded if rounded else abs(rounded)
+
+
+def shifted(value: Decimal, power: int) -> str:
+    """In a unit that is 10 to this power times as large, with the digits that it has."""
+    if not value.is_finite():
+        return str(float(value))
+    return f"{value.scaleb(-power, _EXACT):f}" if value or value.as_tuple().exponent else "0"
+
+
+def round_to_uncertainty(value: float, uncertainty: float, power: int = 0) -> tuple[str, str]:
     """Two digits of the uncertainty, and the value to the same place (GUM 7.2.6).
 
     >>> round_to_uncertainty(0.00241883, 0.000187)
     ('0.00242', '0.00019')
     """
-    if not 0 < uncertainty < math.inf:
-        return f"{value:.9g}", f"{uncertainty:g}"
-    places = 1 - int(f"{uncertainty:.1e}".partition("e")[2])
-    shown = max(places, 0)
-    return f"{round(value, places) + 0.0:.{shown}f}", f"{round(uncertainty, places):.{shown}f}"
+    if not (0 < uncertainty < math.inf and math.isfinite(value)):
+        return shifted(Decimal(f"{value + 0.0:.9g}").normalize(), power), f"{uncertainty / 10.0**power:g}"
+    expanded = significant(uncertainty, 2)
+    return shifted(to_the_place_of(value, expanded), power), shifted(expanded, power)

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 import nullpoint
 from nullpoint.lab.run.console import say
 from nullpoint.records.files import to_json
+from nullpoint.records.notation import Scale, notation_of, with_unit
+from nullpoint.records.quantity import is_nominal, scale_of, written
 from nullpoint.records.result import mark_of
 from nullpoint.units import counted, format_duration, format_quantity
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_MISSES_SHOWN = 20
 MOST_FILES_SHOWN = 3
+MOST_POINTS_SHOWN = 21
 _KINDS = {
     "choice": "Settings (--set): choices",
     "fact": "Settings (--set): facts about your apparatus. A default is a guess, and makes a result provisional",
@@ -86,14 +89,7 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
         _show_sequence(result, as_json)
         return
     lines = [f"{result.procedure}: {result.status}" + mark_of(result)]
-    for name, quantity in result.quantities.items():
-        known = quantity.truth is not None and not quantity.axis
-        truth = (
-            f"; the simulator's truth is {format_quantity(quantity.truth, quantity.unit, 7)}" if known else ""
-        )
-        lines.append(
-            wrapped(f"{name} = {quantity}{(' (95 %)' if quantity.budget else '')}{truth}", "  ", "    ")
-        )
+    lines += _values(result)
     if result.bench_seconds is not None:
         seed = f", seed {result.simulation['seed']}" if result.simulation else ""
         actions = counted(result.operator_actions, "operator action")
@@ -111,6 +107,24 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
     emit(result.to_dict(), lines, as_json)
 
 
+def _values(result: "Result") -> list[str]:
+    from nullpoint.reports.values import quantities_of, sweep_tables
+
+    lines = []
+    for quantity in quantities_of(result).values():
+        if quantity.axis is None:
+            text = f"{quantity.label} = {written(quantity)}" + ("" if is_nominal(quantity) else " (95 %)")
+            if quantity.truth is not None:
+                text += f"; the simulator's truth is {scale_of(quantity).stated(quantity.truth, 7)}"
+            lines.append(wrapped(text, "  ", "    "))
+    for table in sweep_tables(result, MOST_POINTS_SHOWN, (width() + 5) // 21):
+        rows = [table.header, *table.rows]
+        sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines += ["  " + "  ".join(map(str.rjust, row, sizes)) for row in rows]
+        lines.append(wrapped(f"Each ± is U95 (95 %). {table.note}".strip(), "  "))
+    return lines
+
+
 def _unstated(results: Iterable["Result"]) -> list[str]:
     """For a dry run. A real one has a warning."""
     lines = (
@@ -124,10 +138,11 @@ def _unstated(results: Iterable["Result"]) -> list[str]:
 def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     from nullpoint.reports.demands import clock_time, demands
     from nullpoint.reports.sequence_page import swept
+    from nullpoint.reports.values import one_line_each
 
     lines = [f"{result.title}: {result.status}" + mark_of(result)]
     for step in result.steps:
-        values = [f"{name} = {quantity}" for name, quantity in step.result.quantities.items()]
+        values = one_line_each(step.result)
         status = step.result.status if step.result.status != "complete" else None
         parts = filter(None, [swept(step), status, *values, step.verdict, step.reason])
         lines.append(wrapped("; ".join(parts), f"  {step.folder}: ", "      "))
@@ -149,10 +164,12 @@ def show_rehearsal(rehearsal: "Rehearsal", as_json: bool) -> None:
     ]
     for name, score in rehearsal.quantities.items():
         ratio = f" (ratio {score.rms_error / score.rms_u:.2f})" if score.rms_u else ""
+        scale = Scale.suiting(score.rms_u, score.unit, notation_of(name).unit)
+        bias, error, u = (scale.rounded(each) for each in (score.bias, score.rms_error, score.rms_u))
         lines += [
             f"  {name}: U95 held the truth in {100 * score.coverage:.1f} %, and the interval from the inputs' "
             f"distributions in {100 * score.interval_coverage:.1f} %",
-            f"    bias {score.bias:.2g}, rms error {score.rms_error:.2g}, rms u {score.rms_u:.2g} {score.unit}{ratio}",
+            f"    bias {bias}, rms error {error}, rms u {with_unit(u, scale.symbol)}{ratio}",
         ]
     for name, score in rehearsal.quantities.items():
         if score.coverage < 0.95 - 3 * math.sqrt(0.05 * 0.95 / (rehearsal.trials - rehearsal.failed)):

@@ -1,14 +1,12 @@
 """A measured quantity and its budget."""
 
 import math
-import statistics
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
-from decimal import Decimal
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from nullpoint.records.correlation import Component, covariance_of, uncertain_real
-from nullpoint.units import format_quantity, round_to_uncertainty, scale_for
+from nullpoint.records.notation import Notation, Scale, notation_of, with_unit
 
 __all__ = ["Component", "Origin", "Quantity", "Term"]
 
@@ -62,6 +60,10 @@ class Quantity:
     """In a sweep, the quantity that it is swept against. The axis names itself."""
     interval: Any = None
     """[low, high]: the 95 % interval from the inputs' real distributions (JCGM 101)."""
+    label: str | None = field(default=None, compare=False)
+    """What a lab calls it. None in a result that was stored without it."""
+    display_unit: str | None = field(default=None, compare=False)
+    """Such as % or ppm, for print only. With None, a prefix is chosen to suit the value."""
 
     def points(self) -> list["Quantity | None"]:
         """A sweep, point by point. A single value is its own only point."""
@@ -89,6 +91,8 @@ class Quantity:
             budget,
             self.truth and self.truth[index],
             interval=self.interval and self.interval[index],
+            label=self.label,
+            display_unit=self.display_unit,
         )
 
     @property
@@ -129,26 +133,9 @@ class Quantity:
         )
 
     def __str__(self) -> str:
-        if self.axis is None:
-            value, uncertainty = round_to_uncertainty(self.value, self.U95)
-            return _with_unit(value, uncertainty, self.unit)
-        values = [value for value in self.value if value is not None]
-        if not values:
-            return "no result at any point"
-        if 1 < len(self.value) <= FEW:
-            shown = (
-                p and (str(p) if self.budget else format_quantity(p.value, self.unit, 6))
-                for p in self.points()
-            )
-            return ", ".join(text or "none" for text in shown)
-        if not self.budget:
-            span = dict.fromkeys(format_quantity(end, self.unit, 6) for end in (values[0], values[-1]))
-            return " to ".join(span) + (f", {len(self.value)} points" if len(span) > 1 else "")
-        typical = statistics.median(expanded for expanded in self.U95 if expanded is not None)
-        if len(self.value) == 1:
-            return _with_unit(*round_to_uncertainty(values[0], typical), self.unit)
-        low, high = (round_to_uncertainty(end, typical)[0] for end in (min(values), max(values)))
-        return f"{low} to {high}, median {_with_unit(*round_to_uncertainty(statistics.median(values), typical), self.unit)}"
+        # Units are spelt as they are typed: a redirected print() on Windows cannot encode Ω.
+        scale = scale_of(self)
+        return _in_words(self, scale, scale.unit)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self) + (" (simulated)" if self.truth is not None else ""))
@@ -176,11 +163,51 @@ def quantity_from(stored: Mapping[str, Any]) -> Quantity:
     return quantity
 
 
-def _with_unit(value: str, uncertainty: str, unit: str) -> str:
-    """With the prefix that suits it. Decimal arithmetic keeps the digits that were chosen."""
-    factor, prefixed = scale_for(max(abs(float(value)), float(uncertainty)), unit)
-    shift = -round(math.log10(factor))
-    return (
-        " ± ".join(f"{Decimal(text).scaleb(shift):f}" for text in (value, uncertainty))
-        + f" {prefixed}".rstrip()
-    )
+def labelled(
+    name: str, quantity: Quantity, own: Mapping[str, tuple[str, str | None]] | None = None
+) -> Quantity:
+    """With the label and the unit for display that its procedure has for it, or else the vocabulary."""
+    if quantity.label is not None:
+        return quantity
+    label, unit = Notation(*own[name]) if own and name in own else notation_of(name)
+    return replace(quantity, label=label, display_unit=quantity.display_unit or unit)
+
+
+def is_nominal(quantity: Quantity) -> bool:
+    """An axis, or what is taken as known."""
+    return not quantity.budget and not any(quantity.U95 if quantity.axis else [quantity.U95])
+
+
+def scale_of(quantity: Quantity) -> Scale:
+    """One for all its points."""
+    sizes = [*quantity.value, *quantity.U95] if quantity.axis else [quantity.value, quantity.U95]
+    largest = max((abs(size) for size in sizes if size and math.isfinite(size)), default=0.0)
+    return Scale.suiting(largest, quantity.unit, quantity.display_unit)
+
+
+def written(quantity: Quantity) -> str:
+    """As a lab prints it. Of a long sweep it gives the range of the values and of their uncertainties."""
+    scale = scale_of(quantity)
+    return _in_words(quantity, scale, scale.symbol)
+
+
+def _in_words(quantity: Quantity, scale: Scale, unit: str) -> str:
+    if quantity.axis is None:
+        return with_unit(scale.measured(quantity.value, quantity.U95), unit)
+    points = list(zip(quantity.value, quantity.U95, strict=True))
+    found = [(value, expanded or 0.0) for value, expanded in points if value is not None]
+    if not found:
+        return "no result at any point"
+    if len(points) <= FEW:
+        return ", ".join(
+            "none" if point[0] is None else with_unit(scale.measured(*point), unit) for point in points
+        )
+
+    def span(*ends: str) -> str:
+        return with_unit(" to ".join(dict.fromkeys(ends)), unit)
+
+    text = f"{span(scale.beside(*min(found)), scale.beside(*max(found)))} over {len(found)} points"
+    if is_nominal(quantity):
+        return text
+    expanded = [each for _, each in found]
+    return f"{text}, with U95 of {span(scale.rounded(min(expanded)), scale.rounded(max(expanded)))}"

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from nullpoint.records.quantity import labelled, written
 from nullpoint.records.result import FORMAT, Result, html_table, mark_of, plain, spans
 from nullpoint.records.run_record import highest_of
 
@@ -82,7 +83,10 @@ class SequenceResult:
                 step.folder,
                 "; ".join(
                     [
-                        *(f"{name} = {q}" for name, q in step.result.quantities.items()),
+                        *(
+                            f"{labelled(name, q).label} = {written(q)}"
+                            for name, q in step.result.quantities.items()
+                        ),
                         step.verdict or step.result.status,
                     ]
                 ),

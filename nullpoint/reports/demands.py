@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from nullpoint.records.notation import typeset
 from nullpoint.records.result import Result
 from nullpoint.records.sequence_result import SequenceResult
 from nullpoint.units import counted, format_duration, format_quantity, watts_to_dbm
@@ -21,7 +22,7 @@ def demands(result: Result | SequenceResult) -> list[str]:
         return format_duration(seconds) + at
 
     lines = [
-        f"Highest level on {role}: {format_quantity(level, unit, 4)}"
+        f"Highest level on {role}: {typeset(format_quantity(level, unit, 4))}"
         + (f" ({watts_to_dbm(level):.2f} dBm)" if unit == "W" else "")
         for role, levels in result.highest_levels.items()
         for unit, level in levels.items()

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from nullpoint.records.exhibits import Listing, Plot
+from nullpoint.records.notation import with_unit
 from nullpoint.reports.plots import to_svg
 from nullpoint.units import format_duration
 
@@ -22,6 +23,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["duration"] = format_duration
+    environment.filters["with_unit"] = with_unit
     return environment
 
 

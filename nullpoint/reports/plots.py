@@ -6,6 +6,7 @@ import threading
 from typing import Any
 
 from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.notation import typeset_heading
 
 # Told apart by shape as well, for a monochrome printer.
 _COLOURS = ("#1f5fa8", "#c8571b", "#2b7a4b", "#7a4fa3", "#8a6d1a", "#444444")
@@ -34,7 +35,7 @@ def to_svg(plot: Plot, simulated: bool) -> str:
         axes = figure.add_axes((0.125, 0.17, 0.865, 0.71))
         for index, series in enumerate(plot.series):
             _draw(axes, series, _COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)])
-        axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
+        axes.set(xlabel=typeset_heading(plot.x_label), ylabel=typeset_heading(plot.y_label))
         axes.grid(color="#e4e4e4", linewidth=0.6)
         axes.set_axisbelow(True)
         if plot.y_range and plot.y_range[0] < plot.y_range[1]:

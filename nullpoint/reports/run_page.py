@@ -1,22 +1,27 @@
 """A run's report: one page that needs nothing else, and prints."""
 
-import math
-import statistics
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.exhibits import Listing, Plot
-from nullpoint.records.quantity import Quantity, Term
+from nullpoint.records.notation import Scale, capitalised, typeset, typeset_heading, with_unit
+from nullpoint.records.quantity import Quantity, is_nominal, scale_of, written
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
+from nullpoint.reports.budgets import Budget, budget_of
 from nullpoint.reports.pages import fill
+from nullpoint.reports.particulars import moment, particulars
+from nullpoint.reports.values import quantities_of, sweep_tables
 from nullpoint.sim_backends.world import WORLDS
-from nullpoint.units import format_quantity, round_to_uncertainty, scale_for
 
-MAX_ROWS = 50
+MAX_ROWS = 201
+SHORT = 25
+"""A sweep of so few points is shown whole at the top of the page."""
+COLUMNS_OF_VALUES, COLUMNS_OF_A_LISTING = 5, 8
+"""So many fit across a printed page."""
 NOTABLE = 0.1
 """An end of `interval` that lies this share of U95 from the end that U95 gives is pointed out."""
 
@@ -28,16 +33,26 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
         effects = _shown(WORLDS[result.procedure].effects_type, result.simulation["settings"])
         actual = _shown(procedure.settings_type, result.simulation.get("actual", {}))
         effects += [(f"actual.{name}", value) for name, value in actual]
+    quantities = quantities_of(result)
+    tables = list(sweep_tables(result, MAX_ROWS, COLUMNS_OF_VALUES))
     return fill(
         "run.html",
-        [*exhibits, *_sweep_tables(result)],
+        [part for item in exhibits for part in _printable(item)],
         result.simulated,
         result.provisional,
         title=procedure.title,
         source=procedure.source,
         result=result,
-        quantities=[_quantity(name, quantity) for name, quantity in result.quantities.items()],
-        started=f"{datetime.fromisoformat(record.header['started']):%Y-%m-%d %H:%M %z}",
+        quantities=[
+            _Shown.of(name, quantities) for name, q in quantities.items() if not (q.axis and is_nominal(q))
+        ],
+        short_tables=[table for table in tables if len(table.rows) <= SHORT],
+        long_tables=[table for table in tables if len(table.rows) > SHORT],
+        particulars=particulars(result),
+        standards=result.details.get("standards", []),
+        started=moment(record.header["started"]),
+        measured=record.header.get("dates") and record.header["dates"][0][:10],
+        finished=result.finished and moment(result.finished),
         version=record.header["version"],
         files=record.header.get("files", []),
         kept=record.kept_count,
@@ -51,38 +66,55 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
 
 
 def _shown(model: type[Model], values: dict[str, Any]) -> list[tuple[str, str]]:
-    return [(name, model.show(name, value)) for name, value in values.items()]
+    texts = {name: model.show(name, value) for name, value in values.items()}
+    return [(name, typeset(text) if model.unit_of(name) else text) for name, text in texts.items()]
 
 
-def _dof(dof: float) -> str:
-    return "∞" if dof > 1e5 or math.isnan(dof) else f"{dof:.0f}"
+def _printable(item: Plot | Listing) -> Iterator[Plot | Listing]:
+    """A listing that is wider than the page goes on in another, under the same first column."""
+    if isinstance(item, Plot):
+        yield item
+        return
+    rows = [
+        [typeset(text) if (text := str(cell)).lstrip("+-")[:1].isdigit() else text for cell in row]
+        for row in item.rows
+    ]
+    headings = [typeset_heading(str(cell)) for cell in item.header]
+    width = COLUMNS_OF_A_LISTING - 1
+    for start in range(1, max(2, len(item.header)), width):
+        header, *body = ([*row[:1], *row[start : start + width]] for row in (headings, *rows))
+        yield replace(item, title=item.title + (", continued" if start > 1 else ""), header=header, rows=body)
 
 
-def _quantity(name: str, quantity: Quantity) -> dict[str, Any]:
-    """Of a sweep, the budget is that of the point whose uncertainty is the median."""
-    shown = {
-        "name": name.replace("_", " "),
-        "text": str(quantity),
-        "unit": quantity.unit,
-        "sweep": quantity.axis,
-    }
-    points = [point for point in quantity.points() if point]
-    if not points or not quantity.budget:
-        return shown | {"terms": []}
-    median = statistics.median_low(point.u for point in points)
-    point = next(point for point in points if point.u == median)
-    return shown | {
-        "u": f"{point.u:.1e}",
-        "k": f"{point.U95 / point.u:.2f}" if point.u else "-",
-        "dof": _dof(point.dof),
-        "truth": None
-        if quantity.axis or point.truth is None
-        else format_quantity(point.truth, point.unit, 7),
-        "interval": _interval(point),
-        "unlike": [each for each in points if _intervals_differ(each)],
-        "points": len(points),
-        "terms": [_term(term, point.u) for term in point.budget],
-    }
+@dataclass(frozen=True)
+class _Shown:
+    label: str
+    text: str
+    is_sweep: bool
+    in_a_table: bool
+    budget: Budget | None
+    points: int
+    unlike: int
+    """The number of points at which the two intervals differ notably."""
+    interval: str | None
+    truth: str | None
+
+    @classmethod
+    def of(cls, name: str, quantities: dict[str, Quantity]) -> "_Shown":
+        quantity = quantities[name]
+        scale, budget, single = scale_of(quantity), budget_of(name, quantities), quantity.axis is None
+        points = [point for point in quantity.points() if point]
+        return cls(
+            label=capitalised(str(quantity.label)),
+            text=written(quantity),
+            is_sweep=not single,
+            in_a_table=not single and len(quantity.value) <= SHORT,
+            budget=budget,
+            points=len(points),
+            unlike=sum(map(_intervals_differ, points)) if budget else 0,
+            interval=_interval(quantity, scale) if single and budget else None,
+            truth=scale.stated(quantity.truth, 7) if single and quantity.truth is not None else None,
+        )
 
 
 def _intervals_differ(point: Quantity) -> bool:
@@ -91,45 +123,6 @@ def _intervals_differ(point: Quantity) -> bool:
     return bool(apart > NOTABLE * point.U95 + 1e-12 * abs(point.value))
 
 
-def _interval(point: Quantity) -> str:
+def _interval(point: Quantity, scale: Scale) -> str:
     low, high = point.interval
-    factor, unit = scale_for(max(abs(low), abs(high)), point.unit)
-    ends = (round_to_uncertainty(end / factor, (high - low) / 2 / factor)[0] for end in (low, high))
-    return f"{' to '.join(ends)} {unit}".strip()
-
-
-def _term(term: Term, u: float) -> dict[str, object]:
-    """A term that a plug-in made by hand has only its contribution."""
-    described = term.input_u is not None and term.divisor is not None
-    return {
-        "name": term.name,
-        "type": term.type,
-        "estimate": f"{term.estimate:.6g} {term.unit}".strip() if described else "",
-        "limit": f"{term.input_u * (term.divisor or 1):.2g}" if described else "",
-        "distribution": term.distribution,
-        "divisor": f"{term.divisor:.3g}" if described else "",
-        "sensitivity": f"{term.sensitivity + 0.0:.3g}" if described else "",
-        "u": f"{term.u:.1e}" if term.u else "0",
-        "dof": _dof(term.dof),
-        "share": round(100 * (term.u / u) ** 2) if u else 0,
-        "origin": term.origin,
-        "basis": term.basis,
-    }
-
-
-def _sweep_tables(result: Result) -> list[Listing]:
-    tables = []
-    for axis in dict.fromkeys(quantity.axis for quantity in result.quantities.values() if quantity.axis):
-        columns = {
-            name: q.points() for name, q in result.quantities.items() if q.axis == axis and name != axis
-        }
-        positions = result[axis].value
-        factor, unit = scale_for(max(map(abs, positions)), result[axis].unit)
-        stride = math.ceil(len(positions) / MAX_ROWS)
-        rows = [
-            [f"{positions[index] / factor:.6g}", *(str(points[index] or "") for points in columns.values())]
-            for index in range(0, len(positions), stride)
-        ]
-        note = f"One point in {stride} is shown; result.json has them all." if stride > 1 else ""
-        tables.append(Listing("Values, ± U95", [f"{axis} / {unit}".strip(" /"), *columns], rows, note))
-    return tables
+    return with_unit(" to ".join(scale.beside(end, (high - low) / 2) for end in (low, high)), scale.symbol)

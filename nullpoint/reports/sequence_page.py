@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.notation import Scale, capitalised, notation_of, typeset
+from nullpoint.records.quantity import is_nominal, labelled, scale_of
 from nullpoint.records.sequence_result import SequenceResult, StepResult
 from nullpoint.reports.demands import clock_time, demands
 from nullpoint.reports.pages import fill
-from nullpoint.units import scale_for
+from nullpoint.reports.particulars import moment, particulars
+from nullpoint.reports.values import one_line_each
 
 MAX_CURVES = 4
 
 
 def render(result: SequenceResult) -> str:
+    each = [particulars(step.result) for step in result.steps]
+    shared = [row for first in each[:1] for row in first if all(row in rows for rows in each)]
     return fill(
         "sequence.html",
         exhibits(result),
@@ -23,15 +27,26 @@ def render(result: SequenceResult) -> str:
         result.provisional,
         title=result.title,
         result=result,
-        started=f"{datetime.fromisoformat(result.started):%Y-%m-%d %H:%M %z}",
-        rows=[(step, swept(step), clock_time(result, step.start)) for step in result.steps],
+        started=moment(result.started),
+        particulars=shared,
+        rows=[
+            (
+                step,
+                [swept(step), *(f"{key}: {text}" for key, text in own if (key, text) not in shared)],
+                clock_time(result, step.start),
+                one_line_each(step.result),
+            )
+            for step, own in zip(result.steps, each, strict=True)
+        ],
         demands=demands(result),
     )
 
 
 def swept(step: StepResult) -> str:
     model = PROCEDURES[step.result.procedure].settings_type
-    return ", ".join(f"{name} = {model.show(name, step.result.settings[name])}" for name in step.swept)
+    return ", ".join(
+        f"{name} = {typeset(model.show(name, step.result.settings[name]))}" for name in step.swept
+    )
 
 
 def table(result: SequenceResult) -> tuple[list[str], list[list[Any]]]:
@@ -91,54 +106,58 @@ def exhibits(result: SequenceResult) -> list[Plot]:
     plots = []
     for (procedure, name), steps in groups.items():
         if axis := steps[0].result[name].axis:
-            plots += [_sweeps(name, axis, steps[:MAX_CURVES])] if axis != name else []
+            plots += (
+                [_sweeps(name, axis, steps[:MAX_CURVES])] if not is_nominal(steps[0].result[name]) else []
+            )
             continue
         model = PROCEDURES[procedure].settings_type
         for key in dict.fromkeys(key for step in steps for key in step.swept):
             values = [step.result.settings[key] for step in steps if key in step.swept]
             if all(isinstance(value, int | float) for value in values):
-                factor, unit = scale_for(max(map(abs, values)), model.unit_of(key))
-                position = {
-                    step.folder: step.result.settings[key] / factor for step in steps if key in step.swept
-                }
-                plots.append(_plot(name, key, unit, [s for s in steps if key in s.swept], position))
+                scale = Scale.suiting(max(map(abs, values)), model.unit_of(key))
+                members = [step for step in steps if key in step.swept]
+                position = {step.folder: step.result.settings[key] / scale.factor for step in members}
+                plots.append(_plot(name, notation_of(key).label, scale, members, position))
         hours = {step.folder: (step.start + (step.result.bench_seconds or 0) / 2) / 3600 for step in steps}
-        plots.append(_plot(name, "time", "h", steps, hours))
+        plots.append(_plot(name, "time", Scale("h"), steps, hours))
     return plots
 
 
 def _sweeps(name: str, axis: str, steps: Sequence[StepResult]) -> Plot:
-    first = steps[0].result
-    factor, unit = scale_for(max(map(abs, first[axis].value)), first[axis].unit)
+    along, first = (labelled(key, steps[0].result[key]) for key in (axis, name))
+    across, up = scale_of(along), scale_of(first)
     series = [
         Series(
             f"run {step.folder[:3].lstrip('0')}",
-            [at / factor for at in step.result[axis].value],
-            [math.nan if value is None else value for value in step.result[name].value],
-            "band",
-            [expanded or 0 for expanded in step.result[name].U95],
+            [at / across.factor for at in step.result[axis].value],
+            [math.nan if value is None else value / up.factor for value in step.result[name].value],
+            "band" if len(step.result[axis].value) > 1 else "points",
+            [(expanded or 0) / up.factor for expanded in step.result[name].U95],
         )
         for step in steps
     ]
-    title = f"{name} against {axis}, ± U95" + (
+    title = f"{capitalised(str(first.label))} against {along.label}, ± U95" + (
         f" (first {MAX_CURVES} runs)" if len(steps) == MAX_CURVES else ""
     )
-    return Plot(title, f"{axis} / {unit}", f"{name} / {first[name].unit}".strip(" /"), series)
+    return Plot(title, across.heading(str(along.label)), up.heading(str(first.label)), series)
 
 
 def _plot(
-    name: str, axis: str, axis_unit: str, steps: Sequence[StepResult], position: dict[str, float]
+    name: str, axis: str, across: Scale, steps: Sequence[StepResult], position: dict[str, float]
 ) -> Plot:
+    first = labelled(name, steps[0].result[name])
+    label, up = str(first.label), scale_of(first)
     series = []
-    for label in dict.fromkeys(step.name for step in steps):
-        members = [step for step in steps if step.name == label]
-        values, errors = [s.result[name].value for s in members], [s.result[name].U95 for s in members]
-        series.append(Series(label[:30], [position[step.folder] for step in members], values, error=errors))
+    for step_name in dict.fromkeys(step.name for step in steps):
+        members = [step for step in steps if step.name == step_name]
+        values = [step.result[name].value / up.factor for step in members]
+        errors = [step.result[name].U95 / up.factor for step in members]
+        series.append(
+            Series(step_name[:30], [position[step.folder] for step in members], values, error=errors)
+        )
     ends = [min(position.values()), max(position.values())]
     bounds = dict.fromkeys(bound for step in steps for bound in step.limits.get(name, {}).items())
-    series += [Series(key, ends, [limit] * 2, "line") for key, limit in bounds]
-    unit = steps[0].result[name].unit
-    x_label, y_label = (
-        f"{text} / {symbol}".strip(" /") for text, symbol in ((axis, axis_unit), (name, unit))
+    series += [Series(key, ends, [limit / up.factor] * 2, "line") for key, limit in bounds]
+    return Plot(
+        f"{capitalised(label)} against {axis}, ± U95", across.heading(axis), up.heading(label), series
     )
-    return Plot(f"{name} against {axis}, ± U95", x_label, y_label, series)
