@@ -102,6 +102,9 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
         )
     lines += _unstated([result])
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
+    if (conformity := result.details.get("conformity")) and conformity["verdict"]:
+        verdict = ": ".join(filter(None, [conformity["verdict"], conformity["reason"]]))
+        lines.append(wrapped(verdict, "  verdict: ", "    "))
     if result.folder and (result.folder / "report.html").exists():
         lines.append(f"  report: {result.folder / 'report.html'}")
     emit(result.to_dict(), lines, as_json)

@@ -20,8 +20,9 @@ class StepResult:
     """The settings that its step sweeps."""
     start: float
     """In bench seconds since the sequence began."""
-    limits: dict[str, dict[str, float]]
+    limits: dict[str, dict[str, float | str]]
     verdict: str | None
+    """A pass or a fail. By a non-binary rule, either may be conditional."""
     reason: str | None
     result: Result
 
@@ -49,9 +50,12 @@ class SequenceResult:
     def verdict(self) -> str | None:
         """A pass only if every run was made, and every one that has limits passed."""
         verdicts = [step.verdict for step in self.steps if step.limits]
-        if "fail" in verdicts:
-            return "fail"
-        return "pass" if verdicts and self.status == "complete" else None
+        for failure in ("fail", "conditional fail"):
+            if failure in verdicts:
+                return failure
+        if not verdicts or self.status != "complete":
+            return None
+        return "conditional pass" if "conditional pass" in verdicts else "pass"
 
     @property
     def provisional(self) -> bool:

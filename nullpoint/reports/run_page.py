@@ -12,6 +12,7 @@ from nullpoint.records.quantity import Quantity, is_nominal, scale_of, written
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
 from nullpoint.reports.budgets import Budget, budget_of
+from nullpoint.reports.conformity import against_limits, rules_in_words
 from nullpoint.reports.pages import fill
 from nullpoint.reports.particulars import moment, particulars
 from nullpoint.reports.values import quantities_of, sweep_tables
@@ -35,6 +36,7 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
         effects += [(f"actual.{name}", value) for name, value in actual]
     quantities = quantities_of(result)
     tables = list(sweep_tables(result, MAX_ROWS, COLUMNS_OF_VALUES))
+    conformity = result.details.get("conformity") if result.status == "complete" else None
     return fill(
         "run.html",
         [part for item in exhibits for part in _printable(item)],
@@ -48,6 +50,9 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
         ],
         short_tables=[table for table in tables if len(table.rows) <= SHORT],
         long_tables=[table for table in tables if len(table.rows) > SHORT],
+        conformity=conformity,
+        rules=conformity and rules_in_words([conformity["limits"]]),
+        against_limits=conformity and against_limits(result, conformity["limits"]),
         particulars=particulars(result),
         standards=result.details.get("standards", []),
         started=moment(record.header["started"]),

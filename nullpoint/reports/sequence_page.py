@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from nullpoint.analysis.conformity import DEFAULT_RULE, decisions
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.notation import Scale, capitalised, notation_of, typeset
 from nullpoint.records.quantity import is_nominal, labelled, scale_of
 from nullpoint.records.sequence_result import SequenceResult, StepResult
+from nullpoint.reports.conformity import rules_in_words
 from nullpoint.reports.demands import clock_time, demands
 from nullpoint.reports.pages import fill
 from nullpoint.reports.particulars import moment, particulars
@@ -29,6 +31,7 @@ def render(result: SequenceResult) -> str:
         result=result,
         started=moment(result.started),
         particulars=shared,
+        rules=rules_in_words(step.limits for step in result.steps),
         rows=[
             (
                 step,
@@ -67,6 +70,8 @@ def table(result: SequenceResult) -> tuple[list[str], list[list[Any]]]:
         "warnings",
         "simulated",
         "provisional",
+        "rule",
+        "probability_of_conformity",
     ]
     rows = []
     for step in result.steps:
@@ -75,26 +80,17 @@ def table(result: SequenceResult) -> tuple[list[str], list[list[Any]]]:
         first += [run.settings.get(name) for name in settings]
         last = [step.verdict, len(run.warnings), run.simulated, run.provisional]
         for name, quantity in run.quantities.items():
-            limits = [step.limits.get(name, {}).get(key) for key in ("min", "max")]
+            bounds, points = step.limits.get(name), quantity.points()
+            found = decisions(name, run.quantities, bounds) if bounds else [None] * len(points)
             positions = run[quantity.axis].value if quantity.axis else [None]
-            for at, point in zip(positions, quantity.points(), strict=True):
+            for at, point, decision in zip(positions, points, found, strict=True):
                 if point and name != quantity.axis:
-                    rows.append(
-                        [
-                            *first,
-                            name,
-                            quantity.axis,
-                            at,
-                            point.value,
-                            point.unit,
-                            point.u,
-                            point.U95,
-                            *limits,
-                            *last,
-                        ]
-                    )
+                    limits = [decision.low, decision.high] if decision else [None, None]
+                    values = [name, quantity.axis, at, point.value, point.unit, point.u, point.U95]
+                    rule = bounds and bounds.get("rule", DEFAULT_RULE)
+                    rows.append([*first, *values, *limits, *last, rule, decision and decision.probability])
         if not run.quantities:
-            rows.append([*first, *[None] * 9, *last])
+            rows.append([*first, *[None] * 9, *last, None, None])
     return header, rows
 
 
@@ -157,7 +153,11 @@ def _plot(
         )
     ends = [min(position.values()), max(position.values())]
     bounds = dict.fromkeys(bound for step in steps for bound in step.limits.get(name, {}).items())
-    series += [Series(key, ends, [limit / up.factor] * 2, "line") for key, limit in bounds]
+    series += [
+        Series(key, ends, [float(limit) / up.factor] * 2, "line")
+        for key, limit in bounds
+        if key in ("min", "max")
+    ]
     return Plot(
         f"{capitalised(label)} against {axis}, ± U95", across.heading(axis), up.heading(label), series
     )

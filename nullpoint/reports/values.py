@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from nullpoint.records.exhibits import Listing
+from nullpoint.records.notation import Scale
 from nullpoint.records.quantity import Quantity, is_nominal, labelled, scale_of, written
 from nullpoint.records.result import Result
 
@@ -26,10 +27,11 @@ def nominals_along(quantities: dict[str, Quantity], axis: str | None) -> dict[st
 
 def place_of(quantities: dict[str, Quantity], axis: str | None, index: int) -> str:
     """Such as "4 GHz, 10 dB"."""
+    places = ((along.value[index], along) for along in nominals_along(quantities, axis).values())
     return ", ".join(
-        scale_of(along).stated(along.value[index], 9)
-        for along in nominals_along(quantities, axis).values()
-        if along.value[index] is not None
+        Scale.suiting(abs(at), along.unit, along.display_unit).stated(at, 9)
+        for at, along in places
+        if at is not None
     )
 
 
