@@ -63,6 +63,8 @@ def typeset(text: str) -> str:
 
 def typeset_heading(heading: str) -> str:
     """Of an axis or a column: "U95 / ohm", or a unit alone."""
+    if heading == "deg":  # its symbol alone would hardly be seen
+        return "degrees"
     name, stroke, unit = heading.rpartition(" / ")
     return heading if " " in unit else name + stroke + symbol_of(unit)
 

@@ -26,7 +26,8 @@ _EXAMPLES = {
 }
 # A customer's address may be put right quietly. These are evidence.
 _EVIDENCE = ("serial", "operator", "temperature", "humidity")
-_OF_NO_CONCERN = "These settings were given, but nothing"
+_OF_NO_CONCERN = ("These settings were given, but nothing", "has no simulated bench")
+"""Warnings that say nothing of the item or its results."""
 
 
 @dataclass(frozen=True)
@@ -153,6 +154,8 @@ def _unlike(results: Sequence[Result], said: Mapping[str, Any]) -> Iterator[str]
 def _amended(run: Run, shared: Mapping[str, Any], said: Mapping[str, Any]) -> Run:
     result, recorded = run.result, run.result.about
     about = {**recorded, **shared, **{key: value for key, value in said.items() if key != "date"}}
+    if "climate" in about:
+        about["climate"] = {key: span for key, span in about["climate"].items() if key not in said}
     remarks = [about["note"]] if about.get("note") else []
     changed = {key: recorded[key] for key in _EVIDENCE if key in recorded and recorded[key] != about[key]}
     for label, text in particulars(dataclasses.replace(result, about=changed)):
@@ -163,7 +166,9 @@ def _amended(run: Run, shared: Mapping[str, Any], said: Mapping[str, Any]) -> Ru
         result = dataclasses.replace(result, started=midnight, finished=midnight)
     elif is_undated(result):
         remarks.append("The date is that on which the readings were evaluated. They were taken no later.")
-    remarks += [warning for warning in result.warnings if not warning.startswith(_OF_NO_CONCERN)]
+    remarks += [
+        warning for warning in result.warnings if not any(words in warning for words in _OF_NO_CONCERN)
+    ]
     remarks += [
         f"{name} has limits, but was not measured." for name in run.limits if name not in result.quantities
     ]
