@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from nullpoint.errors import InputError, MeasurementError, NullpointError
 
 if TYPE_CHECKING:
+    from nullpoint.lab.archive.certifying import Certificate, certificate
     from nullpoint.lab.archive.history import history
     from nullpoint.lab.archive.loading import load
     from nullpoint.lab.bench.checking import Checkup, check
@@ -33,6 +34,7 @@ __version__ = "0.2.0"
 
 # `list` is public too. It is left out here so that `import *` does not hide the built-in.
 __all__ = [
+    "Certificate",
     "Checkup",
     "History",
     "InputError",
@@ -42,6 +44,7 @@ __all__ = [
     "Rehearsal",
     "Result",
     "SequenceResult",
+    "certificate",
     "check",
     "history",
     "init",
@@ -60,6 +63,8 @@ __all__ = [
 
 # Loaded on first use, so that importing nullpoint is instant.
 _HOMES = {
+    "certificate": "lab.archive.certifying",
+    "Certificate": "lab.archive.certifying",
     "check": "lab.bench.checking",
     "Checkup": "lab.bench.checking",
     "history": "lab.archive.history",

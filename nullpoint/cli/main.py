@@ -17,7 +17,7 @@ import typer
 
 import nullpoint
 from nullpoint import plugins
-from nullpoint.cli import display
+from nullpoint.cli import certificate, display, limits
 from nullpoint.cli import options as flag
 from nullpoint.cli.history import history
 from nullpoint.clock import real_sleep
@@ -94,6 +94,8 @@ def run(
     notify: flag.Notify = None,
     strict: flag.Strict = False,
     about: flag.About = None,
+    limit: limits.Limit = None,
+    rule: limits.Rule = None,
     json: flag.Json = False,
 ) -> None:
     """Run a procedure or a sequence on a real bench (--bench), a simulated one (--sim), or dry-run yours (both)."""
@@ -113,6 +115,7 @@ def run(
             progress=status.progress,
             strict=strict,
             about=flag.pairs("--about", about),
+            limits=limits.limits_from(limit, rule),
         ),
         json,
     )
@@ -170,6 +173,8 @@ def reduce(
     out: flag.Out = None,
     strict: flag.Strict = False,
     about: flag.About = None,
+    limit: limits.Limit = None,
+    rule: limits.Rule = None,
     json: flag.Json = False,
 ) -> None:
     """Analyse readings that were taken elsewhere."""
@@ -181,6 +186,7 @@ def reduce(
         out=out or _default_folder(procedure),
         strict=strict,
         about=flag.pairs("--about", about),
+        limits=limits.limits_from(limit, rule),
     )
     display.show_result(result, json)
 
@@ -230,6 +236,9 @@ def report(
 ) -> None:
     """Rewrite a run's outputs from its journal, finished or not."""
     display.show_result(nullpoint.report(folder, covariance=covariance), json)
+
+
+app.command(epilog=certificate.EXAMPLE)(certificate.certificate)
 
 
 @app.command(epilog="Example: nullpoint replay runs/bend")
@@ -351,6 +360,7 @@ def _measure(work: Callable[[display.StatusLine], "Result | SequenceResult"], as
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     spellings = {"±": "+/-", "µ": "u", "Ω": "ohm", "°": "deg", "∞": "inf", "−": "-", "×": "x", "√": "sqrt"}
+    spellings |= {"′": "'", "″": "''"}
 
     def spelt(letter: str) -> str:
         name, plain = (

@@ -1,7 +1,7 @@
 """The analysis of a run, on readings taken elsewhere."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from nullpoint.lab.run import folders
 from nullpoint.lab.run.about import header_for_files
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
+from nullpoint.lab.sequence.verdicts import parse_typed_limits
 from nullpoint.models import Model, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
@@ -27,6 +28,7 @@ def reduce(
     out: str | Path | None = None,
     strict: bool = False,
     about: Values | None = None,
+    limits: Mapping[str, Values] | None = None,
 ) -> Result:
     """Analyse tables of readings. With `out`, also write a run folder with a report.
 
@@ -74,6 +76,7 @@ def reduce(
         "files": sources,
         "used": sorted(used),
         "provisional": table.provisional,
+        "limits": parse_typed_limits(limits, method),
         **header_for_files(about, paths),
     }
     described["settings"] = checked.model_dump(mode="json", exclude=unknown)

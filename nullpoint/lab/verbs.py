@@ -2,7 +2,7 @@
 
 import dataclasses
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, time
 from pathlib import Path
@@ -35,6 +35,7 @@ from nullpoint.lab.sequence.file import SequenceFile
 from nullpoint.lab.sequence.plan import make_plan
 from nullpoint.lab.sequence.script import Night
 from nullpoint.lab.sequence.summary import summarise, write_summary
+from nullpoint.lab.sequence.verdicts import parse_typed_limits
 from nullpoint.records.journal import FILE_NAME, Entry, read_entries
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
@@ -67,21 +68,25 @@ def run(  # type: ignore[misc]
     progress: Watcher | None = None,
     strict: bool = False,
     about: Values | None = None,
+    limits: Mapping[str, Values] | None = None,
 ) -> Result | SequenceResult:
     """Run a procedure or a sequence file: on the bench that a file describes, on a simulated one, or both.
 
     A setting is text with its unit ("2295 MHz") or a number in SI units. The folder is `out`, or else a new
     one under runs/; but a single simulated run gets a folder only with `out`. With `strict`, a run that would
     rest on a fact or a limit that nobody stated is refused before an instrument is touched. `about` says
-    what is measured and for whom: item, serial, customer, operator, temperature, humidity and note.
+    what is measured and for whom: item, serial, customer, operator, temperature, humidity and note. `limits` are
+    those of a sequence's step, for a single run.
     """
     if isinstance(what, Path) or what.lower().endswith(".toml") or Path(what).is_file():
+        if limits:
+            raise InputError(f"{what}: a sequence has its limits in its steps.")
         file = SequenceFile.read(Path(what))
         conditions = _conditions(bench, sim, sim_settings, seed, speed, faults, strict, about)
         oversight = Oversight(progress, unattended, notifier=Notifier.of(notify, conditions.simulated))
         return _begin_sequence(file, conditions, settings or {}, sim_settings or {}, out, oversight)
     job = make_job(what, bench, sim, settings, sim_settings, seed, speed, faults)
-    job = dataclasses.replace(job, about=parse_about(about))
+    job = dataclasses.replace(job, about=parse_about(about), limits=parse_typed_limits(limits, job.procedure))
     simulated = sim or job.bench.simulated
     oversight = Oversight(progress, unattended, notifier=Notifier.of(notify, simulated))
     strict = _is_strict(strict, job.bench)

@@ -73,6 +73,8 @@ class Procedure(ABC, Generic[S, B, R]):
     """What a person confirms before a stopped run goes on."""
     units: ClassVar[dict[str, str]]
     """Of each quantity that it can give."""
+    shown_as: ClassVar[dict[str, tuple[str, str | None]]] = {}
+    """By quantity, a label and a unit for display, such as ("gain error", "ppm"), where the usual ones do not suit."""
     settings_type: ClassVar[type[Model]]
     bench_type: ClassVar[type]
     reading_type: ClassVar[type[Reading]]

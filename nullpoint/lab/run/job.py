@@ -50,6 +50,7 @@ class Job:
     about: Mapping[str, Any] = field(default_factory=dict)
     started: datetime | None = None
     """In a simulated sequence, whose calendar runs ahead of the real one."""
+    limits: Mapping[str, Any] = field(default_factory=dict)
 
     def header(self) -> dict[str, Any]:
         sim = self.simulated
@@ -57,6 +58,7 @@ class Job:
             **bench_header(self.bench),
             **({"started": self.started.isoformat()} if self.started else {}),
             "about": dict(self.about),
+            "limits": dict(self.limits),
             "simulation": sim
             and {
                 "seed": sim.seed,

@@ -15,10 +15,11 @@ from nullpoint.lab.archive import corrections
 from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.job import stored_settings
 from nullpoint.lab.run.provenance import provenance_of
+from nullpoint.lab.sequence.verdicts import judged
 from nullpoint.models import watched
 from nullpoint.procedures.base import PROCEDURES, Findings
 from nullpoint.records.files import to_csv, to_json, write_text
-from nullpoint.records.quantity import Quantity
+from nullpoint.records.quantity import Quantity, labelled
 from nullpoint.records.result import Remark, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
 from nullpoint.records.standards import standards_in
@@ -74,7 +75,8 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
             Remark(f"{procedure.name} has no simulated bench, so its uncertainty has never been rehearsed.")
         )
     # In place, because the exhibits and the exports look the quantities up when they are made.
-    findings.quantities.update(conclude(findings.quantities, provenance))
+    for name, quantity in conclude(findings.quantities, provenance).items():
+        findings.quantities[name] = labelled(name, quantity, procedure.shown_as)
     simulation = header.get("simulation")
     started, finished = _dates(record)
     standards = standards_in(row.get("origin") for row in record.kept)
@@ -110,7 +112,7 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
     )
     if folder:
         result.warnings.extend(corrections.notes(result, folder))
-    return Evaluation(result, findings, assumptions)
+    return Evaluation(judged(result, header.get("limits")), findings, assumptions)
 
 
 def _about(record: RunRecord) -> dict[str, Any]:

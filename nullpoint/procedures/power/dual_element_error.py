@@ -58,6 +58,7 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
     source = "Engen, A DC-RF Substitution Error in Dual-Element Bolometer Mounts, in NBS Special Publication 300, vol. 4"
     connection = "the same mount is connected"
     units: ClassVar = {"power": "W", "error": ""}
+    shown_as: ClassVar = {"error": ("substitution error", "%")}
 
     def set_up(self) -> None:
         bench = self.bench

@@ -6,15 +6,15 @@ from typing import Any
 from nullpoint.analysis.repeats import doubts
 from nullpoint.procedures.base import Findings
 from nullpoint.records.exhibits import Listing, Plot, Series
-from nullpoint.records.quantity import Quantity
-from nullpoint.units import format_quantity, scale_for
+from nullpoint.records.quantity import Quantity, labelled, scale_of
+from nullpoint.units import format_quantity
 
 
 def repeats_plot(name: str, values: Sequence[float], result: Quantity) -> Plot:
     """Each repeat's own value, beside the result's band."""
-    factor, unit = scale_for(result.value, result.unit)
-    if not unit and abs(result.value) < 1e-3:
-        factor, unit = 1e-6, "ppm"
+    result = labelled(name.replace(" ", "_"), result)
+    scale = scale_of(result)
+    factor = scale.factor
     numbers = [float(n) for n in range(1, len(values) + 1)]
     series = [
         Series("repeat", numbers, [float(value) / factor for value in values]),
@@ -26,7 +26,7 @@ def repeats_plot(name: str, values: Sequence[float], result: Quantity) -> Plot:
             [result.U95 / factor] * 2,
         ),
     ]
-    return Plot("Repeats", "repeat", f"{name} / {unit}".strip(" /"), series, whole_x=True)
+    return Plot("Repeats", "repeat", scale.heading(str(result.label)), series, whole_x=True)
 
 
 def listing(title: str, details: Mapping[str, Any], units: Mapping[str, str]) -> Listing:

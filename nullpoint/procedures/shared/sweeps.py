@@ -1,7 +1,7 @@
 """Plots, tables and words for a result that is swept."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,8 @@ from nullpoint.formats.masks import runs
 from nullpoint.procedures.base import Findings
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
-from nullpoint.records.quantity import Quantity
-from nullpoint.units import format_quantity, scale_for
+from nullpoint.records.quantity import Quantity, labelled, scale_of
+from nullpoint.units import format_quantity
 
 R = TypeVar("R")
 
@@ -47,13 +47,13 @@ def band_plot(
     title: str, name: str, quantities: Mapping[str, Quantity], flagged: NDArray[np.bool_] | None = None
 ) -> Plot:
     """A quantity with its 95 % band. Flagged points are marked, and do not set the scale."""
-    quantity = quantities[name]
-    axis = quantities[str(quantity.axis)]
-    factor, unit = scale_for(max(map(abs, axis.value)), axis.unit)
-    x, y, half = np.array(axis.value) / factor, np.array(quantity.value, float), np.array(quantity.U95, float)
-    series = [
-        Series(f"{name}, ± U95", x.tolist(), y.tolist(), "band" if len(x) > 30 else "points", half.tolist())
-    ]
+    quantity = labelled(name, quantities[name])
+    axis = labelled(str(quantity.axis), quantities[str(quantity.axis)])
+    across, up = scale_of(axis), scale_of(quantity)
+    x = np.array(axis.value) / across.factor
+    y, half = np.array([quantity.value, quantity.U95], float) / up.factor
+    style: Literal["band", "points"] = "band" if len(x) > 30 else "points"
+    series = [Series(f"{quantity.label}, ± U95", x.tolist(), y.tolist(), style, half.tolist())]
     sound, y_range = np.isfinite(y), None
     if flagged is not None and flagged.any():
         series.append(Series("flagged", x[flagged].tolist(), y[flagged].tolist()))
@@ -62,7 +62,7 @@ def band_plot(
         low, high = np.percentile((y - half)[sound], 2), np.percentile((y + half)[sound], 98)
         y_range = float(low - 0.3 * (high - low)), float(high + 0.3 * (high - low))
     return Plot(
-        title, f"{quantity.axis} / {unit}", f"{name} / {quantity.unit}".strip(" /"), series, y_range=y_range
+        title, across.heading(str(axis.label)), up.heading(str(quantity.label)), series, y_range=y_range
     )
 
 

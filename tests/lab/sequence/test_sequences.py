@@ -69,8 +69,8 @@ def test_the_overnight_example():
             2.295e9,
         ]
     page = Path("night/summary.html").read_text(encoding="utf-8")
-    assert "insertion_loss against frequency" in page
-    assert "insertion_loss against time" in page
+    assert "Insertion loss against frequency" in page
+    assert "Insertion loss against time" in page
     assert "The sequence is complete" in Path("night/run.log").read_text()
 
 
