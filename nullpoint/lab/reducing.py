@@ -1,7 +1,7 @@
 """The analysis of a run, on readings taken elsewhere."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from nullpoint.lab.run import folders
 from nullpoint.lab.run.about import header_for_files
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
+from nullpoint.lab.sequence.verdicts import parse_typed_limits
 from nullpoint.models import Model, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
@@ -27,6 +28,7 @@ def reduce(
     out: str | Path | None = None,
     strict: bool = False,
     about: Values | None = None,
+    limits: Mapping[str, Values] | None = None,
 ) -> Result:
     """Analyse tables of readings. With `out`, also write a run folder with a report.
 
@@ -75,6 +77,7 @@ def reduce(
         "used": sorted(used),
         "provisional": table.provisional,
         **header_for_files(about, paths, max((row.time or 0 for row in readings), default=0)),
+        "limits": parse_typed_limits(limits, method),
     }
     described["settings"] = checked.model_dump(mode="json", exclude=unknown)
     header = Entry("run", 0.0, described)

@@ -102,6 +102,8 @@ class Procedure(ABC, Generic[S, B, R]):
     """It is drawn at the start of a run, in the report and in the manual."""
     _block_shares_a_reference: ClassVar[bool] = False
     """Whether a block's first reading sets something that its others need, so that none can be added later."""
+    shown_as: ClassVar[dict[str, tuple[str, str | None]]] = {}
+    """By quantity, a label and a unit for display, such as ("gain error", "ppm"), where the usual ones do not suit."""
     settings_type: ClassVar[type[Model]]
     bench_type: ClassVar[type]
     reading_type: ClassVar[type[Reading]]

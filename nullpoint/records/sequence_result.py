@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from nullpoint.records.quantity import labelled, written
 from nullpoint.records.result import FORMAT, Result, html_table, mark_of, plain, spans
 from nullpoint.records.run_record import highest_of
 
@@ -19,8 +20,9 @@ class StepResult:
     """The settings that its step sweeps."""
     start: float
     """In bench seconds since the sequence began."""
-    limits: dict[str, dict[str, float]]
+    limits: dict[str, dict[str, float | str]]
     verdict: str | None
+    """A pass or a fail. By a non-binary rule, either may be conditional."""
     reason: str | None
     result: Result
 
@@ -48,9 +50,12 @@ class SequenceResult:
     def verdict(self) -> str | None:
         """A pass only if every run was made, and every one that has limits passed."""
         verdicts = [step.verdict for step in self.steps if step.limits]
-        if "fail" in verdicts:
-            return "fail"
-        return "pass" if verdicts and self.status == "complete" else None
+        for failure in ("fail", "conditional fail"):
+            if failure in verdicts:
+                return failure
+        if not verdicts or self.status != "complete":
+            return None
+        return "conditional pass" if "conditional pass" in verdicts else "pass"
 
     @property
     def provisional(self) -> bool:
@@ -82,7 +87,10 @@ class SequenceResult:
                 step.folder,
                 "; ".join(
                     [
-                        *(f"{name} = {q}" for name, q in step.result.quantities.items()),
+                        *(
+                            f"{labelled(name, q).label} = {written(q)}"
+                            for name, q in step.result.quantities.items()
+                        ),
                         step.verdict or step.result.status,
                     ]
                 ),

@@ -60,6 +60,7 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
     connection = "the same mount is connected"
     wiring = Wiring(("source", "mount of two elements", "two bridges with a ratio dial", "power_meter"))
     units: ClassVar = {"power": "W", "error": ""}
+    shown_as: ClassVar = {"error": ("substitution error", "%")}
 
     def set_up(self) -> None:
         bench = self.bench
