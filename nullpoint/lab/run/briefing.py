@@ -42,9 +42,10 @@ _WHY_POWER = " A reading with RF off gives the zero, whose drift is taken out of
 def opening(procedure: AnyProcedure, entries: Mapping[str, Entry]) -> str:
     lines = ["", f"{procedure.title} ({procedure.name})", "", "You need:"]
     for role, (_, note) in procedure.roles().items():
-        lines.append(
-            _wrapped(f"{role} ({entries[role].particulars.driver}): {note.description}", "  ", "      ")
-        )
+        if role in entries:
+            lines.append(
+                _wrapped(f"{role} ({entries[role].particulars.driver}): {note.description}", "  ", "      ")
+            )
     if (wiring := wiring_of(procedure)) and (parts := wiring.parts(procedure.roles())):
         lines.append(_wrapped(f"and: {'; '.join(parts)}.", "  ", "      "))
     return "\n".join([*lines, *_diagram(procedure), "", _wrapped(WORDS)])

@@ -99,7 +99,10 @@ def _last_look(bench: SlidebackBench, settings: SlidebackConditions, bias: float
         bench.voltmeter, Expected(0.98 * bias - 0.05, 1.02 * bias + 0.05, f"the bias is set to {bias:.4g} V")
     )
     height, volts = bench.current_pulse_height.read_voltage(), bench.voltmeter.read_voltage()
-    if abs(volts - bias) > 0.002 * bias + 3 * bench.bias.level_limit(bias) + 0.02:
+    if (
+        abs(volts - bias)
+        > 0.002 * bias + 3 * bench.bias.level_limit(bias) + 1.5 * bench.voltmeter.voltage_limit(bias) + 0.02
+    ):
         raise Disturbed(
             f"The bias was set to {bias:.3f} V, but reads {volts:.3f} V. Check the voltmeter's wiring."
         )
