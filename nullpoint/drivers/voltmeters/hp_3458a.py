@@ -1,42 +1,72 @@
 """HP (Keysight) 3458A multimeter."""
 
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal
 
-from nullpoint.drivers.transport.dialect import Dialect, Setting, near, number_like
-from nullpoint.drivers.voltmeters.voltmeter import Voltmeter, VoltmeterOptions
+from nullpoint.drivers.transport.dialect import Dialect, Readback, Setting, near, number, number_like
+from nullpoint.drivers.voltmeters.accuracy import Table
+from nullpoint.drivers.voltmeters.autocalibration import Autocalibrated
+from nullpoint.drivers.voltmeters.terminals import TerminalsOptions, TwoTerminalSets
+from nullpoint.drivers.voltmeters.voltmeter import Function
 
-reading = number_like(r"[ +-]?\d\.\d{8,9}E[+-]\d\d")
 
-
-class Options3458A(VoltmeterOptions):
+class Options3458A(TerminalsOptions):
     # Not 10: it wakes up at that, and a restart would pass unseen.
     nplc: Literal[20, 50, 100, 200] = 100
     """The voltmeter's integration time, in power-line cycles: 20, 50, 100 or 200. Its accuracy is specified at 100."""
 
 
-class Hp3458A(Voltmeter):
+def _coded(command: str, code: int) -> Setting:
+    """It answers a query with the number of the choice."""
+    return Setting((command,), near(f"{command.split()[0]}?", code), watched=False)
+
+
+def _autoranged(function: str, code: int) -> Setting:
+    readback = Readback("FUNC?", lambda reply: number(reply.split(",")[0]) == code)
+    return Setting((f"{function} AUTO",), readback, watched=False)
+
+
+class Hp3458A(Autocalibrated, TwoTerminalSets):
     """HP 3458A multimeter."""
 
     name = "hp-3458a"
+    models = ("3458A",)
     buses = ("GPIB",)
     usual_address = "GPIB0::22::INSTR"
-    verified = "Commands agree in several published drivers; accuracy from one source."
+    verified = (
+        "Commands agree in several published drivers; accuracy from transcriptions of its data sheet. No bias "
+        "current was found: the budget takes a cautious 100 pA."
+    )
     dialect = Dialect(
         identity=r"(HP|Keysight) ?3458A",
         identity_query="ID?",
         error_query="ERRSTR?",
-        # Without these it ends no reply with EOI, holds the bus while busy, and talks unasked.
-        on_connecting=("END ALWAYS", "INBUF ON", "TRIG HOLD"),
+        # Without these it ends no reply with EOI, holds the bus while busy, talks unasked, and may answer in words.
+        on_connecting=("END ALWAYS", "INBUF ON", "TRIG HOLD", "QFORMAT NORM"),
     )
     options: Options3458A
-    input_resistance = 1e10
-    accuracy: ClassVar = {0.1: (9, 10), 1: (8, 1), 10: (8, 0.2), 100: (10, 0.3)}
+    read_command = "TRIG SGL"
+    range_query = "FUNC?"
+    layout = number_like(r"[ +-]?\d\.\d{8,9}E[+-]\d\d")
+    terminals_query = "TERM?"
+    terminals_replies: ClassVar = TwoTerminalSets.terminals_replies | {"1": "front", "2": "rear"}
 
-    def start(self) -> None:
-        nplc = self.options.nplc
-        commands = ("PRESET NORM", *self.dialect.on_connecting, "TARM AUTO", "DCV AUTO", "AZERO ON", "NDIG 8")
-        commands += ("NRDGS 1,AUTO", "OFORMAT ASCII", f"NPLC {nplc}")
-        self.link.set("dc volts", Setting(commands, near("NPLC?", nplc)))
+    # Each has 2 ppm for the factory's traceability, and the highest range 12 ppm for self-heating.
+    dc_accuracy: ClassVar[Table] = {0.1: (11, 10), 1: (10, 1), 10: (10, 0.2), 100: (12, 0.3), 1000: (24, 0.1)}
+    specified_nplc = 100
+    temperature_query = "TEMP?"
+    autocalibration_query = "CAL? 175"
+    window = 1.0
+    per_kelvin: ClassVar[Mapping[Function, Table]] = {
+        "dc": {0.1: (1.2, 1), 1: (1.2, 0.1), 10: (0.5, 0.01), 100: (2, 0.4), 1000: (2, 0.04)},
+    }
+    how_to_autocalibrate = "Run ACAL from its panel, with its input disconnected."
 
-    def read_voltage(self) -> float:
-        return self.in_range("TRIG SGL", self.link.query("TRIG SGL", reading, self.reading_seconds))
+    def reset(self) -> None:
+        # A preset has no query. The digits that are set in the same message show that it arrived.
+        preset = ("NDIG 6", "PRESET NORM;INBUF ON;TRIG HOLD;NDIG 8")
+        self.link.set("reset", Setting(preset, near("NDIG?", 8), watched=False))
+        self.link.set("ratio", _coded("RATIO OFF", 0))  # a preset leaves it as it is
+
+    def dc_settings(self) -> Sequence[Setting]:
+        return _autoranged("DCV", 1), Setting.of("NPLC", self.options.nplc)

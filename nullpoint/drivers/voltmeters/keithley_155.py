@@ -7,4 +7,5 @@ class Keithley155(NullDetectorByHand):
     """Keithley 155 analogue null detector, read by a person."""
 
     name = "keithley-155"
-    verified = "No bus. No data sheet was found: set accuracy, zero_error and input_resistance from yours."
+    models = ("155",)
+    verified = "No bus. No data sheet was found: set accuracy, zero_error, input_resistance and bias_current from yours."

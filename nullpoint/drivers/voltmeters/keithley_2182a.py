@@ -1,13 +1,16 @@
 """Keithley 2182A nanovoltmeter."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 from pydantic import Field
 
 from nullpoint.drivers.transport.dialect import Dialect, Setting, near, number_like
-from nullpoint.drivers.voltmeters.voltmeter import Voltmeter, VoltmeterOptions
+from nullpoint.drivers.voltmeters.accuracy import Table
+from nullpoint.drivers.voltmeters.voltmeter import Function, Voltmeter, VoltmeterOptions, unwatched
 
-reading = number_like(r"[+-]\d\.\d{6,9}E[+-]\d\d|[+-]9\.9E\+?37")
+keithley_number = number_like(r"[+-]\d\.\d{6,9}E[+-]\d\d|[+-]9\.9E\+?37")
+WITHOUT_REL = 100e-9
 
 
 class Options2182A(VoltmeterOptions):
@@ -15,33 +18,42 @@ class Options2182A(VoltmeterOptions):
     """The voltmeter's integration time, in power-line cycles."""
 
 
+def rounded_nplc(header: str, nplc: float) -> Setting:
+    """A Keithley reads it back to two decimals."""
+    return Setting((f"{header} {nplc:g}",), near(f"{header}?", nplc, 0.01))
+
+
 class Keithley2182A(Voltmeter):
     """Keithley 2182A nanovoltmeter, on channel 1."""
 
     name = "keithley-2182a"
+    models = ("2182A", "2182")
     buses = ("GPIB", "RS-232")
     usual_address = "GPIB0::7::INSTR"
     verified = (
-        "Commands agree in several published drivers. No accuracy table was found: the budget takes a "
-        "cautious 60 ppm of reading + 5 ppm of range. On RS-232, set read_termination as on its panel."
+        "Commands agree in several published drivers. Accuracy was found, second-hand, for 10 mV only: on other ranges "
+        "the budget takes a cautious 60 ppm of reading + 5 ppm of range. On RS-232, set read_termination as on its panel."
     )
     dialect = Dialect(identity=r"MODEL 2182A?\b")
     options: Options2182A
-    input_resistance = 1e10
-    accuracy: ClassVar = dict.fromkeys((0.01, 0.1, 1, 10, 100), (60, 5))
+    read_command = ":READ?"
+    range_query = ":SENS:VOLT:RANG?"
+    layout = keithley_number
+    dc_accuracy: ClassVar[Table] = {0.01: (50, 4), 0.1: (60, 5), 1: (60, 5), 10: (60, 5), 100: (60, 5)}
+    specified_bias = 60e-12
 
-    def start(self) -> None:
-        nplc = self.options.nplc
-        commands = (
-            "*RST",  # also ends the free running that READ? objects to
-            ":SENS:CHAN 1",
-            ":SENS:VOLT:RANG:AUTO 1",
-            ":SYST:AZER:STAT 1",
-            ":SENS:VOLT:DFIL:STAT OFF",
-            f":SENS:VOLT:NPLC {nplc:g}",
+    def dc_settings(self) -> Sequence[Setting]:
+        # The reset has ended REL, ratio, and the free running that READ? objects to. It turns the filter on.
+        return (
+            unwatched(":SENS:CHAN", 1),
+            unwatched(":SENS:VOLT:DFIL:STAT", False),
+            rounded_nplc(":SENS:VOLT:NPLC", self.options.nplc),
         )
-        self.link.set("dc volts", Setting(commands, near(":SENS:VOLT:NPLC?", nplc, 0.01)))
-        self.watch_for_restart()
 
-    def read_voltage(self) -> float:
-        return self.in_range(":READ?", self.link.query(":READ?", reading, self.reading_seconds))
+    @property
+    def reading_seconds(self) -> float:
+        """It has two autozeros, each of which doubles the time, and may start again on another range."""
+        return 8 * self.options.nplc / 50 + 0.5
+
+    def as_set(self, function: Function, table: Table) -> tuple[Table, float]:
+        return table, WITHOUT_REL

@@ -28,6 +28,8 @@ class Null:
     """Where the residual would be zero."""
     dial: float
     slope: Slope
+    u_bias: float | None
+    """Of the volts that the voltmeter's bias current drops in the divider. None if the voltmeter states none."""
 
 
 class NullFinder:
@@ -93,7 +95,7 @@ class NullFinder:
                 )
             if 0 < ratio <= 1 + self._budget / slope.u and self._near_enough(ratio, slope):
                 self._last_nulls[state] = ratio
-                return Null(ratio, self._dial, slope)
+                return Null(ratio, self._dial, slope, self._u_bias(self._dial))
             if ratio > 1 and self._dial == self._divider.nearest_ratio(1):
                 break
             # From far away, the slope's error can throw the estimate past zero.
@@ -125,8 +127,15 @@ class NullFinder:
     def _loading(self, dial: float) -> list[float]:
         return [ohms / self._voltmeter.input_resistance for ohms in self._divider.output_resistance(dial)]
 
+    def _u_bias(self, dial: float) -> float | None:
+        amperes: float | None = getattr(
+            self._voltmeter, "bias_current", None
+        )  # a user's own class may have none
+        if amperes is None:
+            return None
+        return amperes * max(self._divider.output_resistance(dial)) / RECTANGULAR.divisor
+
     def _u_residual(self, dial: float, volts: float) -> float:
         least, most = self._loading(dial)
-        return (
-            math.hypot(self._voltmeter.voltage_limit(volts), volts * (most - least) / 2) / RECTANGULAR.divisor
-        )
+        limit = math.hypot(self._voltmeter.voltage_limit(volts), volts * (most - least) / 2)
+        return math.hypot(limit / RECTANGULAR.divisor, self._u_bias(dial) or 0.0)

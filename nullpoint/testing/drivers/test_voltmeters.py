@@ -13,6 +13,15 @@ from nullpoint.testing.drivers.suite import OnABus, answers, each, on_a_bus
 from nullpoint.testing.rig import on_twin
 
 
+def allowed(device: Any, volts: float, ohms: float) -> float:
+    """The error of a reading from a source of this resistance, with room for noise."""
+    return float(1.3 * device.voltage_limit(volts) + getattr(device, "bias_current", 0) * ohms)
+
+
+def unloaded(device: Any, ohms: float) -> float:
+    return float(device.read_voltage() * (1 + ohms / device.input_resistance))
+
+
 @each(roles.NullVoltmeter)
 class TestNullVoltmeter:
     @pytest.mark.parametrize("volts", [0, -2e-6, 0.045, -3.2])
@@ -25,8 +34,7 @@ class TestNullVoltmeter:
 
     def test_loads_as_it_says(self, name: str) -> None:
         with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: 1.0, lambda: 66e3)) as rig:
-            unloaded = rig.device.read_voltage() * (1 + 66e3 / rig.device.input_resistance)
-            assert unloaded == pytest.approx(1, abs=1.3 * rig.device.voltage_limit(1))
+            assert unloaded(rig.device, 66e3) == pytest.approx(1, abs=allowed(rig.device, 1, 66e3))
 
 
 @each(roles.NullVoltmeter, answers)
@@ -41,8 +49,14 @@ class TestVoltmeterOnABus:
             rig.twin.power_on()
             with pytest.raises(Disturbed, match="lost its settings"):
                 rig.bench.verify()
-            assert rig.device.read_voltage() == pytest.approx(1, abs=1e-4)
+            assert unloaded(rig.device, 66e3) == pytest.approx(1, abs=allowed(rig.device, 1, 66e3))
             rig.bench.verify()
+
+    def test_lost_commands_leave_nothing_as_it_was_left(self, name: str) -> None:
+        for seed in range(15):
+            terminals = Terminals(lambda _: 1.25, lambda: 66e3)
+            with on_twin(name, roles.NullVoltmeter, terminals, seed, {"timeout": 0.05}) as rig:
+                assert abs(unloaded(rig.device, 66e3) - 1.25) <= allowed(rig.device, 1.25, 66e3)
 
     def test_no_reply_answers_the_wrong_query(self, name: str) -> None:
         level = [0.0]
@@ -61,6 +75,7 @@ class TestAnyNullVoltmeter(OnABus):
         return Terminals(lambda _: 1.25, lambda: 66e3)
 
     def work(self, device: Any, part: Any) -> None:
-        for volts in (1.25, -2e-6):
+        # 11 V is read on the 10 V range from below, and on the next, which loads more, from above.
+        for volts in (1.25, -2e-6, 11, 50, 11):
             part.volts = lambda _, volts=volts: volts
-            assert abs(device.read_voltage() - volts) <= 1.3 * device.voltage_limit(volts) + 1e-5 * abs(volts)
+            assert abs(unloaded(device, 66e3) - volts) <= allowed(device, volts, 66e3)

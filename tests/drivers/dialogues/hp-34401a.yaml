@@ -11,13 +11,17 @@ devices:
       - {q: '*IDN?', r: 'HEWLETT-PACKARD,34401A,0,11-5-2'}
       - {q: '*RST'}
       - {q: 'FUNC "VOLT:DC"'}
-      - {q: 'VOLT:DC:RANG:AUTO ON'}
-      - {q: 'ZERO:AUTO ON'}
-      - {q: 'TRIG:SOUR IMM'}
-      - {q: 'INP:IMP:AUTO ON'}
+      - {q: 'FUNC?', r: '"VOLT"'}
+      - {q: 'INP:IMP:AUTO 1'}
       - {q: 'INP:IMP:AUTO?', r: '1'}
+      - {q: 'ROUT:TERM?', r: 'FRON'}
       - {q: 'READ?', r: '+1.23456789E-03'}
     properties:
+      ese:
+        default: 0
+        getter: {q: '*ESE?', r: '{:d}'}
+        setter: {q: '*ESE {}'}
+        specs: {type: int}
       nplc:
         default: 1
         getter: {q: 'VOLT:DC:NPLC?', r: '{:+.8E}'}

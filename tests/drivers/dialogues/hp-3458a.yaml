@@ -11,16 +11,23 @@ devices:
       - {q: 'ID?', r: 'HP3458A'}
       - {q: 'END ALWAYS'}
       - {q: 'INBUF ON'}
+      - {q: 'QFORMAT NORM'}
       - {q: 'PRESET NORM'}
-      - {q: 'TARM AUTO'}
       - {q: 'TRIG HOLD'}
+      - {q: 'RATIO OFF'}
+      - {q: 'RATIO?', r: '0'}
       - {q: 'DCV AUTO'}
-      - {q: 'AZERO ON'}
-      - {q: 'NDIG 8'}
-      - {q: 'NRDGS 1,AUTO'}
-      - {q: 'OFORMAT ASCII'}
+      - {q: 'FUNC?', r: '1, .1'}
+      - {q: 'TERM?', r: '1'}
+      - {q: 'TEMP?', r: '36.9'}
+      - {q: 'CAL? 175', r: ' 36.6000000E+00'}
       - {q: 'TRIG SGL', r: ' 1.234567890E-03'}
     properties:
+      digits:
+        default: 7
+        getter: {q: 'NDIG?', r: '{:d}'}
+        setter: {q: 'NDIG {}'}
+        specs: {type: int}
       nplc:
         default: 10
         getter: {q: 'NPLC?', r: '{:.8E}'}

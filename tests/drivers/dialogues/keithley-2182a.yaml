@@ -11,20 +11,20 @@ devices:
       - {q: '*IDN?', r: 'KEITHLEY INSTRUMENTS INC.,MODEL 2182A,1234567,C02  /A02'}
       - {q: '*RST'}
       - {q: ':SENS:CHAN 1'}
-      - {q: ':SENS:VOLT:RANG:AUTO 1'}
-      - {q: ':SYST:AZER:STAT 1'}
-      - {q: ':SENS:VOLT:DFIL:STAT OFF'}
+      - {q: ':SENS:CHAN?', r: '1'}
+      - {q: ':SENS:VOLT:DFIL:STAT 0'}
+      - {q: ':SENS:VOLT:DFIL:STAT?', r: '0'}
       - {q: ':READ?', r: '+1.23456789E-03'}
     properties:
-      nplc:
-        default: 1
-        getter: {q: ':SENS:VOLT:NPLC?', r: '{:.2f}'}
-        setter: {q: ':SENS:VOLT:NPLC {}'}
-        specs: {type: float}
       ese:
         default: 0
         getter: {q: '*ESE?', r: '{:d}'}
         setter: {q: '*ESE {}'}
         specs: {type: int}
+      nplc:
+        default: 1
+        getter: {q: ':SENS:VOLT:NPLC?', r: '{:.2f}'}
+        setter: {q: ':SENS:VOLT:NPLC {}'}
+        specs: {type: float}
 resources:
   GPIB0::1::INSTR: {device: device}

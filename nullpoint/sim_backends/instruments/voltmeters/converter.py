@@ -1,44 +1,80 @@
-"""The analogue-to-digital converter inside a simulated voltmeter."""
+"""The input and the analogue-to-digital converter of a simulated meter."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from nullpoint.sim_backends.parts import Terminals
 from nullpoint.sim_backends.twin import Twin
 
+Table = Mapping[float, tuple[float, float]]
+"""For each range, lowest first: ppm of reading and ppm of range."""
+
+
+def range_for(value: float, ranges: Collection[float], overrange: float = 1.0) -> float:
+    return next((top for top in ranges if abs(value) <= overrange * top * (1 + 1e-9)), max(ranges))
+
+
+def autorange(value: float, present: float, ranges: Collection[float]) -> float:
+    """It goes up above 120 % of the range, and down only below 10 %."""
+    if abs(value) > 1.2 * present:
+        return range_for(value, ranges, 1.2)
+    return max((top for top in ranges if top <= present and abs(value) >= 0.1 * top), default=min(ranges))
+
 
 class Converter:
-    """`accuracy` maps each range to ppm of reading and of range. `noise` is in volts rms for one second."""
+    """Each range errs by a fixed share of its limits. The bench file's figures, if any, are the limits."""
 
     def __init__(
-        self, twin: Twin, accuracy: Mapping[float, tuple[float, float]], noise: float, offset: float = 0.0
+        self, twin: Twin, ranges: Collection[float], noise: float, options: Mapping[str, Any]
     ) -> None:
-        self._twin = twin
+        """`noise` is rms, for one second on a small range."""
+        self._twin, self._options = twin, options
         self._noise = noise * twin.stage.effects.instrument_noise
-        common = twin.hidden_error(offset)
-        self._errors = {
-            top: (1 + twin.hidden_error(gain * 1e-6), common + twin.hidden_error(zero * 1e-6 * top))
-            for top, (gain, zero) in accuracy.items()
-        }
-        self.ranges = tuple(accuracy)
-        self.range = self.ranges[-1]
-        self.autorange = True
+        self._common = twin.hidden_error(1)
+        self._shares = {top: (twin.hidden_error(1), twin.hidden_error(1)) for top in ranges}
 
-    def choose_range(self, volts: float) -> None:
-        self.range = next((top for top in self.ranges if abs(volts) <= 1.2 * top), self.ranges[-1])
+    def convert(self, value: float, top: float, seconds: float, table: Table, offset: float = 0.0) -> float:
+        """`offset` is a limit on every range. An overload gives an infinity of its sign."""
+        if abs(value) > 1.2 * top or self._twin.overloaded():
+            return math.copysign(math.inf, value)
+        of_reading, of_range = (ppm * 1e-6 for ppm in table[top])
+        own_gain, own_range, own_zero = map(self._options.get, ("accuracy", "range_accuracy", "zero_error"))
+        if own_gain is not None:
+            of_reading = own_gain
+        if own_range is not None or own_zero is not None:
+            of_range, offset = own_range or 0.0, own_zero or 0.0
+        gain, zero = self._shares[top]
+        noise = self._twin.noise.gauss(0, self._noise * (1 + 10 * top) / seconds**0.5)
+        return value * (1 + gain * of_reading) + zero * of_range * top + self._common * offset + noise
 
-    def fix_range(self, volts: float) -> None:
-        self.choose_range(volts * 1.19)
-        self.autorange = False
 
-    def convert(self, terminals: Terminals, seconds: float, input_resistance: float) -> float:
-        """Integrate for `seconds`. An overload gives an infinity of its sign."""
-        twin = self._twin
-        volts = terminals.volts(twin.time + seconds / 2) / (1 + terminals.resistance() / input_resistance)
+@dataclass(frozen=True)
+class DcFigures:
+    accuracy: Table
+    noise: float
+    bias: float
+    """The most, in amperes."""
+    offset: float = 0.0
+
+
+class DcInput:
+    def __init__(
+        self, twin: Twin, figures: DcFigures, terminals: Terminals, options: Mapping[str, Any]
+    ) -> None:
+        self._twin, self._figures, self._terminals = twin, figures, terminals
+        self._converter = Converter(twin, figures.accuracy, figures.noise, options)
+        bias = options.get("bias_current")
+        self._bias = twin.stage.hidden_error(f"{twin.role} bias", figures.bias if bias is None else bias)
+        self._high = 1e10 if twin.stage.effects.instrument_error else math.inf
+
+    def measure(self, top: float, auto: bool, seconds: float, high_impedance: bool) -> tuple[float, float]:
+        """Integrate for `seconds`. Gives the reading, and the range that it ended on."""
+        twin, figures, ohms = self._twin, self._figures, self._terminals.resistance()
+        volts = self._terminals.volts(twin.time + seconds / 2) + self._bias * ohms
         twin.time += seconds
-        if self.autorange:
-            self.choose_range(volts)
-        if abs(volts) > 1.2 * self.range or twin.overloaded():
-            return math.copysign(math.inf, volts)
-        gain, offset = self._errors[self.range]
-        return volts * gain + offset + twin.noise.gauss(0, self._noise * (1 + 10 * self.range) / seconds**0.5)
+        if auto:
+            top = autorange(volts, top, figures.accuracy)
+        volts /= 1 + ohms / (self._high if high_impedance and top <= 10 else 1e7)
+        return self._converter.convert(volts, top, seconds, figures.accuracy, figures.offset), top

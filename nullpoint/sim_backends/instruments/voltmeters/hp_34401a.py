@@ -1,16 +1,14 @@
 """The twin of the HP 34401A."""
 
-import math
 from typing import ClassVar
 
-from nullpoint.sim_backends.instruments.voltmeters.converter import Converter
-from nullpoint.sim_backends.instruments.voltmeters.hp_voltmeter import SENSE, HpVoltmeterTwin, hp_format
-from nullpoint.sim_backends.parts import Terminals
-from nullpoint.sim_backends.scpi import command, to_bool, to_choice
-from nullpoint.sim_backends.world import Fitting
+from nullpoint.sim_backends.instruments.voltmeters.converter import DcFigures
+from nullpoint.sim_backends.instruments.voltmeters.hp_voltmeter import LEFT_OVER, HpVoltmeterTwin
+from nullpoint.sim_backends.instruments.voltmeters.scpi_meter import DC, HEADERS, hp_format
+from nullpoint.sim_backends.scpi import Stored, command, to_bool
 
-ACCURACY = {0.1: (50, 35), 1: (40, 7), 10: (35, 5), 100: (45, 6), 1000: (45, 10)}
 RESOLUTION = {0.02: 1e-4, 0.2: 1e-5, 1: 3e-6, 10: 1e-6, 100: 3e-7}
+WITHOUT_AUTOZERO = 5e-6
 
 
 class Hp34401A(HpVoltmeterTwin):
@@ -19,31 +17,35 @@ class Hp34401A(HpVoltmeterTwin):
     name = "hp-34401a"
     identity = "HEWLETT-PACKARD,34401A,0,11-5-2"
     seconds_by_nplc: ClassVar = {0.02: 2 / 1000, 0.2: 2 / 300, 1: 2 / 60, 10: 2 / 6, 100: 2 / 0.6}
+    dc_figures = DcFigures(
+        {0.1: (50, 35), 1: (40, 7), 10: (35, 5), 100: (45, 6), 1000: (45, 10)}, noise=5e-8, bias=30e-12
+    )
+    left_over = (*LEFT_OVER, "ZERO:AUTO OFF", "CALC:FUNC NULL;STAT ON;NULL:OFFS 0.0123")
 
-    def attach(self, part: Terminals, fitting: Fitting) -> None:
-        super().attach(part, fitting)
-        self.converter = Converter(self, ACCURACY, noise=5e-8)
+    high_impedance = Stored("INPut:IMPedance:AUTO", False)
+    math = Stored("CALCulate:FUNCtion", "NULL", "NULL", "AVERage", "LIMit")
+    math_on = Stored("CALCulate:STATe", False)
+    null = Stored("CALCulate:NULL:OFFSet", 0.0, -1200, 1200)
 
-    def configure(self, top: str = "DEF", resolution: str = "DEF", channel: str = "") -> None:
-        super().configure(top, resolution)
-        self.input_resistance, self.autozero = 1e7, True
+    def reset(self) -> None:
+        super().reset()
+        self.autozero = True
 
-    @command("INPut:IMPedance:AUTO")
-    def set_high_impedance(self, on: str) -> None:
-        high = 1e10 if self.stage.effects.instrument_error else math.inf
-        self.input_resistance = high if to_bool(on) else 1e7
+    def configure(self, function: str, top: str) -> None:
+        super().configure(function, top)
+        self.high_impedance, self.autozero, self.math_on = False, True, False
 
-    @command("INPut:IMPedance:AUTO?")
-    def get_high_impedance(self) -> str:
-        return str(int(self.input_resistance > 1e7))
+    def has_high_impedance(self) -> bool:
+        return self.high_impedance
 
-    @command("[SENSe:]FUNCtion")
-    def set_function(self, function: str) -> None:
-        to_choice(function, "VOLTage[:DC]")
-
-    @command("[SENSe:]FUNCtion?")
-    def get_function(self) -> str:
-        return '"VOLT"'
+    def convert(self) -> float:
+        value = super().convert()
+        if self.function == DC and not self.autozero:
+            value += self.stage.hidden_error(f"{self.role} autozero", WITHOUT_AUTOZERO)
+        if self.function == DC and self.nplc < 10:
+            most = 20e-6 + (1e-5 if self.nplc >= 0.2 else 1e-4) * self.range
+            value += self.noise.gauss(0, most / 4) * self.stage.effects.instrument_noise
+        return value - self.null if self.math_on and self.math == "NULL" else value
 
     @command("[SENSe:]ZERO:AUTO")
     def set_autozero(self, mode: str) -> None:
@@ -53,10 +55,10 @@ class Hp34401A(HpVoltmeterTwin):
     def get_autozero(self) -> str:
         return str(int(self.autozero))
 
-    @command(SENSE + ":RESolution?")
+    @command(HEADERS[DC] + ":RESolution?")
     def get_resolution(self) -> str:
-        return hp_format(RESOLUTION[self.nplc] * self.converter.range)
+        return hp_format(RESOLUTION[self.nplc] * self.range)
 
     @command("ROUTe:TERMinals?")
     def get_terminals(self) -> str:
-        return "FRON"
+        return self.switched_to

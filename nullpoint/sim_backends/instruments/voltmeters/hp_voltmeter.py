@@ -1,99 +1,80 @@
 """The commands that HP's SCPI voltmeters share."""
 
-import math
 from typing import ClassVar
 
-from nullpoint.sim_backends.instruments.voltmeters.converter import Converter
-from nullpoint.sim_backends.parts import Terminals
-from nullpoint.sim_backends.scpi import ScpiError, ScpiTwin, command, to_bool, to_choice, to_number
-from nullpoint.sim_backends.world import Fitting
+from nullpoint.sim_backends.instruments.voltmeters.converter import range_for
+from nullpoint.sim_backends.instruments.voltmeters.scpi_meter import DC, ScpiMeterTwin, hp_format
+from nullpoint.sim_backends.scpi import ScpiError, Stored, command, to_number
 
-SENSE = "[SENSe[1]:]VOLTage[:DC]"
+LEFT_OVER = (
+    ("VOLT:DC:RANG 0.1", "VOLT:DC:RANG 100"),
+    "VOLT:DC:NPLC 0.02",
+    "SAMP:COUN 5",
+    ("TRIG:SOUR BUS", "TRIG:SOUR EXT"),
+)
 
 
-def hp_format(value: float) -> str:
-    return f"{math.copysign(9.9e37, value) if math.isinf(value) else value:+.8E}"
-
-
-class HpVoltmeterTwin(ScpiTwin):
-    loose_part = Terminals
+class HpVoltmeterTwin(ScpiMeterTwin):
     seconds_by_nplc: ClassVar[dict[float, float]]
-    converter: Converter
-    input_resistance: float
 
-    def attach(self, part: Terminals, fitting: Fitting) -> None:
-        self.terminals = part
+    samples = Stored("SAMPle:COUNt", 1.0, 1, 512)
+    trigger = Stored("TRIGger:SOURce", "IMM", "IMMediate", "BUS", "EXTernal")
 
     def power_on(self) -> None:
         self.remote = not self.serial
         super().power_on()
 
     def reset(self) -> None:
-        self.configure()
+        super().reset()
+        self.armed = False
+        self.memory: list[float] = []
+
+    def setting_changed(self, name: str) -> None:
+        super().setting_changed(name)
+        if name.startswith("nplc"):
+            wanted, choices = self.stored_settings[name], self.seconds_by_nplc
+            self.stored_settings[name] = next(
+                (choice for choice in choices if choice >= wanted), max(choices)
+            )
+
+    def integration_seconds(self) -> float:
+        return self.seconds_by_nplc[self.nplc]
+
+    def configure(self, function: str, top: str) -> None:
+        ranges = self.ranges(function)
+        self.function = function
+        self.nplc, self.samples, self.trigger, self.armed, self.memory = 10.0, 1.0, "IMM", False, []
+        self.autorange = top.upper() in ("DEF", "DEFAULT", "AUTO")
+        if not self.autorange:
+            self.range = range_for(to_number(top, 0, max(ranges)), ranges)
 
     @command("CONFigure[:VOLTage][:DC]")
-    def configure(self, top: str = "DEF", resolution: str = "DEF", channel: str = "") -> None:
-        self.nplc, self.samples, self.trigger, self.armed = 10.0, 1, "IMM", False
-        self.stored: list[float] = []
-        self.converter.autorange = True
-        if top.upper() not in ("DEF", "DEFAULT", "AUTO"):
-            self.set_range(top)
+    def configure_dc(self, top: str = "DEF", resolution: str = "DEF", channel: str = "") -> None:
+        self.configure(DC, top)
 
-    @command(SENSE + ":RANGe[:UPPer]")
-    def set_range(self, top: str) -> None:
-        self.converter.fix_range(to_number(top, 0, self.converter.ranges[-1]))
-
-    @command(SENSE + ":RANGe[:UPPer]?")
-    def get_range(self) -> str:
-        return hp_format(self.converter.range)
-
-    @command(SENSE + ":RANGe:AUTO")
-    def set_autorange(self, on: str) -> None:
-        self.converter.autorange = to_bool(on)
-
-    @command(SENSE + ":RANGe:AUTO?")
-    def get_autorange(self) -> str:
-        return str(int(self.converter.autorange))
-
-    @command(SENSE + ":NPLCycles")
-    def set_nplc(self, nplc: str) -> None:
-        wanted = to_number(nplc, min(self.seconds_by_nplc), max(self.seconds_by_nplc))
-        self.nplc = next(choice for choice in self.seconds_by_nplc if choice >= wanted)
-
-    @command(SENSE + ":NPLCycles?")
-    def get_nplc(self) -> str:
-        return hp_format(self.nplc)
-
-    @command("SAMPle:COUNt")
-    def set_samples(self, count: str) -> None:
-        self.samples = int(to_number(count, 1, 512))
-
-    @command("TRIGger:SOURce")
-    def set_trigger(self, source: str) -> None:
-        self.trigger = to_choice(source, "IMMediate", "BUS", "EXTernal")
-
-    @command("TRIGger:SOURce?")
-    def get_trigger(self) -> str:
-        return self.trigger
+    @command("MEASure[:VOLTage][:DC]?")
+    def measure_dc(self, top: str = "DEF", resolution: str = "DEF", channel: str = "") -> str:
+        self.configure_dc(top, resolution, channel)
+        return self.read()
 
     @command("INITiate[:IMMediate]")
     def initiate(self) -> None:
         if not self.remote:
             raise ScpiError(550, "Command not allowed in local")
         self.armed = self.trigger != "IMM"
-        self.stored = [] if self.armed else self._sample()
+        self.memory = [] if self.armed else self._sample()
 
     @command("*TRG")
     def bus_trigger(self) -> None:
         if not self.armed or self.trigger != "BUS":
             raise ScpiError(-211, "Trigger ignored")
-        self.armed, self.stored = False, self._sample()
+        self.armed, self.memory = False, self._sample()
 
     @command("FETCh?")
     def fetch(self) -> str:
-        if not self.stored:
+        if not self.memory:
             raise ScpiError(-230, "Data stale")
-        return ",".join(map(hp_format, self.stored))
+        return ",".join(map(hp_format, self.memory))
 
     @command("READ?")
     def read(self) -> str:
@@ -101,11 +82,6 @@ class HpVoltmeterTwin(ScpiTwin):
             raise ScpiError(-214, "Trigger deadlock")
         self.initiate()
         return self.fetch()
-
-    @command("MEASure[:VOLTage][:DC]?")
-    def measure(self, top: str = "DEF", resolution: str = "DEF", channel: str = "") -> str:
-        self.configure(top, resolution, channel)
-        return self.read()
 
     @command("SYSTem:REMote")
     def go_remote(self) -> None:
@@ -119,7 +95,4 @@ class HpVoltmeterTwin(ScpiTwin):
         self.remote = False
 
     def _sample(self) -> list[float]:
-        return [self.convert() for _ in range(self.samples)]
-
-    def convert(self) -> float:
-        return self.converter.convert(self.terminals, self.seconds_by_nplc[self.nplc], self.input_resistance)
+        return [self.convert() for _ in range(int(self.samples))]

@@ -1,21 +1,17 @@
 """The twin of the Keysight 34420A."""
 
-import math
-import statistics
-from collections import deque
 from typing import ClassVar
 
-from nullpoint.sim_backends.instruments.voltmeters.converter import Converter
-from nullpoint.sim_backends.instruments.voltmeters.hp_voltmeter import HpVoltmeterTwin
-from nullpoint.sim_backends.parts import Terminals
-from nullpoint.sim_backends.scpi import command, to_bool, to_choice
-from nullpoint.sim_backends.world import Fitting
+from nullpoint.sim_backends.instruments.voltmeters.converter import DcFigures
+from nullpoint.sim_backends.instruments.voltmeters.hp_voltmeter import LEFT_OVER, HpVoltmeterTwin
+from nullpoint.sim_backends.instruments.voltmeters.scpi_meter import DC, HEADERS
+from nullpoint.sim_backends.scpi import Stored, command, to_choice
 
 ACCURACY = {1e-3: (50, 20), 1e-2: (50, 3), 0.1: (40, 4), 1: (35, 4), 10: (30, 4), 100: (35, 5)}
 
 
 class Keysight34420A(HpVoltmeterTwin):
-    """It wakes up with its digital filter on, which averages old readings into new ones."""
+    """It wakes up with its digital filter on. Nothing is wired to its channel 2."""
 
     name = "keysight-34420a"
     identity = "HEWLETT-PACKARD,34420A,0,10.0-5.0-3.0"
@@ -28,35 +24,32 @@ class Keysight34420A(HpVoltmeterTwin):
         100: 1 / 0.3,
         200: 6.7,
     }
+    dc_figures = DcFigures(ACCURACY, noise=3e-9, bias=100e-12, offset=100e-9)
+    left_over = (*LEFT_OVER, "ROUT:TERM FRON2", "INP:FILT OFF", "VOLT:DC:NULL:STAT ON;VAL 0.0123")
 
-    def attach(self, part: Terminals, fitting: Fitting) -> None:
-        super().attach(part, fitting)
-        self.converter = Converter(self, ACCURACY, noise=3e-9, offset=100e-9)
-        self.input_resistance = 1e10 if self.stage.effects.instrument_error else math.inf
-        self.history: deque[float] = deque(maxlen=10)
+    filtered = Stored("INPut:FILTer[:STATe]", False)
+    null_on = Stored(HEADERS[DC] + ":NULL[:STATe]", False)
+    null = Stored(HEADERS[DC] + ":NULL:VALue", 0.0, -120, 120)
 
     def power_on(self) -> None:
         super().power_on()
-        self.set_filter("ON")
+        self.filtered = True
 
     def reset(self) -> None:
         super().reset()
-        self.set_filter("OFF")
+        self.channel = 1
 
-    @command("INPut:FILTer[:STATe]")
-    def set_filter(self, on: str) -> None:
-        self.filtered = to_bool(on)
-        self.history.clear()
+    def configure_dc(self, top: str = "DEF", resolution: str = "DEF", channel: str = "") -> None:
+        super().configure_dc(top, resolution)
+        if channel:
+            self.set_terminals(channel.strip("(@)"))
 
     @command("ROUTe:TERMinals")
     def set_terminals(self, channel: str) -> None:
-        to_choice(channel, "FRONt[1]")
+        self.channel = int(to_choice(channel, "FRONt[1]", "FRONt2")[-1])
 
     def convert(self) -> float:
         volts = super().convert()
-        if not self.filtered or math.isinf(volts):
-            return volts
-        if self.history and abs(volts - self.history[-1]) > 0.1 * self.converter.range:
-            self.history.clear()
-        self.history.append(volts)
-        return statistics.fmean(self.history)
+        if self.channel == 2:
+            return 0.0
+        return (self.moving_average(volts) if self.filtered else volts) - self.null * self.null_on
