@@ -29,6 +29,10 @@ class MeterFigures(OwnFigures):
     def states_offset(self) -> bool:
         return self.range_accuracy is not None or self.zero_error is not None
 
+    @property
+    def states_all(self) -> bool:
+        return self.accuracy is not None and self.states_offset
+
     def limit(self, value: float, table: Table, offset: float = 0.0) -> float:
         """On the worst of the ranges that may have given this reading. `offset` is specified on every range."""
         limits = []

@@ -34,6 +34,8 @@ class Selection:
 
     function: str = ""
     settings: int = 0
+    has_sourced: bool = False
+    """Whether a test current may be flowing."""
 
 
 _SELECTIONS: WeakKeyDictionary[Link, Selection] = WeakKeyDictionary()
@@ -57,7 +59,7 @@ class Voltmeter(BusDriver):
 
     def __init__(self, options: Options, place: Place, link: Link) -> None:
         super().__init__(options, place, link)
-        self._selection = _SELECTIONS.setdefault(link, Selection())
+        self.selection = _SELECTIONS.setdefault(link, Selection())
         self._dc = f"{place.role} dc"
         self._last_volts = 0.0
         self._warned: set[str] = set()
@@ -79,7 +81,7 @@ class Voltmeter(BusDriver):
     def start(self) -> None:
         self._deselect()
         self.reset()
-        self.select(self._dc, self.dc_settings())
+        self.select_dc()
         if self.options.nplc < self.specified_nplc and not self.options.states_offset:
             self.warn_once(
                 f"its accuracy is specified for an nplc of {self.specified_nplc:g} or more. At {self.options.nplc:g} it is "
@@ -88,16 +90,19 @@ class Voltmeter(BusDriver):
 
     def select(self, function: str, settings: Sequence[Setting]) -> None:
         """Another role may have set the meter to something else since."""
-        if self._selection.function != function:
+        if self.selection.function != function:
             self._deselect()
-            self._selection.settings = len(settings)
+            self.selection.settings = len(settings)
             for index, setting in enumerate(settings):
                 self.link.set(f"function {index}", setting)
-            self._selection.function = function
+            self.selection.function = function
+
+    def select_dc(self) -> None:
+        self.select(self._dc, self.dc_settings())
 
     def _deselect(self) -> None:
-        self._selection.function = ""
-        for index in range(self._selection.settings):
+        self.selection.function = ""
+        for index in range(self.selection.settings):
             self.link.forget(f"function {index}")
 
     def warn_once(self, text: str) -> None:
@@ -114,8 +119,8 @@ class Voltmeter(BusDriver):
         return self.in_range(self.read_command, self.link.query(self.read_command, self.layout, seconds))
 
     def read_voltage(self) -> float:
-        if self._selection.function != self._dc:
-            self.select(self._dc, self.dc_settings())
+        if self.selection.function != self._dc:
+            self.select_dc()
         self._last_volts = self.read(self.reading_seconds)
         return self._last_volts
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import pytest
 
+from nullpoint.drivers.voltmeters.voltmeter import Voltmeter
 from nullpoint.errors import Disturbed
 from nullpoint.instruments import roles
 from nullpoint.sim_backends.parts import (
@@ -75,7 +76,16 @@ class TestAnyNullVoltmeter(OnABus):
         return Terminals(lambda _: 1.25, lambda: 66e3)
 
     def work(self, device: Any, part: Any) -> None:
-        # 11 V is read on the 10 V range from below, and on the next, which loads more, from above.
-        for volts in (1.25, -2e-6, 11, 50, 11):
+        for volts in (1.25, -2e-6):
             part.volts = lambda _, volts=volts: volts
             assert abs(unloaded(device, 66e3) - volts) <= allowed(device, volts, 66e3)
+
+
+@each(roles.NullVoltmeter, lambda driver: driver and issubclass(driver, Voltmeter))
+def test_11_volts_are_loaded_more_from_above_than_from_below(name: str) -> None:
+    level, inputs = [0.0], []
+    with on_twin(name, roles.NullVoltmeter, Terminals(lambda _: level[0], lambda: 66e3)) as rig:
+        for level[0] in (5, 11, 50, 11):
+            assert abs(unloaded(rig.device, 66e3) - level[0]) <= allowed(rig.device, level[0], 66e3)
+            inputs.append(rig.device.input_resistance)
+    assert inputs == [1e10, 1e10, 1e7, 1e7]

@@ -10,10 +10,12 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'HEWLETT-PACKARD,34401A,0,11-5-2'}
       - {q: '*RST'}
-      - {q: 'FUNC "VOLT:DC"'}
-      - {q: 'FUNC?', r: '"VOLT"'}
       - {q: 'INP:IMP:AUTO 1'}
       - {q: 'INP:IMP:AUTO?', r: '1'}
+      - {q: 'DET:BAND 3'}
+      - {q: 'DET:BAND?', r: '+3.00000000E+00'}
+      - {q: 'FRES:NPLC 10'}
+      - {q: 'FRES:NPLC?', r: '+1.00000000E+01'}
       - {q: 'ROUT:TERM?', r: 'FRON'}
       - {q: 'READ?', r: '+1.23456789E-03'}
     properties:
@@ -22,6 +24,11 @@ devices:
         getter: {q: '*ESE?', r: '{:d}'}
         setter: {q: '*ESE {}'}
         specs: {type: int}
+      function:
+        default: '"VOLT"'
+        getter: {q: 'FUNC?', r: '{}'}
+        setter: {q: 'FUNC {}'}
+        specs: {type: str}
       nplc:
         default: 1
         getter: {q: 'VOLT:DC:NPLC?', r: '{:+.8E}'}

@@ -1,4 +1,4 @@
-# Reads 1.23456789 mV.
+# Reads 1.23456789 mV. A dialogue cannot turn a function's name into its number, so FUNC? gives the name.
 spec: "1.1"
 devices:
   device:
@@ -16,8 +16,12 @@ devices:
       - {q: 'TRIG HOLD'}
       - {q: 'RATIO OFF'}
       - {q: 'RATIO?', r: '0'}
-      - {q: 'DCV AUTO'}
-      - {q: 'FUNC?', r: '1, .1'}
+      - {q: 'SETACV ANA'}
+      - {q: 'SETACV?', r: '1'}
+      - {q: 'OCOMP ON'}
+      - {q: 'OCOMP?', r: '1'}
+      - {q: 'ACBAND 10,2E6'}
+      - {q: 'ACBAND?', r: '10.0000000E+00,2.00000000E+06'}
       - {q: 'TERM?', r: '1'}
       - {q: 'TEMP?', r: '36.9'}
       - {q: 'CAL? 175', r: ' 36.6000000E+00'}
@@ -33,5 +37,10 @@ devices:
         getter: {q: 'NPLC?', r: '{:.8E}'}
         setter: {q: 'NPLC {}'}
         specs: {type: float}
+      function:
+        default: DCV
+        getter: {q: 'FUNC?', r: '{}, .1'}
+        setter: {q: '{} AUTO'}
+        specs: {type: str, valid: [DCV, ACV, OHMF]}
 resources:
   GPIB0::1::INSTR: {device: device}

@@ -9,6 +9,7 @@ from nullpoint.errors import Silent
 from nullpoint.instruments.roles import NullVoltmeter
 from nullpoint.sim_backends.parts import Terminals
 from nullpoint.testing.rig import on_twin
+from tests.drivers.heard import warnings_of
 from tests.support import BENCH, SHORT, write
 
 RELEASED_3458A = "PRESET NORM;END ALWAYS;INBUF ON;TRIG HOLD;TARM AUTO;DCV AUTO;AZERO ON;NDIG 8;"
@@ -17,12 +18,6 @@ RELEASED_3458A += "NRDGS 1,AUTO;OFORMAT ASCII;NPLC 100"
 
 def meter(name, volts, ohms=0.0, seed=1, **keys):
     return on_twin(name, NullVoltmeter, Terminals(lambda _: volts, lambda: ohms), seed, **keys)
-
-
-def warnings_of(rig):
-    heard = []
-    object.__setattr__(rig.device.place, "warn", heard.append)
-    return heard
 
 
 def errors_of(name, volts, ohms=0.0, seeds=40, **keys):

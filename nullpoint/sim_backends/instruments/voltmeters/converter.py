@@ -23,6 +23,13 @@ def autorange(value: float, present: float, ranges: Collection[float]) -> float:
     return max((top for top in ranges if top <= present and abs(value) >= 0.1 * top), default=min(ranges))
 
 
+def drift_factor(twin: Twin, away: float, window: float, per_kelvin: float) -> float:
+    """Its gain, `away` kelvins from its last autocalibration. Its specification covers the `window`."""
+    return 1 + twin.stage.effects.instrument_error * per_kelvin * math.copysign(
+        max(abs(away) - window, 0), away
+    )
+
+
 class Converter:
     """Each range errs by a fixed share of its limits. The bench file's figures, if any, are the limits."""
 

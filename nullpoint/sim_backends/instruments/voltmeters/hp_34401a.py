@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from nullpoint.sim_backends.instruments.voltmeters.converter import DcFigures
-from nullpoint.sim_backends.instruments.voltmeters.hp_voltmeter import LEFT_OVER, HpVoltmeterTwin
+from nullpoint.sim_backends.instruments.voltmeters.hp_multimeter import LEFT_OVER, HpMultimeterTwin
 from nullpoint.sim_backends.instruments.voltmeters.scpi_meter import DC, HEADERS, hp_format
 from nullpoint.sim_backends.scpi import Stored, command, to_bool
 
@@ -11,7 +11,7 @@ RESOLUTION = {0.02: 1e-4, 0.2: 1e-5, 1: 3e-6, 10: 1e-6, 100: 3e-7}
 WITHOUT_AUTOZERO = 5e-6
 
 
-class Hp34401A(HpVoltmeterTwin):
+class Hp34401A(HpMultimeterTwin):
     """Its input is 10 MΩ until told otherwise, and again after each CONF or MEAS?."""
 
     name = "hp-34401a"
@@ -20,9 +20,10 @@ class Hp34401A(HpVoltmeterTwin):
     dc_figures = DcFigures(
         {0.1: (50, 35), 1: (40, 7), 10: (35, 5), 100: (45, 6), 1000: (45, 10)}, noise=5e-8, bias=30e-12
     )
-    left_over = (*LEFT_OVER, "ZERO:AUTO OFF", "CALC:FUNC NULL;STAT ON;NULL:OFFS 0.0123")
+    left_over = (*LEFT_OVER, "ZERO:AUTO OFF", "DET:BAND 200", "CALC:FUNC NULL;STAT ON;NULL:OFFS 0.0123")
 
     high_impedance = Stored("INPut:IMPedance:AUTO", False)
+    bandwidth = Stored("[SENSe:]DETector:BANDwidth", 20.0, 3, 200)
     math = Stored("CALCulate:FUNCtion", "NULL", "NULL", "AVERage", "LIMit")
     math_on = Stored("CALCulate:STATe", False)
     null = Stored("CALCulate:NULL:OFFSet", 0.0, -1200, 1200)
@@ -34,6 +35,9 @@ class Hp34401A(HpVoltmeterTwin):
     def configure(self, function: str, top: str) -> None:
         super().configure(function, top)
         self.high_impedance, self.autozero, self.math_on = False, True, False
+
+    def slowest_hertz(self) -> float:
+        return self.bandwidth
 
     def has_high_impedance(self) -> bool:
         return self.high_impedance
@@ -58,7 +62,3 @@ class Hp34401A(HpVoltmeterTwin):
     @command(HEADERS[DC] + ":RESolution?")
     def get_resolution(self) -> str:
         return hp_format(RESOLUTION[self.nplc] * self.range)
-
-    @command("ROUTe:TERMinals?")
-    def get_terminals(self) -> str:
-        return self.switched_to

@@ -4,17 +4,36 @@ import math
 import struct
 from collections import deque
 from random import Random
-from typing import Any, ClassVar
 
-from nullpoint.sim_backends.instruments.voltmeters.converter import DcFigures, DcInput, range_for
-from nullpoint.sim_backends.parts import Terminals
-from nullpoint.sim_backends.twin import Twin
-from nullpoint.sim_backends.world import Fitting
+from nullpoint.sim_backends.instruments.voltmeters import scpi_meter
+from nullpoint.sim_backends.instruments.voltmeters.converter import (
+    DcFigures,
+    drift_factor,
+    range_for,
+)
+from nullpoint.sim_backends.instruments.voltmeters.multimeter import ThreeInputs
 
 # Against the volt, and not only against the factory's standards.
 DC = DcFigures(
     {0.1: (11, 10), 1: (10, 1), 10: (10, 0.2), 100: (12, 0.3), 1000: (24, 0.1)}, noise=2e-8, bias=100e-12
 )
+OHMS = {
+    10: (18, 5),
+    100: (15, 5),
+    1e3: (13, 0.5),
+    1e4: (13, 0.5),
+    1e5: (13, 0.5),
+    1e6: (18, 2),
+    1e7: (53, 10),
+}
+# Its analogue converter, in ppm. The 10 mV range has a large offset.
+AC = {
+    hertz: {0.01: (gain, 2500), **dict.fromkeys((0.1, 1, 10, 100, 1000), (gain, zero))}
+    for hertz, gain, zero in (
+        (20, 4000, 200), (40, 1500, 200), (100, 600, 100), (20e3, 200, 100), (50e3, 1500, 400), (100e3, 6000, 800),
+    )
+}  # fmt: skip
+RANDOM_SAMPLING = 1e-3
 PER_KELVIN = {0.1: 1.2e-6, 1: 1.2e-6, 10: 0.5e-6, 100: 2e-6, 1000: 2e-6}
 SENSE_VOLTS = 1.0186
 """What its last user left on the terminals that a ratio divides by."""
@@ -28,34 +47,43 @@ CHOICES: dict[str, dict[str, int]] = {
     "TRIG": {"AUTO": 1, "HOLD": 4, "SYN": 5},
     "NDIG": {str(digits): digits for digits in range(3, 9)},
     "NRDGS": {"1,AUTO": 1},
+    "SETACV": {"ANA": 1, "RNDM": 2, "SYNC": 3},
     "MATH": {"OFF": 0, "NULL": 9},
-    **dict.fromkeys(("INBUF", "AZERO", "FIXEDZ", "RATIO"), OFF_ON),
+    **dict.fromkeys(("INBUF", "AZERO", "FIXEDZ", "RATIO", "OCOMP"), OFF_ON),
 }
 PRESET = {"OFORMAT": "ASCII", "TARM": "AUTO", "TRIG": "SYN", "NDIG": "6", "NRDGS": "1,AUTO", "MATH": "OFF"}
-PRESET |= {"INBUF": "OFF", "AZERO": "ON", "FIXEDZ": "OFF"}
-POWER_ON = PRESET | {"END": "OFF", "QFORMAT": "NORM", "RATIO": "OFF", "TRIG": "AUTO", "NDIG": "7"}
-FUNCTIONS = {"DCV": 1}
+PRESET |= {"INBUF": "OFF", "AZERO": "ON", "FIXEDZ": "OFF", "OCOMP": "OFF"}
+POWER_ON = PRESET | {
+    "END": "OFF",
+    "QFORMAT": "NORM",
+    "RATIO": "OFF",
+    "TRIG": "AUTO",
+    "NDIG": "7",
+    "SETACV": "ANA",
+}
+FUNCTIONS = {"DCV": 1, "ACV": 2, "OHMF": 5}
+SCPI_NAMES = {"DCV": scpi_meter.DC, "ACV": scpi_meter.AC, "OHMF": scpi_meter.OHMS}
 LEFT_OVER = ("RATIO ON", "QFORMAT ALPHA", "OFORMAT SREAL", "FIXEDZ ON", "AZERO OFF", "MATH NULL", "TARM HOLD")
-LEFT_OVER_NUMBERS = ("NPLC 0.1", "DCV 0.1", "NDIG 8")
+LEFT_OVER_NUMBERS = ("NPLC 0.1", "DCV 0.1", "NDIG 8", "SETACV RNDM", "ACBAND 5E3,8E3", "OHMF 10")
 
 
-class Hp3458A(Twin):
+class Hp3458A(ThreeInputs):
     """Not SCPI. Until END ALWAYS it sends no EOI, which shows here as a reply that never arrives."""
 
     name = "hp-3458a"
-    loose_part: ClassVar[Any] = Terminals
+    dc_figures = DC
+    ac_figures = AC
+    ohms_figures = OHMS
     terminator = "\r\n"
     temperature = autocalibrated_at = 36.4
     switched_to = "FRONT"
-
-    def attach(self, part: Any, fitting: Fitting) -> None:
-        self.dc_input = DcInput(self, DC, part, fitting.options)
 
     def power_on(self) -> None:
         self.errors: deque[str] = deque(maxlen=20)
         self.state = dict(POWER_ON)
         self.function, self.nplc, self.range, self.autorange = "DCV", 10.0, 100.0, True
         self._null: float | None = None
+        self.slowest = 20.0
 
     def leave_over(self, random: Random) -> None:
         for message in (*LEFT_OVER, *LEFT_OVER_NUMBERS, "NO SUCH COMMAND"):
@@ -91,11 +119,16 @@ class Hp3458A(Twin):
             case ["PRESET", "NORM"]:
                 self.state |= PRESET
                 self.function, self.nplc, self.autorange, self._null = "DCV", 1.0, True, None
+                self.range, self.slowest = 100.0, 20.0
             case ["ACAL", "DCV"]:
                 self.time, self.autocalibrated_at = self.time + 165, self.temperature
             case [function, top] if function in FUNCTIONS:
                 self.function, self.autorange = function, top == "AUTO"
-                self.range = 100.0 if self.autorange else range_for(float(top), DC.accuracy, 1.2)
+                self.range = (
+                    100.0 if self.autorange else range_for(float(top), self.ranges(SCPI_NAMES[function]), 1.2)
+                )
+            case ["ACBAND", band]:
+                self.slowest, _ = map(float, band.split(","))
             case ["NPLC", text] if 0 <= float(text) <= 1000:
                 nplc = float(text)
                 self.nplc = nplc if nplc < 1 else math.ceil(nplc) if nplc <= 10 else 10 * math.ceil(nplc / 10)
@@ -110,6 +143,8 @@ class Hp3458A(Twin):
             word, code = self.state[header], str(CHOICES[header][self.state[header]])
         elif header == "FUNC":
             word, code = (f"{name},{self.range:.8E}" for name in (self.function, FUNCTIONS[self.function]))
+        elif header == "ACBAND":
+            word = code = f"{self.slowest:.8E},{2e6:.8E}"
         elif header == "TERM":
             word, code = self.switched_to, "1" if self.switched_to == "FRONT" else "2"
         elif header in ("NPLC", "TEMP"):
@@ -136,13 +171,20 @@ class Hp3458A(Twin):
         )
 
     def _convert(self) -> float:
-        autozero = self.state["AZERO"] == "ON"
+        autozero, fixed_input = self.state["AZERO"] == "ON", self.state["FIXEDZ"] == "ON"
         seconds = (1 + autozero) * max(self.nplc, 0.01) / 50
-        volts, self.range = self.dc_input.measure(
-            self.range, self.autorange, seconds, self.state["FIXEDZ"] == "OFF"
+        away, scale = self.temperature - self.autocalibrated_at, self.stage.effects.instrument_error
+        if self.function == "ACV":
+            volts, self.range = self.ac_input.measure(self.range, self.autorange, self.slowest)
+            scatter = self.noise.gauss(0, RANDOM_SAMPLING) if self.state["SETACV"] == "RNDM" else 0.0
+            return volts * (drift_factor(self, away, 1, 20e-6) + scale * scatter)
+        if self.function == "OHMF":
+            compensated = self.state["OCOMP"] == "ON"
+            ohms, self.range = self.ohms_input.measure(
+                self.range, self.autorange, seconds, compensated, fixed_input
+            )
+            return ohms * drift_factor(self, away, 1, 3e-6)
+        volts, self.range = self.dc_input.measure(self.range, self.autorange, seconds, not fixed_input)
+        return volts * drift_factor(self, away, 1, PER_KELVIN[self.range]) + (
+            0.0 if autozero else scale * 5e-6 * away
         )
-        away = self.temperature - self.autocalibrated_at
-        scale = self.stage.effects.instrument_error
-        # Its specification covers the first kelvin.
-        drift = math.copysign(max(abs(away) - 1, 0), away) * PER_KELVIN[self.range]
-        return volts * (1 + scale * drift) + (0.0 if autozero else scale * 5e-6 * away)

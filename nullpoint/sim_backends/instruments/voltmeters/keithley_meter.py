@@ -42,10 +42,6 @@ class KeithleyMeterTwin(ScpiMeterTwin):
     def preset_status(self) -> None:
         """It enables no status register, so there is nothing to undo."""
 
-    @command("SYSTem:LFRequency?")
-    def line_frequency(self) -> str:
-        return "50"
-
     def convert(self) -> float:
         value = super().convert() - self.null * self.null_on
         return (

@@ -91,6 +91,10 @@ class ScpiMeterTwin(ScpiTwin):
     def get_function(self) -> str:
         return self.dc_name if self.function == DC else f'"{self.function}"'
 
+    @command("SYSTem:LFRequency?")
+    def line_frequency(self) -> str:
+        return "50"
+
     def integration_seconds(self) -> float:
         return 2 * self.nplc / 50
 
