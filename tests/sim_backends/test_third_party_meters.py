@@ -67,11 +67,13 @@ def test_qcodes(at):
         assert (meter.NPLC(), meter.volt(), meter.ac_volt(), meter.four_wire_res()) == (1, DC, AC, OHMS)
         assert '0,"No error' in meter.ask("SYST:ERR?")
     with closing(Keithley6500("keithley", at["keithley-dmm6500"], visalib="@py")) as meter:
-        assert (meter.voltage_dc(), meter.resistance_4w()) == (DC, OHMS)
+        for mode, expected in (("dc voltage", DC), ("ac voltage", AC), ("4w resistance", OHMS)):
+            meter.mode(mode)
+            assert (meter.mode(), meter.amplitude()) == (mode, expected)
         assert '0,"No error' in meter.ask("SYST:ERR?")
     with closing(KeysightE4980A("lcr", at["keysight-e4980a"], visalib="@py")) as lcr:
         lcr.frequency(1e4)
         lcr.voltage_level(0.1)
         _, reactance = lcr.measure_impedance()
-        assert (-1 / (2 * math.pi * 1e4 * reactance), lcr.correction.open_state()) == (FARADS, "on")
+        assert (-1 / (2 * math.pi * 1e4 * reactance), lcr.correction.open_state()) == (FARADS, True)
         assert '0,"No error' in lcr.system_errors()

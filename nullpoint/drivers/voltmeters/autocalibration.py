@@ -41,7 +41,8 @@ class Autocalibrated(Voltmeter):
         if self._outside:
             self.warn_once(
                 f"it was more than {self.window:g} K from the temperature of its last autocalibration, so its specified "
-                f"limits were widened by its temperature coefficient; any in the bench file were not. {self.how_to_autocalibrate}"
+                "limits were widened by its temperature coefficient; any in the bench file were not. "
+                + self.how_to_autocalibrate
             )
 
     def as_set(self, function: Function, table: Table) -> tuple[Table, float]:

@@ -4,10 +4,9 @@ from typing import ClassVar
 
 from nullpoint.sim_backends.instruments.voltmeters.converter import DcFigures
 from nullpoint.sim_backends.instruments.voltmeters.hp_multimeter import LEFT_OVER, HpMultimeterTwin
-from nullpoint.sim_backends.instruments.voltmeters.scpi_meter import DC, HEADERS, hp_format
+from nullpoint.sim_backends.instruments.voltmeters.scpi_meter import DC
 from nullpoint.sim_backends.scpi import Stored, command, to_bool
 
-RESOLUTION = {0.02: 1e-4, 0.2: 1e-5, 1: 3e-6, 10: 1e-6, 100: 3e-7}
 WITHOUT_AUTOZERO = 5e-6
 
 
@@ -58,7 +57,3 @@ class Hp34401A(HpMultimeterTwin):
     @command("[SENSe:]ZERO:AUTO?")
     def get_autozero(self) -> str:
         return str(int(self.autozero))
-
-    @command(HEADERS[DC] + ":RESolution?")
-    def get_resolution(self) -> str:
-        return hp_format(RESOLUTION[self.nplc] * self.range)

@@ -17,7 +17,7 @@ LEFT_OVER = (
 class HpVoltmeterTwin(ScpiMeterTwin):
     seconds_by_nplc: ClassVar[dict[float, float]]
 
-    samples = Stored("SAMPle:COUNt", 1.0, 1, 512)
+    samples = Stored("SAMPle:COUNt", 1.0, 1, 512, layout="{:+.0f}")
     trigger = Stored("TRIGger:SOURce", "IMM", "IMMediate", "BUS", "EXTernal")
 
     def power_on(self) -> None:

@@ -91,6 +91,18 @@ class Keysight34465A(Keysight34461A):
     has_autocalibration = True
     temperature = autocalibrated_at = 28.5
 
+    aperture = PerFunction(":APERture", 0.1, 200e-6, 1)
+    by_aperture = PerFunction(":APERture:ENABled", False)
+
+    def setting_changed(self, name: str) -> None:
+        super().setting_changed(name)
+        setting, _, function = name.partition(" ")
+        if setting in ("aperture", "nplc"):  # the last that was sent counts
+            self.stored_settings[f"by_aperture {function}"] = setting == "aperture"
+
+    def integration_seconds(self) -> float:
+        return 2 * self.aperture if self.by_aperture else super().integration_seconds()
+
     def leave_over(self, random: Random) -> None:
         super().leave_over(random)
         self.temperature = self.autocalibrated_at + random.uniform(-1.9, 1.9)

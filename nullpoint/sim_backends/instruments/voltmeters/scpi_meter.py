@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import deque
 from collections.abc import Collection
+from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
 from nullpoint.sim_backends.instruments.voltmeters.converter import DcFigures, DcInput, range_for
@@ -61,6 +62,11 @@ class ScpiMeterTwin(ScpiTwin):
 
     def attach(self, part: Any, fitting: Fitting) -> None:
         self.dc_input = DcInput(self, self.dc_figures, part, fitting.options)
+
+    @cached_property
+    def dc_input(self) -> DcInput:
+        """Until a role wires it."""
+        return DcInput(self, self.dc_figures, Terminals(), {})
 
     def reset(self) -> None:
         self.function = DC
