@@ -13,6 +13,8 @@ from tests.responder import USUAL, responder
 ANSWERS = USUAL | {
     b"*IDN?": b"HEWLETT-PACKARD,34401A,0,11-5-2\n",
     b"VOLT:DC:NPLC?": b"+1.00000000E+01\n",
+    b"FUNC?": b'"VOLT"\n',
+    b"ROUT:TERM?": b"FRON\n",
     b"INP:IMP:AUTO?": b"1\n",
 }
 LF = {"read_termination": "\n", "write_termination": "\n"}

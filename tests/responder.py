@@ -9,6 +9,10 @@ USUAL = {
     b"*IDN?": IDENTITY,
     b"SYST:ERR?": b'+0,"No error"\n',
     b"SENS:VOLT:DC:NPLC?": b"+2.00000000E+01\n",
+    b"*ESE?": b"+1\n",
+    b"SENS1:VOLT:DC:RANG:AUTO?": b"1\n",
+    b"SENS:VOLT:DC:NULL:STAT?": b"0\n",
+    b"INP:FILT:STAT?": b"0\n",
     b"READ?": b"+1.23456789E-03\n",
 }
 

@@ -90,3 +90,12 @@ class Instrument:
         if not within:
             asked, allowed = (format_quantity(number, unit, 6) for number in (value, limit))
             raise InputError(f"{self.place.role}: {asked} is beyond its {key} of {allowed}. It was not set.")
+
+
+class ByHand(Instrument):
+    by_hand = True
+    verified = "No bus: a person works it. Tested with the simulated operator."
+
+    @property
+    def label(self) -> str:
+        return self.place.role.replace("_", " ")

@@ -10,34 +10,31 @@ from pydantic import Field
 
 from nullpoint.errors import InputError, InstrumentError
 from nullpoint.instruments import roles
-from nullpoint.instruments.base import Instrument, Options
+from nullpoint.instruments.ac_voltmeter import AcVoltmeterByHand
+from nullpoint.instruments.base import ByHand, Instrument, Options
 from nullpoint.instruments.counter import SpecifiedCounter
 from nullpoint.instruments.dc_source import LimitedDcSource
 from nullpoint.instruments.dial import LimitedDial
+from nullpoint.instruments.lcr_meter import LcrMeterByHand
+from nullpoint.instruments.ohmmeter import OhmmeterByHand
 from nullpoint.instruments.operator import Request
+from nullpoint.instruments.own_figures import OwnFigures
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
 from nullpoint.instruments.rf_source import LimitedRfSource
 from nullpoint.instruments.scope import SpecifiedScope
-from nullpoint.models import Fraction, Limit, Ohms, Volts
+from nullpoint.models import Amperes, Fraction, Limit, Ohms, Volts
 from nullpoint.units import format_quantity, watts_to_dbm
 
 
-class ByHand(Instrument):
-    by_hand = True
-    verified = "No bus: a person works it. Tested with the simulated operator."
-
-    @property
-    def label(self) -> str:
-        return self.place.role.replace("_", " ")
-
-
-class DetectorOptions(Options):
-    accuracy: Fraction = Field(0.02, gt=0, lt=0.5)
+class DetectorOptions(OwnFigures):
+    accuracy: Fraction = Limit(0.02, gt=0, lt=0.5)
     """The detector's limit of error, as a fraction of the reading."""
     zero_error: Volts = Limit(0.5e-6, ge=0)
     """The detector's limit of error at zero."""
-    input_resistance: Ohms = Field(1e6, gt=0)
+    input_resistance: Ohms = Limit(1e6, gt=0)
     """The detector's input resistance, on the ranges used near null."""
+    bias_current: Amperes = Limit(100e-12, ge=0, le=1e-3)
+    """The most current that flows from the detector's input."""
 
 
 class NullDetectorByHand(ByHand):
@@ -49,6 +46,10 @@ class NullDetectorByHand(ByHand):
     @property
     def input_resistance(self) -> float:
         return self.options.input_resistance
+
+    @property
+    def bias_current(self) -> float:
+        return self.options.bias_current
 
     def read_voltage(self) -> float:
         return self.request("read", f"Read the {self.label}, with its sign and unit (-12.5 uV).", unit="V")
@@ -272,5 +273,8 @@ FORMS: dict[type, type[Instrument]] = {
         LockInByHand,
         DialByHand,
         CounterByHand,
+        AcVoltmeterByHand,
+        OhmmeterByHand,
+        LcrMeterByHand,
     )
 }

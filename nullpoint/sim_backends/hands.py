@@ -133,6 +133,7 @@ class SimulatedOperator:
     def _read_needle(self, terminals: Terminals, role: str) -> float:
         options = self._bench[role].options
         volts = terminals.volts(self._stage.clock.now())
+        volts += self._stage.hidden_error(f"{role} bias", options["bias_current"]) * terminals.resistance()
         volts /= 1 + terminals.resistance() / options["input_resistance"]
         parallax = self._pace.gauss(0, options["accuracy"] / 10) * self._stage.effects.instrument_noise
         gain = 1 + self._stage.hidden_error(f"{role} gain", options["accuracy"]) + parallax

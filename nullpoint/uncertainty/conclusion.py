@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -36,8 +36,19 @@ class Provenance:
     stated_facts: Collection[str]
     guessed: Mapping[str, str]
     """By role: the keys, such as `accuracy`, that its driver needs and the bench file leaves out."""
+    own_figures: Mapping[str, Mapping[str, tuple[Origin, str]]] = field(default_factory=dict)
+    """By role and error: the origin and the basis of a figure that the bench file gives for the specification's."""
+
+    def own_figure(self, basis: Basis) -> tuple[Origin, str] | None:
+        return (
+            self.own_figures.get(basis.owner, {}).get(basis.error)
+            if basis.belongs_to == "instrument"
+            else None
+        )
 
     def origin(self, basis: Basis) -> Origin:
+        if own := self.own_figure(basis):
+            return own[0]
         guessed = basis.belongs_to == "instrument" and basis.owner in self.guessed
         return "assumed" if guessed or any(name in self.assumed for name in basis.settings) else basis.origin
 
@@ -106,8 +117,15 @@ def _listed(ends: list[list[float]], quantity: Quantity) -> Any:
     return [None if value is None else pair for value, pair in zip(quantity.value, ends, strict=True)]
 
 
+def _own_figure(line: list[Input], provenance: Provenance) -> tuple[Origin, str] | None:
+    figures = [provenance.own_figure(source.basis) for source in line]
+    return figures[0] if figures and all(figures) else None
+
+
 def _basis(term: Term, line: list[Input], provenance: Provenance) -> str:
     """A driver's default is no specification."""
+    if own := _own_figure(line, provenance):
+        return own[1]
     roles = dict.fromkeys(source.basis.owner for source in line if source.basis.belongs_to == "instrument")
     guessed = [f"{provenance.guessed[role]} of {role}" for role in roles if role in provenance.guessed]
     return f"a typical {' and '.join(guessed)}, which the bench file does not give" if guessed else term.basis
@@ -116,6 +134,8 @@ def _basis(term: Term, line: list[Input], provenance: Provenance) -> str:
 def _origin(term: Term, line: list[Input], provenance: Provenance) -> Origin:
     if any(provenance.origin(source.basis) == "assumed" for source in line):
         return "assumed"
+    if own := _own_figure(line, provenance):
+        return own[0]
     return term.origin or ("measured" if term.type == "A" else "entered")
 
 

@@ -10,9 +10,13 @@ import pytest
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import Silent
 from nullpoint.instruments import roles
+from nullpoint.instruments.ac_voltmeter import AcVoltmeter
+from nullpoint.instruments.lcr_meter import LcrMeter
+from nullpoint.instruments.ohmmeter import Ohmmeter
 from nullpoint.testing.rig import on_port, sent
 
 DIALOGUES = Path(__file__).parent / "dialogues"
+METERS_READING = pytest.approx(1.23456789e-3, rel=1e-7)
 
 
 def rf_source(device):
@@ -33,7 +37,10 @@ def scope(device):
 
 EXERCISES = {
     roles.SamplingScope: (scope, (30e-9, 1e-10, 20, 0.17706)),
-    roles.NullVoltmeter: (lambda device: device.read_voltage(), 1.23456789e-3),
+    roles.NullVoltmeter: (lambda device: device.read_voltage(), METERS_READING),
+    AcVoltmeter: (lambda device: device.read_ac_voltage(1e3), METERS_READING),
+    Ohmmeter: (lambda device: device.read_resistance(), METERS_READING),
+    LcrMeter: (lambda device: device.set_signal(1e3, 0.5) and device.read_impedance(), 1.25 - 159154.9431j),
     roles.Divider: (lambda device: round(device.set_ratio(1234.5 / 11234.5), 9), 0.10988473),
     roles.RfSource: (rf_source, None),
     roles.DcSource: (lambda device: device.set_voltage(1.5) or device.set_output(True), None),

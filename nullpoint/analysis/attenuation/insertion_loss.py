@@ -58,6 +58,8 @@ class NullReading(Reading):
     """The standard uncertainty of the divider's setting."""
     u_offset: Volts | None = Field(None, ge=0)
     """The standard uncertainty of the null voltmeter's zero."""
+    u_bias: Volts | None = Field(None, ge=0)
+    """The standard uncertainty of what the null voltmeter's bias current drops in the divider."""
     supply: Volts | None = None
     """The supply balance, with RF off."""
     test_bias: Volts | None = None
@@ -213,6 +215,7 @@ def reduce(readings: Sequence[NullReading], conditions: Conditions) -> Reduction
         - nulls.divider(conditions)
         - nulls.interpolation(conditions)
         - nulls.offset(conditions)
+        - nulls.bias_current()
     )
     if peek(conditions, "path_difference") or peek(conditions, "path_difference_u") is not None:
         basis = gum.apparatus("path_difference", "path_difference_u")
@@ -295,6 +298,21 @@ class _Nulls:
         if any(row.u_offset is None for row in self._readings):
             basis = gum.stated("voltmeter_offset")
         return gum.within("voltmeter offset", 0.0, self._per_ratio @ limits / self._output, basis, "dB")
+
+    def bias_current(self) -> gum.Uncertain:
+        """It flows one way, through a resistance that may be anything up to its most where the dials moved."""
+        known = [row.u_bias for row in self._readings if row.u_bias is not None]
+        if not known:
+            return gum.Uncertain(0.0)
+        u = self._per_ratio * [max(known) if row.u_bias is None else row.u_bias for row in self._readings]
+        moved = np.ptp(self._dial) > 0
+        most = max(abs(u[self._upper].sum()), abs(u[~self._upper].sum())) if moved else abs(u.sum())
+        basis = gum.specified(
+            "null_voltmeter", "bias", "its bias current, in the divider's output resistance"
+        )
+        return gum.within(
+            "voltmeter bias current", 0.0, most * RECTANGULAR.divisor / self._output, basis, "dB"
+        )
 
 
 def _sets(readings: Sequence[NullReading], order: int) -> list[Set]:

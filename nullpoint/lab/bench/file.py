@@ -137,7 +137,7 @@ class BenchFile:
             entry = found[role] = entry_of(role, table, where, kinds)
             kinds |= {name: entry.driver.helpers[key] for key, name in entry.helpers().items()}
         entries = {role: found[role] for role in checked.instruments}
-        _check_between_entries(entries, where)
+        _check_between_entries(entries, where, kinds)
         return cls(where, json.loads(json.dumps(tables, default=str)), entries, checked, path)
 
     def settings_for(self, procedure: AnyProcedure) -> dict[str, Any]:
@@ -260,8 +260,9 @@ def _driver(name: str, role: str, place: str, kinds: Mapping[str, type]) -> type
         raise InputError(f"{place}: there is no driver {excerpt(name)}. {hint}") from None
 
 
-def _check_between_entries(entries: Mapping[str, Entry], where: str) -> None:
+def _check_between_entries(entries: Mapping[str, Entry], where: str, kinds: Mapping[str, type]) -> None:
     first_at: dict[str, Entry] = {}
+    first_of_its_kind: dict[tuple[str | None, object], Entry] = {}
     owners: dict[tuple[str | None, int], str] = {}
     for role, entry in entries.items():
         place = f"{where}: [instruments.{role}]"
@@ -272,6 +273,8 @@ def _check_between_entries(entries: Mapping[str, Entry], where: str) -> None:
                 )
             _check_role(entries[name], entry.driver.helpers[key], f"{place}: {key} = {name!r}")
         other = first_at.setdefault(entry.address, entry) if entry.address else entry
+        if entry.driver is other.driver and getattr(entry.driver, "fills_one_role_of_each_kind", False):
+            other = first_of_its_kind.setdefault((entry.address, kinds.get(role, role)), entry)
         shareable = entry.driver is other.driver and getattr(entry.driver, "shares_address", False)
         if other is not entry and not shareable:
             raise InputError(f"{place}: its address is also that of {other.role}")

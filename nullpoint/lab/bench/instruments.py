@@ -14,6 +14,7 @@ from nullpoint.drivers.transport.wire import Wire
 from nullpoint.errors import BusError, Disturbed, InputError, MeasurementError, NullpointError
 from nullpoint.instruments.base import Instrument, Place
 from nullpoint.instruments.operator import Operator
+from nullpoint.instruments.own_figures import OwnFigures
 from nullpoint.lab.bench.file import BenchFile, Entry
 from nullpoint.lab.run.access import Access, reach_real
 from nullpoint.models import kind_of
@@ -133,6 +134,7 @@ class Bench:
                     if kind_of(field) == "limit"
                 ],
             }
+            | ({"own_figures": entry.options.origins()} if isinstance(entry.options, OwnFigures) else {})
             for role, entry in self.entries.items()
         }
 

@@ -32,6 +32,7 @@ def provenance_of(record: RunRecord, settings: Model, assumed: Collection[str]) 
         guessed={
             role: keys for role, item in record.instruments.items() if (keys := _guessed(header, role, item))
         },
+        own_figures={role: item.get("own_figures", {}) for role, item in record.instruments.items()},
     )
 
 

@@ -184,6 +184,7 @@ class InsertionLoss(Procedure[Settings, Bench, NullReading]):
             u_slope=null.slope.u,
             u_divider=bench.divider.ratio_limit(null.dial) / RECTANGULAR.divisor,
             u_offset=bench.null_voltmeter.voltage_limit(0) / RECTANGULAR.divisor,
+            u_bias=null.u_bias,
             supply=supply,
             test_bias=test_bias,
             reference_bias=reference_bias,
