@@ -15,8 +15,8 @@ from pydantic import ConfigDict
 from nullpoint.drivers.transport.dialect import OVERLOAD
 from nullpoint.errors import InputError, InstrumentError, excerpt
 from nullpoint.instruments.base import Instrument, Options
-from nullpoint.instruments.by_hand import FORMS
 from nullpoint.instruments.dc_source import DcSourceOptions, LimitedDcSource
+from nullpoint.instruments.forms import FORMS
 from nullpoint.instruments.network_analyser import (
     AnalyserOptions,
     Correction,

@@ -16,10 +16,11 @@ from nullpoint.instruments.counter import SpecifiedCounter
 from nullpoint.instruments.dc_source import LimitedDcSource
 from nullpoint.instruments.dial import LimitedDial
 from nullpoint.instruments.operator import Expected, Joins, Request, asked_together
+from nullpoint.instruments.own_figures import OwnFigures
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
 from nullpoint.instruments.rf_source import LimitedRfSource
 from nullpoint.instruments.scope import SpecifiedScope
-from nullpoint.models import Fraction, Limit, Ohms, Volts
+from nullpoint.models import Amperes, Fraction, Limit, Ohms, Volts
 from nullpoint.units import format_quantity, watts_to_dbm
 
 
@@ -55,13 +56,15 @@ def expect_of(instrument: object, expected: Expected | None) -> None:
         instrument.expected = expected
 
 
-class DetectorOptions(Options):
-    accuracy: Fraction = Field(0.02, gt=0, lt=0.5)
+class DetectorOptions(OwnFigures):
+    accuracy: Fraction = Limit(0.02, gt=0, lt=0.5)
     """The detector's limit of error, as a fraction of the reading."""
     zero_error: Volts = Limit(0.5e-6, ge=0)
     """The detector's limit of error at zero."""
-    input_resistance: Ohms = Field(1e6, gt=0)
+    input_resistance: Ohms = Limit(1e6, gt=0)
     """The detector's input resistance, on the ranges used near null."""
+    bias_current: Amperes = Limit(100e-12, ge=0, le=1e-3)
+    """The most current that flows from the detector's input."""
 
 
 class NullDetectorByHand(ByHand):
@@ -73,6 +76,10 @@ class NullDetectorByHand(ByHand):
     @property
     def input_resistance(self) -> float:
         return self.options.input_resistance
+
+    @property
+    def bias_current(self) -> float:
+        return self.options.bias_current
 
     def read_voltage(self) -> float:
         return self.place.operator.ask(
@@ -313,22 +320,3 @@ class DialByHand(ByHand, LimitedDial):
     def approach(self, setting: float, unit: str) -> None:
         text = f"Turn the {self.label} UP to {setting:.10g} {unit}: come from below."
         self.have_set("turn", text, setting, "with other dials")
-
-
-FORMS: dict[type, type[Instrument]] = {
-    form.roles[0]: form
-    for form in (
-        NullDetectorByHand,
-        DividerByHand,
-        RfSourceByHand,
-        DcSourceByHand,
-        SwitchByHand,
-        BridgeByHand,
-        PowerMeterByHand,
-        AttenuatorByHand,
-        ScopeByHand,
-        LockInByHand,
-        DialByHand,
-        CounterByHand,
-    )
-}

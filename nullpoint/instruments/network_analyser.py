@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Protocol, get_args
 
 from nullpoint.errors import InputError, InstrumentError
-from nullpoint.instruments.by_hand import FORMS, OutputByHand
+from nullpoint.instruments.by_hand import OutputByHand
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.rf_source import RfSourceOptions
 from nullpoint.instruments.source import Source
@@ -230,6 +230,3 @@ def _saved(path: Path, parameters: tuple[str, ...]) -> list[list[float]]:
     if lack := network.lacking(*parameters):
         raise InstrumentError(f"{path}: {lack}.")
     return [network.frequency.tolist(), *(network.s[name].copy().view(float).tolist() for name in parameters)]
-
-
-FORMS[NetworkAnalyser] = AnalyserByHand

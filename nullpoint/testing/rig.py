@@ -10,7 +10,7 @@ from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.transport.link import Link
 from nullpoint.drivers.transport.ports import Ports
 from nullpoint.drivers.transport.visa_port import VisaPort
-from nullpoint.instruments.by_hand import FORMS
+from nullpoint.instruments.forms import FORMS
 from nullpoint.instruments.roles import NullVoltmeter, Switch
 from nullpoint.lab.bench.file import entry_of
 from nullpoint.lab.bench.instruments import Bench

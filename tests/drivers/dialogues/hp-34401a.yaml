@@ -10,14 +10,25 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'HEWLETT-PACKARD,34401A,0,11-5-2'}
       - {q: '*RST'}
-      - {q: 'FUNC "VOLT:DC"'}
-      - {q: 'VOLT:DC:RANG:AUTO ON'}
-      - {q: 'ZERO:AUTO ON'}
-      - {q: 'TRIG:SOUR IMM'}
-      - {q: 'INP:IMP:AUTO ON'}
+      - {q: 'INP:IMP:AUTO 1'}
       - {q: 'INP:IMP:AUTO?', r: '1'}
+      - {q: 'DET:BAND 3'}
+      - {q: 'DET:BAND?', r: '+3.00000000E+00'}
+      - {q: 'FRES:NPLC 10'}
+      - {q: 'FRES:NPLC?', r: '+1.00000000E+01'}
+      - {q: 'ROUT:TERM?', r: 'FRON'}
       - {q: 'READ?', r: '+1.23456789E-03'}
     properties:
+      ese:
+        default: 0
+        getter: {q: '*ESE?', r: '{:d}'}
+        setter: {q: '*ESE {}'}
+        specs: {type: int}
+      function:
+        default: '"VOLT"'
+        getter: {q: 'FUNC?', r: '{}'}
+        setter: {q: 'FUNC {}'}
+        specs: {type: str}
       nplc:
         default: 1
         getter: {q: 'VOLT:DC:NPLC?', r: '{:+.8E}'}
