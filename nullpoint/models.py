@@ -172,13 +172,20 @@ Kind = Literal["choice", "fact", "limit"]
 
 
 def _declaration(kind: Kind) -> Callable[..., Any]:
-    return partial(Field, json_schema_extra={"kind": kind})
+    def declare(*default: Any, example: Any = ..., **checks: Any) -> Any:
+        if example is ...:
+            return Field(*default, json_schema_extra={"kind": kind}, **checks)
+        if default or kind == "choice":
+            raise TypeError("an example takes the place of the default of a fact or a limit")
+        return Field(example, json_schema_extra={"kind": kind, "is_example": True}, **checks)
+
+    return declare
 
 
 Choice = _declaration("choice")
 """Declares a setting as pydantic's Field does. A choice, such as the number of repeats, has a harmless default."""
 Fact = _declaration("fact")
-"""Something about the user's own apparatus, for which a default is a guess."""
+"""Something about the user's own apparatus. Give it an `example=`, which only a simulation uses, and no default."""
 Limit = _declaration("limit")
 """A limit of error, or an uncertainty, for which a default is a guess too."""
 
@@ -186,6 +193,11 @@ Limit = _declaration("limit")
 def kind_of(field: FieldInfo) -> Kind | None:
     extra: Any = field.json_schema_extra
     return extra.get("kind") if isinstance(extra, dict) else None
+
+
+def must_be_stated(field: FieldInfo) -> bool:
+    """Whether its default is only an example, on which no real result may rest."""
+    return isinstance(field.json_schema_extra, dict) and "is_example" in field.json_schema_extra
 
 
 class Model(BaseModel):
@@ -270,8 +282,9 @@ class Model(BaseModel):
                 "name": name,
                 "unit": cls.unit_of(name),
                 **({"kind": kind} if (kind := kind_of(field)) else {}),
-                "required": field.is_required(),
-                "default": None if field.is_required() else field.get_default(call_default_factory=True),
+                "required": (required := field.is_required() or must_be_stated(field)),
+                "default": None if required else field.get_default(call_default_factory=True),
+                **({"example": field.default} if must_be_stated(field) else {}),
                 "description": " ".join((field.description or "").split()),
             }
             for name, field in cls.model_fields.items()

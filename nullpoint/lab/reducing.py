@@ -13,7 +13,7 @@ from nullpoint.lab.run.about import header_for_files
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.lab.sequence.verdicts import parse_typed_limits
-from nullpoint.models import Model, watched
+from nullpoint.models import Model, must_be_stated, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.result import Result
@@ -90,8 +90,10 @@ def reduce(
     record = RunRecord(header)
     for entry in entries:
         record.add(entry)
-    if out is None or strict:
+    if out is None or strict or any(map(must_be_stated, method.settings_type.model_fields.values())):
         evaluation = evaluate(record, None, findings)
+        if not simulated:
+            evaluation.assumptions.require_facts(procedure)
         if strict:
             evaluation.assumptions.require_none(procedure)
         if out is None:

@@ -1,5 +1,6 @@
 """Writes bench files."""
 
+from nullpoint.models import must_be_stated
 import json
 import textwrap
 from collections.abc import Mapping
@@ -62,9 +63,8 @@ def _to_be_stated(procedure: str) -> str:
         value, field = getattr(job.settings, name), model.model_fields[name]
         value = field.examples[0] if value is None and field.examples else value
         shown = model.show(name, value) if model.unit_of(name) or value is None else value
-        lines.append(
-            f"# {name} = {_value('?' if value is None else shown)}   # {' '.join((field.description or '').split())}\n"
-        )
+        about = ("REQUIRED. " if must_be_stated(field) else "") + " ".join((field.description or "").split())
+        lines.append(f"# {name} = {_value('?' if value is None else shown)}   # {about}\n")
     others = [name for name in job.procedure.conditions() if name not in names]
     rest = _comment(
         f"These facts and limits enter only some runs, or only typed readings: {', '.join(others)}."

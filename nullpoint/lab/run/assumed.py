@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from nullpoint.errors import InputError
-from nullpoint.models import Model, kind_of
+from nullpoint.models import Model, kind_of, must_be_stated
 from nullpoint.procedures.assumptions import STANDARD
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import UNRECORDED, Remark
@@ -92,6 +92,17 @@ class Assumptions:
                 f"first: {self.listed()}. {self.remedy(procedure)}"
             )
         return [Remark(text) for text in found]
+
+    def require_facts(self, procedure: str) -> None:
+        """For real readings: an example is not even a guess."""
+        fields, stated = type(self.settings).model_fields, self.settings.model_fields_set
+        if lacking := [
+            f"  {name}: {' '.join((field.description or '').split())}"
+            for name, field in fields.items()
+            if name in self.names and name not in stated and must_be_stated(field)
+        ]:
+            opening = f"{procedure} needs these facts about your apparatus, which have no default:"
+            raise InputError("\n".join([opening, *lacking, self.remedy(procedure)]))
 
     def require_none(self, procedure: str) -> None:
         if self.names:

@@ -29,6 +29,8 @@ def before_starting(
     """`runs` has each one's procedure, and what a dry run of it assumed."""
     lines = {}
     for procedure, assumptions in runs:
+        if real:
+            assumptions.require_facts(procedure)
         if strict:
             assumptions.require_none(procedure)
         if assumptions.names:
