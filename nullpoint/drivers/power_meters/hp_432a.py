@@ -12,6 +12,8 @@ from nullpoint.instruments.roles import NullVoltmeter
 
 MAX_ZERO = 400e-6
 MAX_ADJUSTMENTS = 5
+MOST_DRIFT = 50e-6
+"""In watts. A reading further below zero than this is RF, seen through reversed leads."""
 
 
 class Options432A(BridgeOptions):
@@ -25,6 +27,7 @@ class Hp432A(BolometerBridge):
     """HP 432A thermistor power meter, read by two voltmeters."""
 
     name = "hp-432a"
+    models = ("432A",)
     verified = "No bus. Its equation and zeroing limit are from Agilent's service guides."
     helpers: ClassVar[dict[str, type]] = {"voltmeter": NullVoltmeter, "comp_voltmeter": NullVoltmeter}
     options: Options432A
@@ -51,9 +54,12 @@ class Hp432A(BolometerBridge):
     def read_power(self) -> float:
         self.require_zero()
         difference, vcomp = self.voltmeter.read_voltage(), self.comp_voltmeter.read_voltage()
-        return self.in_balance(
-            compensated_power(vcomp, self._difference_off, difference, self.options.resistance)
-        )
+        watts = compensated_power(vcomp, self._difference_off, difference, self.options.resistance)
+        if watts < -MOST_DRIFT:
+            raise InstrumentError(
+                f"{self.place.role}: it reads {watts * 1e3:.3g} mW. Check that both of its voltmeters have plus on VCOMP."
+            )
+        return self.in_balance(watts)
 
     def power_limit(self, watts: float) -> float:
         vcomp, ohms = abs(self._vcomp), self.options.resistance

@@ -13,6 +13,7 @@ class ManualBridge(NistTypeIV):
     """A Wheatstone bridge that a person balances, with a voltmeter across its element."""
 
     name = "manual-bridge"
+    models = ()
     verified = "No bus. Its bias is lowered, and seen to be lower, before RF goes on."
     by_hand = True
 

@@ -10,6 +10,7 @@ class NistTypeIV(BolometerBridge):
     """NIST Type IV bridge, whose mount voltage a voltmeter reads."""
 
     name = "nist-type-iv"
+    models = ("Type IV",)
     verified = "No bus. Its equation gives NIST's published result from NIST's own bridge voltages."
 
     def zero(self) -> None:
@@ -23,8 +24,11 @@ class NistTypeIV(BolometerBridge):
         )
 
     def power_limit(self, watts: float) -> float:
-        # Both voltages are read on one range, so the voltmeter's error scales the power.
-        volts = math.sqrt(self.require_zero() * self.options.resistance)
-        return abs(watts) * (
-            2 * self.voltmeter.voltage_limit(volts) / volts + self.options.resistance_accuracy
-        )
+        ohms, limit = self.options.resistance, self.voltmeter.voltage_limit
+        off, on = (math.sqrt(max(self.require_zero() - rf, 0) * ohms) for rf in (0, abs(watts)))
+        if on < 10 ** math.floor(math.log10(off)):
+            # An autoranging voltmeter has gone down a range, and the two ranges have errors of their own.
+            of_volts = 2 * (off * limit(off) + on * limit(on)) / ohms
+        else:
+            of_volts = abs(watts) * 2 * limit(off) / off
+        return of_volts + abs(watts) * self.options.resistance_accuracy

@@ -55,4 +55,5 @@ class TestAnyPowerMeter(OnABus):
         device.set_frequency(1e9)
         device.zero()
         part.substituted = lambda _: 1e-3
+        device.expect(1e-3)
         assert abs(device.read_power() - 1e-3) <= device.power_limit(1e-3) + 1e-7
