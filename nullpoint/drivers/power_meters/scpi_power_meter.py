@@ -1,0 +1,127 @@
+"""Any SCPI power meter, with its few commands in the bench file."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from nullpoint.drivers.power_meters.bus_meter import ZERO_SECONDS, ScpiMeter, first_number, numeric
+from nullpoint.drivers.transport.dialect import OVERLOAD, Dialect
+from nullpoint.errors import InputError, InstrumentError
+from nullpoint.instruments.power_meter import PowerMeterOptions
+from nullpoint.models import Seconds
+from nullpoint.units import dbm_to_watts
+
+MAX_LENGTH = 200
+LEAST_WATTS = -0.05
+"""No zero drifts so far, so a reading below it is in dBm."""
+MOST_DBM = 100
+
+
+def _line(text: str) -> str:
+    if not (text.strip() and text.isascii() and text.isprintable() and len(text) <= MAX_LENGTH):
+        raise ValueError(f"should be one line of printable ASCII text, of at most {MAX_LENGTH} characters")
+    return text.strip()
+
+
+def _action(text: str) -> str:
+    if "?" in text:
+        raise ValueError("should be a command that gives no reply, without a question mark")
+    return text
+
+
+def _query(text: str) -> str:
+    if text.count("?") != 1:
+        raise ValueError('should hold exactly one query, such as "READ?"')
+    return text
+
+
+def _header(text: str) -> str:
+    if not re.fullmatch(r":?[A-Za-z]\w*(:[A-Za-z]\w*)*", text):
+        raise ValueError('should be a SCPI header with no value and no question mark, such as "SENS:FREQ"')
+    return text
+
+
+def _value(value: bool | float | str) -> bool | float | str:
+    if not isinstance(value, str):
+        return value
+    if set(value := _line(value)) & set(";?"):
+        raise ValueError("should be one value, without a semicolon or a question mark")
+    return {"ON": True, "OFF": False}.get(value.upper(), value)
+
+
+Line = Annotated[str, AfterValidator(_line)]
+Action = Annotated[Line, AfterValidator(_action)]
+Query = Annotated[Line, AfterValidator(_query)]
+Header = Annotated[Line, AfterValidator(_header)]
+Value = Annotated[bool | float | str, AfterValidator(_value)]
+
+
+class ScpiMeterOptions(PowerMeterOptions):
+    model: Line = Field(examples=["PM100"])
+    """Text that the meter's reply to *IDN? must contain."""
+    settings: dict[Header, Value] = Field(max_length=50, examples=[{"UNIT:POW": "W", "INIT:CONT": False}])
+    """Every setting that can change a reading, by its SCPI header. Each is sent in this order, and read back."""
+    frequency: Header | None = Field(None, examples=["SENS:FREQ"])
+    """The header that takes the frequency in hertz, for a sensor that corrects its readings from a table."""
+    zero: Action = Field(examples=["CAL:ZERO:AUTO ONCE"])
+    """The command that zeroes the meter. *OPC? is asked after it."""
+    read: Query = Field(examples=["READ?"])
+    """The query that takes a new, settled reading. Of several numbers in its reply, the first counts."""
+    fetch: Query | None = Field(None, examples=["FETC?"])
+    """The query that gives the same reading again, by which a garbled one is found."""
+    unit: Literal["W", "dBm"] = Field(examples=["W"])
+    """The unit of the meter's readings: "W" or "dBm". Watts are better, since a zero can be negative."""
+    reading_time: Seconds = Field(5.0, gt=0, le=600)
+    """The longest that one reading can take."""
+
+
+class ScpiPowerMeter(ScpiMeter):
+    """Any SCPI power meter, with the commands that the bench file gives."""
+
+    name = "scpi-power-meter"
+    buses = ("GPIB", "LAN", "USB", "serial")
+    usual_address = "GPIB0::13::INSTR"
+    experimental = True
+    verified = "Its commands are yours, and a dry run believes them. Try them with check --exercise."
+    dialect = Dialect()
+    options: ScpiMeterOptions
+
+    def identify(self) -> None:
+        super().identify()
+        if self.options.model.upper() not in self.identity.upper():
+            raise InputError(
+                f"{self.link.wire}: it says that it is {self.identity!r}, and not a {self.options.model!r}. "
+                "Check the address, and `model`."
+            )
+
+    def start(self) -> None:
+        self.own_table = self.options.frequency is not None
+        self.link.set_each(self.options.settings)
+        self.watch_for_restart()
+        if self.options.fetch is None:
+            self.place.warn(f"{self.place.role} has no `fetch`, so a reading that lost a digit would pass.")
+
+    def set_frequency(self, hertz: float) -> None:
+        if self.options.frequency:
+            self.tune(self.options.frequency, hertz)
+
+    def zero(self) -> None:
+        self.link.send(self.options.zero, ZERO_SECONDS, overlapped=True)
+
+    def read_power(self) -> float:
+        options = self.options
+
+        def action() -> float:
+            reply = self.link.wire.ask(options.read, numeric, options.reading_time)
+            return self.fetched_again(reply, options.fetch) if options.fetch else first_number(reply)
+
+        value = self.link.attempt(options.read, action)
+        if options.unit == "dBm" and value <= -OVERLOAD:  # SCPI's minus infinity: no power at all
+            return 0.0
+        self.in_range(options.read, value)
+        if value > MOST_DBM if options.unit == "dBm" else value < LEAST_WATTS:
+            raise InstrumentError(
+                f"{self.link.wire}: {options.read!r} gave {value:g}, which cannot be {options.unit}. Check `unit`."
+            )
+        return dbm_to_watts(value) if options.unit == "dBm" else value
