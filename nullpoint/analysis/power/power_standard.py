@@ -46,6 +46,8 @@ class StandardConditions(mismatch.MismatchConditions):
     """The generator's equivalent reflection: a measured magnitude, "limit 0.025", or a one-port Touchstone file."""
     standard_reflection: File = Fact("0.05")
     """The standard's reflection, unless its table has it: a measured magnitude, "limit 0.05", or a Touchstone file."""
+    standard_is_corrected: bool = Fact(True)
+    """Whether the standard's factor is of readings that its own table has corrected, if it has one, as an NRP does."""
     standard_correlation: float | None = Choice(None, ge=0, le=1)
     """The correlation of the standard's errors between frequencies. Unless set it is 1, or as its own run found."""
 

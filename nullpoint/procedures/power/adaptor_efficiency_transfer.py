@@ -18,12 +18,14 @@ from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connecti
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Known, Match, Measured, Ports
 from nullpoint.formats.table import Table
+from nullpoint.instruments.power_meter import applies_own_table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import Choice, Fact, File, Fraction, Frequency, Limit, Watts, peek
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.shared.swept_metering import SweptMetering
 
 Connection = Literal[
     "standard",
@@ -119,11 +121,17 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
         )[0]
         if isinstance(settings.source_reflection, float):
             self._known = self._known | {"source_reflection": settings.source_reflection}
+        standards.require_same_basis(bench.standard_meter, settings)
+        if applies_own_table(bench.sensor_meter):
+            self.warn(
+                "The coaxial sensor corrects its readings from its own table, so the result is what it indicates over "
+                "the power that it absorbs, and not the efficiency of its element."
+            )
         metering.tune_to(
             bench.source, [bench.standard_meter, bench.sensor_meter, bench.monitor], settings.frequency
         )
         bench.source.set_power(settings.power)
-        self._metering = metering.Metering(bench.source, self.clock, self.warn)
+        self._metering = SweptMetering(bench.source, self.clock, self.warn)
         if settings.case > 1:
             goal = (
                 "with the standard on it, reflects like the coaxial mount"
@@ -152,11 +160,10 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
     def _read(self, who: Connection, reflection: float) -> TransferReading:
         bench, level = self.bench, self.settings.power
         meters = [bench.sensor_meter if "sensor" in who else bench.standard_meter, bench.monitor]
-        metering.zero_all(bench.source, meters, self.clock)
-        watts, monitor = (
-            metering.require_signal(value, level, "meter")
-            for value in self._metering.bracketed(meters, level)
-        )
+        self._metering.connected(meters)
+        powers = self._metering.read(meters, level)
+        self._metering.finish(meters)
+        watts, monitor = (metering.require_signal(value, level, "meter") for value in powers)
         values = {
             "power": watts,
             "monitor": monitor,

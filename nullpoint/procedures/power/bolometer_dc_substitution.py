@@ -96,6 +96,7 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
         self._known = self.consult(
             "standard", lambda: standard.standard_columns(settings, [settings.frequency])
         )[0]
+        standards.require_same_basis(bench.power_meter, settings)
         metering.tune_to(bench.source, [bench.power_meter], settings.frequency)
         bench.source.set_power(settings.power)
         bench.test_port.select("mount")

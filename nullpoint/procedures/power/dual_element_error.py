@@ -62,12 +62,14 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
     def set_up(self) -> None:
         bench = self.bench
         metering.tune_to(bench.source, [bench.power_meter], self.settings.frequency)
+        # First the highest, so that a level beyond max_power is refused before any work is done.
         bench.source.set_power(max(self.settings.power))
         self._metering = metering.Metering(bench.source, self.clock)
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
 
     def measure(self) -> None:
         for level in self.blocks(sorted(set(self.settings.power))):
+            self.bench.source.set_power(level)
             for _ in range(self.settings.repeats):
                 self.take_reading(partial(self._read, level))
 
@@ -83,7 +85,6 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
             return metering.look(meters, self.clock, after)[0]
 
         source.set_output(False)
-        source.set_power(level)
         equalise()
         (before,) = self._metering.at_rest(meters, level)
         lag, _ = self._metering.rise(meters, level, [before])

@@ -19,18 +19,23 @@ from nullpoint.errors import ReadingsError
 from nullpoint.formats.calibration import ORIGIN, SHARES
 from nullpoint.formats.reflection import reflection_at
 from nullpoint.formats.table import Table
+from nullpoint.instruments.power_meter import applies_own_table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
 from nullpoint.models import Choice, Fact, File, Fraction, Frequencies, Hertz, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import band_plot
+from nullpoint.procedures.shared.swept_metering import SweptMetering, allowance_for
 from nullpoint.records.correlation import shares_as_text
 from nullpoint.records.files import to_csv
 from nullpoint.records.quantity import Quantity
+from nullpoint.records.result import Remark
 from nullpoint.units import format_quantity
 
 Connection = Literal["standard", "sensor"]
+CORRECTED = "readings as corrected by the sensor's own table"
+UNCORRECTED = "readings with no calibration factor applied"
 
 
 class Conditions(StandardConditions):
@@ -49,6 +54,8 @@ class Settings(Conditions):
     """The level that the generator is set to."""
     repeats: int = Choice(3, ge=2, le=100)
     """How often the standard and the sensor are each connected."""
+    wanted_uncertainty: Fraction | None = Choice(None, ge=1e-4, le=0.03)
+    """The relative U95 that is wanted, of which settling and drift may take a tenth. Unless set, the meters' own."""
 
     @field_validator("frequency")
     @classmethod
@@ -62,7 +69,7 @@ class ComparisonReading(StandardReading):
     connected: Connection
     """What was connected: standard or sensor."""
     power: Watts = Field(gt=0, le=0.1)
-    """The power that the standard or the sensor read, with no calibration factor applied."""
+    """The power that the standard or the sensor read, with no calibration factor applied but from a table of its own."""
     monitor: Watts = Field(gt=0)
     """The power that the monitor read."""
     u_meter: float | None = Field(None, ge=0)
@@ -71,6 +78,10 @@ class ComparisonReading(StandardReading):
     """The magnitude of the sensor's reflection."""
     sensor_phase: float | None = None
     """The phase of the sensor's reflection in degrees, if it is known."""
+    own_table: bool | None = None
+    """Whether the standard or the sensor corrected the power from a table of its own."""
+    allowance: Fraction | None = Field(None, ge=0, lt=0.1)
+    """The relative limit of error that was allowed for settling and for the drift of zeros."""
 
 
 @dataclass
@@ -97,7 +108,8 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
     units: ClassVar = {"frequency": "Hz", "calibration_factor": ""}
 
     def set_up(self) -> None:
-        settings = self.settings
+        bench, settings = self.bench, self.settings
+        standards.require_same_basis(bench.standard_meter, settings)
         self._known = self.consult(
             "standard",
             lambda: [
@@ -107,8 +119,11 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
                 )
             ],
         )
-        self.bench.source.set_power(settings.power)
-        self._metering = metering.Metering(self.bench.source, self.clock, self.warn)
+        bench.source.set_power(settings.power)
+        self._allowance = allowance_for(
+            [bench.standard_meter, bench.sensor_meter], settings.power, settings.wanted_uncertainty
+        )
+        self._metering = SweptMetering(bench.source, self.clock, self.warn, self._allowance)
 
     def measure(self) -> None:
         bench = self.bench
@@ -119,22 +134,27 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             who: Connection = "standard" if block.startswith("standard") else "sensor"
             meters = [bench.standard_meter if who == "standard" else bench.sensor_meter, bench.monitor]
             bench.test_port.select(who)
-            self.undisturbed(partial(metering.zero_all, bench.source, meters, self.clock))
-            for hertz, known in zip(self.settings.frequency, self._known, strict=True):
+            self.undisturbed(partial(self._metering.connected, meters))
+            points = list(zip(self.settings.frequency, self._known, strict=True))
+            if who == "sensor" and self._metering.source_by_hand:
+                points.reverse()  # the dial is already at that end
+            for hertz, known in points:
                 self.take_reading(partial(self._read, who, meters, hertz, known))
+            self.undisturbed(partial(self._metering.finish, meters))
 
     def _read(
         self, who: Connection, meters: list[PowerMeter], hertz: float, known: dict[str, Any]
     ) -> ComparisonReading:
         level = self.settings.power
-        metering.tune_to(self.bench.source, meters, hertz)
-        watts, monitor = self._metering.bracketed(meters, level)
+        watts, monitor = self._metering.read(meters, level, hertz)
         return ComparisonReading(
             frequency=hertz,
             connected=who,
             power=metering.require_signal(watts, level, who),
             monitor=metering.require_signal(monitor, level, "monitor"),
             u_meter=metering.u_relative(meters[0], watts),
+            own_table=applies_own_table(meters[0]),
+            allowance=self._allowance,
             **known,
         )
 
@@ -186,6 +206,9 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             for who, rows in (("standard", of_standard), ("sensor", of_sensor))
         )
         equation = known * ratio * linearity * standards_meter / sensors_meter * into_sensor / into_standard
+        if allowed := max(row.allowance or 0.0 for row in readings):
+            basis = gum.stated("wanted_uncertainty", text="the allowance that waits and zeros were fitted to")
+            equation *= gum.within("settling and drift", 1.0, allowed, basis)
         factor = gum.quantity(equation, "", "frequency")
 
         quantities: dict[str, Quantity] = {
@@ -203,18 +226,22 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             warnings.append(
                 "A calibration factor is outside 0.5 to 1.05. Check that the sensor was calibrated on its reference."
             )
+        corrected = _is_corrected([row for row in readings if row.connected == "sensor"])
+        warnings += _what_it_refers_to(corrected, of_standard[0])
         origin = (of_standard[0].origin or "a standard given in the readings").split(standard.CHAIN)
         efficiency = np.array(factor.value) / sensor.absorbed("mismatch").value
         limits = [
             power_ratio_limits(s.source_reflection or 0, x.sensor_reflection or 0, s.standard_reflection or 0)
             for s, x in zip(of_standard, of_sensor, strict=True)
         ]
-        name = settings.sensor_name
+        name = settings.sensor_name + (f" ({CORRECTED})" if corrected else "")
+        details: dict[str, Any] = {"ratios": ratios, "origin": origin, "net_power_ratio_limits": limits}
+        details |= {"refers_to": CORRECTED if corrected else UNCORRECTED}
         is_guess = sensor.setting is not None and sensor.setting not in settings.model_fields_set
         is_measured = not (sensor.is_limit or is_guess)
         return Findings(
             quantities,
-            {"efficiency": efficiency, "ratios": ratios, "origin": origin, "net_power_ratio_limits": limits},
+            {"efficiency": efficiency} | details,
             warnings,
             lambda: [
                 band_plot("Calibration factor", "calibration_factor", quantities),
@@ -226,6 +253,26 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
                 )
             },
         )
+
+
+def _is_corrected(of_sensor: Sequence[ComparisonReading]) -> bool:
+    if len({bool(row.own_table) for row in of_sensor}) > 1:
+        raise ReadingsError("own_table differs between the sensor's readings, so they are not of one sensor")
+    return bool(of_sensor[0].own_table)
+
+
+def _what_it_refers_to(corrected: bool, of_standard: ComparisonReading) -> list[str]:
+    found: list[str] = []
+    if corrected:
+        found.append(
+            Remark(
+                f"This calibration factor, and the efficiency, are of {CORRECTED}. The factor is indicated over "
+                "incident power: divide the sensor's readings by it. It is not a table to load into the sensor."
+            )
+        )
+    if of_standard.own_table:
+        found.append(Remark(f"The standard's calibration factor was taken to be of {CORRECTED}."))
+    return found
 
 
 def _table(

@@ -9,6 +9,7 @@ from pydantic import Field
 from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading, lacking_columns
 from nullpoint.errors import InputError
 from nullpoint.formats.table import Table
+from nullpoint.instruments.power_meter import applies_own_table
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role
 from nullpoint.models import NUMBER_OF_A_KIND, Choice, Frequency, Watts, peek
 from nullpoint.units import format_quantity
@@ -23,6 +24,15 @@ StandardMeter = Annotated[PowerMeter, Role("Reads the standard mount.", "nist-ty
 
 def port(**positions: str) -> Role:
     return Role("The test port.", "person", optional=True, positions=positions)
+
+
+def require_same_basis(meter: PowerMeter, settings: StandardConditions) -> None:
+    """The factors on a sensor's certificate may be the very ones that it holds, which would then count twice."""
+    if applies_own_table(meter) and not settings.standard_is_corrected:
+        raise InputError(
+            "The standard's sensor corrects its readings from its own table, which cannot be turned off, so a factor "
+            "for uncorrected readings would count twice. Give what it indicates over the incident power, which is near 1."
+        )
 
 
 def completed(

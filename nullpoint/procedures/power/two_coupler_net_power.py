@@ -84,6 +84,7 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
         self._known = self.consult(
             "standard", lambda: standard.standard_columns(settings, [settings.frequency], with_source=False)
         )[0]
+        standards.require_same_basis(bench.standard_meter, settings)
         self._arms = [bench.forward_meter, bench.reverse_meter]
         metering.tune_to(bench.source, [*self._arms, bench.standard_meter], settings.frequency)
         bench.source.set_power(settings.power)

@@ -58,7 +58,7 @@ class ImpedanceBench(SlidingShortBench[ImpedanceApparatus, ImpedanceEffects]):
         self._efficiency = self.effects.efficiency
         self.add_mount("forward_meter")
         self.add_mount("reverse_meter", linearity=self.apparatus.linearity)
-        self._element = self.add_mount(
+        self._element = self.add_bolometer(
             "element", BARRETTER if self.effects.element == "barretter" else THERMISTOR
         )
         self._element.most = max(self._element.most, 30e-3)  # it is made for up to 260 Ω

@@ -13,6 +13,7 @@ from nullpoint.sim_backends.parts import RfFeed
 from nullpoint.sim_backends.physics.bolometer import THERMISTOR, Bolometer
 from nullpoint.sim_backends.physics.networks import TwoPort, scatter
 from nullpoint.sim_backends.physics.noise import Wander
+from nullpoint.sim_backends.physics.power_sensor import KINDS, PowerSensor
 from nullpoint.sim_backends.physics.thermistor import Barretter, Thermistor
 from nullpoint.sim_backends.stress import Picker
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
@@ -29,7 +30,7 @@ class PowerEffects(Effects):
     ambient: float = Field(0.02, ge=0, le=5)
     """The wander of the mounts' temperature, in K rms."""
     thermal_lag: Seconds = Field(1.0, ge=0, le=100)
-    """The thermal time constant of the bolometer elements."""
+    """The thermal time constant of the bolometer elements. A thermocouple has 15 % of it, and a diode 1 %."""
     source_noise: Decibels = Field(0.002, ge=0, le=1)
     """The change in the generator's level each time that RF goes on, rms."""
     calibration: float = Field(1.0, ge=0, le=100)
@@ -76,7 +77,8 @@ class PowerBench(Bench[A, E]):
         super().__init__(stage, settings, bench)
         self.random = stage.dice.noise("bench")
         self.feed = RfFeed(self._switch)
-        self.mounts: dict[str, Bolometer] = {}
+        self.mounts: dict[str, Bolometer | PowerSensor] = {}
+        self._fittings = bench
         self.parts = {"source": self.feed}
         self.joint_loss, self.joint_reflection, self._flicker = 1.0, 0j, 1.0
         self.joint_fault = TwoPort()
@@ -88,9 +90,28 @@ class PowerBench(Bench[A, E]):
 
     def add_mount(
         self, role: str, element: Thermistor | Barretter = THERMISTOR, linearity: float = 0.0
-    ) -> Bolometer:
-        """`linearity` is the limit of its error at 10 mW, which falls with the level."""
-        effects, compression = self.effects, self.error(f"{role} linearity", linearity) / FULL_LEVEL
+    ) -> Bolometer | PowerSensor:
+        """Of the kind that its meter takes. `linearity` is the limit of its error at 10 mW, and falls with the level."""
+        fitting = self._fittings.get(role)
+        if not (kind := fitting and KINDS.get(fitting.options.get("sensor", ""))):
+            return self.add_bolometer(role, element, linearity)
+        sensor = PowerSensor(
+            self.stage.clock,
+            self.stage.dice.hidden(f"{role} ambient"),
+            kind,
+            ambient=self.effects.ambient,
+            lag=self.effects.thermal_lag,
+            compression=self._compression(role, linearity),
+        )
+        sensor.part.hertz = lambda: self.feed.hertz
+        self.mounts[role], self.parts[role] = sensor, sensor.part
+        return sensor
+
+    def _compression(self, role: str, linearity: float) -> float:
+        return self.error(f"{role} linearity", linearity) / FULL_LEVEL
+
+    def add_bolometer(self, role: str, element: Thermistor | Barretter, linearity: float = 0.0) -> Bolometer:
+        effects, compression = self.effects, self._compression(role, linearity)
         hidden = self.stage.dice.hidden(f"{role} ambient")
         mount = Bolometer(
             self.stage.clock,
