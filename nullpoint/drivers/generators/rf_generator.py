@@ -1,7 +1,6 @@
 """What SCPI signal generators share."""
 
 from abc import abstractmethod
-from typing import ClassVar
 
 from nullpoint.drivers.switched_output import SwitchedOutput
 from nullpoint.drivers.transport.dialect import Setting, near
@@ -10,11 +9,12 @@ from nullpoint.units import watts_to_dbm
 
 
 class RfGenerator(SwitchedOutput, LimitedRfSource):
-    frequency_header: ClassVar[str]
-    power_header: ClassVar[str]
+    frequency_header: str
+    power_header: str
 
     def start(self) -> None:
         super().start()
+        self.watch_for_restart()  # first, so that it shows a restart between any two of the rest
         self.link.set_each(self.plain_cw())
 
     @abstractmethod

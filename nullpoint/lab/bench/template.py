@@ -36,7 +36,10 @@ def init(procedure: str, out: str | Path | None = None) -> str:
     method = PROCEDURES[procedure]
     roles = method.roles()
     parts = [_INTRODUCTION.format(name=procedure), f"format = {FORMAT}\n{_STRICT}"]
-    for name, entry in usual_bench(procedure).entries.items():
+    usual = make_job(procedure, usual_bench(procedure), False)
+    for name, entry in usual.bench.entries.items():
+        if name in method.roles_left_out(usual.settings):
+            continue
         kind = roles[name][0] if name in roles else entry.driver.roles[0]
         able = [key for key, driver in DRIVERS.all().items() if kind in driver.roles]
         about = roles[name][1].description if name in roles else "Reads a bridge."
@@ -53,7 +56,7 @@ def init(procedure: str, out: str | Path | None = None) -> str:
 
 def _to_be_stated(procedure: str) -> str:
     """As comments: a guess that stood here as a value would pass for a statement."""
-    job = make_job(procedure, None, True)
+    job = make_job(procedure, usual_bench(procedure), False)
     model, lines = type(job.settings), []
     for name in (names := forecast(job).assumptions.names):
         value, field = getattr(job.settings, name), model.model_fields[name]

@@ -15,7 +15,7 @@ from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.notifying import Notifier
 from nullpoint.models import watched
 from nullpoint.records.journal import Entry
-from nullpoint.records.run_record import RunRecord
+from nullpoint.records.run_record import RunRecord, widest
 
 T = TypeVar("T")
 log = logging.getLogger("nullpoint")
@@ -138,7 +138,7 @@ class Session:
             job.bench.folder,
             self._warn,
         )
-        filled = job.procedure.bench_type(**{name: self.bench.instruments[name] for name in roles})
+        filled = job.procedure.bench_type(**{name: self.bench.instruments.get(name) for name in roles})
         settings, self._used = watched(job.settings)
         self._procedure = job.procedure(settings, filled, self)
         self._procedure.check_bench()
@@ -188,6 +188,8 @@ class Session:
                 "highest": highest,
                 "used": sorted(self._used - self.record.used),
             }
+            if climate := widest(item.observed for item in self.bench.instruments.values()):
+                data["climate"] = climate
             self.operator.requests = []
         if time is None:
             time = self._access.clock.now() if self._closing else self.clock.now()
