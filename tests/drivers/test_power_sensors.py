@@ -11,7 +11,7 @@ from nullpoint.sim_backends.parts import Mount
 from nullpoint.sim_backends.physics.power_sensor import SensorMount
 from nullpoint.testing.rig import entries_for, on_twin
 
-GENERIC = {"frequency": "SENS:FREQ", "fetch": "FETC?"}
+GENERIC = {"frequency_header": "SENS:FREQ", "fetch": "FETC?"}
 WITH_TABLES = [
     ("keysight-epm", {"channel": "B", "sensor": "diode"}),
     ("keysight-u2000", {}),
@@ -73,7 +73,7 @@ def test_two_roles_cannot_have_one_channel(first, second):
         ({"zero": " "}, "zero.*one line"),
         ({"zero": "Z" * 201}, "at most 200"),
         ({"fetch": "FETC\u00b5?"}, "fetch.*ASCII"),
-        ({"frequency": "FREQ {}"}, "frequency.*SCPI header"),
+        ({"frequency_header": "FREQ {}"}, "frequency.*SCPI header"),
         ({"settings": {"UNIT:POW W": 1}}, "settings.*SCPI header"),
         ({"settings": {"UNIT:POW": "W;*RST"}}, "settings.*one value"),
         ({"settings": {"UNIT:POW": "W\r"}}, "settings.*one line"),

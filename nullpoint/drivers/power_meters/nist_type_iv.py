@@ -1,6 +1,7 @@
 """NIST Type IV power meter."""
 
 import math
+from typing import ClassVar
 
 from nullpoint.analysis.power.substitution import substituted_power
 from nullpoint.drivers.power_meters.bolometer_bridge import BolometerBridge
@@ -10,7 +11,7 @@ class NistTypeIV(BolometerBridge):
     """NIST Type IV bridge, whose mount voltage a voltmeter reads."""
 
     name = "nist-type-iv"
-    models = ("Type IV",)
+    models: ClassVar[tuple[str, ...]] = ("Type IV",)
     verified = "No bus. Its equation gives NIST's published result from NIST's own bridge voltages."
 
     def zero(self) -> None:

@@ -62,7 +62,7 @@ class ScpiMeterOptions(PowerMeterOptions):
     """Text that the meter's reply to *IDN? must contain."""
     settings: dict[Header, Value] = Field(max_length=50, examples=[{"UNIT:POW": "W", "INIT:CONT": False}])
     """Every setting that can change a reading, by its SCPI header. Each is sent in this order, and read back."""
-    frequency: Header | None = Field(None, examples=["SENS:FREQ"])
+    frequency_header: Header | None = Field(None, examples=["SENS:FREQ"])
     """The header that takes the frequency in hertz, for a sensor that corrects its readings from a table."""
     zero: Action = Field(examples=["CAL:ZERO:AUTO ONCE"])
     """The command that zeroes the meter. *OPC? is asked after it."""
@@ -80,7 +80,7 @@ class ScpiPowerMeter(ScpiMeter):
     """Any SCPI power meter, with the commands that the bench file gives."""
 
     name = "scpi-power-meter"
-    buses = ("GPIB", "LAN", "USB", "serial")
+    buses = ("GPIB", "LAN", "USB", "RS-232")
     usual_address = "GPIB0::13::INSTR"
     experimental = True
     verified = "Its commands are yours, and a dry run believes them. Try them with check --exercise."
@@ -96,15 +96,15 @@ class ScpiPowerMeter(ScpiMeter):
             )
 
     def start(self) -> None:
-        self.own_table = self.options.frequency is not None
+        self.own_table = self.options.frequency_header is not None
         self.link.set_each(self.options.settings)
         self.watch_for_restart()
         if self.options.fetch is None:
             self.place.warn(f"{self.place.role} has no `fetch`, so a reading that lost a digit would pass.")
 
     def set_frequency(self, hertz: float) -> None:
-        if self.options.frequency:
-            self.tune(self.options.frequency, hertz)
+        if self.options.frequency_header:
+            self.tune(self.options.frequency_header, hertz)
 
     def zero(self) -> None:
         self.link.send(self.options.zero, ZERO_SECONDS, overlapped=True)

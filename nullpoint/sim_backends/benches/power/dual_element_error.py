@@ -14,6 +14,8 @@ from nullpoint.sim_backends.physics.thermistor import DualElement, Thermistor
 from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 
+MOST_LEVEL_ERROR = 0.3
+
 
 class DualElementEffects(PowerEffects):
     unknown = ("inequality",)
@@ -75,10 +77,10 @@ class DualElementBench(PowerBench[DualElementApparatus, DualElementEffects]):
         return 0, 15
 
     def true_values(self, apparatus: DualElementApparatus) -> dict[str, Any]:
-        if self.feed.watts < 1e-9:
-            return {}
-        # The source was last set to the highest level, which shows its error.
+        # Once the source is set to the highest level, it shows its error. Before that it is as its last user left it.
         power = sorted(set(apparatus.power))
+        if abs(self.feed.watts / power[-1] - 1) > MOST_LEVEL_ERROR:
+            return {}
         levels = [level * self._share * self.feed.watts / power[-1] for level in power]
         errors = [self.pair.substituted(watts, self.pair.split(watts)) / watts - 1 for watts in levels]
         return {"power": power, "error": errors}

@@ -34,8 +34,8 @@ class ScpiPowerMeter(ScpiTwin):
     def reset(self) -> None:
         self.latest: str | None = None
         self.values = {header: "1" if value == "0" else "0" for header, value in self._wanted.items()}
-        if self._keys["frequency"]:
-            self.values[self._keys["frequency"]] = "5E7"
+        if self._keys["frequency_header"]:
+            self.values[self._keys["frequency_header"]] = "5E7"
 
     def leave_over(self, random: Random) -> None:
         super().leave_over(random)
@@ -73,8 +73,8 @@ class ScpiPowerMeter(ScpiTwin):
         if watts > FULL_SCALE or self.overloaded():
             return f"{NOT_A_NUMBER:.2E}"
         watts *= 2 ** sum(self.values[header] != value for header, value in self._wanted.items())
-        if self._keys["frequency"]:
-            watts *= self.indicator.mistuning(float(self.values[self._keys["frequency"]]))
+        if self._keys["frequency_header"]:
+            watts *= self.indicator.mistuning(float(self.values[self._keys["frequency_header"]]))
         if self._keys["unit"] == "dBm":
             return f"{watts_to_dbm(watts):.4f}" if watts > 0 else "-9.9E37"
         return f"{watts:.6E}"
