@@ -1,6 +1,5 @@
 """Writes bench files."""
 
-from nullpoint.models import must_be_stated
 import json
 import textwrap
 from collections.abc import Mapping
@@ -12,6 +11,7 @@ from nullpoint.errors import InputError
 from nullpoint.lab.bench.file import FORMAT, PERSON, Entry
 from nullpoint.lab.run.forecast import forecast
 from nullpoint.lab.run.job import make_job, usual_bench
+from nullpoint.models import must_be_stated
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.files import write_text
 
