@@ -16,6 +16,9 @@ devices:
           :TIMebase:SCALe 2e-10;\
           :TIMebase:POSition 3e-08;\
           :SYSTem:HEADer OFF;\
+          :CHANnel1:DISPlay ON;\
+          :CHANnel1:PROBe 0,DECibel;\
+          :CHANnel1:OFFSet 0;\
           :CHANnel1:SCALe 0.1;\
           :ACQuire:POINts 20;\
           :ACQuire:AVERage ON;\
@@ -24,8 +27,8 @@ devices:
           :AEEN 1;\
           :WAVeform:FORMat WORD;\
           :WAVeform:BYTeorder MSBFirst;\
-          *OPC?"
-        r: '1'
+          *ESR?"
+        r: '0'
       - {q: ':CDISplay;:RUN;*ESR?', r: '0'}
       - {q: '*OPC;*ESR?', r: '1'}
       - {q: ':WAVeform:SOURce CHANnel1;:WAVeform:PREamble?', r: '2,2,20,16,1E-10,3E-08,0,1E-05,0.02,1000,0,2E-09,3E-08,0.8,0,"20 DEC 2026","10:00:00:00","86100C:MY1","54754A:US1",2,100,2,1,1.8E+10,0'}

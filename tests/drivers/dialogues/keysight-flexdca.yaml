@@ -10,12 +10,16 @@ devices:
         - {q: ':SYST:ERR?', default: '0,No error', command_error: '-113,Undefined header'}
     dialogues:
       - {q: '*IDN?', r: 'Keysight Technologies,86100D,MY12345678,A.05.80'}
-      - q: ":STOP;\
+      - q: ":TIMebase:UNITs SECond;\
+          :STOP;\
           :SYSTem:MODE OSC;\
           :TIMebase:REFerence LEFT;\
           :TIMebase:SCALe 2e-10;\
           :TIMebase:POSition 3e-08;\
           :CHAN1A:DISP ON;\
+          :CHAN1A:ATTenuator:STATe OFF;\
+          :CHAN1A:TRANsducer:STATe OFF;\
+          :CHAN1A:YOFFset 0;\
           :CHAN1A:YSCALE 0.1;\
           :ACQuire:RSPec RLENgth;\
           :ACQuire:RLENgth:MODE MANUAL;\
@@ -24,8 +28,9 @@ devices:
           :ACQuire:ECOunt 16;\
           :LTESt:ACQuire:CTYPe:WAVeforms 16;\
           :LTESt:ACQuire:STATe ON;\
-          *OPC?"
-        r: '1'
+          :SYSTem:BORDer LENDian;\
+          *ESR?"
+        r: '0'
       - {q: ':ACQuire:CDISplay;:ACQuire:RUN;*ESR?', r: '0'}
       - {q: '*OPC;*ESR?', r: '1'}
       - {q: ':WAVeform:SOURce CHAN1A;:WAVeform:YFORmat:XORigin?', r: '3E-08'}
