@@ -43,7 +43,6 @@ class KeysightXSeries(SpectrumAnalyser):
             "CORR:SA:GAIN": 0,
             "CORR:CSET:ALL": False,
             "CORR:NOIS:FLO": False,
-            "FREQ:OFFS": 0,
             # And these it sets otherwise.
             "UNIT:POW": "DBM",
             "POW:ATT": self.options.attenuation,

@@ -27,8 +27,6 @@ devices:
       - {q: 'CORR:CSET:ALL?', r: '0'}
       - {q: 'CORR:NOIS:FLO 0'}
       - {q: 'CORR:NOIS:FLO?', r: '0'}
-      - {q: 'FREQ:OFFS 0'}
-      - {q: 'FREQ:OFFS?', r: '0.000000000E+00'}
       - {q: 'UNIT:POW DBM'}
       - {q: 'UNIT:POW?', r: 'DBM'}
       - {q: 'POW:ATT 10'}

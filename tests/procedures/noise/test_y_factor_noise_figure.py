@@ -1,8 +1,12 @@
 import math
+from pathlib import Path
 
 import pytest
 
-from nullpoint.testing.checks import holds_truth
+import nullpoint
+from nullpoint import InputError, MeasurementError
+from nullpoint.testing.checks import holds_truth, readings
+from tests.benches import bench_with
 from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run, write
 
@@ -108,3 +112,176 @@ def test_a_run_on_a_table_of_enr():
     settings = {"standard": str(write("enr.csv", "f (GHz),ENR\n1,6.2\n3,5.8\n")), "frequency": "1 GHz"}
     figure = run("y-factor-noise-figure", settings, ideal=True)["noise_figure"]
     assert figure.value == pytest.approx(figure.truth, abs=0.01)
+
+
+ENR = {1e9: 15.2, 2e9: 15.0, 3e9: 14.1}
+DEVICE = {1e9: (100.0, 200.0), 2e9: (170.0, 100.0), 3e9: (290.0, 30.0)}
+"""Its noise temperature, and its gain in power."""
+
+
+def swept(**more):
+    table = "f (GHz),ENR\n" + "".join(f"{hertz / 1e9},{enr}\n" for hertz, enr in ENR.items())
+    return {"standard": str(write("enr.csv", table))} | more
+
+
+def friis(who, hertz, hot):
+    """The noise at the input of a receiver of 1500 K, in kelvin."""
+    source = 290 + 290 * 10 ** (ENR[hertz] / 10) if hot else 296
+    kelvin, gain = DEVICE[hertz] if who == "device" else (0, 1)
+    return (source + kelvin) * gain + 1500
+
+
+def rows(frequencies=ENR):
+    return "frequency (GHz),connected,hot,cold\n" + "".join(
+        f"{hertz / 1e9},{who},{friis(who, hertz, True)},{friis(who, hertz, False)}\n"
+        for who in ("receiver", "device")
+        for hertz in reversed(frequencies)
+    )
+
+
+def assert_is_the_device(result):
+    assert result["frequency"].value == list(DEVICE)
+    assert result["noise_temperature"].value == pytest.approx([t for t, _ in DEVICE.values()], abs=0.5)
+    assert result["gain"].value == pytest.approx([10 * math.log10(g) for _, g in DEVICE.values()], abs=0.003)
+
+
+class TestSweep:
+    def test_a_table_against_friis(self):
+        assert_is_the_device(result := reduced(Y_FACTOR, rows(), **swept()))
+        assert "frequency" not in result.assumed
+
+    def test_each_point_is_what_it_would_be_alone(self):
+        whole, alone = (reduced(Y_FACTOR, rows(these), **swept()) for these in (ENR, [1e9]))
+        for name in ("noise_figure", "gain"):
+            assert (whole[name].value[0], whole[name].u[0]) == pytest.approx(
+                (alone[name].value, alone[name].u)
+            )
+
+    def test_the_noise_sources_error_does_not_average_away(self):
+        figure = reduced(Y_FACTOR, rows(), **swept())["noise_figure"]
+        assert (sum(figure.ureal) / 3).u > sum(line(figure, "noise source").u) / 3
+
+    def test_a_file_for_each_frequency(self):
+        files = []
+        for hertz in ENR:
+            lines = (text.partition(",")[2] for text in rows([hertz]).splitlines())
+            files.append(write(f"{hertz:.0f}.csv", f"Frequency: {hertz / 1e9} GHz\n" + "\n".join(lines)))
+        assert_is_the_device(nullpoint.reduce(Y_FACTOR, *files, settings=swept()))
+
+    def test_files_of_reflections_are_read_at_each_frequency(self):
+        for state in ("hot", "cold"):
+            write(f"{state}.s1p", "# GHz S MA R 50\n1 0 0\n2 0 0\n3 0.2 0\n")
+        result = reduced(Y_FACTOR, rows(), **swept(source_reflection="{}.s1p"))
+        assert line(result["noise_figure"], "source's mismatch").u[1] == 0
+        assert line(result["noise_figure"], "source's mismatch").u[2] > 0.01
+
+    @pytest.mark.parametrize(
+        ("table", "settings", "message"),
+        [
+            (rows() + ",device,9,1", {}, "row 8: has no frequency"),
+            (TABLE, {"frequency": "1 GHz, 2 GHz"}, "row 2: has no frequency"),
+            (rows() + "2.5,device,9,1", {}, "at 2.5 GHz there is no reading of: receiver"),
+            (rows() + "4,device,9,1", {}, "nothing for 4 GHz"),
+        ],
+    )
+    def test_what_is_refused(self, table, settings, message):
+        with pytest.raises(InputError, match=message):
+            reduced(Y_FACTOR, table, **swept(**settings))
+
+    def test_an_impossible_point_is_named_and_the_rest_are_kept(self):
+        result = reduced(Y_FACTOR, rows() + "2.5,receiver,11000,1800\n2.5,device,900000,9000", **swept())
+        assert any(text.startswith("At 2.5 GHz the device comes out quieter") for text in result.warnings)
+        assert result["noise_temperature"].value[-1] == pytest.approx(290, abs=0.5)
+
+    @pytest.mark.parametrize("driver", ["keysight-34420a", "keysight-epm", "rs-fsw", "manual-analyser"])
+    def test_an_ideal_bench_gives_the_truth_on_any_detector(self, driver):
+        result = nullpoint.run(
+            Y_FACTOR,
+            bench=bench_with(Y_FACTOR, "detector", driver),
+            sim=True,
+            seed=1,
+            settings=swept(frequency="3 GHz, 1 GHz", repeats=2),
+            sim_settings={"ideal": True},
+        )
+        assert result["gain"].truth == pytest.approx([15, 15 - 3 * math.log10(3)])
+        for name in ("noise_figure", "gain"):
+            assert result[name].value == pytest.approx(result[name].truth, abs=0.015)
+
+    def test_on_an_analyser_it_resumes_replays_and_reduces(self):
+        def stop(progress):
+            if progress.readings == 6:
+                raise KeyboardInterrupt
+
+        settings, bench = (
+            swept(frequency=[1e9, 2e9], repeats=3),
+            bench_with(Y_FACTOR, "detector", "keysight-x-series"),
+        )
+        with pytest.raises(KeyboardInterrupt):
+            nullpoint.run(
+                Y_FACTOR, bench=bench, sim=True, seed=1, settings=settings, out="run", progress=stop
+            )
+        result = nullpoint.resume("run")
+        assert holds_truth(result, "noise_figure")
+        assert min(line(result["gain"], "analyser's scale").u) > 0.02
+        assert sum(row["kept"] == "true" for row in readings("run")) == 12
+        assert Path("run/noise-figure.csv").read_text().startswith("frequency,noise_figure,")
+        assert nullpoint.replay("run") == result
+        assert nullpoint.reduce(Y_FACTOR, "run/readings.csv")["gain"].u == result["gain"].u
+
+    def test_an_overloaded_analyser_gives_no_result(self):
+        bench = bench_with(Y_FACTOR, "detector", "rs-fsw", preamplifier=True, attenuation="0 dB")
+        with pytest.raises(MeasurementError, match="overloaded"):
+            nullpoint.run(Y_FACTOR, bench=bench, sim=True, seed=1, sim_settings={"gain": 40})
+
+
+def test_a_list_of_one_frequency_gives_single_numbers():
+    result = run(Y_FACTOR, {"frequency": ["2 GHz"], "repeats": 2})
+    assert (result.settings["frequency"], list(result.quantities)) == (
+        2e9,
+        ["noise_figure", "noise_temperature", "gain"],
+    )
+    assert isinstance(result["gain"].value, float)
+
+
+KEYSIGHT = (
+    "Trace\r\nSwept SA\r\nRBW,1000000\r\nAttenuation,0\r\nX Axis Units,Hz\r\nY Axis Units,dBm\r\nDATA\r\n",
+    "{},{}\r\n",
+)
+ROHDE = "Type;FSW-26;\nRBW;1000000;Hz\nx-Unit;Hz;\ny-Unit;dBm;\nTrace 1;;\nValues;3;\n", "{};{};\n"
+
+
+def traces(layout):
+    head, row = layout
+    files = []
+    for who in ("receiver", "device"):
+        for state in ("hot", "cold"):
+            levels = {hertz: 10 * math.log10(friis(who, hertz, state == "hot")) - 138 for hertz in ENR}
+            body = "".join(row.format(*point) for point in levels.items())
+            files.append(Path(f"{who}_{state}.csv"))
+            files[-1].write_bytes((head + (body.replace(".", ",") if layout is ROHDE else body)).encode())
+    return files
+
+
+class TestSavedTraces:
+    @pytest.mark.parametrize("layout", [KEYSIGHT, ROHDE], ids=["keysight", "rohde"])
+    def test_against_friis(self, layout):
+        assert_is_the_device(result := nullpoint.reduce(Y_FACTOR, *traces(layout), settings=swept()))
+        assert "scale_fidelity" in result.assumed
+        one = nullpoint.reduce(Y_FACTOR, *traces(layout), settings=swept(frequency="2 GHz"))
+        assert one["noise_temperature"].value == pytest.approx(170, abs=0.5)
+
+    @pytest.mark.parametrize(
+        ("old", "new", "message"),
+        [
+            ("RBW;1000000", "RBW;3000000", "its RBW is not that of receiver_hot.csv"),
+            ("dBm", "dBuV", "its y axis is in 'dBuV'"),
+            ("Values;3", "Values;4", "has 3 of its 4 points"),
+            ("2000000000,0;", "2000000000,0;-70;", "row 8: .* is not a frequency and one level"),
+            ("2000000000,0;", "2100000000,0;", "its frequencies are not those of"),
+        ],
+    )
+    def test_what_is_refused(self, old, new, message):
+        *others, last = traces(ROHDE)
+        last.write_text(last.read_text().replace(old, new))
+        with pytest.raises(InputError, match=f"device_cold.csv.* {message}"):
+            nullpoint.reduce(Y_FACTOR, *others, last, settings=swept())

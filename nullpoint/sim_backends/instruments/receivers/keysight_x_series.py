@@ -21,7 +21,6 @@ class KeysightXSeries(AnalyserTwin):
     external_gain = Stored("[SENSe:]CORRection:SA[:RF]:GAIN", 0.0, -120, 120, survives=True)
     tables = Stored("[SENSe:]CORRection:CSET:ALL[:STATe]", False, survives=True)
     floor_extension = Stored("[SENSe:]CORRection:NOISe:FLOor", False, survives=True)
-    frequency_offset = Stored("[SENSe:]FREQuency:OFFSet", 0.0, -5e11, 5e11, survives=True)
     attenuation = Stored("[SENSe:]POWer[:RF]:ATTenuation", 10.0, 0, 70, layout="{:.0f}")
     preamplifier = Stored("[SENSe:]POWer[:RF]:GAIN[:STATe]", False)
     preamplifier_band = Stored("[SENSe:]POWer[:RF]:GAIN:BAND", "LOW", "LOW", "FULL")

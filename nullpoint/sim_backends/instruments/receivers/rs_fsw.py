@@ -11,7 +11,6 @@ class RsFsw(AnalyserTwin):
     identity = "Rohde&Schwarz,FSW-26,1331.5003K26/SIMULATED,6.20SP1"
     no_error = '0,"No error"'
     rms_detector = "RMS"
-    frequency_offset = Stored("[SENSe:]FREQuency:OFFSet", 0.0, -1e12, 1e12)
     attenuation = Stored("INPut:ATTenuation", 10.0, 0, 79)
     preamplifier = Stored("INPut:GAIN:STATe", False)
     transducer = Stored("[SENSe:]CORRection:TRANsducer[:STATe]", False)

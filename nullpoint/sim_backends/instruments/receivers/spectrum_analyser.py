@@ -42,7 +42,7 @@ class AnalyserTwin(ScpiTwin):
     unit = Stored("UNIT:POWer", "DBM", *UNITS)
     reference_level = Stored("DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel", 0.0, -170, 60)
     level_offset = Stored("DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel:OFFSet", 0.0, -200, 200)
-    frequency_offset: Stored[float]
+    frequency_offset = Stored("[SENSe:]FREQuency:OFFSet", 0.0, -5e11, 5e11)
     attenuation: Stored[float]
     detector: Stored[str]
     trace_mode: Stored[str]
