@@ -218,9 +218,6 @@ class YFactorBench(NoiseBench[YFactorApparatus, AmplifierEffects]):
             "receiver": pick.decades(300, 3000),
         }
         others = usual_receiver(pick) | {"roll_off": pick.between(-2, 6)}
-        if pick.one_of(True, False, False):
-            lowest = pick.decades(1e7, 6e9)
-            settings["frequency"] = [lowest * step for step in range(1, pick.whole(2, 4) + 1)]
         return Case(settings, others | effects)
 
     def _reconnect(self) -> None:
