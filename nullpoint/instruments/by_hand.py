@@ -16,6 +16,7 @@ from nullpoint.instruments.dc_source import LimitedDcSource
 from nullpoint.instruments.dial import LimitedDial
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.power_meter import SpecifiedPowerMeter
+from nullpoint.instruments.receiver import ReceiverByHand
 from nullpoint.instruments.rf_source import LimitedRfSource
 from nullpoint.instruments.scope import SpecifiedScope
 from nullpoint.models import Fraction, Limit, Ohms, Volts
@@ -269,6 +270,7 @@ FORMS: dict[type, type[Instrument]] = {
         PowerMeterByHand,
         AttenuatorByHand,
         ScopeByHand,
+        ReceiverByHand,
         LockInByHand,
         DialByHand,
         CounterByHand,

@@ -174,3 +174,5 @@ class Role:
     """If a bench file leaves the role out, `driver` fills it. For what a person works."""
     positions: Mapping[str, str] = field(default_factory=dict)
     """Of a switch: each position's name, and the instruction to a person."""
+    also: tuple[type, ...] = ()
+    """Other kinds of instrument that can fill it. The procedure tells which it has by the instrument's `roles`."""

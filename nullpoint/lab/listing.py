@@ -34,7 +34,10 @@ def _in_full(procedure: AnyProcedure) -> dict[str, Any]:
             "kind": kind.__name__,
             "description": role.description,
             "optional": role.optional,
-            "drivers": [*(key for key, driver in DRIVERS.all().items() if kind in driver.roles), PERSON],
+            "drivers": [
+                *(key for key, driver in DRIVERS.all().items() if {kind, *role.also} & set(driver.roles)),
+                PERSON,
+            ],
             "positions": [*role.positions],
         }
         for name, (kind, role) in procedure.roles().items()

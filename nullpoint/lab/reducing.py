@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import get_origin
 
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.reflection import files_named, with_files_read
@@ -11,7 +12,7 @@ from nullpoint.formats.table import Reading, frequency_above, is_table_of
 from nullpoint.lab.run import folders
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
-from nullpoint.models import Model, watched
+from nullpoint.models import Model, plain_type, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.result import Result
@@ -98,14 +99,15 @@ def _with_the_files_frequency(
 ) -> tuple[Model, list[str]]:
     """A frequency that stands above a table's header serves as the setting. Also gives the warnings."""
     settings = parse_settings(method, values)
-    if (
-        not isinstance(vars(settings).get("frequency"), float)
-        or "frequency" in method.reading_type.model_fields
+    if not isinstance(vars(settings).get("frequency"), float) or (
+        "frequency" in method.reading_type.model_fields and not _may_sweep(settings)
     ):
         return settings, []
     tables = [path for path in paths if is_table_of(path, method.reading_type)]
     stated = {hertz: path for path in tables if (hertz := frequency_above(path))}
     shown = " and ".join(f"{path} is for {format_quantity(hertz, 'Hz')}" for hertz, path in stated.items())
+    if len(stated) > 1 and _may_sweep(settings):  # a file for each frequency
+        return settings, []
     if len(stated) > 1:
         raise InputError(f"{shown}. Reduce each frequency by itself.")
     if stated and "frequency" not in values:
@@ -114,12 +116,19 @@ def _with_the_files_frequency(
     return settings, [f"{shown}, but the setting frequency was used."] if differs else []
 
 
+def _may_sweep(settings: Model) -> bool:
+    field = type(settings).model_fields.get("frequency")
+    return field is not None and get_origin(plain_type(field.annotation)) is list
+
+
 def _with_reflections(method: AnyProcedure, settings: Model, readings: Sequence[Reading]) -> Model:
     """Their files are read at the readings' own frequencies and steps, and never at a frequency that nobody gave."""
     if not (named := files_named(settings)):
         return settings
     frequencies, columns = method._planned_points(settings)[0], [vars(row) for row in readings]
-    if isinstance(vars(settings).get("frequency"), list):
+    if isinstance(vars(settings).get("frequency"), list) or (
+        _may_sweep(settings) and all(row.get("frequency") for row in columns)
+    ):
         frequencies = [row["frequency"] for row in columns]
     elif frequencies and "frequency" not in settings.model_fields_set:
         raise InputError(

@@ -10,6 +10,7 @@ import pytest
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.errors import Silent
 from nullpoint.instruments import roles
+from nullpoint.instruments.receiver import Receiver
 from nullpoint.testing.rig import on_port, sent
 
 DIALOGUES = Path(__file__).parent / "dialogues"
@@ -39,6 +40,7 @@ EXERCISES = {
     roles.DcSource: (lambda device: device.set_voltage(1.5) or device.set_output(True), None),
     roles.Switch: (lambda device: device.select("b"), None),
     roles.Attenuator: (lambda device: device.set_attenuation(50), None),
+    Receiver: (lambda device: device.read_noise(1e9, 1e6), pytest.approx(1e-9)),
     roles.Counter: (lambda device: device.read_frequency(), 10.023e6),
     roles.SynchronousDetector: (lambda device: device.read_phasor(), 0.03 - 0.04j),
     roles.Dial: (lambda device: device.move_to(12.5, "mm"), None),

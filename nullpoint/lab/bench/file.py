@@ -156,7 +156,7 @@ class BenchFile:
                     name, entry.table, self.where, role_kinds(procedure)
                 )  # a plug-in's use of a name
             place = f"{self.where}: [instruments.{name}]"
-            _check_role(entry, protocol, place)
+            _check_role(entry, protocol, place, role.also)
             _check_positions(entry, role, place)
             chosen |= {helper: self.entries[helper] for helper in entry.helpers().values()} | {name: entry}
         return chosen
@@ -285,9 +285,9 @@ def _channels(entry: Entry) -> list[int]:
     return [channel for value in values for channel in (value if isinstance(value, list) else [value])]
 
 
-def _check_role(entry: Entry, protocol: type, place: str) -> None:
-    if protocol not in entry.driver.roles:
-        able = [name for name, driver in DRIVERS.all().items() if protocol in driver.roles]
+def _check_role(entry: Entry, protocol: type, place: str, also: tuple[type, ...] = ()) -> None:
+    if not {protocol, *also} & set(entry.driver.roles):
+        able = [name for name, driver in DRIVERS.all().items() if {protocol, *also} & set(driver.roles)]
         raise InputError(
             f"{place}: {entry.particulars.driver} is no {protocol.__name__}. "
             f"Choose from: {', '.join([*able, PERSON])}."

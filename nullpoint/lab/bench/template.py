@@ -37,8 +37,8 @@ def init(procedure: str, out: str | Path | None = None) -> str:
     roles = method.roles()
     parts = [_INTRODUCTION.format(name=procedure), f"format = {FORMAT}\n{_STRICT}"]
     for name, entry in usual_bench(procedure).entries.items():
-        kind = roles[name][0] if name in roles else entry.driver.roles[0]
-        able = [key for key, driver in DRIVERS.all().items() if kind in driver.roles]
+        kinds = {roles[name][0], *roles[name][1].also} if name in roles else {entry.driver.roles[0]}
+        able = [key for key, driver in DRIVERS.all().items() if kinds & set(driver.roles)]
         about = roles[name][1].description if name in roles else "Reads a bridge."
         heading = _comment(f"{about} Drivers: {', '.join([*able, PERSON])}.")
         parts.append(heading + toml_table(f"instruments.{name}", entry.table) + _further_options(entry))

@@ -125,9 +125,10 @@ def _truth(name: str, quantities: dict[str, Quantity], truth: dict[str, Any]) ->
     import numpy as np
 
     order = np.argsort(truth[axis])
-    return np.interp(
-        quantities[axis].value, np.array(truth[axis])[order], np.array(truth[name])[order]
-    ).tolist()
+    values = np.interp(
+        quantities[axis].value, np.array(truth[axis])[order], np.array(truth[name], float)[order]
+    )
+    return [None if np.isnan(value) else value for value in values.tolist()]
 
 
 def _history(record: RunRecord) -> list[str]:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar, TypeVar
 
+import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
@@ -99,9 +100,10 @@ class StandardConditions(MismatchConditions):
             return self.look_up()() | {"u_standard": row.u_standard}
         return {"standard": self.stated_temperature(), "origin": VALUE_FROM_SETTINGS}
 
-    def temperature(self, line: str, row: HotReading) -> gum.Uncertain:
-        """The standard as it is today."""
-        kelvin, u, (fact, limit) = row.standard or 0.0, row.u_standard or 0.0, self.fact_and_limit
+    def temperature(self, line: str, row: HotReading, *further: HotReading) -> gum.Uncertain:
+        """The standard as it is today. `further` has the other points of a sweep, which share its error."""
+        known = np.array([(each.standard or 0.0, each.u_standard or 0.0) for each in (row, *further)]).T
+        (kelvin, u), (fact, limit) = known if further else known[:, 0], self.fact_and_limit
         if row.origin in FROM_SETTINGS:
             then = gum.within(line, kelvin, u * RECTANGULAR.divisor, gum.apparatus(fact, limit), "K")
         elif row.origin and row.origin.endswith(WITH_THE_LIMIT) and row.origin != LIMIT_FROM_SETTINGS:
@@ -114,10 +116,10 @@ class StandardConditions(MismatchConditions):
                 line, kelvin, u, gum.stated(fact, text=f"{fact}, and the table's u_standard"), "K"
             )
         else:
-            shares = inherited([row.error_sources])
+            shares = inherited([each.error_sources for each in (row, *further)])
             then = gum.normal(line, kelvin, u, certificate(row.origin), "K", made_of=shares)
         drift = gum.within(f"{line}'s drift", 0.0, self.drift_limit, gum.stated("drift_limit"))
-        return then + (kelvin - T0) * drift
+        return then + drift * np.asarray(kelvin - T0)
 
 
 def _from_run(file: str, hertz: float) -> Columns:

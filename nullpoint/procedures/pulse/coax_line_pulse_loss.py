@@ -129,6 +129,10 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
                 "The fit did not converge: the window shows too little of this line's response. Lengthen window, "
                 "or use a shorter line."
             )
+        if given.duration < 3:
+            warnings.append(
+                "The step's edge lasts under three samples, which biases the fit. Raise points, or shorten window."
+            )
         if misfit > 1:
             warnings.append(
                 "Skin effect and dielectric loss do not explain this line: it rings, or reflects. Do not trust its loss."

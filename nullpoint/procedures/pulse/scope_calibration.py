@@ -46,7 +46,12 @@ def time_scale(
         )
     delayed = pairs[0][1]
     limit = (delayed.applied_limit or settings.stretch_limit / LIGHT) / (delayed.applied or 1)
-    found = gum.mean("time base", scales)
+    found: gum.Uncertain = gum.mean("time base", scales)
+    # Each instant lies on a straight line between two samples, which misses a Gaussian edge by 0.105/duration².
+    duration = captures.edge_of(readings, delayed, direction).duration
+    coarse = 0.21 / duration**2 * delayed.interval / (delayed.applied or 1)
+    if coarse > limit / 3:
+        found *= gum.within("sample interval", 1.0, coarse, gum.measured("how few samples the edge has"))
     error = float(found.value) - 1
     if specified is not None and abs(error) > specified + limit + 2 * gum.quantity(found, "").U95:
         warnings.append(
