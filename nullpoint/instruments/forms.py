@@ -6,6 +6,7 @@ from nullpoint.instruments.base import Instrument
 from nullpoint.instruments.lcr_meter import LcrMeterByHand
 from nullpoint.instruments.network_analyser import AnalyserByHand
 from nullpoint.instruments.ohmmeter import OhmmeterByHand
+from nullpoint.instruments.receiver import ReceiverByHand
 from nullpoint.instruments.surroundings import GaussmeterByHand, ThermometerByHand
 
 FORMS: dict[type, type[Instrument]] = {
@@ -28,6 +29,7 @@ FORMS: dict[type, type[Instrument]] = {
         GaussmeterByHand,
         LcrMeterByHand,
         OhmmeterByHand,
+        ReceiverByHand,
         ThermometerByHand,
     )
 }

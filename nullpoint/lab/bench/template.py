@@ -41,8 +41,8 @@ def init(procedure: str, out: str | Path | None = None) -> str:
     for name, entry in usual.bench.entries.items():
         if name in method.roles_left_out(usual.settings):
             continue
-        kind = roles[name][0] if name in roles else entry.driver.roles[0]
-        able = [key for key, driver in DRIVERS.all().items() if kind in driver.roles]
+        kinds = {roles[name][0], *roles[name][1].also} if name in roles else {entry.driver.roles[0]}
+        able = [key for key, driver in DRIVERS.all().items() if kinds & set(driver.roles)]
         about = roles[name][1].description if name in roles else "Reads a bridge."
         heading = _comment(f"{about} Drivers: {', '.join([*able, PERSON])}.")
         parts.append(heading + toml_table(f"instruments.{name}", entry.table) + _further_options(entry))
