@@ -24,6 +24,12 @@ def _line(text: str) -> str:
     return text.strip()
 
 
+def _command(text: str) -> str:
+    if not re.match(r"[:*]?[A-Za-z]", text):
+        raise ValueError("should begin with a SCPI header")
+    return text
+
+
 def _action(text: str) -> str:
     if "?" in text:
         raise ValueError("should be a command that gives no reply, without a question mark")
@@ -33,6 +39,12 @@ def _action(text: str) -> str:
 def _query(text: str) -> str:
     if text.count("?") != 1:
         raise ValueError('should hold exactly one query, such as "READ?"')
+    return text
+
+
+def _model(text: str) -> str:
+    if ";" in text:
+        raise ValueError('should be a model\'s name, such as "4231A", without a semicolon')
     return text
 
 
@@ -51,14 +63,16 @@ def _value(value: bool | float | str) -> bool | float | str:
 
 
 Line = Annotated[str, AfterValidator(_line)]
-Action = Annotated[Line, AfterValidator(_action)]
-Query = Annotated[Line, AfterValidator(_query)]
+Command = Annotated[Line, AfterValidator(_command)]
+Action = Annotated[Command, AfterValidator(_action)]
+Query = Annotated[Command, AfterValidator(_query)]
 Header = Annotated[Line, AfterValidator(_header)]
+ModelName = Annotated[Line, AfterValidator(_model)]
 Value = Annotated[bool | float | str, AfterValidator(_value)]
 
 
 class ScpiMeterOptions(PowerMeterOptions):
-    model: Line = Field(examples=["PM100"])
+    model: ModelName = Field(examples=["PM100"])
     """Text that the meter's reply to *IDN? must contain."""
     settings: dict[Header, Value] = Field(max_length=50, examples=[{"UNIT:POW": "W", "INIT:CONT": False}])
     """Every setting that can change a reading, by its SCPI header. Each is sent in this order, and read back."""
