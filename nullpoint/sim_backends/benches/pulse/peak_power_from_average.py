@@ -40,6 +40,7 @@ class AverageBench(PulsedBench[AverageApparatus, AverageEffects]):
         "actual.coupling": Probe(value=3.0),
         "actual.detector": Probe(value="linear"),
         "actual.vswr": Probe(value=1.3),
+        "thermal_lag": Probe(value=10.0),  # a thermocouple's usual one has died away before it is read
     }
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
