@@ -1,4 +1,4 @@
-"""The transport on real sockets, through pyvisa-py, pyserial and a stand-in Prologix adapter."""
+"""The transport on real sockets, through pyvisa-py (raw, VXI-11 and HiSLIP), pyserial and a Prologix adapter."""
 
 import re
 import time
@@ -14,17 +14,23 @@ from nullpoint.drivers.transport.dialect import hp_number
 from nullpoint.errors import BusError, Disturbed, Garbled, Refused, Silent
 from nullpoint.instruments.roles import NullVoltmeter
 from nullpoint.testing.rig import on_port
+from tests.lan_instruments import hislip, vxi11
 from tests.responder import USUAL, HangUp, responder, scripted
+from tests.support import posix_only
 
 READING = 1.23456789e-3
 LATE = b"+9.00000000E+00\n"
 
 
 class Adapter:
-    """A Prologix in front of one instrument at address 22. It relays a reply only when told to read."""
+    """A Prologix in front of one instrument at address 22. It relays a reply only when told to read.
+
+    Its last user left it adding a byte to each reply.
+    """
 
     def __init__(self, answer):
         self.answer, self.address, self.waiting, self.escaped = answer, None, b"", b""
+        self.added = b"*"
 
     def __call__(self, line):
         if line.endswith(b"\x1b"):
@@ -33,24 +39,37 @@ class Adapter:
             self.address = line.split()[1]
         elif line == b"++read eoi":
             reply, self.waiting = self.waiting, b""
-            return reply
+            return reply and reply + self.added
+        elif line == b"++eot_enable 0":
+            self.added = b""
         elif not line.startswith(b"++") and self.address == b"22":
             message, self.escaped = re.sub(rb"\x1b(.)|\+", rb"\1", self.escaped + line, flags=re.DOTALL), b""
             self.waiting = self.answer(message) or b""
         return None
 
 
-@pytest.fixture(params=["visa", "pyserial", "prologix"])
+@contextmanager
+def reached_by(bus, answer):
+    """Yields the keys of the bench file, and the messages so far."""
+    if stand_in := {"vxi11": vxi11, "hislip": hislip}.get(bus):
+        with stand_in(answer) as (address, heard):
+            yield {"address": address, "visa_library": "@py"}, heard
+        return
+    with responder(Adapter(answer) if bus == "prologix" else answer) as (port, heard):
+        socket = f"TCPIP::127.0.0.1::{port}::SOCKET"
+        keys = {
+            "visa": {"address": socket, "visa_library": "@py"},
+            "pyserial": {"address": f"socket://127.0.0.1:{port}"},
+            "prologix": {"address": "GPIB0::22::INSTR", "prologix": socket},
+        }
+        yield keys[bus], heard
+
+
+@pytest.fixture(params=["visa", "pyserial", "prologix", "vxi11", "hislip"])
 def voltmeter(request):
     @contextmanager
     def connect(answer):
-        with responder(Adapter(answer) if request.param == "prologix" else answer) as (port, heard):
-            socket = f"TCPIP::127.0.0.1::{port}::SOCKET"
-            keys = {
-                "visa": {"address": socket, "visa_library": "@py"},
-                "pyserial": {"address": f"socket://127.0.0.1:{port}"},
-                "prologix": {"address": "GPIB0::22::INSTR", "prologix": socket},
-            }[request.param]
+        with reached_by(request.param, answer) as (keys, heard):
             with on_port("keysight-34420a", NullVoltmeter, timeout="0.25 s", **keys) as rig:
                 rig.heard, rig.link = heard, rig.device.link
                 rig.read = lambda **options: rig.link.query("READ?", hp_number, **options)
@@ -166,7 +185,7 @@ def test_no_reply_with_a_byte_missing_passes_for_a_number(value, at, cut):
     [
         ("GPIB::22", "gpib0::22::instr"),
         ("COM3", "com3", "ASRL3::INSTR", "ASRLCOM3::INSTR"),
-        ("/dev/ttyUSB0", "ASRL/dev/ttyUSB0::INSTR"),
+        pytest.param(("/dev/ttyUSB0", "ASRL/dev/ttyUSB0::INSTR"), marks=posix_only),
         ("TCPIP::localhost::5025::SOCKET", "TCPIP0::127.0.0.1::5025::SOCKET"),
     ],
 )

@@ -25,6 +25,12 @@ def likely_cause(error: BusError, connection: Connection, framing: Framing) -> s
             return (
                 "Check the port's name in `address`, your right to use it, and that no other program has it."
             )
+        if address.startswith("TCPIP") and not address.endswith("SOCKET"):
+            protocol = "HiSLIP" if "::HISLIP" in address else "VXI-11"
+            return (
+                "Check the address, that the instrument is on and connected, and that its LAN settings and "
+                f"any firewall allow {protocol}."
+            )
         return "Check the address, and that the instrument is on and connected."
     if connection.serial:
         line = f"{framing.baud_rate} baud, {framing.data_bits}{framing.parity[0].upper()}{framing.stop_bits}"

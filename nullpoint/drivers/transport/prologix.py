@@ -12,7 +12,7 @@ from nullpoint.errors import Silent
 
 LONGEST_READ = 3.0
 """The most that the adapter will wait for an instrument, in seconds."""
-_SETUP = ("++savecfg 0", "++mode 1", "++auto 0", "++eoi 1", "++eos 2", "++read_tmo_ms 3000")
+_SETUP = ("++savecfg 0", "++mode 1", "++auto 0", "++eoi 1", "++eos 2", "++eot_enable 0", "++read_tmo_ms 3000")
 
 
 class Adapter:

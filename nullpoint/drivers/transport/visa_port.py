@@ -1,11 +1,14 @@
 """GPIB, USB, LAN and serial through pyvisa."""
 
+import io
 import os
 import socket
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import Any
 
+from nullpoint.drivers.transport.lan_session import largest_vxi11_read, notice_dropped_links
 from nullpoint.drivers.transport.port import ENCODING, MAX_REPLY, Framing, Port
 from nullpoint.errors import BusError, Garbled, Silent, Unplugged
 
@@ -29,6 +32,11 @@ class VisaPort(Port):
         self._socket: socket.socket | None = None
         self._cleanup = ExitStack()
         self._timeout = 0.0
+        self._chunk = _CHUNK
+        self._is_vxi11 = False
+        self._terminator = framing.read_termination[-1].encode(ENCODING)
+        self._last_line = b""
+        self._block_may_end_here = False
 
     def open(self) -> None:
         import pyvisa
@@ -38,14 +46,15 @@ class VisaPort(Port):
         except Exception as error:
             raise Unplugged(f"no VISA library could be loaded ({error})") from None
         try:
-            self._resource = manager.open_resource(self._address, open_timeout=_OPEN_TIMEOUT_MS)
+            with redirect_stdout(io.StringIO()):  # pyvisa-py's HiSLIP prints, which would spoil --json
+                self._resource = manager.open_resource(self._address, open_timeout=_OPEN_TIMEOUT_MS)
             self._visa, self._session = self._resource.visalib, self._resource.session
             self._cleanup.enter_context(self._resource.ignore_warning(_VI_SUCCESS_MAX_CNT))
             self._resource.read_termination = self._framing.read_termination[-1]
             self._set_timeout(_WRITE_TIMEOUT)
             if self._address.upper().startswith("ASRL"):
                 self._configure_serial()
-            self._tune_socket()
+            self._tune_pyvisa_py()
         except Exception as error:
             self.close()
             raise Unplugged(f"cannot be opened ({' '.join(str(error).split())})") from None
@@ -60,8 +69,11 @@ class VisaPort(Port):
         resource.stop_bits = constants.StopBits(10 * framing.stop_bits)
         resource.flow_control = constants.ControlFlow[framing.flow_control]
 
-    def _tune_socket(self) -> None:
+    def _tune_pyvisa_py(self) -> None:
         session = getattr(self._visa, "sessions", {}).get(self._session)
+        notice_dropped_links(session)
+        if largest := largest_vxi11_read(session):
+            self._chunk, self._is_vxi11 = min(_CHUNK, largest), True
         raw = getattr(session, "interface", None)
         if isinstance(raw, socket.socket):
             if code := raw.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):  # pyvisa-py takes this for open
@@ -79,6 +91,7 @@ class VisaPort(Port):
 
     def write(self, message: str) -> None:
         data = (message + self._write_end).encode(ENCODING)
+        self._block_may_end_here = False
         try:
             if self._socket:
                 self._socket.sendall(data)  # pyvisa-py's own write waits without a deadline
@@ -91,19 +104,26 @@ class VisaPort(Port):
         try:
             if timeout != self._timeout:
                 self._set_timeout(timeout)
-            data, status = self._visa.read(self._session, _CHUNK)
+            data, status = self._visa.read(self._session, self._chunk)
             if status == _VI_SUCCESS_MAX_CNT:
                 data = self._read_rest(data, timeout)
         except Exception as error:
             raise _bus_error(error) from None
+        if data:
+            self._last_line = data
+        elif (
+            not self._block_may_end_here
+        ):  # once a message has ended, pyvisa-py's HiSLIP gives no bytes, at once
+            raise Silent("no reply in time")
         return str(data, ENCODING).rstrip(self._read_end)
 
     def _read_rest(self, start: bytes, timeout: float) -> bytearray:
         data, status, deadline = bytearray(start), _VI_SUCCESS_MAX_CNT, time.monotonic() + timeout
-        while status == _VI_SUCCESS_MAX_CNT:
+        # A reply that just fills a chunk is reported as one that goes on.
+        while status == _VI_SUCCESS_MAX_CNT and not data.endswith(self._terminator):
             if len(data) > MAX_REPLY or time.monotonic() > deadline:
                 raise Garbled("the reply has no end")
-            chunk, status = self._visa.read(self._session, _CHUNK)
+            chunk, status = self._visa.read(self._session, self._chunk)
             data += chunk
         return data
 
@@ -111,22 +131,45 @@ class VisaPort(Port):
         data, deadline = bytearray(), time.monotonic() + timeout
         try:
             self._set_timeout(timeout)
-            # A read that stops at a terminator byte is simply followed by another.
-            while len(data) < count:
-                if time.monotonic() > deadline:
-                    raise Silent("the block stopped short")
-                data += self._visa.read(self._session, min(_CHUNK, count - len(data)))[0]
+            with self._passing_over_terminators():
+                # A read that stops at a terminator byte is simply followed by another.
+                while len(data) < count:
+                    chunk = self._visa.read(self._session, min(self._chunk, count - len(data)))[0]
+                    data += chunk
+                    if len(data) < count and (not chunk or time.monotonic() > deadline):
+                        raise Silent("the block stopped short")
         except Exception as error:
             raise _bus_error(error) from None
+        # The end of a message serves for a terminator, unless that may have been counted in place of a lost byte.
+        self._block_may_end_here = not (
+            data.endswith(self._terminator) and self._last_line.endswith(self._terminator)
+        )
         return data.decode(ENCODING)
+
+    @contextmanager
+    def _passing_over_terminators(self) -> Iterator[None]:
+        """On VXI-11, each such byte in a block would cost a round trip."""
+        if self._is_vxi11:
+            self._resource.read_termination = None
+        try:
+            yield
+        finally:
+            if self._is_vxi11:
+                self._resource.read_termination = self._framing.read_termination[-1]
 
     def clear(self) -> None:
         # On pyvisa-py, clearing a socket never returns once the far end has closed; serial has no clear.
         if self._address.upper().endswith("SOCKET") or self._address.upper().startswith("ASRL"):
             return
-        # Not every back end has a device clear. The identity query that follows resynchronises without it.
-        with suppress(Exception):
+        try:
             self._resource.clear()
+        except Exception:
+            # Not every back end has a device clear. The identity query that follows resynchronises without it.
+            if (
+                "::HISLIP" in self._address.upper()
+            ):  # but half a message stays in this stream until it is reopened
+                self.close()
+                self.open()
 
     def _set_timeout(self, timeout: float) -> None:
         self._resource.timeout = max(1, round(timeout * 1000))
