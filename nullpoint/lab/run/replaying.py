@@ -1,5 +1,6 @@
-"""Runs a procedure again against the traffic that it recorded."""
+"""Runs a procedure, or each run of a sequence, again against the traffic that it recorded."""
 
+import dataclasses
 import itertools
 import json
 from collections.abc import Callable, Iterator
@@ -12,15 +13,19 @@ import nullpoint
 from nullpoint import errors
 from nullpoint.clock import SimulatedClock
 from nullpoint.drivers.transport.visa_port import VisaPort
-from nullpoint.errors import InputError, MeasurementError, NullpointError, excerpt
+from nullpoint.errors import InputError, MeasurementError, NullpointError, excerpt, suggestion
 from nullpoint.lab.run.access import Access
 from nullpoint.lab.run.console import ConsoleOperator
 from nullpoint.lab.run.job import Job, Values, settings_for_a_run, stored_settings
 from nullpoint.lab.run.outputs import evaluate
 from nullpoint.lab.run.session import Session
-from nullpoint.records.journal import Entry, read_entries, read_traffic
+from nullpoint.lab.sequence.summary import summarise
+from nullpoint.procedures.base import PROCEDURES
+from nullpoint.records.journal import FILE_NAME, Entry, read_entries, read_traffic
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import Row, RunRecord
+from nullpoint.records.sequence_record import SequenceRecord
+from nullpoint.records.sequence_result import SequenceResult
 from nullpoint.records.tape import CLOSING, Tape
 
 T = TypeVar("T")
@@ -67,19 +72,55 @@ def _described(exchange: list[Any]) -> str:
     return f"{who} {what}" + ("" if sent is None else f" {excerpt(sent, 100)}")
 
 
-def replay(folder: str | Path, *, settings: Values | None = None) -> Result:
-    """Give the run's result afresh from its traffic, or name the first exchange that differs.
+def replay(folder: str | Path, *, settings: Values | None = None) -> Result | SequenceResult:
+    """Give the result of a run or a sequence afresh from its traffic, or name the first exchange that differs.
 
-    No instrument is touched and no file is written. `settings` are laid over the run's own.
+    No instrument is touched and no file is written. `settings` are laid over the run's own; in a sequence, over those
+    of every run whose procedure has them.
     """
     folder = Path(folder)
-    original = RunRecord.read(folder)
+    journal = read_entries(folder)
+    if journal[0].kind == "sequence":
+        return _replay_sequence(SequenceRecord(journal), folder, settings or {})
+    return _replay_run(journal, folder, settings or {})
+
+
+def _replay_sequence(record: SequenceRecord, folder: Path, settings: Values) -> SequenceResult:
+    journals = {}
+    for name in (item.data["folder"] for item in record.runs):
+        # A run that failed before its first entry has no journal. One that was completed must have.
+        if (folder / name / FILE_NAME).exists() or record.outcomes.get(name, {}).get("error", "") is None:
+            journals[name] = read_entries(folder / name)
+    if not journals:
+        raise InputError(f"{folder}: this sequence has made no run, so there is no traffic to replay")
+    keys = {
+        name: set(PROCEDURES[journal[0].data["procedure"]].settings_type.model_fields)
+        for name, journal in journals.items()
+    }
+    known = set().union(*keys.values())
+    for key in settings:
+        if key not in known:
+            raise InputError(
+                f"--set {key}: no run of this sequence has this setting. {suggestion(key, known)}"
+            )
+    results = {}
+    for name, journal in journals.items():
+        own = {key: value for key, value in settings.items() if key in keys[name]}
+        try:
+            results[name] = _replay_run(journal, folder / name, own)
+        except (InputError, MeasurementError) as error:
+            raise type(error)(f"{name}: {error}") from None
+    return dataclasses.replace(summarise(record, folder, results), folder=None)
+
+
+def _replay_run(journal: list[Entry], folder: Path, settings: Values) -> Result:
+    original = RunRecord.of(journal, folder)
     if "files" in original.header:
         raise InputError(f"{folder}: these readings came from files, so there is no traffic to replay")
-    header, *entries = read_entries(folder)
+    header, *entries = journal
     procedure = Job.from_header(header.data).procedure
-    changed = settings_for_a_run(procedure, header.data["settings"] | dict(settings or {}))
-    stated = sorted(stored_settings(header.data).model_fields_set | set(settings or {}))
+    changed = settings_for_a_run(procedure, header.data["settings"] | dict(settings))
+    stated = sorted(stored_settings(header.data).model_fields_set | set(settings))
     if settings:
         header = header._replace(
             data=header.data | {"settings": changed.model_dump(mode="json"), "stated": stated}
