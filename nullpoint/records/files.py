@@ -4,27 +4,95 @@ import csv
 import io
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from nullpoint.errors import InputError, RecordError
 
+PAUSES = (0.02, 0.1)
+"""Seconds before each new attempt to replace a file. A virus scanner holds one for a moment; a spreadsheet for hours."""
+
 
 def write_text(path: Path, text: str) -> None:
-    _write(path, lambda: text.encode("utf-8", errors="replace"))
+    with _drafted(path, lambda: _encoded(text)) as draft:
+        draft.replace(path)
 
 
 def copy_file(source: Path, path: Path) -> None:
-    _write(path, source.read_bytes)
+    with _drafted(path, source.read_bytes) as draft:
+        draft.replace(path)
 
 
-def _write(path: Path, content: Callable[[], bytes]) -> None:
+def write_output(path: Path, text: str) -> list[str]:
+    """For what can be made again from the journal. Gives the warning, if it had to go under another name.
+
+    Windows lets nobody replace a file that is open in a spreadsheet.
+    """
+    superseded = _substitutes(path)
+    with _drafted(path, lambda: _encoded(text)) as draft:
+        written = path if _replaced(path, draft) else draft.replace(substitute_for(path))
+    for old in superseded.values():
+        with suppress(OSError):
+            old.unlink()
+    if written == path:
+        return []
+    return [
+        f"{path.name} is open in another program, or is protected, so it is OUT OF DATE. The new one was written "
+        f"beside it as {written.name}. Once it is closed, `nullpoint report` puts it right."
+    ]
+
+
+def substitute_for(path: Path) -> Path:
+    """A free name for what cannot be written to `path`."""
+    return path.with_stem(f"{path.stem}.newer-{max(_substitutes(path), default=0) + 1}")
+
+
+def newest(path: Path) -> Path:
+    """Where this output was last written."""
+    if not (substitutes := _substitutes(path)):
+        return path
+    last = substitutes[max(substitutes)]
+    # One that was itself open at the time outlives the report that made it needless.
+    with suppress(OSError):
+        return path if path.stat().st_mtime_ns > last.stat().st_mtime_ns else last
+    return last if last.exists() else path
+
+
+def _substitutes(path: Path) -> dict[int, Path]:
+    numbered = re.compile(rf"{re.escape(path.stem)}\.newer-([0-9]+){re.escape(path.suffix)}").fullmatch
+    return {
+        int(match[1]): other for other in path.parent.glob("*.newer-*") if (match := numbered(other.name))
+    }
+
+
+def _replaced(path: Path, draft: Path) -> bool:
+    for pause in (0, *PAUSES):
+        time.sleep(pause)
+        try:
+            draft.replace(path)
+        except OSError:
+            if not path.is_file():
+                raise
+        else:
+            return True
+    return False
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode("utf-8", errors="replace")
+
+
+@contextmanager
+def _drafted(path: Path, content: Callable[[], bytes]) -> Iterator[Path]:
     draft = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
         try:
             draft.write_bytes(content())
-            draft.replace(path)
+            yield draft
         finally:
             draft.unlink(missing_ok=True)
     except FileNotFoundError:

@@ -37,7 +37,9 @@ def test_what_is_appended_can_be_read_at_once(entries):
 @pytest.mark.parametrize(
     "damage",
     [
-        lambda: FILE.write_bytes(FILE.read_bytes().replace(b"0.9", b"0.8", 1)),
+        # Every one, since the first may be in unused bytes, which not every build of SQLite wipes.
+        lambda: FILE.write_bytes(FILE.read_bytes().replace(b":0.9}", b":0.8}")),
+        lambda: sql("UPDATE log SET data = replace(data, '0.9', '0.8') WHERE id = 7"),
         lambda: FILE.write_bytes(FILE.read_bytes()[:6000]),
         lambda: FILE.write_bytes(b"not a database" * 100),
         lambda: FILE.write_bytes(b""),
