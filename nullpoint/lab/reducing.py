@@ -11,6 +11,7 @@ from nullpoint.formats.table import Reading, frequency_above, is_table_of
 from nullpoint.lab.run import folders
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
+from nullpoint.lab.wildcards import expanded
 from nullpoint.models import Model, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
@@ -28,10 +29,11 @@ def reduce(
 ) -> Result:
     """Analyse tables of readings. With `out`, also write a run folder with a report.
 
+    A name may hold wildcards, as in "part*.csv".
     With `strict`, a result that would rest on a fact or a limit that nobody stated is refused.
     """
     method = PROCEDURES[procedure]
-    paths = [Path(file) for file in files]
+    paths = expanded(files)
     if not paths:
         raise InputError("Name at least one file of readings.")
     checked, remarks = _with_the_files_frequency(method, settings or {}, paths)
