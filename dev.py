@@ -4,7 +4,6 @@ import hashlib
 import os
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -41,6 +40,8 @@ def prepare(with_tools):
         return
     print(f"Installing into {ENV}; this takes a minute or two, once.", flush=True)
     if not installed:
+        import venv  # only here: an embedded Python has none
+
         venv.create(ENV, with_pip=True, clear=True)
     target = ".[dev]" if with_tools else "."
     call(
