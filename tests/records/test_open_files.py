@@ -12,6 +12,7 @@ import pytest
 import nullpoint
 from nullpoint import MeasurementError
 from nullpoint.errors import RecordError
+from nullpoint.lab.archive import corrections
 from nullpoint.records import files
 from tests.support import SHORT
 
@@ -148,3 +149,14 @@ def test_any_other_failure_is_still_an_error():
     with pytest.raises(RecordError, match="a.csv: cannot be written"):
         files.write_output(Path("a.csv"), "new")
     assert substitutes() == []
+
+
+def test_a_correction_keeps_the_newest_outputs_and_is_not_stopped_by_one_that_cannot_be_read():
+    for name in ("budget.csv", "result.json"):
+        files.write_output(Path(name), "out of date")
+        with held(name):
+            files.write_output(Path(name), "reported")
+    Path("unreadable.csv").mkdir()
+    corrections.keep(Path())
+    kept = {path.name: path.read_text() for path in Path().glob("*.earlier-*")}
+    assert kept == {"budget.earlier-1.csv": "reported", "result.earlier-1.json": "reported"}
