@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from serial.urlhandler import protocol_socket
 
 from nullpoint.drivers.transport import prologix
 from nullpoint.drivers.transport.connection import canonical
@@ -146,6 +147,19 @@ def test_a_block_may_hold_terminators(voltmeter):
         with pytest.raises(Garbled, match="begins no block"):
             rig.link.query_block("READ?")
         assert rig.read() == READING
+
+
+def test_a_serial_server_is_not_read_byte_by_byte(monkeypatch):
+    sizes, read = [], protocol_socket.Serial.read
+    monkeypatch.setattr(
+        protocol_socket.Serial, "read", lambda port, size: sizes.append(size) or read(port, size)
+    )
+    with reached_by("pyserial", (USUAL | {b"DATA?": b"#45000" + bytes(5000) + b"\n"}).get) as (keys, _):
+        with on_port("keysight-34420a", NullVoltmeter, **keys) as rig:
+            sizes.clear()
+            assert rig.device.link.query_block("DATA?") == bytes(5000)
+            assert rig.device.link.query("READ?", hp_number) == READING
+            assert len(sizes) < 16  # the length of the reading alone
 
 
 def test_a_dead_instrument_is_given_up_on(voltmeter):

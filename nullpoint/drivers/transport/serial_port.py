@@ -10,6 +10,7 @@ from nullpoint.drivers.transport.port import ENCODING, MAX_REPLY, Framing, Port
 from nullpoint.errors import Garbled, Silent, Unplugged, excerpt
 
 _POLL = 0.05
+_MOST_AT_ONCE = 65536
 _WRITE_TIMEOUT = 5.0
 
 
@@ -72,6 +73,13 @@ class SerialPort(Port):
         del self._buffer[:count]
         return text
 
+    def _waiting(self) -> int:
+        # A socket:// port never counts more than one byte, and reading them singly can outlast the time-out.
+        waiting: int = self._serial.in_waiting
+        if waiting and self._address.lower().startswith("socket://"):
+            return len(self._serial._socket.recv(_MOST_AT_ONCE, socket.MSG_PEEK))
+        return waiting
+
     def _fill(self, enough: Callable[[], bool], timeout: float) -> None:
         deadline = time.monotonic() + timeout
         while not enough():
@@ -80,6 +88,6 @@ class SerialPort(Port):
                     raise Garbled(f"the reply {excerpt(self._take(len(self._buffer)))} has no end")
                 raise Silent("no reply in time")
             try:
-                self._buffer += self._serial.read(max(1, self._serial.in_waiting))
+                self._buffer += self._serial.read(max(1, self._waiting()))
             except Exception as error:
                 raise Unplugged(f"the port broke ({error})") from None
