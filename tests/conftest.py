@@ -17,3 +17,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+if os.name == "nt":
+    import _winapi
+    import ctypes
+
+    # Wine may lack this call, and then ends the process. Without it, shutil copies in the ordinary way.
+    if hasattr(ctypes.cdll.ntdll, "wine_get_version"):
+        vars(_winapi).pop("CopyFile2", None)

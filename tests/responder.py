@@ -18,33 +18,44 @@ class HangUp(Exception):
 
 
 @contextmanager
+def listening(talk):
+    """Yields a port on loopback. `talk` gets each connection, in a thread of its own."""
+
+    def serve(connection):
+        with connection, suppress(OSError, HangUp):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            talk(connection)
+
+    def accept(listener):
+        with suppress(OSError):
+            while True:
+                threading.Thread(target=serve, args=[listener.accept()[0]], daemon=True).start()
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=accept, args=[listener], daemon=True).start()
+        try:
+            yield listener.getsockname()[1]
+        finally:
+            with suppress(OSError):
+                listener.shutdown(socket.SHUT_RDWR)
+
+
+@contextmanager
 def responder(answer=USUAL.get, terminator=b"\n"):
     """`answer` gets each message and gives the reply, or None. Yields the port, and the messages so far."""
     heard = []
 
     def talk(connection):
-        with connection, suppress(OSError, HangUp):
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            pending = b""
-            while data := connection.recv(65536):
-                *messages, pending = (pending + data).split(terminator)
-                for message in messages:
-                    heard.append(message)
-                    if reply := answer(message):
-                        connection.sendall(reply)
+        pending = b""
+        while data := connection.recv(65536):
+            *messages, pending = (pending + data).split(terminator)
+            for message in messages:
+                heard.append(message)
+                if reply := answer(message):
+                    connection.sendall(reply)
 
-    def accept(listener):
-        with suppress(OSError):
-            while True:
-                threading.Thread(target=talk, args=[listener.accept()[0]], daemon=True).start()
-
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=accept, args=[listener], daemon=True).start()
-        try:
-            yield listener.getsockname()[1], heard
-        finally:
-            with suppress(OSError):
-                listener.shutdown(socket.SHUT_RDWR)
+    with listening(talk) as port:
+        yield port, heard
 
 
 def scripted(**scripts):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import nullpoint
 from nullpoint.lab.run.console import say
-from nullpoint.records.files import to_json
+from nullpoint.records.files import newest, to_json
 from nullpoint.records.result import mark_of
 from nullpoint.units import counted, format_duration, format_quantity
 
@@ -107,7 +107,7 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
     lines += _unstated([result])
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     if result.folder and (result.folder / "report.html").exists():
-        lines.append(f"  report: {result.folder / 'report.html'}")
+        lines.append(f"  report: {newest(result.folder / 'report.html')}")
     emit(result.to_dict(), lines, as_json)
 
 
@@ -138,7 +138,7 @@ def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     lines += [f"  verdict: {result.verdict}"] if result.verdict else []
     if result.folder:
-        lines.append(f"  summary: {result.folder / 'summary.html'}")
+        lines.append(f"  summary: {newest(result.folder / 'summary.html')}")
     emit(result.to_dict(), lines, as_json)
 
 

@@ -225,7 +225,7 @@ def report(
 
 @app.command(epilog="Example: nullpoint replay runs/bend")
 def replay(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A single run's folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run or a sequence.")],
     set_: flag.Set = None,
     json: flag.Json = False,
 ) -> None:

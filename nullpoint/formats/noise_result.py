@@ -9,6 +9,7 @@ from typing import Any
 from nullpoint.errors import InputError
 from nullpoint.formats.text import read_bytes
 from nullpoint.records.correlation import shares_as_text
+from nullpoint.records.files import newest
 from nullpoint.records.quantity import quantity_from
 from nullpoint.records.result import FORMAT
 
@@ -33,7 +34,7 @@ def is_a_run(path: Path) -> bool:
 
 def read_noise_result(path: Path) -> NoiseResult:
     """`path` is a run's folder, or its result.json."""
-    path = path / "result.json" if path.is_dir() else path
+    path = newest(path / "result.json") if path.is_dir() else path
     data = read_bytes(path, 2_000_000)
     try:
         result = json.loads(data)

@@ -148,10 +148,13 @@ def report(folder: str | Path, *, covariance: bool = False) -> Result | Sequence
     if journal[0].kind != "sequence":
         return write_outputs(RunRecord.of(journal, folder), folder, covariance=covariance)
     record = SequenceRecord(journal)
-    for item in record.runs:
-        if (folder / item.data["folder"] / FILE_NAME).exists():
-            report(folder / item.data["folder"], covariance=covariance)
-    return write_summary(record, folder)
+    runs = [folder / item.data["folder"] for item in record.runs]
+    results = {
+        run.name: write_outputs(RunRecord.read(run), run, covariance=covariance)
+        for run in runs
+        if (run / FILE_NAME).exists()
+    }
+    return write_summary(record, folder, results)
 
 
 @contextmanager

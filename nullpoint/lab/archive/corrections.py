@@ -2,12 +2,12 @@
 
 import itertools
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from nullpoint.errors import InputError
+from nullpoint.errors import InputError, RecordError
 from nullpoint.lab.archive.loading import FILE_NAME, load
-from nullpoint.records.files import copy_file
+from nullpoint.records.files import copy_file, newest
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Result
 from nullpoint.records.sequence_result import SequenceResult
@@ -21,7 +21,7 @@ _EARLIER = re.compile(r"result\.earlier-(\d+)\.json")
 def keep_if_changed(result: Result, folder: Path) -> bool:
     """Call it before the outputs are written. Only a result that was complete is a promise."""
     if (
-        not (stored := _stored(folder / FILE_NAME))
+        not (stored := _stored(newest(folder / FILE_NAME)))
         or stored.status != "complete"
         or not changes(stored, result)
     ):
@@ -51,8 +51,10 @@ def keep(folder: Path) -> None:
     number = next(n for n in itertools.count(1) if not (folder / f"result.earlier-{n}.json").exists())
     outputs = [path for pattern in ("*.html", "*.csv") for path in sorted(folder.glob(pattern))]
     for path in [*outputs, folder / FILE_NAME]:
-        if ".earlier-" not in path.name and path.name != "readings.csv":
-            copy_file(path, path.with_name(f"{path.stem}.earlier-{number}{path.suffix}"))
+        if ".earlier-" not in path.name and ".newer-" not in path.name and path.name != "readings.csv":
+            # A program may hold a table so that it cannot even be read. The result has all its numbers.
+            with suppress(RecordError) if path in outputs else nullcontext():
+                copy_file(newest(path), path.with_name(f"{path.stem}.earlier-{number}{path.suffix}"))
 
 
 def notes(result: Result, folder: Path) -> list[str]:

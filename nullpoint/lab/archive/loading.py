@@ -10,6 +10,7 @@ from typing import Any
 from nullpoint.errors import InputError
 from nullpoint.formats.text import decode, read_bytes
 from nullpoint.procedures.assumptions import on_defaults
+from nullpoint.records.files import newest
 from nullpoint.records.quantity import quantity_from
 from nullpoint.records.result import FORMAT, Result
 from nullpoint.records.sequence_result import SequenceResult, StepResult
@@ -20,7 +21,7 @@ MAX_BYTES = 1_000_000_000
 
 def load(folder: str | Path) -> Result | SequenceResult:
     """The result of a run or a sequence, as it was written. `folder` may also name a result's own file."""
-    path = Path(folder) / FILE_NAME if Path(folder).is_dir() else Path(folder)
+    path = newest(Path(folder) / FILE_NAME) if Path(folder).is_dir() else Path(folder)
     if not path.exists():
         remedy = f"Make it with `nullpoint report {folder}`." if Path(folder).is_dir() else "Check the name."
         raise InputError(f"{path}: there is no such result. {remedy}")

@@ -8,7 +8,9 @@ from datetime import datetime
 from pathlib import Path
 
 from nullpoint.errors import InputError
+from nullpoint.lab.run.console import say
 from nullpoint.records import journal
+from nullpoint.records.files import substitute_for
 
 LOCK = ".lock"
 LOG = "run.log"
@@ -84,7 +86,14 @@ class _QuietFile(logging.FileHandler):
 @contextmanager
 def logging_to(folder: Path, simulated: bool) -> Iterator[None]:
     logger = logging.getLogger("nullpoint")
-    handler = _QuietFile(folder / LOG, encoding="utf-8")
+    try:
+        handler = _QuietFile(folder / LOG, encoding="utf-8")
+    except PermissionError:
+        path = substitute_for(folder / LOG)
+        handler = _QuietFile(path, encoding="utf-8")
+        say(
+            f"note: {folder / LOG} is open in another program, or is protected. The log goes on in {path.name}."
+        )
     handler.setFormatter(
         logging.Formatter("%(asctime)s " + ("SIMULATED " if simulated else "") + "%(message)s")
     )

@@ -13,7 +13,7 @@ from nullpoint.lab.run.job import stored_settings
 from nullpoint.lab.run.provenance import provenance_of
 from nullpoint.models import watched
 from nullpoint.procedures.base import PROCEDURES, Findings
-from nullpoint.records.files import to_csv, to_json, write_text
+from nullpoint.records.files import to_csv, to_json, write_output
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Remark, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
@@ -156,16 +156,19 @@ def write_outputs(record: RunRecord, folder: Path, page: bool = True, covariance
         exports["budget.csv"] = tables.budget_csv(result)
     if corrections.keep_if_changed(result, folder):
         result.warnings.extend(corrections.notes(result, folder)[-1:])
-    write_text(folder / "readings.csv", to_csv(*readings_table(record), tables.marks_of(result)))
+    warnings = result.warnings
+    warnings += write_output(
+        folder / "readings.csv", to_csv(*readings_table(record), tables.marks_of(result))
+    )
     for name, text in exports.items():
         (folder / name).parent.mkdir(exist_ok=True)
-        write_text(folder / name, text)
+        warnings += write_output(folder / name, text)
     if page:
         from nullpoint.reports.run_page import render
 
-        write_text(folder / "report.html", render(result, findings.exhibits(), record))
+        warnings += write_output(folder / "report.html", render(result, findings.exhibits(), record))
     # Last, so that a result which says "complete" vouches for the other two.
-    write_text(folder / "result.json", to_json(result.to_dict()))
+    warnings += write_output(folder / "result.json", to_json(result.to_dict()))
     return result
 
 

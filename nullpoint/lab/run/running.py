@@ -47,7 +47,7 @@ def finished(record: RunRecord, folder: Path) -> Result:
     result = evaluate(record, folder)[0]
     if not outputs_are_current(folder, result.status):
         Journal(folder).close()
-        write_outputs(record, folder)
+        result = write_outputs(record, folder)
     if result.status == "failed":
         refusal = MeasurementError(result.error)
         refusal.result = result

@@ -6,7 +6,7 @@ import nullpoint
 from nullpoint.lab.archive import corrections
 from nullpoint.lab.run.outputs import evaluate
 from nullpoint.lab.sequence.verdicts import judge
-from nullpoint.records.files import to_csv, to_json, write_text
+from nullpoint.records.files import to_csv, to_json, write_output
 from nullpoint.records.journal import FILE_NAME, Entry
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
@@ -71,7 +71,7 @@ def write_summary(
     result = summarise(record, folder, known)
     if record.header.get("version") != nullpoint.__version__:  # else it would be read back after every run
         corrections.keep_if_a_step_changed(result, folder)
-    write_text(folder / "summary.csv", to_csv(*sequence_page.table(result)))
-    write_text(folder / "summary.html", sequence_page.render(result))
-    write_text(folder / "result.json", to_json(result.to_dict()))
+    result.warnings.extend(write_output(folder / "summary.csv", to_csv(*sequence_page.table(result))))
+    result.warnings.extend(write_output(folder / "summary.html", sequence_page.render(result)))
+    result.warnings.extend(write_output(folder / "result.json", to_json(result.to_dict())))
     return result
