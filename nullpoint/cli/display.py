@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import nullpoint
 from nullpoint.lab.run.console import say
-from nullpoint.records.files import to_json
+from nullpoint.records.files import newest, to_json
 from nullpoint.records.notation import Scale, notation_of, with_unit
 from nullpoint.records.quantity import is_nominal, scale_of, written
 from nullpoint.records.result import mark_of
@@ -106,7 +106,7 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
         verdict = ": ".join(filter(None, [conformity["verdict"], conformity["reason"]]))
         lines.append(wrapped(verdict, "  verdict: ", "    "))
     if result.folder and (result.folder / "report.html").exists():
-        lines.append(f"  report: {result.folder / 'report.html'}")
+        lines.append(f"  report: {newest(result.folder / 'report.html')}")
     emit(result.to_dict(), lines, as_json)
 
 
@@ -156,7 +156,7 @@ def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     lines += [f"  verdict: {result.verdict}"] if result.verdict else []
     if result.folder:
-        lines.append(f"  summary: {result.folder / 'summary.html'}")
+        lines.append(f"  summary: {newest(result.folder / 'summary.html')}")
     emit(result.to_dict(), lines, as_json)
 
 
