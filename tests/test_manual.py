@@ -6,10 +6,10 @@ import shutil
 
 import pytest
 
-from nullpoint.drivers.base import DRIVERS
 from nullpoint.lab.bench.file import BenchFile
 from nullpoint.lab.sequence.file import SequenceFile
 from nullpoint.procedures.base import PROCEDURES
+from tests.drivers.table import table
 from tests.support import ROOT, command, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -53,10 +53,5 @@ def test_a_procedure_has_its_page_and_its_measured_coverage(name):
     assert f"| {name} |" in text_of("uncertainty.md")
 
 
-@pytest.mark.parametrize("name", DRIVERS.all())
-def test_a_driver_has_its_row(name):
-    driver = DRIVERS[name]
-    (row,) = [line for line in text_of("drivers.md").splitlines() if f"| `{name}` |" in line]
-    assert driver.verified in row
-    assert all(bus in row for bus in driver.buses)
-    assert ("Experimental" in row) == driver.experimental
+def test_the_table_of_drivers_is_as_they_are_declared():
+    assert table() in text_of("drivers.md"), "Run python -m tests.drivers.table"

@@ -17,6 +17,7 @@ from nullpoint.lab.sequence.summary import summarise
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.journal import FILE_NAME, read_entries
+from nullpoint.records.quantity import written
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import Row, RunRecord
 from nullpoint.records.sequence_record import SequenceRecord
@@ -98,7 +99,7 @@ def _run(record: RunRecord) -> dict[str, Any]:
         "runs": None,
         "progress": progress,
         "seconds_left": progress.seconds_left,
-        "values": [f"{name} = {quantity}" for name, quantity in result.quantities.items()],
+        "values": [f"{quantity.label} = {written(quantity)}" for quantity in result.quantities.values()],
         "warnings": [text for text in result.warnings if not text.startswith("The run is not finished")],
     }
 

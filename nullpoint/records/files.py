@@ -64,9 +64,10 @@ def newest(path: Path) -> Path:
 
 def _substitutes(path: Path) -> dict[int, Path]:
     numbered = re.compile(rf"{re.escape(path.stem)}\.newer-([0-9]+){re.escape(path.suffix)}").fullmatch
-    return {
-        int(match[1]): other for other in path.parent.glob("*.newer-*") if (match := numbered(other.name))
-    }
+    with suppress(OSError):
+        names = os.listdir(path.parent)  # noqa: PTH208 - a history asks this of thousands of folders
+        return {int(match[1]): path.with_name(name) for name in names if (match := numbered(name))}
+    return {}
 
 
 def _replaced(path: Path, draft: Path) -> bool:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from nullpoint.records.notation import Scale, capitalised, with_unit
 from nullpoint.records.result import FORMAT
-from nullpoint.units import round_to_uncertainty
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,9 @@ class Trend:
     item: str
     procedure: str
     quantity: str
+    label: str
     unit: str
+    display_unit: str | None
     at: str
     """The frequency, the level or the point of the sweep, in words."""
     simulated: bool
@@ -58,13 +60,17 @@ class Trend:
     @property
     def title(self) -> str:
         at, mark = f" at {self.at}" if self.at else "", " (SIMULATED)" if self.simulated else ""
-        return f"{self.quantity} of {self.item}{at}, by {self.procedure}{mark}"
+        return f"{capitalised(self.label)} of {self.item}{at}, by {self.procedure}{mark}"
 
     @property
     def drift_in_words(self) -> str:
         if self.drift_per_year is None or self.U95_drift is None:
             return "too few runs"
-        return f"{' ± '.join(round_to_uncertainty(self.drift_per_year, self.U95_drift))} {self.unit}".strip()
+        return with_unit(self.scale.measured(self.drift_per_year, self.U95_drift), self.scale.symbol)
+
+    @property
+    def scale(self) -> Scale:
+        return Scale.suiting(max(map(abs, self.values)), self.unit, self.display_unit)
 
     @property
     def latest_error_in_words(self) -> str:

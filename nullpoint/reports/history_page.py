@@ -6,22 +6,22 @@ from pathlib import Path
 
 from nullpoint.errors import InputError
 from nullpoint.records.exhibits import Listing, Plot, Series
-from nullpoint.records.files import to_csv, write_text
+from nullpoint.records.files import to_csv, write_output
 from nullpoint.records.history import History, Trend
 from nullpoint.reports.pages import fill
-from nullpoint.units import scale_for
 
 MOST_CHARTS, MOST_ROWS = 24, 200
 _COLUMNS = ("item", "procedure", "quantity", "at", "unit", "simulated")
 
 
-def write(history: History, folder: Path) -> None:
+def write(history: History, folder: Path) -> list[str]:
+    """Gives a warning for each file that was open, and so had to go under another name."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be made ({error.strerror}).") from None
     header = [*_COLUMNS, "folder", "started", "value", "U95", "normalised_error", "out_of_control"]
-    write_text(folder / "history.csv", to_csv(header, _rows(history)))
+    warnings = write_output(folder / "history.csv", to_csv(header, _rows(history)))
     worst_first = sorted(history.trends, key=lambda trend: not trend.out_of_control)
     runs = Listing(
         "Runs",
@@ -55,7 +55,7 @@ def write(history: History, folder: Path) -> None:
         warnings=history.warnings,
         uncharted=max(len(history.trends) - MOST_CHARTS, 0),
     )
-    write_text(folder / "history.html", page)
+    return warnings + write_output(folder / "history.html", page)
 
 
 def _rows(history: History) -> Iterator[list[object]]:
@@ -68,7 +68,7 @@ def _rows(history: History) -> Iterator[list[object]]:
 
 
 def _chart(trend: Trend) -> Plot:
-    factor, unit = scale_for(max(map(abs, trend.values)), trend.unit)
+    factor = trend.scale.factor
     first = datetime.fromisoformat(trend.started[0])
     days = [(datetime.fromisoformat(started) - first).total_seconds() / 86400 for started in trend.started]
     values = [value / factor for value in trend.values]
@@ -84,4 +84,4 @@ def _chart(trend: Trend) -> Plot:
         if astray := [index for index, folder in enumerate(trend.folders) if folder in folders]:
             series.append(Series("out of control", [days[n] for n in astray], [values[n] for n in astray]))
         series.append(Series("centre and control limits", days, centre, "band", limits))
-    return Plot(trend.title, f"days since {first:%Y-%m-%d}", f"{trend.quantity} / {unit}".strip(" /"), series)
+    return Plot(trend.title, f"days since {first:%Y-%m-%d}", trend.scale.heading(trend.label), series)

@@ -12,9 +12,12 @@ from nullpoint.analysis.control import LEAST_FOR_A_CHART, Observation, control, 
 from nullpoint.errors import InputError, suggestion
 from nullpoint.lab.archive.index import Summary, summaries
 from nullpoint.records.history import History, PastRun, Trend
+from nullpoint.records.notation import notation_of, typeset
 from nullpoint.units import counted, format_quantity
 
 _UNITS = {"frequency": "Hz", "power": "W", "level": "W", "voltage": "V"}
+Key = tuple[bool, str, str, str, tuple[tuple[float, str], ...]]
+"""Whether simulated, the procedure, the item, the quantity, and where it was measured."""
 Points = list[tuple[Summary, Observation, float]]
 """Each with its run, and its U95."""
 
@@ -61,7 +64,7 @@ def history(
     if out is not None:
         from nullpoint.reports.history_page import write
 
-        write(result, Path(out))
+        warnings += write(result, Path(out))
     return result
 
 
@@ -90,9 +93,8 @@ def _nothing(folder: str | Path, runs: Sequence[Summary], serial: str | None, pr
     return f"No run under {folder} matches." if runs else f"There is no run under {folder}."
 
 
-def _series(runs: Sequence[Summary], warnings: list[str]) -> dict[tuple[object, ...], Points]:
-    """By whether simulated, the procedure, the item, the quantity and where it was measured."""
-    series: dict[tuple[object, ...], Points] = defaultdict(list)
+def _series(runs: Sequence[Summary], warnings: list[str]) -> dict[Key, Points]:
+    series: dict[Key, Points] = defaultdict(list)
     seen: dict[object, str] = {}
     nameless = 0
     for run in runs:
@@ -109,15 +111,9 @@ def _series(runs: Sequence[Summary], warnings: list[str]) -> dict[tuple[object, 
         ) != run["folder"]:
             warnings.append(f"{run['folder']} is a copy of {original}, so it is left out of the comparisons.")
             continue
-        conditions = tuple(run["conditions"].items())
-        for quantity, at, value, errors, dofs in run["points"]:
-            stored = run["quantities"][quantity]
-            expanded = (
-                stored["U95"]
-                if at is None
-                else stored["U95"][run["quantities"][stored["axis"]]["value"].index(at)]
-            )
-            key = (run["simulated"], run["procedure"], name, quantity, at and float(f"{at:.9g}"), conditions)
+        conditions = tuple((value, _UNITS[name]) for name, value in run["conditions"].items())
+        for quantity, place, value, expanded, errors, dofs in run["points"]:
+            key = (run["simulated"], run["procedure"], name, quantity, (*map(tuple, place), *conditions))
             series[key].append((run, Observation(run["time"], value, errors, dofs), expanded))
     if nameless > 1:
         warnings.append(
@@ -126,19 +122,18 @@ def _series(runs: Sequence[Summary], warnings: list[str]) -> dict[tuple[object, 
     return series
 
 
-def _trend(key: tuple[object, ...], points: Points, charts: int, warnings: list[str]) -> Trend:
+def _trend(key: Key, points: Points, charts: int, warnings: list[str]) -> Trend:
     runs, observations, expanded = (list(column) for column in zip(*points, strict=True))
-    latest, quantity, at = runs[-1], str(key[3]), key[4]
+    latest, quantity = runs[-1], key[3]
     stored = latest["quantities"][quantity]
-    places = [format_quantity(value, _UNITS[name], 7) for name, value in latest["conditions"].items()]
-    if isinstance(at, float):
-        places.insert(0, format_quantity(at, latest["quantities"][stored["axis"]]["unit"], 7))
     trend = Trend(
         " ".join(str(latest["about"][name]) for name in ("item", "serial") if name in latest["about"]),
         latest["procedure"],
         quantity,
+        stored.get("label") or notation_of(quantity).label,
         stored["unit"],
-        ", ".join(places),
+        stored.get("display_unit") or notation_of(quantity).unit,
+        ", ".join(typeset(format_quantity(value, unit, 7)) for value, unit in key[4]),
         latest["simulated"],
         [run["folder"] for run in runs],
         [run["started"] for run in runs],

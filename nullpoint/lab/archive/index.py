@@ -15,7 +15,7 @@ from pydantic_core import from_json, to_json
 
 import nullpoint
 from nullpoint.errors import InputError, NullpointError
-from nullpoint.records.files import write_text
+from nullpoint.records.files import newest, write_text
 from nullpoint.records.journal import FILE_NAME as JOURNAL
 from nullpoint.records.journal import read_header
 from nullpoint.records.result import FORMAT
@@ -38,11 +38,12 @@ def summaries(root: Path) -> tuple[list[Summary], list[str]]:
     skipped: list[str] = []
 
     def is_a_run(place: str, folder: str) -> bool:
-        try:
-            status = os.stat(f"{place}/{RESULT}")  # noqa: PTH116 - pathlib would take most of the time
+        try:  # pathlib would take most of the time
+            status = os.stat(f"{place}/{RESULT}")  # noqa: PTH116
+            # The folder's own date shows a newer result that had to be written beside an open one.
+            stamp = [status.st_size, status.st_mtime_ns, os.stat(place).st_mtime_ns]  # noqa: PTH116
         except OSError:
             return False
-        stamp = [status.st_size, status.st_mtime_ns]
         entry = known.get(folder)
         now[folder] = entry if entry and entry[0] == stamp else [stamp, _summary(Path(place), status.st_size)]
         return isinstance(now[folder][1], dict)
@@ -102,7 +103,9 @@ def _summary(folder: Path, size: int) -> Summary | str | None:
     if size > MOST_BYTES:
         return f"its {RESULT} is larger than the limit of 1 GB"
     try:
-        stored = from_json((folder / RESULT).read_bytes().removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)
+        stored = from_json(
+            newest(folder / RESULT).read_bytes().removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False
+        )
         if stored["format"] > FORMAT:
             return f"it is of format {stored['format']}, which needs a newer nullpoint"
         return None if "steps" in stored else _of_a_run(stored, folder)
@@ -129,7 +132,11 @@ def _of_a_run(stored: Mapping[str, Any], folder: Path) -> Summary:
         "provisional": not simulated and bool(stored.get("assumed", True)),
         "conditions": {key: settings[key] for key in CONDITIONS if isinstance(settings.get(key), float)},
         "quantities": {
-            name: {key: quantity[key] for key in ("value", "unit", "u", "U95", "axis") if key in quantity}
+            name: {
+                key: quantity[key]
+                for key in ("value", "unit", "u", "U95", "axis", "label", "display_unit")
+                if key in quantity
+            }
             for name, quantity in quantities.items()
         },
         "points": [point for name in quantities for point in _points(name, quantities, started)],
@@ -137,10 +144,16 @@ def _of_a_run(stored: Mapping[str, Any], folder: Path) -> Summary:
 
 
 def _points(name: str, quantities: Mapping[str, Any], run: str) -> Iterator[list[Any]]:
-    """Each is the quantity's name, its place on the axis, its value, and its errors and their finite degrees of freedom."""
+    """Each is the quantity's name, its place in the sweep, its value and U95, and its errors and their finite degrees of freedom."""
     quantity = quantities[name]
     axis, budget = quantity.get("axis"), quantity["budget"]
     count = len(quantity["value"]) if axis else 1
+    # A sweep of frequencies and steps has a second nominal quantity along its axis.
+    nominal = [
+        q
+        for key, q in quantities.items()
+        if axis and q.get("axis") == axis and (key == axis or key == "step")
+    ]
     for index in range(0, count if budget else 0, math.ceil(count / MOST_POINTS) or 1):
 
         def here(column: Any, index: int = index) -> Any:
@@ -158,4 +171,5 @@ def _points(name: str, quantities: Mapping[str, Any], run: str) -> Iterator[list
                     errors[key] = errors.get(key, 0.0) + float(u)
                     if part["dof"]:
                         dofs[key] = float(part["dof"])
-        yield [name, float(here(quantities[axis]["value"])) if axis else None, float(value), errors, dofs]
+        place = [[float(f"{here(q['value']):.9g}"), q["unit"]] for q in nominal]
+        yield [name, place, float(value), float(here(quantity["U95"])), errors, dofs]

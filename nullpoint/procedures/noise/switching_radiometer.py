@@ -63,7 +63,7 @@ class Conditions(noise_standard.StandardConditions):
 class Settings(Conditions):
     guess: Kelvins = Choice(10800.0, gt=400)
     """A rough value of the unknown source's temperature, from which the search starts."""
-    settle: Seconds = Choice(120.0, ge=0)
+    settle: Seconds = Choice(60.0, ge=0)
     """The wait after each connection."""
     repeats: int = Choice(5, ge=2, le=100)
     """How often the unknown source, the standard and the unknown again are nulled."""

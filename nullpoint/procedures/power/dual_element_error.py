@@ -94,6 +94,8 @@ class DualElementError(Procedure[Settings, Bench, PairReading]):
         equalise()
         (before,) = self._metering.at_rest(meters, level)
         lag, _ = self._metering.rise(meters, level, [before])
+        if metering.any_by_hand(meters):  # a person is too slow to see a lag that still matters here
+            lag = max(lag, metering.habits(meters).lag)
         equalise()
         during = read(metering.FIRST_LOOK)
         (earlier,) = self._metering.fall(meters, metering.settling_time(lag, WANTED))

@@ -1,7 +1,8 @@
 import pytest
 
+import nullpoint
 from nullpoint.testing.checks import holds_truth
-from tests.support import reduced, run
+from tests.support import reduced, run, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 
@@ -17,3 +18,12 @@ def test_neither_a_slow_pair_nor_a_restless_room_passes_for_a_shift(effects):
     result = run("dual-element-error", **effects)
     assert holds_truth(result, "error", times=1)
     assert result["error"].U95[-1] < 0.05 * abs(result["error"].truth[-1])
+
+
+def test_a_person_who_is_too_slow_to_see_the_lag_still_waits_for_it():
+    bench = write(
+        "bench.toml",
+        '[instruments.source]\ndriver = "person"\n[instruments.power_meter]\ndriver = "person"\n',
+    )
+    score = nullpoint.rehearse("dual-element-error", trials=12, seed=1, bench=bench).quantities["error"]
+    assert score.rms_error < 1e-5
