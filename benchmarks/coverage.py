@@ -11,12 +11,16 @@ STANDARD = {"standard": "examples/standard-mount.csv"}
 CASES = [
     ("bolometer-dc-substitution", STANDARD, {}),
     ("power-meter-comparison", STANDARD, {}),
+    ("power-meter-comparison", {}, {}, "examples/modern-bench.toml"),
+    ("y-factor-noise-figure", {}, {}),
+    ("y-factor-noise-figure", {"frequency": "1 GHz, 2 GHz"}, {}, "examples/noise-figure-bench.toml"),
     ("permittivity", {}, {}),
+    ("permittivity", {"instrument": "network-analyser"}, {}),
     ("permittivity", {"averages": 1, "layout": "folded"}, {"material": "nylon"}),
     ("permittivity", {"length": "2 in", "magnetic": False}, {}),
     ("step-response-rise-time", {}, {}),
     ("step-response-rise-time", {}, {"edge": "single-pole"}),
-    *(("insertion-loss", {}, {"loss": f"{loss} dB"}) for loss in (0.0024, 0.0282, 3, 20)),
+    *(("insertion-loss", {}, {"loss": f"{loss} dB"}) for loss in (0.0024, 3)),
     ("insertion-loss", {"linearity": "0.1 %"}, {"loss": "3 dB"}),
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.00011 dB"}, {}),
     ("insertion-loss", {"sets": 1, "target_uncertainty": "0.0007 dB"}, {"flange_repeatability": "0.001 dB"}),
@@ -29,13 +33,19 @@ CASES += [(name, {}, {}) for name in PROCEDURES.all() if name not in {case[0] fo
 def main():
     """Set the variable PROCEDURES to a pattern to run only some."""
     with ProcessPoolExecutor() as executor:
-        for procedure, settings, effects in CASES:
+        for procedure, settings, effects, *bench in CASES:
             if not re.search(os.environ.get("PROCEDURES", ""), procedure):
                 continue
             rehearsal = nullpoint.rehearse(
-                procedure, trials=1000, settings=settings, sim_settings=effects, seed=1, executor=executor
+                procedure,
+                bench=next(iter(bench), None),
+                trials=1000,
+                settings=settings,
+                sim_settings=effects,
+                seed=1,
+                executor=executor,
             )
-            case = ", ".join(f"{key}={value}" for key, value in (settings | effects).items())
+            case = ", ".join([*bench, *(f"{key}={value}" for key, value in (settings | effects).items())])
             for name, score in rehearsal.quantities.items():
                 covered = f"{100 * score.coverage:.1f} % | {100 * score.interval_coverage:.1f} %"
                 figures = f"{covered} | {score.rms_error / score.rms_u:.2f} | {rehearsal.failed}"

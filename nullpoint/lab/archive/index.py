@@ -144,7 +144,7 @@ def _of_a_run(stored: Mapping[str, Any], folder: Path) -> Summary:
 
 
 def _points(name: str, quantities: Mapping[str, Any], run: str) -> Iterator[list[Any]]:
-    """Each is the quantity's name, its place in the sweep, its value and U95, and its errors and their finite degrees of freedom."""
+    """Each is a name, a place in the sweep, a value, its U95, its errors, and their finite degrees of freedom."""
     quantity = quantities[name]
     axis, budget = quantity.get("axis"), quantity["budget"]
     count = len(quantity["value"]) if axis else 1
