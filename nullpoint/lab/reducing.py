@@ -14,6 +14,7 @@ from nullpoint.lab.run.about import header_for_files
 from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.lab.sequence.verdicts import parse_typed_limits
+from nullpoint.lab.wildcards import expanded
 from nullpoint.models import Model, must_be_stated, plain_type, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
@@ -33,11 +34,12 @@ def reduce(
 ) -> Result:
     """Analyse tables of readings. With `out`, also write a run folder with a report.
 
+    A name may hold wildcards, as in "part*.csv".
     With `strict`, a result that would rest on a fact or a limit that nobody stated is refused. `about` is as for
     `run`, and may also give the `date` of the readings.
     """
     method = PROCEDURES[procedure]
-    paths = [Path(file) for file in files]
+    paths = expanded(files)
     if not paths:
         raise InputError("Name at least one file of readings.")
     checked, remarks = _with_the_files_frequency(method, settings or {}, paths)

@@ -18,7 +18,7 @@ from nullpoint.lab.run.provenance import provenance_of
 from nullpoint.lab.sequence.verdicts import judged
 from nullpoint.models import watched
 from nullpoint.procedures.base import PROCEDURES, Findings
-from nullpoint.records.files import to_csv, to_json, write_text
+from nullpoint.records.files import to_csv, to_json, write_output
 from nullpoint.records.quantity import Quantity, labelled
 from nullpoint.records.result import Remark, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
@@ -203,18 +203,21 @@ def write_outputs(record: RunRecord, folder: Path, page: bool = True, covariance
     particulars = {
         key: value for key, value in result._particulars().items() if key not in (*columns, "finished")
     }
-    write_text(folder / "readings.csv", to_csv(columns, rows, tables.marks_of(result) | particulars))
+    warnings = result.warnings
+    warnings += write_output(
+        folder / "readings.csv", to_csv(columns, rows, tables.marks_of(result) | particulars)
+    )
     for name, text in exports.items():
         if name.lower().endswith(".csv") and "/" not in name and not name.startswith("covariance-"):
             text = _with_columns(text, result._particulars())
         (folder / name).parent.mkdir(exist_ok=True)
-        write_text(folder / name, text)
+        warnings += write_output(folder / name, text)
     if page:
         from nullpoint.reports.run_page import render
 
-        write_text(folder / "report.html", render(result, findings.exhibits(), record))
+        warnings += write_output(folder / "report.html", render(result, findings.exhibits(), record))
     # Last, so that a result which says "complete" vouches for the other two.
-    write_text(folder / "result.json", to_json(result.to_dict()))
+    warnings += write_output(folder / "result.json", to_json(result.to_dict()))
     return result
 
 
