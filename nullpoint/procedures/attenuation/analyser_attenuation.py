@@ -170,9 +170,9 @@ class AnalyserAttenuation(x.Procedure[Settings, Bench, SweepReading]):
 
     def _request(self) -> x.SweepRequest:
         settings, hertz = self.settings, self.settings.frequency
-        band = (hertz[0], hertz[-1], len(hertz)) if hertz else (None, None, None)
+        start, stop, points = (hertz[0], hertz[-1], len(hertz)) if hertz else (None, None, None)
         return x.SweepRequest(
-            *band, self.bench.network_analyser.parameters, settings.power, settings.if_bandwidth
+            start, stop, points, self.bench.network_analyser.parameters, settings.power, settings.if_bandwidth
         )
 
     def _sweep(self, step: float | None) -> SweepReading:
@@ -281,7 +281,7 @@ class _Errors:
             [10 ** (-np.mean([row.loss() for row in rows], axis=0) / 20) for rows in states]
         )
         s21 = size * np.exp(1j * np.angle(np.concatenate([rows[0].parameter("s21") for rows in states])))
-        ratio = (1 - self._crosstalk / s21) * (1 - self._both_ports * s21**2)
+        ratio: gum.Uncertain = (1 - self._crosstalk / s21) * (1 - self._both_ports * s21**2)
         for name, port in self._ports.items():
             if all(getattr(rows[0], name) for rows in states):
                 ratio *= 1 - port * np.concatenate([rows[0].parameter(name) for rows in states])

@@ -49,7 +49,7 @@ class Settings(x.Model):
     """The limit by which the reflection of the sensor under test moves with the level."""
     zero_limit: x.Watts = x.Limit(50e-9, ge=0)
     """The limit of error of each meter's zero, for typed readings."""
-    repeatability_limit: x.Fraction = x.Limit(0.002, ge=0, lt=0.5)
+    scatter_limit: x.Fraction = x.Limit(0.002, ge=0, lt=0.5)
     """The limit of the change from one pass to the next, for typed readings that hold no repeats."""
 
     @model_validator(mode="after")
@@ -101,7 +101,7 @@ class SensorLinearity(x.Procedure[Settings, Bench, LinearityReading]):
         ("source", "low-pass filter", "splitter", "sensor", "sensor_meter"),
         ("splitter", "reference", "reference_meter"),
     )
-    units: ClassVar = {"level": "W", "indicated": "W", "linearity_error": ""}
+    units: ClassVar = {"level": "W", "indicated_power": "W", "linearity_error": ""}
     shown_as: ClassVar = {"level": ("nominal level", None), "linearity_error": ("linearity error", "%")}
 
     @property
@@ -175,7 +175,7 @@ class SensorLinearity(x.Procedure[Settings, Bench, LinearityReading]):
 
         ratio: gum.Uncertain = gum.means("repeatability", repeats)
         if (single := np.array([len(each) < 2 for each in repeats])).any():
-            limit, basis = settings.repeatability_limit * single, gum.stated("repeatability_limit")
+            limit, basis = settings.scatter_limit * single, gum.stated("scatter_limit")
             ratio += gum.within("repeatability, not measured", 0.0, limit, basis, across=gum.EACH_ITS_OWN)
         zeros = {who: _zero(who, readings, settings) for who in ("sensor", "reference")}
         here = _spurious(list(groups.values()), zeros, settings, gum.EACH_ITS_OWN)
@@ -184,7 +184,7 @@ class SensorLinearity(x.Procedure[Settings, Bench, LinearityReading]):
         indicated = [float(f"{watts:.5g}") for watts in _means(list(groups.values()), "sensor")]
         warnings = _doubts(groups, repeats, zeros)
         findings = x.swept(
-            "level", list(groups), cls.units, {"linearity_error": error}, *warnings, indicated=indicated
+            "level", list(groups), cls.units, {"linearity_error": error}, *warnings, indicated_power=indicated
         )
         findings.details = {
             "reference_level": anchor,

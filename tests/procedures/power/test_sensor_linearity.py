@@ -22,7 +22,7 @@ def test_a_table_by_hand():
     result = reduced()
     error = result["linearity_error"]
     assert error.value == pytest.approx([0.01, -0.02])
-    assert result["indicated"].value == pytest.approx([10.1e-6, 9.8e-3])
+    assert result["indicated_power"].value == pytest.approx([10.1e-6, 9.8e-3])
     assert line(error, "reference's linearity").u[1] == pytest.approx(0.98 * 0.002 * math.sqrt(2 / 3))
     assert line(error, "reference's zero").u[0] == pytest.approx(
         1.01 * 50e-9 * (1 / 5e-6 - 1 / 5e-4) / math.sqrt(3)
@@ -85,3 +85,10 @@ def test_bad_input_is_refused():
         nullpoint.run(NAME, sim=True, settings={"levels": "-40dBm"})
     with pytest.raises(nullpoint.InputError, match="level = 2 mW"):
         reduced(reference_level="2mW")
+
+
+@pytest.mark.parametrize("seed", [3, 4, 5])
+def test_the_zeros_of_a_disturbed_step_are_not_used_again(seed):
+    result = nullpoint.run(NAME, sim=True, seed=seed, faults={"power-cycle": 0.005})
+    assert "Faults met" in result.warnings[0]
+    assert max(result["linearity_error"].u) < 0.006

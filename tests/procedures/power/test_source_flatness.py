@@ -1,11 +1,12 @@
 import math
+from pathlib import Path
 
 import pytest
 
 import nullpoint
 from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import line
-from tests.support import STANDARD, shared, write
+from tests.support import ROOT, STANDARD, shared, write
 
 NAME = "source-flatness"
 DB = 10 / math.log(10)
@@ -99,3 +100,9 @@ def test_bad_input_is_refused():
         reduced("frequency (GHz),power (mW),setting (mW)\n1,1,1\n2,2,2\n")
     with pytest.raises(nullpoint.InputError, match="other than reference_frequency"):
         nullpoint.run(NAME, sim=True, settings={"frequency": "1GHz"})
+
+
+def test_it_can_be_certified_though_the_reference_has_no_uncertainty(no_plots):
+    nullpoint.run(NAME, sim=True, seed=1, out="run", about={"item": "a", "serial": "1", "customer": "c"})
+    nullpoint.certificate("run", lab=ROOT / "examples/lab.toml", out="issued")
+    assert "flatness" in Path("issued/certificate.xml").read_text(encoding="utf-8")

@@ -10,7 +10,8 @@ from pydantic import Field
 
 from nullpoint import extend as x
 
-Floats, Complexes = NDArray[np.float64], NDArray[np.complex128]
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
 USUAL_BAND = (1e9, 18e9, 18)
 STEPPED: dict[str, object] = {"steps": [10.0], "repeats": 2}
 
