@@ -70,7 +70,8 @@ def demo(arguments):
 
 def test(arguments):
     prepare(with_tools=True)
-    call(PYTHON, "-m", "pytest", *(arguments or ["-q", "-n", "auto", "--maxprocesses", "4"]))
+    workers = min((os.cpu_count() or 1) + 1, 6)  # one more than the cores, since many tests wait on time-outs
+    call(PYTHON, "-m", "pytest", *(arguments or ["-q", "-n", str(workers), "--dist", "worksteal"]))
 
 
 def lint(arguments):

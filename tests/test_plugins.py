@@ -73,10 +73,8 @@ def test_an_installed_package_and_a_broken_one_beside_it():
         "-k",
         "cell-emf or acme-pad",
     ]
-    assert (
-        "7 passed"
-        in subprocess.run(suites, env=environment, capture_output=True, text=True, check=False).stdout
-    )
+    done = subprocess.run(suites, env=environment, capture_output=True, text=True, check=False)
+    assert (done.returncode, "10 passed" in done.stdout) == (0, True), done.stdout
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,8 @@ def test_in_pages_notebooks_and_spreadsheets(no_plots):
 def test_no_key_of_a_driver_can_carry_a_command(name):
     driver = DRIVERS[name]
     assert name in drivers_of(driver.roles[0])
-    for key in driver.options_type.model_fields:
+    # A certificate's number is for the report, and is never sent.
+    for key in set(driver.options_type.model_fields) - {"certificate"}:
         for value in ("1;OUTP ON", ["1\n*RST"], {"a": "1;OUTP ON"}):
             with pytest.raises(InputError, match=key):
                 entries_for(name, driver.roles[0], {key: value})

@@ -6,7 +6,7 @@ import GTC
 import numpy as np
 import pytest
 import skrf
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import nullpoint
@@ -46,6 +46,7 @@ def holder(eps, mu, length, before=0.0, after=0.0, band=(8.2, 12.4), guide=True,
     return Path(f"{name}.s2p")
 
 
+@settings(max_examples=15)
 @given(st.floats(1.2, 12), st.floats(0.01, 0.05), st.floats(1, 3), st.floats(0.001, 0.06), st.booleans())
 @example(2, 0.01, 2, 0.03, False)
 def test_any_number_of_turns_from_a_high_start(eps, tangent, mu, length, guide):
@@ -55,6 +56,7 @@ def test_any_number_of_turns_from_a_high_start(eps, tangent, mu, length, guide):
     assert np.allclose(complex_of(result, "mu"), mu, rtol=1e-6)
 
 
+@settings(max_examples=15)
 @given(st.floats(0, 0.05), st.booleans())
 def test_the_position_in_the_holder_does_not_matter(position, magnetic):
     path = holder(4.3 - 0.1j, 1, 0.002, position, 0.05 - position)

@@ -41,7 +41,7 @@ def test_a_live_run_shows_progress_time_left_and_plots():
     for page, count in zip(pages, (2, 8), strict=True):
         for text in (">running<", f"Reading {count} of 10", "of bench time left", "<svg", "SIMULATED"):
             assert text in page
-    assert "So far: insertion_loss" in pages[1]
+    assert "So far: insertion loss" in pages[1]
 
 
 def test_it_is_read_only_and_for_this_computer_only():

@@ -139,7 +139,12 @@ class Voltmeter(BusDriver):
         return self.specified_bias if self.options.bias_current is None else self.options.bias_current
 
     def voltage_limit(self, volts: float) -> float:
-        return self.options.limit(volts, *self.as_set("dc", self.dc_accuracy))
+        table, offset = self.as_set("dc", self.dc_accuracy)
+        # Just above a range's top, either of two may have been used. Of the last reading, the meter can be asked.
+        is_last = volts == self._last_volts and self.selection.function == self._dc
+        if is_last and len(ranges := possible_ranges(volts, table)) > 1 and (top := self._range()) in ranges:
+            table = {top: table[top]}
+        return self.options.limit(volts, table, offset)
 
     def as_set(self, function: Function, table: Table) -> tuple[Table, float]:
         """A specification under today's conditions, and what to add to it on every range."""
