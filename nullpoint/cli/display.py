@@ -130,11 +130,19 @@ def _values(result: "Result") -> list[str]:
 
 def _unstated(results: Iterable["Result"]) -> list[str]:
     """For a dry run. A real one has a warning."""
-    lines = (
-        f"still unstated, so a real run of {result.procedure} would be provisional: {', '.join(result.assumed)}"
-        for result in results
-        if result.simulated and result.assumed
-    )
+    from nullpoint.models import must_be_stated
+    from nullpoint.procedures.base import PROCEDURES
+
+    lines = []
+    for result in (result for result in results if result.simulated and result.assumed):
+        fields = PROCEDURES[result.procedure].settings_type.model_fields
+        needed = [name for name in result.assumed if name in fields and must_be_stated(fields[name])]
+        fates = {"refused": needed, "provisional": [name for name in result.assumed if name not in needed]}
+        lines += [
+            f"still unstated, so a real run of {result.procedure} would be {fate}: {', '.join(names)}"
+            for fate, names in fates.items()
+            if names
+        ]
     return [wrapped(line, "  ", "    ") for line in dict.fromkeys(lines)]
 
 

@@ -184,7 +184,7 @@ class Procedure(ABC, Generic[S, B, R]):
         return self._session.attempt(lambda: self._until_vouched_for(step))
 
     def _start_afresh(self) -> None:
-        """After the operator went back or paused."""
+        """After a disturbed step, or after the operator went back or paused."""
         for helper in vars(self).values():
             if isinstance(helper, Remembering):
                 helper.start_afresh()
@@ -211,6 +211,7 @@ class Procedure(ABC, Generic[S, B, R]):
                 if disturbances >= MAX_DISTURBANCES or failures >= MAX_FAILURES:
                     raise
                 self._session.incident(f"{error} The step was done again.")
+                self._start_afresh()
 
     def take_reading(self, step: Callable[[], R]) -> R:
         """Do the step undisturbed, stamp its reading, and have it on disk before going on.

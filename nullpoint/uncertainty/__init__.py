@@ -19,6 +19,7 @@ from nullpoint.uncertainty.arithmetic import (
 )
 from nullpoint.uncertainty.basis import Basis, apparatus, certified, measured, published, specified, stated
 from nullpoint.uncertainty.budget import exact, quantity
+from nullpoint.uncertainty.distributions import DISC, TWO_DISCS
 from nullpoint.uncertainty.inputs import (
     EACH_ITS_OWN,
     ONE_ERROR,
@@ -34,8 +35,8 @@ from nullpoint.uncertainty.inputs import (
 )
 
 __all__ = [
-    "EACH_ITS_OWN", "ONE_ERROR", "Across", "Basis", "Either", "Floats", "Input", "Numbers", "Operand", "Uncertain",
-    "angle", "any_phase", "apparatus", "certified", "complex_normal", "cos", "estimate", "exact", "exp", "log",
-    "log10", "mean", "means", "measured", "normal", "observed", "published", "quantity", "sign", "sin", "specified",
-    "sqrt", "stated", "weighted", "within",
+    "DISC", "EACH_ITS_OWN", "ONE_ERROR", "TWO_DISCS", "Across", "Basis", "Either", "Floats", "Input", "Numbers",
+    "Operand", "Uncertain", "angle", "any_phase", "apparatus", "certified", "complex_normal", "cos", "estimate",
+    "exact", "exp", "log", "log10", "mean", "means", "measured", "normal", "observed", "published", "quantity",
+    "sign", "sin", "specified", "sqrt", "stated", "weighted", "within",
 ]  # fmt: skip

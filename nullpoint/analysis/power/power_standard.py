@@ -129,13 +129,15 @@ def lacking_columns(
     return found
 
 
-def calibration_factor(rows: Sequence[StandardReading], conditions: StandardConditions) -> Uncertain:
-    """The standard's as it is today, with a reading for each point."""
+def calibration_factor(
+    rows: Sequence[StandardReading], conditions: StandardConditions, independent: bool = False
+) -> Uncertain:
+    """The standard's as it is today, with a reading for each point. `independent` gives each frequency its own errors."""
     if any(row.standard_factor is None or row.u_standard is None for row in rows):
         raise ReadingsError("standard_factor and u_standard are missing")
     value, u = column(rows, "standard_factor"), column(rows, "u_standard")
     origin, frequencies = (rows[0].origin or "").partition(CHAIN)[0], [row.frequency or 0.0 for row in rows]
-    correlation, basis = conditions.standard_correlation, certificate(origin)
+    correlation, basis = 0.0 if independent else conditions.standard_correlation, certificate(origin)
     across = gum.Across(1.0 if correlation is None else correlation, frequencies)
     since = replace(basis, text="drift_limit", origin="entered", settings=("drift_limit",))
     if "with no table" in origin:
@@ -152,7 +154,8 @@ def calibration_factor(rows: Sequence[StandardReading], conditions: StandardCond
     if (u_between := column(rows, "u_interpolation")).any():
         between = replace(certificate(origin), text="between the table's frequencies")
         factor += gum.normal("interpolation", 0.0, u_between, between, across=gum.Across(0.0, frequencies))
-    return factor * gum.within("standard's drift", 1.0, conditions.drift_limit, since)
+    drifts = across if independent else gum.ONE_ERROR
+    return factor * gum.within("standard's drift", 1.0, conditions.drift_limit, since, across=drifts)
 
 
 def mount_linearity(watts: float | Floats, limit: float, line: str = "linearity") -> Uncertain:

@@ -165,6 +165,10 @@ def _truth(name: str, quantities: dict[str, Quantity], truth: dict[str, Any]) ->
         return truth[name][: len(quantities[axis].value)]
     import numpy as np
 
+    if len(truth[axis]) == len(points := quantities[axis].value) and np.allclose(
+        truth[axis], points, 1e-6, 0
+    ):
+        return truth[name]  # an instrument rounded them, and they may repeat
     order = np.argsort(truth[axis])
     values = np.interp(
         quantities[axis].value, np.array(truth[axis])[order], np.array(truth[name], float)[order]

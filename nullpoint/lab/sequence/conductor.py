@@ -142,6 +142,8 @@ class Conductor:
         )
         if self._items >= len(self._record.items):
             outlook = forecast(job)
+            if not self.conditions.simulated:
+                outlook.assumptions.require_facts(job.procedure.name)
             if self.conditions.strict:
                 outlook.assumptions.require_none(job.procedure.name)
             if self._oversight.unattended:

@@ -1,6 +1,7 @@
 """Plots, tables and words for a result that is swept."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -30,17 +31,40 @@ def swept(
     units: Mapping[str, str],
     equations: Mapping[str, gum.Uncertain],
     *warnings: str,
+    **nominal: Sequence[float],
 ) -> Findings:
-    """The findings of equations that have a value at each point, with a plot of each and a table, sweep.csv."""
-    quantities = {axis: gum.exact(axis, points, units[axis])}
+    """The findings of equations that have a value at each point, with a plot of each and a table, sweep.csv.
+
+    `nominal` gives exact quantities along the axis. Where the axis repeats, each of their values has its own plot.
+    """
+    quantities = {
+        name: gum.exact(axis, each, units[name]) for name, each in {axis: points, **nominal}.items()
+    }
+    apart = list(nominal) if len(set(points)) < len(points) else []
     quantities |= {name: gum.quantity(equation, units[name], axis) for name, equation in equations.items()}
     return Findings(
         quantities,
         {},
         list(warnings),
-        lambda: [band_plot(name.replace("_", " ").capitalize(), name, quantities) for name in equations],
+        lambda: [plot for name in equations for plot in _plots_of(name, quantities, apart)],
         lambda simulated: {"sweep.csv": sweep_csv(quantities, simulated)},
     )
+
+
+def _plots_of(name: str, quantities: Mapping[str, Quantity], apart: Sequence[str]) -> Iterator[Plot]:
+    def place(at: int) -> str:
+        return "".join(
+            f", {key} {format_quantity(quantities[key].value[at], quantities[key].unit)}" for key in apart
+        )
+
+    for where, indices in grouped(range(len(quantities[name].value)), place).items():
+        part = {
+            key: replace(
+                whole, value=[whole.value[at] for at in indices], U95=[whole.U95[at] for at in indices]
+            )
+            for key, whole in quantities.items()
+        }
+        yield band_plot(name.replace("_", " ").capitalize() + where, name, part)
 
 
 def band_plot(

@@ -125,7 +125,9 @@ def _measurand(
             isinstance(x, int | float) and math.isfinite(x) for x in (point.value, point.u, point.U95)
         )
         floor = floor_at(_case(name, point.value, result, index)) if is_finite else Floor()
-        if not is_finite or max(point.U95, floor.expanded) <= 0:
+        # The point that the others are measured against is zero by definition.
+        is_reference = point.value == point.U95 == 0 and bool(quantity.axis) and any(quantity.U95)
+        if not is_finite or (max(point.U95, floor.expanded) <= 0 and not is_reference):
             place = place_of(quantities, quantity.axis, index)
             raise InputError(
                 f"{result.folder}: {name}{place and f' at {place}'} has no finite value with an uncertainty above "

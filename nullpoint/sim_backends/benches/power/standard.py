@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from nullpoint.formats.calibration import read_calibration
 from nullpoint.formats.reflection import Known, Match, reflection_at
@@ -47,6 +47,9 @@ E = TypeVar("E", bound=PowerEffects)
 
 
 class StandardBench(PowerBench[A, E]):
+    independent_errors: ClassVar[bool] = False
+    """Whether the standard has drifted, and lies within its limit, differently at each frequency."""
+
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self._table = read_calibration(Path(self.apparatus.standard)) if self.apparatus.standard else None
@@ -86,10 +89,11 @@ class StandardBench(PowerBench[A, E]):
             self._table.at(hertz) if self._table else (self.apparatus.calibration_factor, None, 0.0)
         )
         hidden = self.stage.dice.hidden(f"standard {hertz:.0f}")
-        off = self.error("standard", self.apparatus.calibration_limit) if u is None else 0.0
+        where = f" at {hertz:.0f}" if self.independent_errors else ""
+        off = self.error(f"standard{where}", self.apparatus.calibration_limit) if u is None else 0.0
         value = value * (1 + off) + self.effects.calibration * (
             hidden.gauss(0, u or 0) + hidden.gauss(0, between)
         )
         if self._table and self._table.is_efficiency:
             value *= 1 - abs(self.standard_reflection(hertz)) ** 2
-        return float(value) * (1 + self.error("standard drift", self.apparatus.drift_limit))
+        return float(value) * (1 + self.error(f"standard drift{where}", self.apparatus.drift_limit))
