@@ -1,17 +1,13 @@
 """Any SCPI signal generator, whose few commands stand in the bench file."""
 
-from typing import Annotated
-
 from pydantic import Field
 
 from nullpoint.drivers.generators.rf_generator import RfGenerator
 from nullpoint.drivers.transport.dialect import Dialect, Setting, near
 from nullpoint.drivers.transport.link import Link
+from nullpoint.drivers.users_commands import Actions, Header
 from nullpoint.instruments.base import Place
 from nullpoint.instruments.rf_source import RfSourceOptions
-
-Header = Annotated[str, Field(pattern=r"^:?[A-Za-z][A-Za-z0-9:]{0,79}$")]
-Command = Annotated[str, Field(pattern=r"^[ ->@-~]{1,200}$")]
 
 
 class ScpiGeneratorOptions(RfSourceOptions):
@@ -21,7 +17,7 @@ class ScpiGeneratorOptions(RfSourceOptions):
     """The command that takes the level, without its value. It is sent as in POW -3.00DBM, and read back in dBm."""
     output_header: Header = "OUTP"
     """The command that takes 0 and 1 to turn the output off and on, without its value."""
-    setup: list[Command] = Field(["*RST"], max_length=50)
+    setup: Actions = Field(["*RST"], max_length=50)
     """The commands that leave it in plain CW, with no offset. max_power holds at the connector only if they do."""
 
 

@@ -1,74 +1,20 @@
 """Any SCPI power meter, with its few commands in the bench file."""
 
-import re
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from nullpoint.drivers.power_meters.bus_meter import ZERO_SECONDS, ScpiMeter, first_number, numeric
 from nullpoint.drivers.transport.dialect import OVERLOAD, Dialect
-from nullpoint.errors import InputError, InstrumentError
+from nullpoint.drivers.users_commands import Action, Header, ModelName, Query, Value, require_model
+from nullpoint.errors import InstrumentError
 from nullpoint.instruments.power_meter import PowerMeterOptions
 from nullpoint.models import Seconds
 from nullpoint.units import dbm_to_watts
 
-MAX_LENGTH = 200
 LEAST_WATTS = -0.05
 """No zero drifts so far, so a reading below it is in dBm."""
 MOST_DBM = 100
-
-
-def _line(text: str) -> str:
-    if not (text.strip() and text.isascii() and text.isprintable() and len(text) <= MAX_LENGTH):
-        raise ValueError(f"should be one line of printable ASCII text, of at most {MAX_LENGTH} characters")
-    return text.strip()
-
-
-def _command(text: str) -> str:
-    if not re.match(r"[:*]?[A-Za-z]", text):
-        raise ValueError("should begin with a SCPI header")
-    return text
-
-
-def _action(text: str) -> str:
-    if "?" in text:
-        raise ValueError("should be a command that gives no reply, without a question mark")
-    return text
-
-
-def _query(text: str) -> str:
-    if text.count("?") != 1:
-        raise ValueError('should hold exactly one query, such as "READ?"')
-    return text
-
-
-def _model(text: str) -> str:
-    if ";" in text:
-        raise ValueError('should be a model\'s name, such as "4231A", without a semicolon')
-    return text
-
-
-def _header(text: str) -> str:
-    if not re.fullmatch(r":?[A-Za-z]\w*(:[A-Za-z]\w*)*", text):
-        raise ValueError('should be a SCPI header with no value and no question mark, such as "SENS:FREQ"')
-    return text
-
-
-def _value(value: bool | float | str) -> bool | float | str:
-    if not isinstance(value, str):
-        return value
-    if set(value := _line(value)) & set(";?"):
-        raise ValueError("should be one value, without a semicolon or a question mark")
-    return {"ON": True, "OFF": False}.get(value.upper(), value)
-
-
-Line = Annotated[str, AfterValidator(_line)]
-Command = Annotated[Line, AfterValidator(_command)]
-Action = Annotated[Command, AfterValidator(_action)]
-Query = Annotated[Command, AfterValidator(_query)]
-Header = Annotated[Line, AfterValidator(_header)]
-ModelName = Annotated[Line, AfterValidator(_model)]
-Value = Annotated[bool | float | str, AfterValidator(_value)]
 
 
 class ScpiMeterOptions(PowerMeterOptions):
@@ -103,11 +49,7 @@ class ScpiPowerMeter(ScpiMeter):
 
     def identify(self) -> None:
         super().identify()
-        if self.options.model.upper() not in self.identity.upper():
-            raise InputError(
-                f"{self.link.wire}: it says that it is {self.identity!r}, and not a {self.options.model!r}. "
-                "Check the address, and `model`."
-            )
+        require_model(self, self.options.model)
 
     def start(self) -> None:
         self.own_table = self.options.frequency_header is not None

@@ -5,34 +5,16 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from nullpoint.drivers.base import BusDriver
 from nullpoint.drivers.transport.dialect import Dialect, Setting, near, number, number_like
-from nullpoint.errors import InputError
+from nullpoint.drivers.users_commands import Actions, Line, ModelName, Query, require_model
 from nullpoint.instruments.own_figures import OwnFigures
 from nullpoint.instruments.roles import NullVoltmeter
 from nullpoint.models import Amperes, Fraction, Limit, Ohms, Seconds, Volts
 
 EXAMPLE = re.compile(r"(\+?)\d\.(\d{1,15})([Ee])[+-](\d{2,3})")
-
-
-def _one_line(text: str) -> str:
-    if not (text.isascii() and text.isprintable() and text.strip(" ;")):
-        raise ValueError("should be one line of printable ASCII text")
-    return text.strip(" ;")
-
-
-def _gives_no_reply(text: str) -> str:
-    if "?" in text:
-        raise ValueError("should be no query, since its reply would be taken for a reading")
-    return text
-
-
-def _gives_one_reply(text: str) -> str:
-    if text.count("?") != 1:
-        raise ValueError('should hold one query, such as "READ?"')
-    return text
 
 
 def _has_an_exponent(text: str) -> str:
@@ -41,21 +23,14 @@ def _has_an_exponent(text: str) -> str:
     return text
 
 
-def _listed(value: object) -> object:
-    return [value] if isinstance(value, str) else value
-
-
-Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
-
-
 class ScpiVoltmeterOptions(OwnFigures):
-    identity: Line = Field(examples=["DM3068"])
+    model: ModelName = Field(examples=["DM3068"])
     """Text that its reply to *IDN? holds, such as its model number. Nothing is set on an instrument without it."""
-    setup: Annotated[list[Annotated[Line, AfterValidator(_gives_no_reply)]], BeforeValidator(_listed)] = (
-        Field(min_length=1, max_length=20, examples=[["*RST", "CONF:VOLT:DC", "VOLT:DC:NPLC 10"]])
+    setup: Actions = Field(
+        min_length=1, max_length=20, examples=[["*RST", "CONF:VOLT:DC", "VOLT:DC:NPLC 10"]]
     )
     """The commands that make it read plain dc volts from any state, in order. Begin with a reset."""
-    read: Annotated[Line, AfterValidator(_gives_one_reply)] = "READ?"
+    read: Query = "READ?"
     """The query that takes one new reading, and gives it in volts."""
     reading_time: Seconds = Field(1.0, gt=0, le=600)
     """How long one reading takes, at the most."""
@@ -89,11 +64,7 @@ class ScpiVoltmeter(BusDriver):
 
     def identify(self) -> None:
         super().identify()
-        if self.options.identity.upper() not in self.identity.upper():
-            raise InputError(
-                f"{self.link.wire}: it says that it is {self.identity!r}, which does not hold {self.options.identity!r}. "
-                "Check the address, and `identity` in the bench file."
-            )
+        require_model(self, self.options.model)
 
     def start(self) -> None:
         # We know no query for these. The register that is set in the same message shows that each arrived.

@@ -40,7 +40,7 @@ class ScpiVoltmeter(ScpiTwin):
         self._null = random.uniform(-0.1, 0.1)
 
     def identify(self) -> str:
-        return f"SIMULATED,{self._options['identity']},0,1.0"
+        return f"SIMULATED,{self._options['model']},0,1.0"
 
     def execute(self, message: str) -> str | None:
         reply = None
