@@ -256,7 +256,7 @@ def test_a_signal_beyond_the_lcr_meter(hertz, volts, message):
     ],
 )
 def test_commands_of_the_bench_file_are_checked(keys, message):
-    table = {"driver": "scpi-voltmeter", "address": "COM3", "identity": "X", "setup": "*RST"} | keys
+    table = {"driver": "scpi-voltmeter", "address": "COM3", "model": "X", "setup": "*RST"} | keys
     with pytest.raises(InputError, match=rf"b.toml: \[instruments.voltmeter\]: .*{message}"):
         BenchFile.of({"instruments": {"voltmeter": table}}, "b.toml")
 
@@ -264,7 +264,7 @@ def test_commands_of_the_bench_file_are_checked(keys, message):
 def test_another_instrument_gets_none_of_those_commands():
     with on_twin("scpi-voltmeter", NullVoltmeter, Terminals(), start=False) as rig:
         rig.twin.execute = lambda message: "ACME,SOURCE,1,1" if message == "*IDN?" else '0,"No error"'
-        with pytest.raises(InputError, match="does not hold 'DM3068'"):
+        with pytest.raises(InputError, match="and not a 'DM3068'"):
             rig.bench.open()
         assert all("?" in message for message in sent(rig))
 
@@ -284,7 +284,7 @@ def test_an_example_shows_a_lost_digit(example):
 @pytest.mark.usefixtures("no_plots")
 def test_a_dry_run_on_a_voltmeter_that_no_driver_knows():
     table = """"scpi-voltmeter"
-identity = "8846A"
+model = "8846A"
 setup = ["*RST", "CONF:VOLT:DC; :INP:IMP:AUTO ON"]
 read = "INIT;FETC?"
 accuracy = "40 ppm"
@@ -295,3 +295,10 @@ input_resistance = "10 Gohm"
     result = nullpoint.run("insertion-loss", bench=bench, sim=True, seed=1, settings=SHORT)
     assert holds_truth(result)
     assert sum("example_reading" in warning for warning in result.warnings) == 1
+
+
+@pytest.mark.parametrize(("volts", "limit"), [(1.0186, 1.0186 * 40e-6 + 7e-6), (10.0, 10 * 35e-6 + 50e-6)])
+def test_a_reference_at_the_top_of_a_range_is_read_on_that_range(volts, limit):
+    with on_twin("hp-34401a", NullVoltmeter, Terminals(lambda _: volts)) as rig:
+        assert rig.device.voltage_limit(rig.device.read_voltage()) == pytest.approx(limit, rel=1e-3)
+        assert rig.device.input_resistance == 1e10

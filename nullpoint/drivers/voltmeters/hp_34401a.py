@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 from nullpoint.drivers.transport.dialect import Dialect, Setting
 from nullpoint.drivers.transport.port import Framing
 from nullpoint.drivers.voltmeters.accuracy import Table
-from nullpoint.drivers.voltmeters.keysight_34461a import Keysight34461A
+from nullpoint.drivers.voltmeters.keysight_34461a import RANGE_UPWARDS, Keysight34461A
 from nullpoint.drivers.voltmeters.multimeter import Multimeter, MultimeterOptions
 from nullpoint.drivers.voltmeters.terminals import TerminalsOptions, TwoTerminalSets
 from nullpoint.drivers.voltmeters.voltmeter import Function, unwatched
@@ -48,6 +48,7 @@ class Hp34401A(TwoTerminalSets, Multimeter):
             Setting.of("VOLT:DC:NPLC", self.options.nplc),
             # At its default of 10 MΩ it would load a Kelvin-Varley divider by 0.7 %. CONF and MEAS? undo this.
             Setting.of("INP:IMP:AUTO", True),
+            RANGE_UPWARDS,
         )
 
     def ac_settings(self) -> Sequence[Setting]:

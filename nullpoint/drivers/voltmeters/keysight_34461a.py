@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal
 
-from nullpoint.drivers.transport.dialect import Dialect, Setting
+from nullpoint.drivers.transport.dialect import Dialect, Setting, state
 from nullpoint.drivers.voltmeters.accuracy import Table
 from nullpoint.drivers.voltmeters.autocalibration import Autocalibrated
 from nullpoint.drivers.voltmeters.multimeter import Band, Multimeter, MultimeterOptions, band
@@ -18,6 +18,12 @@ BIAS = "No bias current was found: the budget takes a cautious 100 pA."
 class TruevoltOptions(TerminalsOptions, MultimeterOptions):
     nplc: Literal[1, 10, 100] = 10
     """The voltmeter's integration time, in power-line cycles: 1, 10 or 100. Its accuracy is specified from 10."""
+
+
+RANGE_UPWARDS = Setting(
+    ("VOLT:DC:RANG 0.1", "VOLT:DC:RANG:AUTO 1"), state("VOLT:DC:RANG:AUTO?", True), watched=False
+)
+"""Coming from above, autoranging would leave a standard cell on the 10 V range, and a 10 V reference on 100 V."""
 
 
 class Keysight34461A(TwoTerminalSets, Multimeter):
@@ -49,6 +55,7 @@ class Keysight34461A(TwoTerminalSets, Multimeter):
             unwatched("FUNC", '"VOLT:DC"|VOLT'),
             unwatched("VOLT:DC:NPLC", self.options.nplc),
             Setting.of("VOLT:DC:IMP:AUTO", True),  # or else it is 10 MΩ
+            RANGE_UPWARDS,
         )
 
     def ac_settings(self) -> Sequence[Setting]:

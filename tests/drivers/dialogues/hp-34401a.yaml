@@ -10,6 +10,9 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'HEWLETT-PACKARD,34401A,0,11-5-2'}
       - {q: '*RST'}
+      - {q: 'VOLT:DC:RANG 0.1'}
+      - {q: 'VOLT:DC:RANG:AUTO 1'}
+      - {q: 'VOLT:DC:RANG:AUTO?', r: '1'}
       - {q: 'INP:IMP:AUTO 1'}
       - {q: 'INP:IMP:AUTO?', r: '1'}
       - {q: 'DET:BAND 3'}

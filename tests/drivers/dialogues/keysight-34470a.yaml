@@ -10,6 +10,9 @@ devices:
     dialogues:
       - {q: '*IDN?', r: 'Keysight Technologies,34470A,MY12345678,A.03.00-02.40-03.00-00.52-02-01'}
       - {q: '*RST'}
+      - {q: 'VOLT:DC:RANG 0.1'}
+      - {q: 'VOLT:DC:RANG:AUTO 1'}
+      - {q: 'VOLT:DC:RANG:AUTO?', r: '1'}
       - {q: 'VOLT:DC:IMP:AUTO 1'}
       - {q: 'VOLT:DC:IMP:AUTO?', r: '1'}
       - {q: 'VOLT:DC:NPLC 10'}
