@@ -121,6 +121,8 @@ def scale_for(value: float, unit: str) -> tuple[float, str]:
     """The prefixed unit that suits a value, and how large that is."""
     if not _TAKES_A_PREFIX.fullmatch(unit) or value == 0 or (unit == "s" and abs(value) >= 1):
         return 1.0, unit
+    if unit == "Hz" and abs(value) < 1:  # a typed mHz is taken for MHz
+        return 1.0, unit
     power = min(12, max(-15, 3 * math.floor(math.log10(abs(value)) / 3 + 1e-9)))
     return 10.0**power, next(name for name, exponent in _PREFIXES.items() if exponent == power) + unit
 

@@ -98,3 +98,8 @@ def test_a_comma_that_could_be_a_decimal_one_is_not_guessed(text):
 )
 def test_a_list_that_can_mean_only_one_thing_is_read(text, steps):
     assert PROCEDURES["if-substitution"].settings_type.parse({"steps": text}, "a test").steps == steps
+
+
+@pytest.mark.parametrize("hertz", [0.2, 3e-5, 1.0, 2.5e9])
+def test_a_frequency_reads_back_as_it_was_written(hertz):
+    assert parse_quantity(format_quantity(hertz, "Hz"), "Hz") == pytest.approx(hertz)
