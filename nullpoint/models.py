@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar, Union, cast, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, TypeGuard, TypeVar, Union, cast, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -84,7 +84,7 @@ def _as_list(value: Any, unit: str) -> Any:
     return [point for item in items for point in (_range(item, unit) if _is_a_range(item) else [item])]
 
 
-def _is_a_range(item: object) -> bool:
+def _is_a_range(item: object) -> TypeGuard[str]:
     return isinstance(item, str) and bool(re.match(r"\s*[+-]?[\d.][^:/\\]*:\s*[+-]?[\d.]", item))
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from nullpoint.drivers.base import DRIVERS
 from nullpoint.instruments import roles
 from nullpoint.sim_backends.parts import (
     Pad,
@@ -34,7 +35,9 @@ def test_attenuator(name: str) -> None:
 def test_a_change_of_attenuation_lets_no_more_through_than_either_setting(name: str) -> None:
     seen: list[float] = []
     pad = Pad(lambda: seen.append(pad.decibels))
-    with on_twin(name, roles.Attenuator, pad, combinations={40: [3]}) as rig:
+    has_sections = "combinations" in DRIVERS[name].options_type.model_fields
+    keys: dict[str, Any] = {"combinations": {40: [3]}} if has_sections else {}
+    with on_twin(name, roles.Attenuator, pad, **keys) as rig:
         rig.device.set_attenuation(30)
         seen.clear()
         for decibels in (40, 30, 50, 40):
