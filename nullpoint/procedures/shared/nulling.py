@@ -166,10 +166,13 @@ class Nuller:
         self.settings_made = 0
         self.slope = 0j
 
-    def find(self, state: Hashable, guess: Settings) -> Settings:
-        """The null now. A `state` that was nulled before starts from there, with its slope."""
+    def find(self, state: Hashable, guess: Settings, slope: complex = 0j) -> Settings:
+        """The null now. A `state` that was nulled before starts from there, with its slope.
+
+        Give a `slope` that is known to hold for a new state too, and no setting is spent on finding it.
+        """
         law = self._law
-        wanted, slope = self._known.pop(state, (guess, 0j))
+        wanted, slope = self._known.pop(state, (guess, slope))
         last: tuple[complex, complex] | None = None
         # One false reading gives a steep slope, by which any place would pass for a null. So a new slope counts
         # only once it has led to a smaller output, or has been found twice.
@@ -222,6 +225,7 @@ class Nuller:
     def start_afresh(self) -> None:
         """The slopes are found again. The places stay, as guesses."""
         self._known = {state: (settings, 0j) for state, (settings, _) in self._known.items()}
+        self.slope = 0j
 
     def _beyond(self, wanted: Settings) -> Control | None:
         pairs = zip(self._controls, wanted, strict=True)

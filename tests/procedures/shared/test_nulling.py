@@ -104,3 +104,11 @@ def test_a_restored_level_owes_nothing_to_the_detectors_law(exponent, loss):
     assert 40 * math.log10(math.cos(math.radians(angle)) / math.cos(math.radians(80))) == pytest.approx(
         loss, abs=0.003
     )
+
+
+def test_a_slope_that_is_known_spares_a_new_state_the_search():
+    nuller = bridge(22, 170)
+    nuller.find("x", (20, 180))
+    before = nuller.settings_made
+    assert nuller.find("y", (22.01, 170), nuller.slope) == pytest.approx((22, 170), abs=1e-6)
+    assert nuller.settings_made == before + 1
