@@ -20,6 +20,8 @@ TIME_CONSTANTS = [digit * 10.0**power for power in range(-5, 5) for digit in (1,
 LOWEST_RANGE = 8
 """That of 1 µV, whose steps are already far below its noise."""
 OVERLOADS, UNLOCKED = 7, 8
+CLIPPED = 1.085
+"""The share of a range from which a reading may have met the outputs' ceiling of 109 %."""
 SETTLING = 15
 """Time constants in which four poles come within 0.02 %."""
 COARSENESS = 1e-4
@@ -80,11 +82,14 @@ class Sr830(BusDriver):
                 raise InstrumentError(
                     f"{self.link.wire}: 'LIAS?' gave {status}: it is not locked. Check its reference."
                 )
-            if status & OVERLOADS and self._range == len(RANGES) - 1:
+            # Asking clears the bits, so where a lost reply was asked for again, only the reading shows an overload.
+            overloaded = status & OVERLOADS or abs(volts) >= CLIPPED * RANGES[self._range]
+            if overloaded and self._range == len(RANGES) - 1:
                 raise Disturbed(
-                    f"{self.link.wire}: 'LIAS?' gave {status}, which means overload. Lower the gain ahead of it."
+                    f"{self.link.wire}: 'LIAS?' gave {status} at {abs(volts):.3g} V, which means overload. Lower the "
+                    "gain ahead of it."
                 )
-            if status & OVERLOADS:
+            if overloaded:
                 lowest = (
                     self._range + 1
                 )  # a noisy signal must not be chased back into a range that it overloads
