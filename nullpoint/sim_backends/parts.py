@@ -118,6 +118,17 @@ class Phasor:
     volts: Callable[[float], complex] = lambda time: 1e-3 + 0j
     locked: bool = True
 
+    def referred_to(self, *feeds: RfFeed) -> "Phasor":
+        """Its reference comes from these, and is lost while any of them is off."""
+
+        def relock() -> None:
+            self.locked = all(feed.on for feed in feeds)
+
+        for feed in feeds:
+            feed.changed = relock
+        relock()
+        return self
+
 
 @dataclass
 class Knob:

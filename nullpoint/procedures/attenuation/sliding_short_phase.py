@@ -23,7 +23,7 @@ from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Metres
 from nullpoint.procedures.attenuation import phase_steps
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared import stepping
-from nullpoint.procedures.shared.nulling import Control, Linear, Nuller, lost_motion, turned
+from nullpoint.procedures.shared.nulling import Control, Linear, Nuller, backlash_warning, lost_motion, turned
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import LIGHT, format_quantity
 
@@ -204,10 +204,7 @@ class SlidingShortPhase(Procedure[Settings, Bench, ShortReading]):
         flank = minimum + (eighth if minimum < self._short.travel[0] + 2 * eighth else -eighth)
         limit = 2000 * self.settings.position_limit
         if play := lost_motion(self._short, flank, FORK * self._wavelength, self._level, limit):
-            self.warn(
-                f"Backlash: the short stops {play:.2g} mm short when it comes from above, and the budget does not hold "
-                "that. Approach each setting from further below: for a stage, raise its `backlash`."
-            )
+            self.warn(backlash_warning("short", play, "mm"))
 
     def measure(self) -> None:
         for repeat in self.blocks(range(1, self.settings.repeats + 1)):

@@ -99,7 +99,10 @@ class TwoChannelPhaseBridge(stepping.Stepped[Settings, Bench, PhaseReading]):
         return 0.0
 
     def test_leakage(self) -> leakage_test.Found:
-        """The standard's arm is turned down, and what is left of it cancels between two opposite phases."""
+        """The standard's arm is turned down, and what is left of it cancels between two opposite phases.
+
+        The source stays on, since the detector's reference needs it. An offset moves a null as leakage does.
+        """
         bench, read = self.bench, self.bench.lock_in.read_phasor
         bench.source.set_output(True)
         bench.termination.select("device")
@@ -112,10 +115,7 @@ class TwoChannelPhaseBridge(stepping.Stepped[Settings, Bench, PhaseReading]):
             for lag in (90, 270):
                 self._standard.set(lag)
                 halves.append(leakage_test.sampled(read, 4))
-            bench.source.set_output(False)
-            dark = leakage_test.sampled(read, 4)
-            bench.source.set_output(True)
-        return leakage_test.by_phasor((halves[0] + halves[1]) / 2 - dark, signal)
+        return leakage_test.by_phasor((halves[0] + halves[1]) / 2, signal)
 
     def test_backlash(self) -> None:
         self._level.set(self._zero[0])

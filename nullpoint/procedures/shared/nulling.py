@@ -261,3 +261,10 @@ class Restorer:
 
     def restore(self, state: Hashable, guess: float) -> float:
         return self._nuller.find(state, (guess,))[0]
+
+
+def backlash_warning(name: str, play: float, unit: str) -> str:
+    return (
+        f"Backlash: the {name} stops {play:.2g} {unit} short when it comes from above, and the budget does not hold "
+        "that. Approach each setting from further below: for a stage, raise its `backlash`."
+    )

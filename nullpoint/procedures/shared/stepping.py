@@ -17,7 +17,7 @@ from nullpoint.instruments.roles import Attenuator, RfSource, Role
 from nullpoint.models import Choice, Decibels, Frequency, Listed, Model, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared.leakage_test import Found
-from nullpoint.procedures.shared.nulling import Control, lost_motion
+from nullpoint.procedures.shared.nulling import Control, backlash_warning, lost_motion
 from nullpoint.procedures.shared.sweeps import sweep_csv
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
@@ -97,10 +97,7 @@ class Stepped(Procedure[S, B, R]):
     ) -> None:
         """`limit` is that of the dial's scale. The budget holds twice as much, for the two ends of a step."""
         if play := lost_motion(control, setting, span, read, 2 * limit):
-            self.warn(
-                f"Backlash: the {control.name} stops {play:.2g} {unit} short when it comes from above, and the budget "
-                "does not hold that. Approach each setting from further below: for a stage, raise its `backlash`."
-            )
+            self.warn(backlash_warning(control.name, play, unit))
 
     @abstractmethod
     def prepare(self) -> None:

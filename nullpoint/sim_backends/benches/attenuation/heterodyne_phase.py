@@ -57,13 +57,9 @@ class HeterodyneBench(PortsBench[HeterodyneApparatus, HeterodyneEffects]):
         # The powers of the two kinds of leakage add up to what was stated.
         self._if_leak = self.somewhere("IF leak", effects.if_leakage * abs(self._leak))
         self._leak *= math.sqrt(1 - effects.if_leakage**2)
-        self._oscillator = self.parts["oscillator"] = RfFeed(self._relock)
-        self._meter = self.parts["lock_in"] = Phasor(self._output, locked=False)
-        self.feed.changed = self._relock
+        self._oscillator = self.parts["oscillator"] = RfFeed()
+        self._meter = self.parts["lock_in"] = Phasor(self._output).referred_to(self.feed, self._oscillator)
         self.parts["network_analyser"] = phase_steps.analyser_at(made.frequency, self._between_planes)
-
-    def _relock(self) -> None:
-        self._meter.locked = self.feed.on and self._oscillator.on
 
     def _passed(self) -> tuple[complex, float]:
         """By the device, and which of its settings it is at."""

@@ -104,7 +104,7 @@ class DetectorBench(NullBench[DetectorApparatus, DetectorEffects]):
         ]
         self._joint = 1 + 0j
         self._path = self.parts["termination"] = Selector(self._reconnect, seconds_by_hand=30)
-        self.parts["lock_in"] = Phasor(self._output)
+        self.parts["lock_in"] = Phasor(self._output).referred_to(self.feed)
 
     def _sensitivity(self, made: DetectorApparatus) -> float:
         effects = self.effects

@@ -42,7 +42,7 @@ class PistonBench(SteppedBench[PistonNullApparatus]):
         padded = 35 + max(self.apparatus.steps) + stage.dice.hidden("pads").uniform(-2, 2)
         self._pads = self.somewhere("arms", 10 ** (-padded / 20))
         self._arms = TwoArms(self.somewhere("isolation", ISOLATION * self.effects.mismatch))
-        self.parts["lock_in"] = Phasor(self._output)
+        self.parts["lock_in"] = Phasor(self._output).referred_to(self.feed)
 
     def _output(self, time: float) -> complex:
         delay = cmath.rect(1, -math.radians(self._shifter.position))

@@ -56,11 +56,7 @@ class ThreeChannelBench(SteppedBench[ThreeChannelApparatus]):
         self._shifter = self.dial("phase_shifter", 0.005, 2.0, 30)
         self._pads = self.somewhere("arms", 10 ** (-(35 + hidden("pads").uniform(-1, 2)) / 20))
         self._gain = self.somewhere("receiver", 0.1 / abs(self._pads))
-        self._detector = self.parts["lock_in"] = Phasor(self._output, locked=False)
-        self.feed.changed = self._relock
-
-    def _relock(self) -> None:
-        self._detector.locked = self.feed.on
+        self.parts["lock_in"] = Phasor(self._output).referred_to(self.feed)
 
     def _gamma(self, made: ThreeChannelApparatus, name: str) -> complex:
         """For each metre."""

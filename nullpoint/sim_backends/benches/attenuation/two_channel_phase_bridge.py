@@ -67,7 +67,7 @@ class PhaseBridgeBench(PortsBench[PhaseBridgeApparatus, ShifterEffects]):
             s21=self.somewhere("arms", 10 ** (-stage.dice.hidden("pads").uniform(4, 8) / 20))
         )
         self._arms = TwoArms(self.somewhere("isolation", ISOLATION * self.effects.mismatch))
-        self.parts["lock_in"] = Phasor(self._output)
+        self.parts["lock_in"] = Phasor(self._output).referred_to(self.feed)
 
     def _output(self, time: float) -> complex:
         setting, level, effects = self._device.position, self._level.position, self.effects
