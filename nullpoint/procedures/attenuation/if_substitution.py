@@ -36,7 +36,7 @@ class Conditions(FilteredPiston, LeakyPorts):
     """How far the signal is below the local oscillator, at step 0."""
     snr: Decibels = Fact(85.0, ge=30)
     """The mixer's signal-to-noise ratio at step 0, for readings that give no noise."""
-    balance_limit: Fraction = Limit(example=0.02, ge=0, le=1)
+    noise_balance_limit: Fraction = Limit(example=0.02, ge=0, le=1)
     """In the parallel form, the most by which the injected noise may differ from the mixer's during a run, as a share."""
 
 
@@ -205,6 +205,6 @@ def _correction(name: str, decibels: gum.Floats, basis: gum.Basis) -> gum.Uncert
 
 def _unbalanced(raised: gum.Floats, settings: Settings) -> gum.Uncertain:
     """Equal noise in the two channels cancels. A square-law detector makes twice as much of the rest as a linear one."""
-    return gum.within("noise balance", 0.0, settings.balance_limit, gum.stated("balance_limit")) * (
-        2 * raised
-    )
+    return gum.within(
+        "noise balance", 0.0, settings.noise_balance_limit, gum.stated("noise_balance_limit")
+    ) * (2 * raised)

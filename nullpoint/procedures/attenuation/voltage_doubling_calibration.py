@@ -68,7 +68,7 @@ class Settings(Conditions):
     """The frequency that the generator is set to."""
     power: Watts = Choice(1e-3, gt=0)
     """The level that the generator is set to."""
-    start: Decibels = Choice(25.0, gt=0, le=150)
+    start_setting: Decibels = Choice(25.0, gt=0, le=150)
     """The dial's setting at the unit voltage. The calibration runs down from there."""
     multiples: int = Choice(3, ge=2, le=MOST_MULTIPLES)
     """The number of unit voltages that it ends at: 2 gives 6.02 dB, and 10 gives 20 dB."""
@@ -149,10 +149,10 @@ class VoltageDoublingCalibration(Procedure[Settings, Bench, DialReading]):
     def check_bench(self) -> None:
         low, high = self.bench.device.travel
         least = max(low, 0) + decibels_of(self.settings.multiples) + 1
-        if not least <= self.settings.start <= high - 1:
+        if not least <= self.settings.start_setting <= high - 1:
             raise InputError(
-                f"For {self.settings.multiples} multiples, start must be at least {least:.1f} dB, and 1 dB short of the "
-                "end of the device's dial."
+                f"For {self.settings.multiples} multiples, start_setting must be at least {least:.1f} dB, "
+                "and 1 dB short of the end of the device's dial."
             )
 
     def set_up(self) -> None:
@@ -160,12 +160,20 @@ class VoltageDoublingCalibration(Procedure[Settings, Bench, DialReading]):
         bench.source.set_frequency(settings.frequency)
         bench.source.set_power(settings.power)
         bench.source.set_output(True)
-        self._device = _Arm("device's", bench.device, bench.phase_shifter, bench.lock_in, settings.start)
-        self._unit = _Arm("unit arm's", bench.unit_level, bench.unit_phase, bench.lock_in, settings.start)
-        self._adjustable = _Arm(
-            "adjustable arm's", bench.adjustable_level, bench.adjustable_phase, bench.lock_in, settings.start
+        self._device = _Arm(
+            "device's", bench.device, bench.phase_shifter, bench.lock_in, settings.start_setting
         )
-        text = f"Tune the ports. Pad the arms so that all three give about the same signal at {settings.start:g} dB."
+        self._unit = _Arm(
+            "unit arm's", bench.unit_level, bench.unit_phase, bench.lock_in, settings.start_setting
+        )
+        self._adjustable = _Arm(
+            "adjustable arm's",
+            bench.adjustable_level,
+            bench.adjustable_phase,
+            bench.lock_in,
+            settings.start_setting,
+        )
+        text = f"Tune the ports. Pad the arms so that all three give about the same signal at {settings.start_setting:g} dB."
         self.ask("pads", "confirm", text, why=stepping.WHY_TUNE)
         self._tested = self.undisturbed(self._test_leakage)
         if refusal := Leakage.tested(self._tested["leakage"], self._tested["leakage_floor"]).refusal(0.0):
@@ -209,7 +217,7 @@ class VoltageDoublingCalibration(Procedure[Settings, Bench, DialReading]):
         self.bench.arms.select("unit")
         self._unit.nuller.set(self._unit.at[1])
         if play := lost_motion(
-            self._device.level, self.settings.start, 1, self.bench.lock_in.read_phasor, PLAY
+            self._device.level, self.settings.start_setting, 1, self.bench.lock_in.read_phasor, PLAY
         ):
             self.warn(
                 f"Backlash: the device's dial stops {play:.2g} dB short when it comes from above, and the budget does "

@@ -59,10 +59,10 @@ PARALLEL = {"form": "parallel", "repeats": 3}
 
 def test_in_the_parallel_form_the_piston_rises_and_noise_needs_no_correction():
     table = "step,piston\n0,35\n70,105"
-    result = reduced(IF, table, form="parallel", snr=80, leakage=140, balance_limit=0.02)["attenuation"]
+    result = reduced(IF, table, form="parallel", snr=80, leakage=140, noise_balance_limit=0.02)["attenuation"]
     assert result.value[0] - 70 == pytest.approx(0.0011, abs=3e-5)
     assert term_of(result, "noise balance").u == pytest.approx([4.343 * 0.1 * 0.02 / 3**0.5], rel=1e-3)
-    with pytest.raises(InputError, match="balance_limit"):
+    with pytest.raises(InputError, match="noise_balance_limit"):
         reduced(IF, table, form="parallel", leakage=140)
 
 

@@ -64,5 +64,5 @@ def test_all_by_hand_and_with_too_low_a_start():
         "bench.toml", "".join(f'[instruments.{role}]\ndriver = "person"\n' for role in ("source", "lock_in"))
     )
     assert holds_truth(nullpoint.run(NAME, bench=bench, sim=True, seed=2), "dial")
-    with pytest.raises(InputError, match=r"start must be at least 21\.0 dB"):
-        run(NAME, {"multiples": 10, "start": 20})
+    with pytest.raises(InputError, match=r"start_setting must be at least 21\.0 dB"):
+        run(NAME, {"multiples": 10, "start_setting": 20})

@@ -29,7 +29,7 @@ class IfApparatus(PortsApparatus, FilteredPistonApparatus):
     below_oscillator: float
     snr: float
     form: str
-    balance_limit: float
+    noise_balance_limit: float
 
 
 class IfBench(SteppedBench[IfApparatus]):
@@ -53,7 +53,7 @@ class IfBench(SteppedBench[IfApparatus]):
             self._injected = 10 ** ((10 + levels.uniform(-2, 2)) / 10)
             self._injector, self._unbalance = (
                 self.knob("noise_injector", 0.001),
-                self.error("balance", made.balance_limit),
+                self.error("balance", made.noise_balance_limit),
             )
             self._first_signal = math.inf
             self.parts["lock_in"] = Phasor(self._switched)
@@ -94,6 +94,6 @@ class IfBench(SteppedBench[IfApparatus]):
             mixer |= {
                 "snr": min(max(snr, 30), 130),
                 "form": "parallel",
-                "balance_limit": pick.decades(0.005, 0.05),
+                "noise_balance_limit": pick.decades(0.005, 0.05),
             }
         return stepped_case(pick, deepest, 40, piston_facts(pick) | mixer)

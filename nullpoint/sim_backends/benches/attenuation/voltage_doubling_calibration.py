@@ -39,7 +39,7 @@ class DoublingEffects(PortsEffects):
 class DoublingApparatus(PortsApparatus):
     steps: list[float] = Field(default_factory=list)
     """It has none: the dial is continuous."""
-    start: float
+    start_setting: float
     multiples: int
     switch_isolation: float
     interaction_limit: float
@@ -54,7 +54,7 @@ class DoublingBench(PortsBench[DoublingApparatus, DoublingEffects]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         made, effects, hidden = self.apparatus, self.effects, stage.dice.hidden("arms")
-        self._unit = 10 ** (-self._loss(made.start) / 20)
+        self._unit = 10 ** (-self._loss(made.start_setting) / 20)
         self._leak *= self._unit
         self._dial, self._shifter = self.knob("device", 0.0003), self.knob("phase_shifter", 0.005)
         self._shifter_loss = ScaleError(
@@ -64,7 +64,7 @@ class DoublingBench(PortsBench[DoublingApparatus, DoublingEffects]):
         self._phases = {arm: self.dial(f"{arm}_phase", 0.005, 0.3, 30) for arm in ARMS}
         self._pads = {
             arm: self.somewhere(
-                f"{arm} pad", self._unit * 10 ** ((made.start + hidden.uniform(-0.5, 0.5)) / 20)
+                f"{arm} pad", self._unit * 10 ** ((made.start_setting + hidden.uniform(-0.5, 0.5)) / 20)
             )
             for arm in ARMS
         }
@@ -102,11 +102,13 @@ class DoublingBench(PortsBench[DoublingApparatus, DoublingEffects]):
     def true_values(self, apparatus: DoublingApparatus) -> dict[str, Any]:
         steps, dials = [20 * math.log10(n) for n in range(2, apparatus.multiples + 1)], []
         for step in steps:
-            dial, wanted = apparatus.start - step, self._loss(apparatus.start) - step
+            dial, wanted = apparatus.start_setting - step, self._loss(apparatus.start_setting) - step
             for _ in range(30):
                 dial -= self._loss(dial) - wanted
             dials.append(dial)
-        corrections = [step - (apparatus.start - dial) for step, dial in zip(steps, dials, strict=True)]
+        corrections = [
+            step - (apparatus.start_setting - dial) for step, dial in zip(steps, dials, strict=True)
+        ]
         return {"step": [round(step, 4) for step in steps], "dial": dials, "correction": corrections}
 
     @classmethod
@@ -114,7 +116,7 @@ class DoublingBench(PortsBench[DoublingApparatus, DoublingEffects]):
         multiples = round(pick.decades(2, 10))
         settings = {
             "multiples": multiples,
-            "start": round(20 * math.log10(multiples) + pick.between(3, 30)),
+            "start_setting": round(20 * math.log10(multiples) + pick.between(3, 30)),
             "repeats": pick.whole(2, 4),
             "leakage": pick.between(45, 100),
             "switch_isolation": pick.between(55, 100),
