@@ -29,8 +29,11 @@ def test_what_a_page_shows_works(page, cli, no_plots):
     text = page.read_text(encoding="utf-8")
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
+    printed = ""
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
-        if language == "python":
+        if language == "text" and re.match(r"[\w-]+: complete", block):
+            assert [line for line in block.splitlines() if " ".join(line.split()) not in printed] == []
+        elif language == "python":
             exec(compile(block, page.name, "exec"), {"__name__": __name__})
         elif language == "toml" and "[project" not in block:
             (SequenceFile if "[[step]]" in block else BenchFile).read(write("shown.toml", block))
@@ -39,7 +42,11 @@ def test_what_a_page_shows_works(page, cli, no_plots):
                 if not ELSEWHERE.match(" ".join(words)):
                     assert words[0] == "nullpoint"
                     # A plug-in stays loaded, so it gets a process of its own.
-                    status = command(*words[1:]).returncode if "--plugin" in words else cli(*words[1:])[0]
+                    if "--plugin" in words:
+                        status = command(*words[1:]).returncode
+                    else:
+                        status, out, _ = cli(*words[1:])
+                        printed += " ".join(out.split())
                     assert status == 0, words
 
 

@@ -25,6 +25,8 @@ class Plot:
     whole_x: bool = False
     y_range: tuple[float, float] | None = None
     """For data with a few wild points, which then run off the plot."""
+    same_scales: bool = False
+    """For the complex plane, where a circle must look round."""
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,8 @@ def to_svg(plot: Plot, simulated: bool) -> str:
         axes.set_axisbelow(True)
         if plot.y_range and plot.y_range[0] < plot.y_range[1]:
             axes.set_ylim(*plot.y_range)
+        if plot.same_scales:
+            axes.set_aspect("equal", adjustable="datalim")
         if plot.whole_x:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0.2)

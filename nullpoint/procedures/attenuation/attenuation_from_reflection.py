@@ -306,4 +306,4 @@ def _circle_plot(connected: Connected, circle: Circle) -> Plot:
         if (read := connected.of(name).read[point]).size:
             series.append(Series(f"with the {name}", read.real.tolist(), read.imag.tolist()))
     at = format_quantity(connected.hertz[point], "Hz", 5)
-    return Plot(f"The reflection at {at}", "real part", "imaginary part", series)
+    return Plot(f"The reflection at {at}", "real part", "imaginary part", series, same_scales=True)

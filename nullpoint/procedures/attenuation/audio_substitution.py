@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.attenuation.leakage import Leakage, LeakageReading
-from nullpoint.analysis.attenuation.stated_ports import StatedPorts
-from nullpoint.analysis.attenuation.steps import Steps
+from nullpoint.analysis.attenuation.steps import LeakyPorts, Steps
 from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.analysis.unassumed import without_defaults
 from nullpoint.errors import InputError, MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Known
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role, Switch
@@ -34,7 +34,10 @@ EXCHANGE = {
 }
 
 
-class Conditions(StatedPorts):
+@without_defaults
+class Conditions(LeakyPorts):
+    leakage: Decibels = Limit(example=70.0, gt=0)
+    """How far the signal that bypasses the device lies below that at step 0, for readings without a leakage test."""
     square_law_limit: Decibels = Limit(example=0.01, ge=0, le=1)
     """The limit of the detector's departure from its square law at step 0, which falls with the power."""
     audio_limit: Decibels = Limit(example=0.02, ge=0)
@@ -161,9 +164,18 @@ class AudioSubstitution(stepping.Stepped[Settings, Bench, AudioReading]):
                 "the modulation, the connections and the gain."
             )
         source.set_output(False)
-        amplifier, _ = self._squared(start, exponent)
+        amplifier, amplifier_variance = self._squared(start, exponent)
         raised = max(self.settings.leakage_power, power)
         with leakage_test.blocked(self.bench.termination):
+            source.set_output(True)
+            passed, variance = self._squared(start, exponent)
+            source.set_output(False)
+            passed -= amplifier + 6 * math.sqrt(variance + amplifier_variance)
+            if passed > (full ** (1 / exponent) * power / raised) ** 2:
+                raise MeasurementError(
+                    "The detector still sees the signal with the path blocked, so leakage_power could burn it out. "
+                    "Check that the device is out, and that both ports are terminated."
+                )
             dark, dark_variance = self._squared(self._least, exponent)
             source.set_power(raised)
             source.set_output(True)

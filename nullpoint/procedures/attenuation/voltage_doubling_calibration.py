@@ -12,15 +12,23 @@ from pydantic import Field, model_validator
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.attenuation.leakage import Leakage, LeakageReading
-from nullpoint.analysis.attenuation.stated_ports import StatedPorts
-from nullpoint.analysis.attenuation.steps import Steps, StepVswr
+from nullpoint.analysis.attenuation.steps import LeakyPorts, Steps, StepVswr
+from nullpoint.analysis.unassumed import without_defaults
 from nullpoint.errors import InputError, MeasurementError, ReadingsError
 from nullpoint.formats.reflection import files_named
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Choice, Decibels, Frequency, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.shared import leakage_test, stepping
-from nullpoint.procedures.shared.nulling import Control, Exponential, LockIn, Nuller, lost_motion, turned
+from nullpoint.procedures.shared.nulling import (
+    Control,
+    Exponential,
+    LockIn,
+    Nuller,
+    backlash_warning,
+    lost_motion,
+    turned,
+)
 from nullpoint.procedures.shared.sweeps import band_plot, sweep_csv
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.uncertainty.distributions import DISC
@@ -42,7 +50,8 @@ def decibels_of(multiple: int) -> float:
     return 20 * math.log10(multiple)
 
 
-class Conditions(StatedPorts):
+@without_defaults
+class Conditions(LeakyPorts):
     device_vswr: StepVswr = Limit(example=1.1)
     """The VSWR of the device under test at each setting: a limit, or "measured 1.1"."""
     leakage: Decibels = Limit(example=80.0, gt=0)
@@ -219,10 +228,7 @@ class VoltageDoublingCalibration(Procedure[Settings, Bench, DialReading]):
         if play := lost_motion(
             self._device.level, self.settings.start_setting, 1, self.bench.lock_in.read_phasor, PLAY
         ):
-            self.warn(
-                f"Backlash: the device's dial stops {play:.2g} dB short when it comes from above, and the budget does "
-                "not hold that. Approach each setting from further below: for a stage, raise its `backlash`."
-            )
+            self.warn(backlash_warning("device's dial", play, "dB"))
 
     def measure(self) -> None:
         for repeat in self.blocks(range(1, self.settings.repeats + 1)):

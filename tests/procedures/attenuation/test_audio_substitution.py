@@ -4,6 +4,7 @@ import pytest
 
 import nullpoint
 from nullpoint import InputError, MeasurementError
+from nullpoint.sim_backends.benches.attenuation.audio_substitution import AudioBench
 from nullpoint.testing.checks import holds_truth, readings
 from tests.support import moved_by, reduced, run, term_of, write
 
@@ -70,3 +71,17 @@ def test_all_by_hand_and_with_too_short_an_audio_attenuator():
     assert holds_truth(nullpoint.run(NAME, bench=bench, sim=True, seed=1), "attenuation")
     with pytest.raises(InputError, match="must reach 70 dB"):
         nullpoint.run(NAME, bench=bench, sim=True, settings={"steps": 30})
+
+
+def test_the_level_is_not_raised_into_a_path_that_was_not_blocked(monkeypatch):
+    levels, output = [], AudioBench._output
+
+    def watched(bench, time):
+        bench._path.position = "device"
+        levels.append(bench.feed.watts)
+        return output(bench, time)
+
+    monkeypatch.setattr(AudioBench, "_output", watched)
+    with pytest.raises(MeasurementError, match="could burn it out"):
+        nullpoint.run(NAME, sim=True, seed=1)
+    assert max(levels) < 2e-4
