@@ -1,12 +1,13 @@
-"""A long line's loss and delay, from what it does to a step."""
+"""A long line's loss and delay, from what it does to a step; or its loss alone, with CW."""
 
 import math
+import re
 import statistics
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal, cast
 
 import numpy as np
 
@@ -16,11 +17,17 @@ from nullpoint.analysis.repeats import doubts
 from nullpoint.analysis.waveforms.deconvolution import Fit, Transfer, fit_transfer
 from nullpoint.analysis.waveforms.edges import Edge
 from nullpoint.analysis.waveforms.time_base import time_base
-from nullpoint.formats.table import Table
-from nullpoint.instruments.roles import Role, Switch
-from nullpoint.models import Choice, Frequencies, Metres, Seconds
+from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.network import is_network
+from nullpoint.formats.reflection import files_named
+from nullpoint.formats.table import Reading, Table, is_table_of
+from nullpoint.instruments.network_analyser import NetworkAnalyser
+from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Switch
+from nullpoint.models import Choice, Metres, Seconds
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.shared import captures
+from nullpoint.procedures.pulse import line_cw
+from nullpoint.procedures.pulse.line_cw import LineReading
+from nullpoint.procedures.shared import captures, metering
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.sweeps import band_plot
 from nullpoint.procedures.wiring import Wiring
@@ -36,12 +43,17 @@ DELAY_AT = 1e9
 PORT = {"through": "JOIN the generator's lead to the scope's.", "line": "Insert the LINE."}
 
 
-class Conditions(captures.ScopeConditions):
-    frequency: Frequencies = Choice([0.25e9, 0.5e9, 1e9, 2e9])
-    """The frequencies at which the loss is given."""
+ROLES = {
+    "scope": {"scope"},
+    "power-meter": {"source", "power_meter"},
+    "network-analyser": {"network_analyser"},
+}
+USUAL_LEVEL = 5e-3
 
 
-class Settings(Conditions, captures.Capturing):
+class Settings(line_cw.CwConditions, captures.Capturing):
+    instrument: Literal["scope", "power-meter", "network-analyser"] = Choice("scope")
+    """What measures: scope, with a step; or power-meter or network-analyser, with CW. A bench with no scope implies it."""
     length: Metres = Choice(10.0, gt=0)
     """A rough value of the line's length, to place the second window."""
     velocity_factor: float = Choice(0.69, gt=0.1, le=1)
@@ -56,9 +68,24 @@ class Settings(Conditions, captures.Capturing):
 class Bench:
     scope: captures.Scope
     insertion_point: Annotated[Switch, Role("Where the line goes in.", "person", True, PORT)]
+    source: Annotated[
+        RfSource, Role("In place of the scope: a CW source, behind a pad.", "keysight-e8257d", True)
+    ]
+    power_meter: Annotated[PowerMeter, Role("With the CW source: reads what passes.", "keysight-epm", True)]
+    network_analyser: Annotated[
+        NetworkAnalyser,
+        Role("In place of the scope. Calibrate it at its cables' ends.", "keysight-pna", True),
+    ]
 
 
-class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
+class _TypedPower(Reading):
+    """The columns by which a table of CW readings is known."""
+
+    connected: str
+    power: float
+
+
+class CoaxLinePulseLoss(Procedure[Settings, Bench, LineReading]):
     """A line's loss, delay and skin-effect step response."""
 
     name = "coax-line-pulse-loss"
@@ -68,35 +95,108 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
     wiring = Wiring(
         ("step generator", "insertion_point", "line under test", "scope"),
         ("insertion_point", "through", "scope"),
+        ("or: source", "pad", "line or through", "second pad", "power_meter"),
+        ("or: network_analyser", "through or line", "its port 2"),
     )
     units: ClassVar = {"frequency": "Hz", "loss": "dB", "delay": "s", "half_time": "s"}
 
+    @classmethod
+    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
+        if "scope" in present:
+            return {}
+        if "network_analyser" in present:
+            return {"instrument": "network-analyser"}
+        return {"instrument": "power-meter"} if "power_meter" in present else {}
+
+    @classmethod
+    def roles_left_out(cls, settings: Settings) -> Collection[str]:
+        return {role for way, roles in ROLES.items() if way != settings.instrument for role in roles}
+
     def check_bench(self) -> None:
-        captures.channel_number(self.settings)
+        if self.settings.instrument == "scope":
+            captures.channel_number(self.settings)
+        elif self.settings.instrument == "network-analyser":
+            self.bench.network_analyser.check_sweep(
+                line_cw.request_for(self.bench.network_analyser, self.settings)
+            )
+
+    def set_up(self) -> None:
+        bench = self.bench
+        if self.settings.instrument == "power-meter":
+            self._level = self.settings.power or USUAL_LEVEL
+            self._metering = metering.Metering(bench.source, self.clock, self.warn)
+            metering.tune_to(bench.source, [bench.power_meter], self.settings.frequency[0])
+            bench.source.set_power(self._level)
+            self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
 
     def measure(self) -> None:
         settings = self.settings
         for _ in self.blocks(range(1, settings.repeats + 1)):
-            for position, later in (
-                ("through", 0.0),
-                ("line", settings.length / (LIGHT * settings.velocity_factor)),
-            ):
-                self.take_reading(partial(self._capture, position, later))
+            if settings.instrument == "scope":
+                self.take_reading(partial(self._capture, "through", 0.0))
+                self.take_reading(
+                    partial(self._capture, "line", settings.length / (LIGHT * settings.velocity_factor))
+                )
+                continue
+            for position in ("through", "line"):
+                if settings.instrument == "network-analyser":
+                    self.take_reading(partial(self._sweep, position))
+                    continue
+                for hertz in dict.fromkeys(settings.frequency):
+                    self.take_reading(partial(self._meter, position, hertz))
 
-    def _capture(self, position: str, later: float) -> Capture:
+    def _capture(self, position: str, later: float) -> LineReading:
         self.bench.insertion_point.select(position)
-        return captures.capture(self.bench.scope, self.settings, position, later)
+        return _widened(captures.capture(self.bench.scope, self.settings, position, later))
+
+    def _sweep(self, position: str) -> LineReading:
+        self.bench.insertion_point.select(position)
+        return line_cw.sweep(self.bench.network_analyser, self.settings, position)
+
+    def _meter(self, position: str, hertz: float) -> LineReading:
+        bench = self.bench
+        bench.source.set_output(False)
+        bench.insertion_point.select(position)
+        metering.tune_to(bench.source, [bench.power_meter], hertz)
+        (watts,) = self._metering.bracketed([bench.power_meter], self._level)
+        return LineReading(
+            connected=position, frequency=hertz, power=metering.require_signal(watts, 0, "power meter")
+        )
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
-        return 2 * settings.repeats
+        return (
+            2
+            * settings.repeats
+            * (len(set(settings.frequency)) if settings.instrument == "power-meter" else 1)
+        )
 
     @classmethod
-    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[Capture]:
-        return captures.load(paths, settings, {"through": r"thr(u|ough)|system|ref|input"}, "line")
+    def _planned_points(cls, settings: Settings) -> tuple[Sequence[float] | None, Sequence[float]]:
+        return settings.frequency, ()
 
     @classmethod
-    def analyse(cls, readings: Sequence[Capture], settings: Settings) -> Findings:
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[LineReading]:
+        if all(map(_is_a_table, paths)):
+            table = super().load(paths, settings)
+        elif all(map(is_network, paths)):
+            table = line_cw.load_networks(paths, settings)
+        else:
+            saved = captures.load(paths, settings, {"through": line_cw.THROUGH_NAMES}, "line")
+            table = replace(cast(Table[LineReading], saved), readings=list(map(_widened, saved.readings)))
+        if not any(row.frequency for row in table.readings):
+            table.headings.discard("frequency")  # an empty column does not stand in for the setting
+        if (named := files_named(settings)) and not all(row.frequency for row in table.readings):
+            raise InputError(f"The files of {' and '.join(named)} are for a power meter's readings alone.")
+        return table
+
+    @classmethod
+    def analyse(cls, readings: Sequence[LineReading], settings: Settings) -> Findings:
+        if not any(row.volts for row in readings):
+            return line_cw.analyse(readings, settings)
+        for index, row in enumerate(readings):
+            if len(row.volts) < 8 or not row.interval or "start" not in row.model_fields_set:
+                raise ReadingsError("a waveform needs its start, its interval, and 8 points or more", index)
         repeats = captures.matched(readings, *PORT)
         tick, hertz = repeats[0][0].interval, np.array(settings.frequency)
 
@@ -163,6 +263,17 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, Capture]):
                 Plot("Step response of the skin effect alone", "time / ns", "share of the step", [response]),
             ],
         )
+
+
+def _is_a_table(path: Path) -> bool:
+    """The comments of a Touchstone file may hold any words."""
+    is_touchstone = re.fullmatch(r"(?i)\.(s\d+p|ts)", path.suffix)
+    return not is_touchstone and (is_table_of(path, Capture) or is_table_of(path, _TypedPower))
+
+
+def _widened(capture: Capture) -> LineReading:
+    """Its many numbers have been checked already."""
+    return LineReading(connected=capture.connected).model_copy(update=vars(capture))
 
 
 def _fitted(

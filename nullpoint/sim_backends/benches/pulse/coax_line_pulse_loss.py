@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from nullpoint.models import Metres, Seconds
+from nullpoint.sim_backends.benches.pulse.line_cw import CwApparatus, CwLine
+from nullpoint.sim_backends.benches.shared.power_bench import PowerEffects
+from nullpoint.sim_backends.benches.shared.ranges import known_reflection
 from nullpoint.sim_backends.benches.shared.step_bench import StepApparatus, StepBench, StepEffects
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.arrays import Complexes, Response
-from nullpoint.sim_backends.stress import Case, Picker
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT, MU_0
 
 
-class LineEffects(StepEffects):
+class LineEffects(StepEffects, PowerEffects):
     unknown = (
         *StepEffects.unknown,
         "inner_diameter",
@@ -53,21 +56,37 @@ def line(s: Complexes, made: LineEffects, length: float) -> tuple[Response, Resp
     return shunt * impedance * length, impedance
 
 
-class LineApparatus(StepApparatus):
+class LineApparatus(StepApparatus, CwApparatus):
     length: float
-    frequency: list[float]
+    instrument: str
+
+
+BY_METER = {"instrument": "power-meter", "frequency": [1e9], "repeats": 3}
 
 
 class LineBench(StepBench[LineApparatus, LineEffects]):
     name = "coax-line-pulse-loss"
     apparatus_type = LineApparatus
     effects_type = LineEffects
+    probes: ClassVar[Mapping[str, Probe]] = {
+        name: Probe(BY_METER, value=0.5)
+        for name in ("ambient", "thermal_lag", "source_noise", "calibration", "mismatch", "connector")
+    }
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self._delay = self.apparatus.length * math.sqrt(self.effects.permittivity) / LIGHT
         self._port = self.parts["insertion_point"] = Selector(self._reconnect, seconds_by_hand=30)
         self._joint = 1.0
+        if self.apparatus.instrument != "scope":
+            length = self.apparatus.length
+            self._cw = CwLine(
+                stage,
+                settings,
+                bench,
+                lambda hertz: line(np.asarray(1j * math.tau * hertz), self.effects, length),
+            )
+            self.parts |= self._cw.parts
 
     def _reconnect(self) -> None:
         self._joint = abs(self.fault_in_a_joint().s21)
@@ -85,6 +104,10 @@ class LineBench(StepBench[LineApparatus, LineEffects]):
         return passed
 
     def true_values(self, apparatus: LineApparatus) -> dict[str, Any]:
+        if self.apparatus.instrument == "network-analyser":
+            return self._cw.swept_truth(apparatus.frequency)
+        if self.apparatus.instrument == "power-meter":
+            return self._cw.true_values(apparatus)
         made, hertz = self.effects, np.array(apparatus.frequency)
         ohms = 59.9585 * math.log(made.outer_diameter / made.inner_diameter) / math.sqrt(made.permittivity)
         b = (
@@ -129,4 +152,14 @@ class LineBench(StepBench[LineApparatus, LineEffects]):
             "time_drift": pick.decades(0.03e-12, 1e-12),
             "gain_drift": pick.decades(1e-4, 2e-3),
         }
+        settings["instrument"] = pick.one_of("scope", "scope", "power-meter", "network-analyser")
+        if settings["instrument"] != "scope":
+            settings |= {
+                "frequency": [0.25e9, 1e9],
+                "lead_loss": pick.between(0, 1),
+                "linearity_limit": pick.decades(3e-4, 3e-3),
+                "vswr": pick.between(1.02, 1.3),
+                "line_vswr": known_reflection(pick, 1.02, 1.3),
+            }
+            effects |= PowerEffects.drawn(pick)
         return Case(settings, effects)
