@@ -22,6 +22,8 @@ CASES = [
     ("if-substitution", {"form": "parallel"}, {}),
     ("attenuation-from-reflection", {}, {}),
     ("attenuation-from-reflection", {"instrument": "slotted-line"}, {}),
+    ("coax-line-pulse-loss", {}, {}),
+    *(("coax-line-pulse-loss", {"instrument": each}, {}) for each in ("power-meter", "network-analyser")),
     ("step-response-rise-time", {}, {}),
     ("step-response-rise-time", {}, {"edge": "single-pole"}),
     *(("insertion-loss", {}, {"loss": f"{loss} dB"}) for loss in (0.0024, 3)),

@@ -1,12 +1,14 @@
 """What the peak-power procedures share: a CW power standard behind a coupler, and a counter."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.power.power_standard import meter_gain
 from nullpoint.formats.reflection import Match, Ports
-from nullpoint.instruments.roles import Counter, Role
+from nullpoint.instruments.power_meter import applies_own_table
+from nullpoint.instruments.roles import Counter, PowerMeter, Role
 from nullpoint.models import Decibels, Fact, Fraction, Limit
 
 RateCounter = Annotated[Counter, Role("Counts the pulses.", "keysight-53230a")]
@@ -47,3 +49,12 @@ class PeakConditions(mismatch.MismatchConditions):
         meter = meter_gain("power meter", "power_meter", [u_meter], self)
         generator, load = (mismatch.reflection(self, "vswr", port) for port in ("generator", "load"))
         return self._coupler() * mismatch.power_factor("mismatch", generator, load) / (factor * drift * meter)
+
+
+def check_factor(meter: PowerMeter, factor: float, warn: Callable[[str], None]) -> None:
+    """The factors on a sensor's certificate may be the very ones that it holds."""
+    if applies_own_table(meter) and factor != 1:
+        warn(
+            "The power sensor corrects its readings from its own table, so a calibration_factor for uncorrected readings "
+            "would count twice. It should be what the sensor indicates over the incident power, which is near 1."
+        )

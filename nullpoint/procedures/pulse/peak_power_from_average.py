@@ -15,7 +15,7 @@ from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Window
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Hertz, Limit, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
+from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter, check_factor
 from nullpoint.procedures.shared import captures, metering
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
 from nullpoint.procedures.wiring import Wiring
@@ -107,6 +107,7 @@ class PeakPowerFromAverage(Procedure[Settings, Bench, AverageReading]):
             why="The peak is the average over the duty. CW at this level could burn the sensor.",
         )
         bench.power_meter.set_frequency(self.settings.frequency)
+        check_factor(bench.power_meter, self.settings.calibration_factor, self.warn)
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
 
     def measure(self) -> None:

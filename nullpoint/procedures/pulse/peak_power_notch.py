@@ -16,6 +16,7 @@ from nullpoint.instruments.roles import Dial, PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import height_matching as heights
+from nullpoint.procedures.pulse.peak_power import check_factor
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.nulling import Control, turned
 from nullpoint.procedures.wiring import Wiring
@@ -119,6 +120,7 @@ class PeakPowerNotch(Procedure[Settings, Bench, NotchReading]):
         bench, settings = self.bench, self.settings
         self._metering = metering.Metering(bench.source, self.clock, self.warn)
         metering.tune_to(bench.source, [bench.power_meter], settings.frequency)
+        check_factor(bench.power_meter, settings.calibration_factor, self.warn)
         bench.source.set_power(settings.reference)
         text = "Tune the amplifier to the carrier. Set the blanking so that the pulse lies in the middle of the notch."
         if settings.matching == "scope":

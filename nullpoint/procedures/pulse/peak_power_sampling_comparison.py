@@ -14,7 +14,7 @@ from nullpoint.formats.table import Reading
 from nullpoint.instruments.roles import NullVoltmeter, PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Hertz, Limit, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
-from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter
+from nullpoint.procedures.pulse.peak_power import PeakConditions, RateCounter, check_factor
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.repeat_plots import single
 from nullpoint.procedures.wiring import Wiring
@@ -101,6 +101,7 @@ class PeakPowerSamplingComparison(Procedure[Settings, Bench, SliceReading]):
         self._level = settings.power / 10 ** (settings.coupling / 10)
         self._most = 2 * self._level
         metering.tune_to(bench.source, [bench.power_meter], settings.frequency)
+        check_factor(bench.power_meter, settings.calibration_factor, self.warn)
         bench.source.set_power(self._level)
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
         bench.signal.select("pulse")

@@ -13,7 +13,7 @@ from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.pulse import height_matching as heights
-from nullpoint.procedures.pulse.peak_power import PeakConditions
+from nullpoint.procedures.pulse.peak_power import PeakConditions, check_factor
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.nulling import Control
 from nullpoint.procedures.wiring import Wiring
@@ -110,6 +110,7 @@ class PeakPowerSequentialComparison(Procedure[Settings, Bench, SequentialReading
         self._at_the_meter = 2 * sampled / (settings.off_on_ratio + 1)
         self._metering = metering.Metering(bench.source, self.clock, self.warn)
         metering.tune_to(bench.source, [bench.power_meter], settings.frequency)
+        check_factor(bench.power_meter, settings.calibration_factor, self.warn)
         self._lower_by(0.0 if settings.matching == "eye" else HEADROOM)
         bench.transmitter.select("off")
         self.undisturbed(lambda: metering.zero_all(bench.source, [bench.power_meter], self.clock))
