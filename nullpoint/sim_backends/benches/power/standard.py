@@ -1,10 +1,17 @@
-"""A power standard that is true to its table, and reflections that are true to their settings."""
+"""A power standard that is true to its table, and reflections that are true to their settings.
 
+A mount that the simulated microcalorimeter calibrated, on the same seed, is that very mount: its table errs as it did.
+"""
+
+import json
+import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from nullpoint.formats.calibration import read_calibration
+import numpy as np
+
+from nullpoint.formats.calibration import CalibrationTable, read_calibration
 from nullpoint.formats.reflection import Known, Match, reflection_at
 from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench, PowerEffects
@@ -42,6 +49,27 @@ def drawn_standard(pick: Picker, most_reflection: float = 0.2) -> dict[str, obje
     }
 
 
+class TrueMount(NamedTuple):
+    factors: list[float]
+    reflections: list[float]
+    """Magnitudes. Both are at the table's frequencies."""
+
+
+def calibrated_mount(table: CalibrationTable, seed: int) -> TrueMount | None:
+    """From the truth that the run which wrote the table left beside it."""
+    try:
+        result = json.loads(table.path.with_name("result.json").read_bytes())
+        if (result["procedure"], result["simulation"]["seed"]) != ("microcalorimeter-efficiency", seed):
+            return None
+        factor, efficiency = (result["quantities"][name] for name in ("calibration_factor", "efficiency"))
+        if not np.allclose(factor["value"], table.values, rtol=1e-9, atol=0):
+            return None
+        pairs = zip(factor["truth"], efficiency["truth"], strict=True)
+        return TrueMount(factor["truth"], [math.sqrt(max(1 - k / eta, 0)) for k, eta in pairs])
+    except (OSError, ValueError, LookupError, TypeError):  # the table is not from such a run
+        return None
+
+
 A = TypeVar("A", bound=StandardApparatus)
 E = TypeVar("E", bound=PowerEffects)
 
@@ -50,6 +78,7 @@ class StandardBench(PowerBench[A, E]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self._table = read_calibration(Path(self.apparatus.standard)) if self.apparatus.standard else None
+        self._mount = calibrated_mount(self._table, stage.dice.seed) if self._table else None
         self._reflections: dict[tuple[str, float], complex] = {}
         self._factors: dict[float, float] = {}
 
@@ -66,7 +95,10 @@ class StandardBench(PowerBench[A, E]):
                 self.effects.calibration * self.apparatus.reflection_u,
             )
             hidden = self.stage.dice.hidden(f"{name}_reflection {hertz:.0f}")
-            self._reflections[name, hertz] = Reflections(hertz, scale, u).true_to(hidden, known)
+            found = Reflections(hertz, scale, u).true_to(hidden, known)
+            if name == "standard" and found and self._table and self._mount:
+                found *= float(np.interp(hertz, self._table.frequency, self._mount.reflections)) / abs(found)
+            self._reflections[name, hertz] = found
         return self._reflections[name, hertz]
 
     def source_reflection(self, hertz: float) -> complex:
@@ -85,6 +117,8 @@ class StandardBench(PowerBench[A, E]):
         value, u, between = (
             self._table.at(hertz) if self._table else (self.apparatus.calibration_factor, None, 0.0)
         )
+        if self._table and self._mount:
+            value, u = float(np.interp(hertz, self._table.frequency, self._mount.factors)), 0.0
         hidden = self.stage.dice.hidden(f"standard {hertz:.0f}")
         off = self.error("standard", self.apparatus.calibration_limit) if u is None else 0.0
         value = value * (1 + off) + self.effects.calibration * (
