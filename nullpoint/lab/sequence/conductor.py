@@ -29,6 +29,7 @@ from nullpoint.lab.run.notifying import staying_awake
 from nullpoint.lab.run.outputs import outputs_are_current
 from nullpoint.lab.run.session import Oversight, Progress, confirmation
 from nullpoint.lab.run.signals import Stopped, stopping_on_signals
+from nullpoint.lab.sequence.earlier import EarlierFile
 from nullpoint.lab.sequence.summary import summarise, write_summary
 from nullpoint.lab.sequence.timetable import next_after, parse_moment
 from nullpoint.lab.sequence.verdicts import Limits, parse_limits
@@ -77,6 +78,10 @@ class Task:
     limits: Limits
     swept: list[str] = field(default_factory=list)
     retries: int = 0
+    earlier: Mapping[str, EarlierFile] = field(default_factory=dict)
+    """The settings that name an earlier step's file. In `job` they name stand-ins, which are gone."""
+    job_with: Callable[[Mapping[str, str]], Job] | None = None
+    """Gives the job with those settings' real paths."""
 
 
 def new_header(conditions: Conditions, title: str, start_at: Any, stop_by: Any, **rest: Any) -> Entry:
@@ -206,9 +211,8 @@ class Conductor:
     def perform(self, task: Task) -> Result:
         self._runs += 1
         job, name = task.job, f"{self._runs:03d}-{task.job.procedure.name}"
-        if job.simulated:
-            job = dataclasses.replace(job, simulated=dataclasses.replace(job.simulated, take=name))
         key = {"procedure": job.procedure.name} | job.settings.model_dump(mode="json")
+        key |= {setting: str(wanted) for setting, wanted in task.earlier.items()}
         self._item(
             key,
             {
@@ -225,7 +229,7 @@ class Conductor:
             raise MeasurementError(outcome["error"])  # the script went on from this failure, and must again
         for retries_left in range(task.retries, -1, -1):
             try:
-                return self._attempt(job, name)
+                return self._attempt(self._ready(task, name), name)
             except Halted:
                 raise
             except MeasurementError as error:
@@ -235,6 +239,19 @@ class Conductor:
                     raise
             self.sleep_until(self.clock.now() + RETRY_WAIT)
         raise AssertionError
+
+    def _ready(self, task: Task, name: str) -> Job:
+        """An unfinished run leaves its tables too, and nothing may rest on those."""
+        paths = {}
+        for setting, wanted in task.earlier.items():
+            folder = self._record.runs[wanted.run - 1].data["folder"]
+            if folder not in self.results or self.results[folder].status != "complete":
+                raise MeasurementError(f"Its {setting} is {wanted}, which did not finish.")
+            paths[setting] = str(self._folder / folder / wanted.file)
+        job = task.job_with(paths) if paths and task.job_with else task.job
+        if job.simulated:
+            job = dataclasses.replace(job, simulated=dataclasses.replace(job.simulated, take=name))
+        return job
 
     def _moved_on(self) -> bool:
         return self._items < len(self._record.items) or self._record.status == "complete"

@@ -26,7 +26,7 @@ class Step(Model):
     name: str | None = Field(None, max_length=200)
     """The step's name in the summary."""
     set: dict[str, Any] = Field(default_factory=dict)
-    """The procedure's settings for this step, such as { sets = 5 }."""
+    """The procedure's settings for this step, such as { sets = 5 }. A file may be { step = "name", file = "x.csv" }."""
     sweep: dict[str, list[Any]] = Field(default_factory=dict)
     """The settings to step through, each with its values. Two or more give every combination."""
     repeat: int = Field(1, ge=1, le=MAX_RUNS)

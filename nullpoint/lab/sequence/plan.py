@@ -1,6 +1,9 @@
 """A sequence file, checked as a whole against its bench, and then carried out."""
 
 import dataclasses
+import os
+import tempfile
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,8 +12,9 @@ from nullpoint.errors import Halted, InputError, MeasurementError, suggestion
 from nullpoint.lab.run.about import parse_about
 from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.forecast import Forecast, forecast
-from nullpoint.lab.run.job import Values, split_actual
+from nullpoint.lab.run.job import Job, Values, split_actual
 from nullpoint.lab.sequence.conductor import Conditions, Conductor, Task
+from nullpoint.lab.sequence.earlier import EarlierFile, earlier_files, stand_in
 from nullpoint.lab.sequence.file import SequenceFile, Step
 from nullpoint.lab.sequence.verdicts import parse_limits
 from nullpoint.models import Model
@@ -60,6 +64,17 @@ class Plan:
 
 def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_settings: Values) -> Plan:
     """`settings` and `sim_settings` are laid over every step whose procedure has them."""
+    with tempfile.TemporaryDirectory(prefix="nullpoint-") as scratch:
+        return _checked(file, conditions, settings, sim_settings, Path(scratch))
+
+
+def _checked(
+    file: SequenceFile, conditions: Conditions, settings: Values, sim_settings: Values, scratch: Path
+) -> Plan:
+    def tried(key: str, wanted: EarlierFile) -> str:
+        job = next(task.job for task in tasks.values() if task.step == wanted.step)
+        return stand_in(key, wanted, job, scratch)
+
     items: list[tuple[Step, Task | None, Forecast | None]] = []
     tasks: dict[tuple[int, str], Task] = {}
     about = parse_about(file.top.about, f"{file.where}: [about]") | dict(conditions.about)
@@ -71,7 +86,7 @@ def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_
         for point in step.points():
             if (key := (number, repr(point))) not in tasks:
                 try:
-                    tasks[key] = _task(number, step, point, file.folder, conditions, settings, sim_settings)
+                    tasks[key] = _task(file, number, point, conditions, settings, sim_settings, tried)
                 except InputError as error:
                     raise InputError(f"{file.where}: step {number}: {error}") from None
             items.append((step, tasks[key], None))
@@ -92,40 +107,58 @@ def make_plan(file: SequenceFile, conditions: Conditions, settings: Values, sim_
                 try:
                     outlooks[same] = forecast(task.job)
                 except InputError as error:
-                    raise InputError(f"{file.where}: step {task.step}: {error}") from None
+                    cause = str(error).replace(f"{scratch}{os.sep}", "")
+                    raise InputError(f"{file.where}: step {task.step}: {cause}") from None
             items[index] = (step, task, outlooks[same])
     return Plan(items)
 
 
 def _task(
+    file: SequenceFile,
     number: int,
-    step: Step,
     point: dict[str, Any],
-    folder: Path,
     conditions: Conditions,
     settings: Values,
     sim_settings: Values,
+    tried: Callable[[str, EarlierFile], str],
 ) -> Task:
+    """`tried` gives what stands in for an earlier step's file until that has run."""
+    step, folder = file.steps[number - 1], file.folder
     assert step.procedure
     procedure = PROCEDURES[step.procedure]
     model, effects = procedure.settings_type, world_of(procedure.name).effects_type
     if swept := set(settings) & set(point):
         raise InputError(f"--set {swept.pop()} would undo its sweep")
     (own, actual), (all_own, all_actual) = split_actual(step.sim_set), split_actual(sim_settings)
-    job = conditions.job(
-        procedure.name,
-        model.typed(step.set | point, folder) | _known(settings, model),
-        effects.typed(own, folder)
-        | _known(all_own, effects)
-        | {"actual": model.typed(actual, folder) | _known(all_actual, model)},
-        parse_about(step.about, "about"),
-    )
+    if earlier_files(point, model, file.steps[: number - 1]):
+        raise InputError("an earlier step's file can be named in set, but not in sweep")
+    unset = {key: value for key, value in step.set.items() if key not in settings}
+    earlier = earlier_files(unset, model, file.steps[: number - 1])
+
+    def job_with(paths: Mapping[str, str]) -> Job:
+        return conditions.job(
+            procedure.name,
+            model.typed(step.set | point, folder) | dict(paths) | _known(settings, model),
+            effects.typed(own, folder)
+            | _known(all_own, effects)
+            | {"actual": model.typed(actual, folder) | _known(all_actual, model)},
+            parse_about(step.about, "about"),
+        )
+
+    job = job_with({key: tried(key, wanted) for key, wanted in earlier.items()})
     limits = {
         name: {key: str(value) for key, value in bounds.items()} for name, bounds in step.limits.items()
     }
     retries = step.retries if step.on_error == "retry" else 0
     return Task(
-        job, number, step.name or procedure.name, parse_limits(limits, procedure), list(step.sweep), retries
+        job,
+        number,
+        step.name or procedure.name,
+        parse_limits(limits, procedure),
+        list(step.sweep),
+        retries,
+        earlier,
+        job_with,
     )
 
 
