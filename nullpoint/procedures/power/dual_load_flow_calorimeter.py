@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar
@@ -14,7 +14,6 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.power.settling import TIME_CONSTANT_SPREAD, Approach, approach
 from nullpoint.analysis.repeats import doubts, grouped, poor_connections
-from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Reading
@@ -22,6 +21,7 @@ from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role, Switch
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Frequency, Limit, Ohms, Seconds, Volts, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.power import standards
+from nullpoint.procedures.power.oil_flow import FlowSettings, FlowWatch, unsteady
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
@@ -60,7 +60,7 @@ class Conditions(mismatch.MismatchConditions):
     """The share of the power within which a null is set, for typed readings that give no emf."""
 
 
-class Settings(Conditions):
+class Settings(Conditions, FlowSettings):
     frequency: Frequency = Choice(4e9)
     """The frequency that the generator is set to."""
     power: Watts = Choice(4.0, ge=1, le=100)
@@ -90,6 +90,10 @@ class CalorimeterReading(Reading):
     """The thermopile's sensitivity, in V/W. It is needed unless every emf is zero."""
     check: Volts = 0.0
     """The second thermopile's emf, less the first's."""
+    flow: float | None = Field(None, gt=0)
+    """The oil's flow at the end of the balance, in cm³/min, if it was watched."""
+    flow_range: float | None = Field(None, ge=0)
+    """The highest flow during the balance less the lowest, in cm³/min."""
 
 
 @dataclass
@@ -116,6 +120,9 @@ class Bench:
             {"dc": "Connect the test load to DC.", "rf": "Connect the test load to RF."},
         ),
     ]
+    flow_meter: Annotated[
+        NullVoltmeter, Role("Reads the oil's flow sensor. Leave it out if there is none.", "hp-34401a")
+    ]
 
 
 class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
@@ -129,8 +136,17 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         ("source", "amplifier", "test_load", "thermopiles", "selector", "voltmeter"),
         ("test_supply", "test_load"),
         ("reference_supply", "reference load", "thermopiles"),
+        ("pump", "flow sensor", "flow_meter"),
     )
     units: ClassVar = {"power": "W"}
+
+    @classmethod
+    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
+        return {"watch_flow": "meter"} if "flow_meter" in present else {}
+
+    @classmethod
+    def roles_left_out(cls, settings: Settings) -> Collection[str]:
+        return () if settings.watch_flow == "meter" else ("flow_meter",)
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
@@ -138,20 +154,9 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         bench.source.set_power(settings.power / 10 ** (settings.amplifier_gain / 10))
         for supply in (bench.reference_supply, bench.test_supply):
             supply.set_voltage(math.sqrt(settings.power * LOAD))
-        wanted = settings.power * (15 if settings.power <= 5 else 7.5)
-        flow = self.ask(
-            "pump",
-            "flow",
-            f"Start the oil, set about {wanted:.0f} cm³/min, and enter the flow.",
-            "",
-            wanted,
-            why="Without enough flow the loads overheat.",
-            expected=(wanted / 2, 2 * wanted, f"about {wanted:.0f} was asked for"),
-        )
-        if not flow >= wanted / 2:
-            raise MeasurementError(
-                f"A flow of {flow:g} cm³/min is too little for {settings.power:g} W. No power was applied."
-            )
+        heaters = (bench.source, bench.reference_supply, bench.test_supply)
+        self._flow = FlowWatch(settings, settings.power, bench.flow_meter, heaters, self.ask, self.clock)
+        self._flow.start()
         self._rf_power = settings.power
         self._sensitivity, self._tau, self._spread = 0.0, settings.time_constant, ROUGH
         # A null is known well enough once it adds less to the budget than the apparatus does.
@@ -207,6 +212,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         bench = self.bench
         (bench.test_supply if rf else bench.source).set_output(False)
         bench.test_load.select("rf" if rf else "dc")
+        self._flow.begin_balance()
         bench.reference_supply.set_voltage(math.sqrt(reference * LOAD))
         bench.reference_supply.set_output(True)
         (bench.source if rf else bench.test_supply).set_output(True)
@@ -229,6 +235,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
             sensitivity=self._sensitivity or None,
             reference=watts["reference"],
             test=watts.get("test"),
+            **self._flow.of_the_balance(),
         )
 
     def _volts(self, position: str) -> float:
@@ -245,7 +252,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         wanted = self._wanted * (self._sensitivity * self.settings.power or USUAL_EMF)
         pause = self._tau / 15
         while len(times) < MOST_LOOKS:
-            sleep_for("the loads to near equilibrium", self.clock, pause)
+            self._flow.wait("the loads to near equilibrium", pause)
             values.append(self._volts("thermopile"))
             times.append(self.clock.now())
             if len(times) >= FEWEST_LOOKS and len(times) % 3 == 0:
@@ -290,6 +297,7 @@ class DualLoadFlowCalorimeter(Procedure[Settings, Bench, CalorimeterReading]):
         power = gum.quantity(heat / (dc * substitution * line * absorbed), "W")
 
         warnings = doubts([each], SCATTER) + poor_connections([each])
+        warnings += unsteady([(row.flow, row.flow_range or 0.0) for row in readings if row.flow])
         if any(abs(row.check) > 0.003 * row.reference * (row.sensitivity or math.inf) for row in readings):
             warnings.append(
                 "The two thermopiles disagree by more than 0.3 % of the power. Look for air in the oil."

@@ -2,6 +2,7 @@ import pytest
 
 import nullpoint
 from nullpoint import MeasurementError
+from nullpoint.sim_backends.benches.power.dual_load_flow_calorimeter import CalorimeterBench
 from nullpoint.sim_backends.world import WORLDS
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
@@ -48,3 +49,27 @@ def test_the_time_constant_is_measured_and_not_taken_from_its_setting(seconds):
     result = run(CALORIMETER, time_constant=seconds)
     assert holds_truth(result, "power")
     assert 0.004 * result["power"].value > result["power"].U95
+
+
+@pytest.fixture
+def benches(monkeypatch):
+    made, perform = [], CalorimeterBench.perform
+    monkeypatch.setattr(CalorimeterBench, "perform", lambda self, r: (made.append(self), perform(self, r))[1])
+    return made
+
+
+@pytest.mark.parametrize(("watch", "damaged"), [("meter", False), ("person", True)])
+def test_a_pump_that_stops_ends_the_run_and_only_a_meter_is_quick_enough(benches, watch, damaged):
+    with pytest.raises(MeasurementError, match=r"too little for 4 W\. All power was turned off"):
+        run(CALORIMETER, {"watch_flow": watch, "time_constant": 1500}, pump_failure=2500, time_constant=1500)
+    assert benches[-1].damaged == damaged
+
+
+def test_a_flow_that_sags_is_told():
+    result = run(CALORIMETER, {"repeats": 3}, pump_failure=3000, flow_lost=0.2)
+    assert any("flow changed by 20 %" in warning for warning in result.warnings)
+
+
+def test_a_flow_meter_that_disagrees_with_the_operator_is_not_trusted():
+    with pytest.raises(MeasurementError, match="flow_meter shows 160 cm³/min, where 60 was entered"):
+        run(CALORIMETER, **{"actual.flow_zero": "2 V"})

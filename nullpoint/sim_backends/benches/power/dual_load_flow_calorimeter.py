@@ -15,7 +15,7 @@ from nullpoint.sim_backends.parts import DcFeed, RfFeed, Selector, Terminals
 from nullpoint.sim_backends.physics.calorimeter import Channel
 from nullpoint.sim_backends.physics.networks import TwoPort, any_phase
 from nullpoint.sim_backends.physics.noise import Wander
-from nullpoint.sim_backends.stress import Case, Picker
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 THERMOPILE = 400e-6
@@ -23,6 +23,8 @@ BYPASS = 0.03
 """The share of a load's dc heat that leaves by its ground end, and not with the oil."""
 AMPLIFIER = 0.1
 """The reflection of the amplifier's output."""
+DRY_FOR = 60.0
+"""The seconds for which a load stands its power after the oil has stopped. An assumption."""
 POSITIONS = (
     "thermopile",
     "check_thermopile",
@@ -46,6 +48,10 @@ class CalorimeterEffects(Effects):
     """How far the split of the oil's flow wanders, rms."""
     imbalance: float = Field(0.02, ge=0, le=0.2)
     """The imbalance of the oil's flow between the two loads, before the valves are set."""
+    pump_failure: Seconds = Field(0.0, ge=0)
+    """The time after the oil is started at which the pump fails. With 0 it never does."""
+    flow_lost: float = Field(1.0, ge=0, le=1)
+    """The share of the flow that is lost when the pump fails."""
     calibration: float = Field(1.0, ge=0, le=100)
     """A factor on the errors that the settings give a limit for."""
 
@@ -58,6 +64,8 @@ class CalorimeterApparatus(MatchedApparatus):
     load_reflection: Match
     shunt: float
     shunt_limit: float
+    flow_per_volt: float
+    flow_zero: float
 
 
 class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
@@ -68,6 +76,10 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
         "selector": {"channels": {position: 101 + n for n, position in enumerate(POSITIONS)}},
         "reference_supply": SUPPLY,
         "test_supply": SUPPLY,
+    }
+    probes: ClassVar = {
+        "pump_failure": Probe(value=600.0),
+        "flow_lost": Probe(effects={"pump_failure": 600.0}, value=0.1),
     }
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
@@ -96,6 +108,8 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
         self._imbalance = hidden.gauss(0, effects.imbalance)
         self._split = Wander(hidden, (5000, 14000), rms=effects.drift)
         self._flow, self.damaged = 0.0, False
+        self._fails_at, self._dry_since = math.inf, -math.inf
+        self._watts = dict.fromkeys(SIDES, 0.0)
         self._channels = {side: Channel(effects.time_constant) for side in SIDES}
         self._supplies = {side: DcFeed(self._drive, load=self._ohms[side]) for side in SIDES}
         self._feed, self._selector, self._input = (
@@ -109,6 +123,7 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
             "selector": self._selector,
             "test_load": self._input,
             "voltmeter": Terminals(self._volts),
+            "flow_meter": Terminals(self._flow_sensor),
         }
 
     @classmethod
@@ -143,17 +158,37 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
         connected = side == "reference" or self._input.position == "dc"
         return self._supplies[side].level * self._supplies[side].on * connected
 
+    def _pump(self, time: float) -> None:
+        """Brings its failure about, once that is due."""
+        if time >= self._fails_at:
+            self._dry_since, self._fails_at = self._fails_at, math.inf
+            self._flow *= 1 - self.effects.flow_lost
+            self._heat(self._dry_since, self._watts)
+        self.damaged |= (
+            not self._flow and max(self._watts.values()) > 0.5 and time > self._dry_since + DRY_FOR
+        )
+
+    def _flow_sensor(self, time: float) -> float:
+        self._pump(time)
+        return self.apparatus.flow_zero + self._flow / self.apparatus.flow_per_volt
+
+    def _heat(self, time: float, watts: dict[str, float]) -> None:
+        self._watts = watts
+        for side, channel in self._channels.items():
+            share = 1 / (1 + self._imbalance) if side == "test" else 1.0
+            channel.run(time, watts[side], self._flow / 2, share)
+
     def _drive(self) -> None:
+        self._pump(now := self.stage.clock.now())
         rf = self._feed.watts * self._gain * self._feed.on * (self._input.position == "rf")
         rf *= self._joint.then(self._line).delivered(self._amplifier, self._load)
-        for side, channel in self._channels.items():
-            dc, is_test = self._dc(side) ** 2 / self._ohms[side], side == "test"
-            self.damaged |= dc + (rf if is_test else 0) > 0.5 and not self._flow
-            watts = (1 - BYPASS) * dc + ((1 - self._rf_bypass) * rf if is_test else 0)
-            share = 1 / (1 + self._imbalance) if is_test else 1.0
-            channel.run(self.stage.clock.now(), watts, self._flow / 2, share)
+        watts = {side: (1 - BYPASS) * self._dc(side) ** 2 / self._ohms[side] for side in SIDES}
+        watts["test"] += (1 - self._rf_bypass) * rf
+        self._heat(now, watts)
+        self._pump(now)
 
     def _volts(self, time: float) -> float:
+        self._pump(time)
         side, _, what = (self._selector.position or "").partition("_")
         if what in ("volts", "current"):
             return self._dc(side) * (1 if what == "volts" else self._shunt / self._ohms[side])
@@ -164,7 +199,11 @@ class CalorimeterBench(Bench[CalorimeterApparatus, CalorimeterEffects]):
     def perform(self, request: Request) -> tuple[float, float]:
         if request.action == "flow":
             self._flow = float(request.value or 0)
+            self._fails_at = self.stage.clock.now() + (self.effects.pump_failure or math.inf)
             return self._flow, 300
+        if request.action == "read":
+            self._pump(self.stage.clock.now())
+            return self._flow, 10
         if request.action != "valves":
             return super().perform(request)
         self._imbalance *= self._noise.gauss(0, 0.15)
