@@ -24,6 +24,8 @@ class Reading(Model):
     """Headers that people also use, and the column that each one means."""
     detector_columns: ClassVar[tuple[str, ...]] = ()
     """Those that hold anything proportional to power, so that their header may name any unit of a detector."""
+    sparse_columns: ClassVar[tuple[str, ...]] = ()
+    """Those that a logger fills with NaN where it did not read them."""
 
     time: Seconds | None = None
     """When the reading was taken, in seconds since the run began."""
@@ -210,6 +212,8 @@ def _columns(
         if names.count(name) > 1:
             raise InputError(f"{path}: the header has {names.count(name)} columns for {name!r}")
         column = grid.column(position)
+        if name in model.sparse_columns:
+            column = ["" if cells.is_missing(cell) else cell for cell in column]
         if name in _FLAGS or not model.model_fields[name].is_required():
             gaps = [
                 row[0] for row, cell in zip(grid.rows, column, strict=True) if cell and cells.is_missing(cell)

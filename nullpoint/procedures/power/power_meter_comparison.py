@@ -13,10 +13,10 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.mismatch import power_ratio_limits
 from nullpoint.analysis.power import power_standard as standard
+from nullpoint.analysis.power.calibration_table import calibration_csv
 from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
 from nullpoint.errors import ReadingsError
-from nullpoint.formats.calibration import ORIGIN, SHARES
 from nullpoint.formats.reflection import reflection_at
 from nullpoint.formats.table import Table
 from nullpoint.instruments.by_hand import expect_of
@@ -30,8 +30,6 @@ from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.sweeps import band_plot
 from nullpoint.procedures.shared.swept_metering import SweptMetering, allowance_for
 from nullpoint.procedures.wiring import Wiring
-from nullpoint.records.correlation import shares_as_text
-from nullpoint.records.files import to_csv
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Remark
 from nullpoint.units import format_quantity
@@ -296,20 +294,9 @@ def _table(
 ) -> str:
     """In the form that `standard` takes. A limit on the sensor's reflection, or a default, is no data: it is left out."""
     links = [f"{name}, by power-meter-comparison" + (", SIMULATED" if simulated else ""), *origin]
-    columns: dict[str, Sequence[object]] = {
-        "frequency (Hz)": [row.frequency for row in rows],
-        "calibration_factor": factor.value,
-        "u": factor.u,
-        "U95": factor.U95,
-    }
+    columns: dict[str, Sequence[object]] = {}
     if reflection_is_measured:
         columns["reflection"] = [row.sensor_reflection for row in rows]
     if all(row.sensor_phase is not None for row in rows):
         columns["phase (deg)"] = [row.sensor_phase for row in rows]
-    columns[SHARES] = [
-        point and shares_as_text((part for term in point.budget for part in term.components), point.u)
-        for point in factor.points()
-    ]
-    # A comma or a semicolon in a comment would start a new cell, which a spreadsheet might run.
-    comments = "".join(f"{ORIGIN} {link.translate({44: ' -', 59: ' -', 9: ' '})}\n" for link in links)
-    return comments + to_csv(list(columns), zip(*columns.values(), strict=True))
+    return calibration_csv(links, [row.frequency for row in rows], factor, columns)
