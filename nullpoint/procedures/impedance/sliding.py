@@ -42,14 +42,20 @@ class SlidingSection(Model):
         return LIGHT / math.sqrt(hertz**2 - cutoff**2)
 
 
-def other_wavelength(places: Sequence[float], levels: Sequence[float], expected: float) -> float | None:
-    """The guide wavelength that a sliding short's levels show, if that is clearly not the expected one."""
+def other_wavelength(
+    places: Sequence[float], levels: Sequence[float], expected: float, lossy: bool = False
+) -> float | None:
+    """The guide wavelength that a sliding short's levels show, if that is clearly not the expected one.
+
+    In a `lossy` line they may slope as well.
+    """
     logs = np.log(levels) - np.mean(np.log(levels))
-    if np.ptp(logs) < 1e-4:
+    if np.ptp(logs - np.polyval(np.polyfit(places, logs, 1), places) if lossy else logs) < 1e-4:
         return None
     trials = expected / np.concatenate([[1.0], np.linspace(0.2, 6, 291)])
     phases = 2 * math.tau * np.outer(1 / trials, places)
-    basis = np.linalg.qr(np.stack([np.ones_like(phases), np.cos(phases), np.sin(phases)], axis=-1))[0]
+    shapes = [np.ones_like(phases), np.cos(phases), np.sin(phases), *([phases] if lossy else [])]
+    basis = np.linalg.qr(np.stack(shapes, axis=-1))[0]
     left = logs @ logs - np.sum((logs @ basis) ** 2, axis=1)
     best = int(np.argmin(left))
     is_clear = left[0] > CLEARLY_BETTER**2 * left[best]

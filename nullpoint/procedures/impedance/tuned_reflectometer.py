@@ -10,20 +10,23 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
-from nullpoint.errors import MeasurementError, ReadingsError
-from nullpoint.instruments.roles import Dial, NullVoltmeter, RfSource, Role, Switch
+from nullpoint.errors import ReadingsError
+from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Choice, Decibels, Limit
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance import reflection, sliding
-from nullpoint.procedures.shared import tuning
-from nullpoint.procedures.shared.nulling import Control, Exponential, Restorer, turned
+from nullpoint.procedures.impedance.tuned_junction import (
+    SHORT_SETTING,
+    SLIDING,
+    JunctionBench,
+    TunedJunction,
+    amplitude_of,
+    decibels_of,
+)
+from nullpoint.procedures.shared.nulling import Exponential, Restorer
 from nullpoint.procedures.wiring import Wiring
-from nullpoint.units import format_quantity
 
-SHORT_SETTING = 60.0
-PORT = {
-    "load": "Insert the SLIDING LOAD.",
-    "short": "Insert the SLIDING SHORT.",
+PORT = SLIDING | {
     "standard": "Connect the STANDARD short.",
     "device": "Connect the DEVICE.",
 }
@@ -54,23 +57,8 @@ class TunedReading(reflection.RatioReading):
 
 
 @dataclass
-class Bench:
-    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
-    detector: Annotated[
-        NullVoltmeter, Role("Reads the side arm's detector, which is about square-law.", "hp-34401a")
-    ]
-    precision_attenuator: Annotated[Dial, turned("The calibrated attenuator ahead of the detector, in dB.")]
-    slide: Annotated[Dial, turned("Moves the sliding load or short, in mm.", "newport-smc100")]
+class Bench(JunctionBench):
     test_port: Annotated[Switch, Role("The test port.", "person", True, PORT)]
-
-
-def amplitude_of(ripple: float) -> float:
-    """A peak-to-peak ripple in dB, as a share of the mean amplitude."""
-    return math.tanh(ripple * math.log(10) / 40)
-
-
-def _decibels(ripple: tuning.Ripple) -> float:
-    return 40 / math.log(10) * math.atanh(min(ripple.amplitude, 0.999))
 
 
 class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
@@ -91,83 +79,34 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
-        self._wavelength = settings.wavelength(settings.frequency)
+        wavelength = settings.wavelength(settings.frequency)
         bench.source.set_frequency(settings.frequency)
         bench.source.set_power(settings.power)
-        self._attenuator = Control.of("attenuator", bench.precision_attenuator, "dB", least=0)
+        self._junction = TunedJunction(self, bench, wavelength, settings.load_reflection)
         self._level = Restorer(
-            self._attenuator, Exponential(math.log(10) / 10), bench.detector.read_voltage, "Check guess."
+            self._junction.attenuator,
+            Exponential(math.log(10) / 10),
+            bench.detector.read_voltage,
+            "Check guess.",
         )
-        self._connect("short")
-        bench.source.set_output(True)
-        self._full = self.undisturbed(self._survey)
-        self._connect("load")
-        load = tuning.tune(
-            self,
-            self._amplitude,
-            amplitude_of(settings.max_load_ripple),
-            "tuner A",
-            self._slide,
-            1.1 * settings.load_reflection * self._full,
-        )
-        self._connect("short")
-        short = tuning.tune(
-            self, self._amplitude, amplitude_of(settings.max_short_ripple), "tuner B", self._slide
-        )
-        self._ripples = load, short
-
-    def _survey(self) -> float:
-        """Checks the guide wavelength while the coupler is untuned and so ripples. Gives the short's mean level."""
-        low, high = self.bench.slide.travel
-        stroke, levels = min((high - max(low, 0)) / (500 * self._wavelength), 1), []
-        for share in sliding.SURVEY:
-            self._slide(share * stroke)
-            levels.append(self._amplitude())
-        places = [share * stroke * self._wavelength / 2 for share in sliding.SURVEY]
-        if found := sliding.other_wavelength(places, levels, self._wavelength):
-            raise MeasurementError(
-                f"The sliding short shows a guide wavelength near {format_quantity(found, 'm', 2)}, not "
-                f"{format_quantity(self._wavelength, 'm', 4)}. Check frequency, and line or guide_wavelength."
-            )
-        return statistics.fmean(levels)
-
-    def _connect(self, position: str) -> None:
-        self._setting = self._attenuator.set(SHORT_SETTING)
-        self.bench.test_port.select(position)
-        if position == "load":
-            self._setting = self._attenuator.set(
-                SHORT_SETTING + 20 * math.log10(self.settings.load_reflection)
-            )
-
-    def _ripple(self, position: str) -> tuning.Ripple:
-        self._connect(position)
-        return tuning.ripple(self, self._amplitude, self._slide)
-
-    def _slide(self, share: float) -> None:
-        start = max(self.bench.slide.travel[0], 0)
-        self.bench.slide.move_to(round(start + share * 500 * self._wavelength, 3), "mm")
-
-    def _amplitude(self) -> float:
-        if (volts := abs(self.bench.detector.read_voltage())) < 1e-6:
-            raise MeasurementError("The detector sees no signal. Check the source and the connections.")
-        return math.sqrt(volts) * math.pow(10, self._setting / 20)
+        self._ripples = self._junction.tune(settings.max_load_ripple, settings.max_short_ripple)
 
     def measure(self) -> None:
         for repeat in self.blocks(range(1, self.settings.repeats + 1)):
             self.take_reading(partial(self._read, repeat == self.settings.repeats))
 
     def _read(self, last: bool) -> TunedReading:
-        self._connect("standard")
+        self._junction.connect("standard")
         start = self._level.note(SHORT_SETTING)
         self.bench.test_port.select("device")
         ratio = start - self._level.restore("device", start + 20 * math.log10(self.settings.guess))
         load, short = self._ripples
         if last:  # a drift or a knock shows in the ripples
-            load, short = self._ripple("load"), self._ripple("short")
+            load, short = self._junction.ripple("load"), self._junction.ripple("short")
         return TunedReading(
             ratio=ratio,
-            load_ripple=_decibels(load),
-            short_ripple=_decibels(short),
+            load_ripple=decibels_of(load),
+            short_ripple=decibels_of(short),
             load=load.mean / short.mean,
         )
 

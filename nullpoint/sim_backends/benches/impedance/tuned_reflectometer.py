@@ -1,21 +1,17 @@
 """A reflectometer with two tuners, a sliding load and a sliding short."""
 
 import cmath
-import math
-import re
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from nullpoint.instruments.operator import Request
 from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerApparatus, ReflectometerBench
+from nullpoint.sim_backends.benches.shared.guides import BANDS, propagation
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
 from nullpoint.sim_backends.parts import Terminals
 from nullpoint.sim_backends.physics.networks import Reflectometer, Tuner
 from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
-from nullpoint.units import LIGHT, parse_quantity
-
-BANDS = {"coax": (1e9, 18e9), "WR-284": (2.6e9, 3.95e9), "WR-90": (8.2e9, 12.4e9), "WR-28": (26.5e9, 40e9)}
 
 
 class TunedApparatus(ReflectometerApparatus):
@@ -43,7 +39,9 @@ class TunedBench(ReflectometerBench[TunedApparatus]):
             self.somewhere("load", 0.8 * self.apparatus.load_reflection),
         )
         self.parts["detector"] = Terminals(self._output)
-        self._gamma = _propagation(self.apparatus)
+        self._gamma = propagation(
+            self.apparatus.line, self.apparatus.frequency, self.apparatus.guide_wavelength
+        )
 
     @classmethod
     def stress(cls, pick: Picker) -> Case:
@@ -75,15 +73,3 @@ class TunedBench(ReflectometerBench[TunedApparatus]):
             return super().perform(request)
         self.tuners[str(self.port.position)].adjust()
         return 0, 90
-
-
-def _propagation(made: TunedApparatus) -> complex:
-    """γ of the sliding section, for each metre: that of its line, unless it was given a wavelength."""
-    if made.guide_wavelength:
-        return 1j * math.tau / made.guide_wavelength
-    line, cutoff = made.line.strip().lower(), 0.0
-    if named := re.fullmatch(r"wr\D?(.+)", line):  # the number is the width, in hundredths of an inch
-        cutoff = math.pi / (float(named[1]) * 254e-6)
-    elif line[0].isdigit():
-        cutoff = math.pi / parse_quantity(made.line, "m")
-    return cmath.sqrt(cutoff**2 - (math.tau * made.frequency / LIGHT) ** 2)

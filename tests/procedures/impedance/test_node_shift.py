@@ -1,0 +1,40 @@
+import math
+
+import pytest
+
+import nullpoint
+from tests.support import reduced, run
+
+pytestmark = pytest.mark.usefixtures("no_plots")
+NAME = "node-shift"
+LINE = {
+    "line": "coax", "guide_wavelength": 0.1, "wavelength_limit": 1e-4, "residual_reflection": 0.002,
+    "flatness_limit": 0.001, "position_limit": 1e-5, "loss_limit": 0.002,
+}  # fmt: skip
+
+
+def test_the_sheets_shift():
+    assert reduced(NAME, "shift (mm)\n1.5902", **LINE)["reflection"].value == pytest.approx(
+        0.049938, abs=2e-6
+    )
+
+
+@pytest.mark.parametrize("way", [{}, {"method": "ganged"}, {"instrument": "network-analyser"}])
+def test_the_sheets_susceptance(way):
+    result = run(NAME, way | {"guide_wavelength": 0.1}, ideal=True)
+    assert (result["reflection"].value, result.details["shift"]) == pytest.approx(
+        (0.049938, 1.5902e-3), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_a_transformer_obeys_the_tangent_law_whichever_way_the_scale_runs(sense):
+    rows = [
+        f"{s},{sense * math.atan(2 * math.tan(math.tau * s / 100)) * 100 / math.tau}" for s in range(0, 50, 7)
+    ]
+    assert reduced(NAME, "\n".join(["short (mm),node (mm)", *rows]), **LINE)["vswr"].value == pytest.approx(2)
+
+
+def test_too_short_a_stroke_is_refused():
+    with pytest.raises(nullpoint.NullpointError, match="spread over half a guide wavelength"):
+        reduced(NAME, "short (mm),node (mm)\n0,0\n2,2.1\n4,4.2\n6,6.2\n8,8.1", **LINE)
