@@ -134,7 +134,11 @@ class Bench:
                     if kind_of(field) == "limit"
                 ],
             }
-            | ({"own_figures": entry.options.origins()} if isinstance(entry.options, OwnFigures) else {})
+            | (
+                {"own_figures": {error: list(origin) for error, origin in entry.options.origins().items()}}
+                if isinstance(entry.options, OwnFigures)
+                else {}
+            )
             for role, entry in self.entries.items()
         }
 
