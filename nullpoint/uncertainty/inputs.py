@@ -111,7 +111,7 @@ def mean(name: str, repeats: Sequence[float], unit: str = "", alongside: Input |
     """Type A: the mean of repeated readings.
 
     `alongside` is a mean that was taken from the same repeats for another quantity: the two are then correlated as
-    their readings are (JCGM 100, 5.2.3).
+    their readings are (JCGM 100, 5.2.3). Keep them in separate equations, since within one all inputs are independent.
     """
     return _mean(name, np.array(repeats, float), unit, alongside)
 

@@ -28,7 +28,7 @@ class Conditions(Piston):
     """The rms open-circuit voltage at the detector's input, with the source at `power` and the piston at level_place."""
     level_place: Metres = Fact(example="150 mm", gt=0)
     """The separation of the piston's coils at which `level` is known."""
-    level_limit: Decibels = Limit(example=0.5, ge=0, le=6)
+    input_level_limit: Decibels = Limit(example=0.5, ge=0, le=6)
     """The limit of error of `level`."""
     source_resistance: Ohms = Fact(example=16.5, gt=0)
     """The resistance that the detector's input sees."""
@@ -113,8 +113,8 @@ class Response:
         text = f"a standard deviation of {dof} degrees of freedom"
         fluctuation = gum.observed("fluctuation", 1 / (2 * dof), 1 / math.sqrt(2 * dof), dof, text)
         gain = gum.observed("gain", 1.0, self._gain_u / abs(self.gain), dof, "the fit of output to signal")
-        basis = gum.apparatus("level_limit", "level", "level_place", text="level_limit")
-        level = gum.within("level", 0.0, conditions.level_limit, basis, "dB")
+        basis = gum.apparatus("input_level_limit", "level", "level_place", text="input_level_limit")
+        level = gum.within("level", 0.0, conditions.input_level_limit, basis, "dB")
         at_level, at_signal = (
             gum.within("scale", 0.0, conditions.scale_limit, gum.stated("scale_limit"), "dB")
             for _ in range(2)

@@ -33,7 +33,7 @@ class Conditions(Timing, mismatch.MismatchConditions):
     """The mount's operating resistance."""
     lead_resistance: Ohms = Fact(example=0.2, ge=0)
     """The resistance of the mount's dc leads within the calorimeter, force and sense together."""
-    lead_limit: Ohms = Limit(example=0.05, ge=0)
+    lead_resistance_limit: Ohms = Limit(example=0.05, ge=0)
     """The limit of error of the leads' resistance."""
     mount_reflection: Annotated[Match, Ports(("mount",), most=0.7)] = Fact(example=0.05)
     """The mount's reflection: a measured magnitude, "limit 0.05", or a one-port Touchstone file."""
@@ -41,7 +41,7 @@ class Conditions(Timing, mismatch.MismatchConditions):
     """The standard uncertainty of a measured reflection: of its magnitude, or of each of its parts."""
     connection_u: Fraction = Limit(example=5e-4, ge=0, lt=0.1)
     """The standard uncertainty of the loss of one connection. With two connections or more, their scatter serves."""
-    zero_limit: Volts = Limit(example=100e-9, ge=0)
+    thermopile_zero_limit: Volts = Limit(example=100e-9, ge=0)
     """The limit on how far the thermopile's zero strays from a straight line between two readings of it."""
     offset_limit: Volts = Limit(example=5e-6, ge=0)
     """The limit on what the thermopile's voltmeter reads with no heat in the calorimeter, its own offset included."""
@@ -107,7 +107,9 @@ def _emfs(sweep: Sweep, conditions: Conditions, noisy: bool = True) -> tuple[Unc
     if left.any():
         basis = gum.measured("the last trends, times time_constant")
         on += gum.within("settling", 0.0, left, basis, "V", EACH_ITS_OWN)
-    rest += gum.within("zero", 0.0, conditions.zero_limit, gum.stated("zero_limit"), "V", EACH_ITS_OWN)
+    rest += gum.within(
+        "zero", 0.0, conditions.thermopile_zero_limit, gum.stated("thermopile_zero_limit"), "V", EACH_ITS_OWN
+    )
     if (jump := each(sweep, lambda point: point.jump)).any():
         basis = gum.measured("the change in the zero, taken as a step")
         rest += gum.within("zero, across an interruption", 0.0, jump, basis, "V")

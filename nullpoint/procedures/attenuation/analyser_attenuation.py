@@ -37,7 +37,7 @@ class Settings(x.Model):
     """The network analyser's level. Unless set, it stays as it was left."""
     if_bandwidth: x.Hertz | None = x.Choice(None, gt=0)
     """The network analyser's IF bandwidth. Unless set, it stays as it was left."""
-    linearity_limit: x.Decibels = x.Limit(0.02, ge=0, le=1)
+    receiver_linearity_limit: x.Decibels = x.Limit(0.02, ge=0, le=1)
     """The limit of the receiver's error of linearity, for each 10 dB of attenuation."""
     cable_limit: x.Decibels = x.Limit(0.02, ge=0, le=1)
     """The limit on the change in the loss of both cables together, as they were moved after the calibration."""
@@ -234,7 +234,11 @@ class AnalyserAttenuation(x.Procedure[Settings, Bench, SweepReading]):
             loss += gum.within("transmission tracking", 0.0, limit, basis, "dB")
             loss += gum.within("cable movement", 0.0, settings.cable_limit, gum.stated("cable_limit"), "dB")
         slope = gum.within(
-            "receiver linearity", 0.0, settings.linearity_limit, gum.apparatus("linearity_limit"), "dB"
+            "receiver linearity",
+            0.0,
+            settings.receiver_linearity_limit,
+            gum.apparatus("receiver_linearity_limit"),
+            "dB",
         )
         loss += slope * (measured.value / 10)
 

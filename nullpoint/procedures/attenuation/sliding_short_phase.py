@@ -42,13 +42,13 @@ class Conditions(MatchedPorts):
     """The VSWR of the generator with the slotted line and its probe, as the device sees it: a limit, or "measured 1.1"."""
     line: str = Fact(example="WR-90")
     """The air-filled line in which the short slides: coax, a waveguide's name, or its inside width."""
-    width_limit: Metres = Limit(example="0.02 mm", ge=0)
+    guide_width_limit: Metres = Limit(example="0.02 mm", ge=0)
     """The limit of error of that waveguide's width."""
     position_limit: Metres = Limit(example="0.005 mm", ge=0)
     """The limit of error of the short's position, at any one place."""
     frequency_limit: Fraction = Limit(example=1e-5, ge=0, le=0.01)
     """The limit of error of the frequency, as a fraction."""
-    loss_limit: Decibels = Limit(example=0.5, ge=0, le=2)
+    device_loss_limit: Decibels = Limit(example=0.5, ge=0, le=2)
     """The most that the device loses, one way, at any setting. The method does not suit more than 2 dB."""
 
 
@@ -74,8 +74,8 @@ class Settings(Conditions, phase_steps.PhasePasses):
         air = gum.within("air", AIR, AIR_LIMIT, gum.published("the refractive index of a laboratory's air"))
         squared = (air * hertz / LIGHT) ** 2
         if width := parse_line(self.line).width:
-            basis = gum.apparatus("width_limit", "line", text="width_limit")
-            squared -= (2 * gum.within("guide width", width, self.width_limit, basis, "m")) ** -2
+            basis = gum.apparatus("guide_width_limit", "line", text="guide_width_limit")
+            squared -= (2 * gum.within("guide width", width, self.guide_width_limit, basis, "m")) ** -2
         return 1 / gum.sqrt(squared)
 
 
@@ -248,7 +248,7 @@ def _mismatch(
     """The error in degrees, and Schafer's limit of it at each step. Only magnitudes serve, since no plane is known."""
     zero = mismatch.device(settings, "device_vswr", "0", 0.0)
     stepped = mismatch.device(settings, "device_vswr", [f"{step:g}" for step in steps], 0.0)
-    least = 10 ** (-settings.loss_limit / 10)
+    least = 10 ** (-settings.device_loss_limit / 10)
     # With loss the minimum fills in, and S22 and the generator move it further.
     forward, back = mismatch.at_any_phase(1.0), mismatch.at_any_phase(2 - math.sqrt(least))
     at_zero, at_step = (

@@ -148,8 +148,12 @@ class VoltageDoublingCalibration(Procedure[Settings, Bench, DialReading]):
         ("source", "switch 2 (arms)", "adjustable_level", "adjustable_phase", "receiver"),
         ("the receiver's output", "lock_in"),
     )
-    units: ClassVar = {"step": "dB", "dial": "dB", "correction": "dB"}
-    shown_as: ClassVar = {"step": ("fall in attenuation", None), "dial": ("dial setting", None)}
+    units: ClassVar = {"step": "dB", "dial": "dB", "dial_correction": "dB"}
+    shown_as: ClassVar = {
+        "step": ("fall in attenuation", None),
+        "dial": ("dial setting", None),
+        "dial_correction": ("correction", None),
+    }
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
@@ -285,7 +289,7 @@ class VoltageDoublingCalibration(Procedure[Settings, Bench, DialReading]):
         quantities = {
             "step": gum.exact("step", fall.nominal.round(4), "dB"),
             "dial": gum.quantity(correction + (start - fall.nominal), "dB", "step"),
-            "correction": gum.quantity(correction, "dB", "step"),
+            "dial_correction": gum.quantity(correction, "dB", "step"),
         }
         warnings = [*fall.warnings(0.001), *leakage.warnings(np.zeros(1))]
         if np.any(abs(correction.value) > 0.15 * fall.nominal):
@@ -297,7 +301,7 @@ class VoltageDoublingCalibration(Procedure[Settings, Bench, DialReading]):
             quantities,
             {"start": start, "passes": fall.passes},
             warnings,
-            lambda: [band_plot(title, "correction", quantities)],
+            lambda: [band_plot(title, "dial_correction", quantities)],
             lambda simulated: {"dial.csv": sweep_csv(quantities, simulated)},
         )
 

@@ -75,7 +75,7 @@ class Settings(Driving):
     """The limit of error of either part of the reference's immittance, as a share of its magnitude."""
     rate_limit: Fraction = Limit(example=5e-4, ge=0, le=0.1)
     """The limit of error of either dial, as a share of its change."""
-    dial_limit: Fraction = Limit(example=5e-5, ge=0, le=0.1)
+    dial_scale_limit: Fraction = Limit(example=5e-5, ge=0, le=0.1)
     """The limit on the unevenness of either dial's scale, as a share of its setting with the reference."""
     dissipation_limit: float = Limit(example=5e-5, ge=0, le=0.1)
     """The limit on the loss that changes with the reactive dial, as a dissipation factor."""
@@ -317,7 +317,9 @@ class _Arm:
         ]
         self._uneven = {
             row.connected: [
-                gum.within("dials' unevenness", 0.0, settings.dial_limit, gum.stated("dial_limit"))
+                gum.within(
+                    "dials' unevenness", 0.0, settings.dial_scale_limit, gum.stated("dial_scale_limit")
+                )
                 * getattr(first[0], dial.column)
                 for dial in self._dials
             ]

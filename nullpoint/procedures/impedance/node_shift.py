@@ -104,7 +104,7 @@ class NodeShift(Procedure[Settings, Bench, ShiftReading]):
 
     def _stretch(self) -> Stretch:
         stroke = STROKE * self.settings.wavelength(self.settings.frequency)
-        return Stretch.of("carriage", self.bench.carriage, self.settings.start, stroke, stroke * 0.999)
+        return Stretch.of("carriage", self.bench.carriage, self.settings.probe_start, stroke, stroke * 0.999)
 
     def _shorts(self) -> list[float]:
         settings, half = self.settings, self.settings.at_the_short() / 2

@@ -30,7 +30,7 @@ CLEAR = 4.0
 class Conditions(SlottedSection):
     short_wavelength: Metres | None = Fact(None, gt=0)
     """The guide wavelength at the sliding short, if its line is of another kind than the slotted one."""
-    loss_limit: Decibels = Limit(example=0.005, ge=0, le=0.5)
+    device_loss_limit: Decibels = Limit(example=0.005, ge=0, le=0.5)
     """The limit on the two-port's dissipative loss. The method cannot see a reflection that comes from it."""
 
     def at_the_short(self) -> float:
@@ -120,11 +120,11 @@ def findings(readings: Sequence[ShiftReading], made: Conditions) -> Findings:
         warnings = [
             "The two-port was connected only once, so its connectors' repeatability is not in the budget."
         ]
-    unseen = 1 - 10 ** (-made.loss_limit / 20)
+    unseen = 1 - 10 ** (-made.device_loss_limit / 20)
     errors = (
         made.scale("short's position", shorts, by_short, at_the_short)
         + made.wavelength_error() * (by_short @ shorts)
-        + gum.any_phase("two-port's loss", unseen, gum.stated("loss_limit"), shape=DISC)
+        + gum.any_phase("two-port's loss", unseen, gum.stated("device_loss_limit"), shape=DISC)
     )
     if readings[0].phase is None:
         errors += _of_the_line(passes, by_node, nodes, float(seen.value), made)

@@ -103,7 +103,9 @@ class SlottedLine(Procedure[Settings, Bench, PatternReading]):
     def _stretch(self) -> Stretch:
         settings, wavelength = self.settings, self.settings.wavelength(self.settings.frequency)
         wanted = max(WANTED * wavelength, settings.stroke or 0)
-        stretch = Stretch.of("carriage", self.bench.carriage, settings.start, wanted, LEAST * wavelength)
+        stretch = Stretch.of(
+            "carriage", self.bench.carriage, settings.probe_start, wanted, LEAST * wavelength
+        )
         if stretch.holds(settings.reference_plane):
             raise InputError(
                 "reference_plane lies within the probe's stroke, but the connector is beyond it."

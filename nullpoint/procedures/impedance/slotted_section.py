@@ -33,7 +33,7 @@ class SlottedSection(SlidingSection, mismatch.MismatchConditions):
     """The power of the RF voltage to which the detector's output is proportional: 2 for a square law."""
     law_limit: float = Limit(example=0.01, ge=0, le=0.3)
     """The limit of error of detector_law, over the levels used."""
-    start: Metres | None = Choice(None)
+    probe_start: Metres | None = Choice(None)
     """The lowest position to which the probe goes. Unless set, it is the start of its travel, or else 0."""
 
     def residual(self) -> gum.Uncertain:

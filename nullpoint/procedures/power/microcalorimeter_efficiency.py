@@ -275,7 +275,7 @@ class MicrocalorimeterEfficiency(Procedure[Settings, Bench, CalorimeterReading])
         for _ in range(math.ceil(LONGEST_WATCH / settings.window)):
             found, is_level = self.undisturbed(partial(self._watch, has_bridge))
             # A trend that is too small to matter need not be waited out, and the zero's own drift never could be.
-            allowed = settings.zero_limit / 2
+            allowed = settings.thermopile_zero_limit / 2
             if found.volts and found.volts.mean:
                 heat = abs(found.emf.mean) * settings.power * settings.resistance / found.volts.mean**2
                 allowed = max(allowed, WANTED * heat)

@@ -53,8 +53,8 @@ def findings(readings: Sequence[CalorimeterReading], conditions: Conditions, cal
         correction = equations.measured_correction(sweep, of_reflector, absorbed, offset, conditions)
     else:
         correction = equations.stated_correction(sweep, conditions)
-    basis = gum.apparatus("lead_resistance", "lead_limit", text="lead_limit")
-    leads = gum.within("leads", conditions.lead_resistance, conditions.lead_limit, basis, "ohm")
+    basis = gum.apparatus("lead_resistance", "lead_resistance_limit", text="lead_resistance_limit")
+    leads = gum.within("leads", conditions.lead_resistance, conditions.lead_resistance_limit, basis, "ohm")
     factor = 1 + correction * equations.exposure(absorbed)
     efficiency = factor * uncorrected / (1 + leads / (2 * conditions.resistance))
 
@@ -71,7 +71,7 @@ def findings(readings: Sequence[CalorimeterReading], conditions: Conditions, cal
         "correction_factor": factor.value,
         "origin": origin,
     }
-    warnings = _doubts(sweep, quantities) + _doubts_of_zeros(zeros, conditions.zero_limit)
+    warnings = _doubts(sweep, quantities) + _doubts_of_zeros(zeros, conditions.thermopile_zero_limit)
     if any(point.unwatched for point in points):
         warnings.append(
             "Some readings have a zero on one side only, so daily_drift_limit was used for its drift."
@@ -135,7 +135,7 @@ def _doubts_of_zeros(zeros: Sequence[Sequence[Zero]], limit: float) -> list[str]
         return []
     return [
         f"The thermopile's zero strayed from a straight line by {format_quantity(worst, 'V', 2)}, which is more than "
-        "zero_limit allows. Check the bath, and lower zero_every or raise zero_limit."
+        "thermopile_zero_limit allows. Check the bath, and lower zero_every or raise thermopile_zero_limit."
     ]
 
 

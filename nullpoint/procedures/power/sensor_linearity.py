@@ -47,7 +47,7 @@ class Settings(x.Model):
     """The limit of the splitter's equivalent source reflection."""
     reflection_change: x.Fraction = x.Limit(0.005, ge=0, lt=0.5)
     """The limit by which the reflection of the sensor under test moves with the level."""
-    zero_limit: x.Watts = x.Limit(50e-9, ge=0)
+    meter_zero_limit: x.Watts = x.Limit(50e-9, ge=0)
     """The limit of error of each meter's zero, for typed readings."""
     scatter_limit: x.Fraction = x.Limit(0.002, ge=0, lt=0.5)
     """The limit of the change from one pass to the next, for typed readings that hold no repeats."""
@@ -202,7 +202,7 @@ def _zero(who: str, readings: Sequence[LinearityReading], settings: Settings) ->
     """One offset serves every level."""
     line = f"{who}'s zero"
     if None in (limits := [getattr(row, f"{who}_zero_limit") for row in readings]):
-        return gum.within(line, 0.0, settings.zero_limit, gum.stated("zero_limit"), "W")
+        return gum.within(line, 0.0, settings.meter_zero_limit, gum.stated("meter_zero_limit"), "W")
     return gum.within(line, 0.0, max(limits), gum.specified(f"{who}_meter", "zero"), "W")
 
 

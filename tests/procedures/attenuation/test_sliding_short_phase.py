@@ -6,7 +6,7 @@ from tests.support import moved_by, reduced, run, term_of
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "sliding-short-phase"
 FACTS = {
-    "line": "coax", "frequency": 1e9, "position_limit": 0, "frequency_limit": 0, "loss_limit": 0, "vswr": 1.1,
+    "line": "coax", "frequency": 1e9, "position_limit": 0, "frequency_limit": 0, "device_loss_limit": 0, "vswr": 1.1,
     "device_vswr": 1,
 }  # fmt: skip
 
@@ -17,7 +17,7 @@ def test_15_cm_at_1_ghz_is_a_whole_turn_of_the_short_and_half_a_turn_of_the_devi
 
 
 def test_half_turns_come_from_the_setting_and_owe_nothing_to_the_wavelength():
-    wr90 = FACTS | {"line": "WR-90", "frequency": 10e9, "width_limit": 1e-4}
+    wr90 = FACTS | {"line": "WR-90", "frequency": 10e9, "guide_width_limit": 1e-4}
     lag = reduced(NAME, "step,short (mm)\n0,30\n45,25\n225,25\n315,35", **wr90)["lag"]
     assert lag.value == pytest.approx([45.36, 225.36, 314.64], abs=0.01)  # 39.7 mm to a guide wavelength
     widths = term_of(lag, "guide width").u

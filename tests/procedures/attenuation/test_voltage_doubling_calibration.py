@@ -22,15 +22,15 @@ def test_the_printed_steps():
     steps = [0, *result["step"].value]
     assert [steps[n + 1] - steps[n] for n in range(3)] == pytest.approx([6.02, 3.52, 2.50], abs=0.005)
     assert result["dial"].value == pytest.approx([24, 20.5, 18])
-    assert result["correction"].value == pytest.approx([0.0206, 0.0424, 0.0412], abs=1e-4)
+    assert result["dial_correction"].value == pytest.approx([0.0206, 0.0424, 0.0412], abs=1e-4)
 
 
 def test_ten_units_give_20_db_within_the_published_limit_and_errors_accumulate():
     result = run(NAME, {"multiples": 10, "repeats": 2}, dial_error=0.02, dial_ripple=0)
-    assert result["correction"].truth[-1] == pytest.approx(20 - 20 / 1.02)
-    assert result["correction"].value == pytest.approx(result["correction"].truth, abs=0.02)
+    assert result["dial_correction"].truth[-1] == pytest.approx(20 - 20 / 1.02)
+    assert result["dial_correction"].value == pytest.approx(result["dial_correction"].truth, abs=0.02)
     # Two discs: one counts (n - 1) / n, and the other (n - 1) / 2.
-    assert term_of(result["correction"], "interaction of the arms").u[-1] == pytest.approx(
+    assert term_of(result["dial_correction"], "interaction of the arms").u[-1] == pytest.approx(
         0.0015 * (0.9**2 + 4.5**2) ** 0.5, rel=1e-3
     )
 

@@ -9,7 +9,7 @@ pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "node-shift"
 LINE = {
     "line": "coax", "guide_wavelength": 0.1, "wavelength_limit": 1e-4, "residual_reflection": 0.002,
-    "flatness_limit": 0.001, "position_limit": 1e-5, "loss_limit": 0.002,
+    "flatness_limit": 0.001, "position_limit": 1e-5, "device_loss_limit": 0.002,
 }  # fmt: skip
 
 

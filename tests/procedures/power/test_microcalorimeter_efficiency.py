@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "microcalorimeter-efficiency"
 ONE = {"frequency": 8e9}
 LIMITS = {
-    "substitution_limit": 0.002, "lead_limit": 0.05, "reflection_u": 0.003, "connection_u": 5e-4, "zero_limit": 1e-7,
+    "substitution_limit": 0.002, "lead_resistance_limit": 0.05, "reflection_u": 0.003, "connection_u": 5e-4, "thermopile_zero_limit": 1e-7,
     "offset_limit": 5e-6,
 }  # fmt: skip
 STATED = {"correction": 0.005, "correction_limit": 0.002}
@@ -109,7 +109,9 @@ def test_a_trend_and_a_swing_are_told_from_noise():
 
 
 def test_a_steady_drift_of_the_zero_is_taken_out():
-    result = run(NAME, {"frequency": [1e9, 2e9, 3e9], "zero_limit": 1e-6}, ideal=True, zero_drift="3 uV")
+    result = run(
+        NAME, {"frequency": [1e9, 2e9, 3e9], "thermopile_zero_limit": 1e-6}, ideal=True, zero_drift="3 uV"
+    )
     assert result["efficiency"].value == pytest.approx(result["efficiency"].truth, abs=5e-5)
 
 
@@ -121,7 +123,9 @@ def test_a_slow_calorimeter_is_waited_for_and_a_restless_one_is_told():
 
 
 def test_a_zero_that_strays_more_than_stated_is_told():
-    result = run(NAME, {"frequency": [1e9, 2e9, 3e9], "zero_every": 1}, **{"actual.zero_limit": "3 uV"})
+    result = run(
+        NAME, {"frequency": [1e9, 2e9, 3e9], "zero_every": 1}, **{"actual.thermopile_zero_limit": "3 uV"}
+    )
     assert any("strayed from a straight line" in warning for warning in result.warnings)
 
 

@@ -38,7 +38,7 @@ class AttenuatorEffects(x.Effects):
 class AttenuatorApparatus(x.Apparatus):
     frequency: list[float]
     steps: list[float]
-    linearity_limit: float
+    receiver_linearity_limit: float
     cable_limit: float
     cable_reflection_limit: float
 
@@ -62,7 +62,7 @@ class AttenuatorBench(x.Bench[AttenuatorApparatus, AttenuatorEffects]):
         bend = self.effects.instrument_error * apparatus.cable_reflection_limit
         passed = 10 ** (stage.hidden_error("cable loss", apparatus.cable_limit) / 40)
         self._cables = [x.TwoPort(0, passed, x.within_disc(hidden, bend)) for _ in "12"]
-        self._nonlinearity = stage.hidden_error("receiver linearity", apparatus.linearity_limit) / 10
+        self._nonlinearity = stage.hidden_error("receiver linearity", apparatus.receiver_linearity_limit) / 10
         self._joint, self._contacts, self._pad = x.TwoPort(), 1.0, x.Pad(self._switched)
 
         start, stop, points = band = self._band(
@@ -91,7 +91,7 @@ class AttenuatorBench(x.Bench[AttenuatorApparatus, AttenuatorEffects]):
             "steps": steps,
             "repeats": pick.whole(2, 5),
             "if_bandwidth": 10.0 if max(steps or [loss]) > 45 else pick.one_of(100.0, 1000.0),
-            "linearity_limit": pick.decades(0.002, 0.05),
+            "receiver_linearity_limit": pick.decades(0.002, 0.05),
             "cable_limit": pick.decades(0.002, 0.1),
             "cable_reflection_limit": pick.decades(0.0005, 0.01),
         }

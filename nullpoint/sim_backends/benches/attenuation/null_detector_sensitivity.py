@@ -56,7 +56,7 @@ class DetectorEffects(NullEffects):
 class DetectorApparatus(PistonApparatus):
     level: float
     level_place: float
-    level_limit: float
+    input_level_limit: float
     source_resistance: float
     filter: str
     time_constant: float
@@ -86,7 +86,7 @@ class DetectorBench(NullBench[DetectorApparatus, DetectorEffects]):
         gamma = piston_constant(made.bore / 2, made.piston_frequency, made.conductivity)
         # The level was measured at its place, so the piston's error of rate counts only from there.
         at_place = math.exp(-gamma.real * (1 + self.error("rate", made.rate_limit)) * made.level_place)
-        volts = made.level * 10 ** (self.error("level", made.level_limit) / 20)
+        volts = made.level * 10 ** (self.error("level", made.input_level_limit) / 20)
         self._launched = self.somewhere("cables", volts / at_place)
         self._ripple = within_disc(
             hidden("ripple"), effects.mismatch * (10 ** (made.stretcher_ripple / 20) - 1)
@@ -137,7 +137,7 @@ class DetectorBench(NullBench[DetectorApparatus, DetectorEffects]):
             "sweep_signal": float(f"{noise * pick.decades(300, 3000):.3g}"),
             "repeats": pick.whole(12, 20),
             "level": 1e-5,
-            "level_limit": pick.decades(0.1, 2),
+            "input_level_limit": pick.decades(0.1, 2),
             "source_resistance": ohms,
             "filter": filter,
             "time_constant": seconds,

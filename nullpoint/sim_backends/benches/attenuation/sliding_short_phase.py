@@ -39,10 +39,10 @@ class SlidingShortApparatus(MatchedApparatus):
     device_vswr: Match
     steps: list[float]
     line: str
-    width_limit: float
+    guide_width_limit: float
     position_limit: float
     frequency_limit: float
-    loss_limit: float
+    device_loss_limit: float
 
 
 class SlidingShortBench(NullBench[SlidingShortApparatus, SlidingShortEffects]):
@@ -64,7 +64,7 @@ class SlidingShortBench(NullBench[SlidingShortApparatus, SlidingShortEffects]):
         hertz = made.frequency * (1 + self.error("frequency", made.frequency_limit))
         wave = math.tau * hertz * (1.000325 + self.error("air", 5e-5)) / LIGHT
         width = parse_line(made.line).width
-        cutoff = math.pi / (width + self.error("width", made.width_limit)) if width else 0.0
+        cutoff = math.pi / (width + self.error("width", made.guide_width_limit)) if width else 0.0
         self._per_mm = math.sqrt(wave**2 - cutoff**2) / 1000
         self._to_probe, self._residual = self.somewhere("probe", 1), self.somewhere("length", 1)
         self._generator = self.reflections(made).port(
@@ -86,7 +86,7 @@ class SlidingShortBench(NullBench[SlidingShortApparatus, SlidingShortEffects]):
         if (state := phase_steps.state_of(setting, made.steps)) not in self._drawn:
             own = self.stage.dice.hidden(f"device {state:g}")
             faces = self.reflections(made).faces(own, made.device_vswr, VSWR_LIMIT, f"{state:g}")
-            self._drawn[state] = faces, self.effects.calibration * own.uniform(0, made.loss_limit)
+            self._drawn[state] = faces, self.effects.calibration * own.uniform(0, made.device_loss_limit)
         (s11, s22), loss = self._drawn[state]
         passed = self._residual * phase_steps.passing(loss, setting * (1 + self.effects.step_error))
         short = -cmath.rect(1 - self.effects.short_loss, -2 * self._per_mm * self._short.position)
@@ -112,10 +112,10 @@ class SlidingShortBench(NullBench[SlidingShortApparatus, SlidingShortEffects]):
             "instrument": pick.one_of("slotted-line", "slotted-line", "network-analyser"),
             "line": line,
             "frequency": pick.between(low, high),
-            "width_limit": pick.decades(3e-6, 1e-4),
+            "guide_width_limit": pick.decades(3e-6, 1e-4),
             "position_limit": pick.decades(2e-6, 5e-5),
             "frequency_limit": pick.decades(1e-7, 1e-3),
-            "loss_limit": pick.between(0.05, 2),
+            "device_loss_limit": pick.between(0.05, 2),
         }
         effects = {"step_error": pick.between(-0.02, 0.02), "probe_loading": pick.between(0, 0.05)}
         return Case(settings | matches(pick, 1.2, 1.2), effects | disturbances(pick))

@@ -109,7 +109,7 @@ class DoublingBench(PortsBench[DoublingApparatus, DoublingEffects]):
         corrections = [
             step - (apparatus.start_setting - dial) for step, dial in zip(steps, dials, strict=True)
         ]
-        return {"step": [round(step, 4) for step in steps], "dial": dials, "correction": corrections}
+        return {"step": [round(step, 4) for step in steps], "dial": dials, "dial_correction": corrections}
 
     @classmethod
     def stress(cls, pick: Picker) -> Case:

@@ -46,7 +46,7 @@ class BridgeApparatus(Apparatus):
     reference_resistance: float
     reference_limit: float
     rate_limit: float
-    dial_limit: float
+    dial_scale_limit: float
     dissipation_limit: float
     time_constant_limit: float
     lead_inductance: float
@@ -83,7 +83,7 @@ class SubstitutionBench(NullBench[BridgeApparatus, ComponentEffects]):
         starts = {"reactive_dial": made.reactive_start, "loss_dial": made.loss_start}
         self._dials = [
             (
-                self.dial(role, 5e-6 * start, made.dial_limit * start, 0.01 * start),
+                self.dial(role, 5e-6 * start, made.dial_scale_limit * start, 0.01 * start),
                 size * (1 + self.error(role, made.rate_limit)),
             )
             for (role, start), size in zip(starts.items(), SIZES[made.bridge], strict=True)
@@ -130,7 +130,7 @@ class SubstitutionBench(NullBench[BridgeApparatus, ComponentEffects]):
             if kind == "twin-t"
             else 1e-8,
             "rate_limit": pick.decades(2e-4, 0.02),
-            "dial_limit": pick.decades(2e-5, 5e-4),
+            "dial_scale_limit": pick.decades(2e-5, 5e-4),
             "repeats": pick.whole(2, 6),
         }
         names = ("inductance", "resistance") if kind == "impedance" else ("capacitance", "conductance")

@@ -31,7 +31,7 @@ class ShiftEffects(SlottedEffects):
 
 class ShiftApparatus(SlottedApparatus):
     short_wavelength: float | None
-    loss_limit: float
+    device_loss_limit: float
 
 
 class ShiftBench(SlottedBench[ShiftApparatus, ShiftEffects]):
@@ -47,7 +47,7 @@ class ShiftBench(SlottedBench[ShiftApparatus, ShiftEffects]):
         self.alpha = 0.01 * self.effects.calibration
         reflected = -1j * self.effects.susceptance / (2 + 1j * self.effects.susceptance)
         lead, spacer = (TwoPort(0, cmath.rect(1, hidden.uniform(0, math.tau)), 0) for _ in range(2))
-        lossy = contact(self.effects.calibration * made.loss_limit * hidden.random())
+        lossy = contact(self.effects.calibration * made.device_loss_limit * hidden.random())
         self.device = lead.then(TwoPort(reflected, 1 + reflected, reflected)).then(spacer).then(lossy)
         beta = self.phase_constant("short's line", made.line, made.short_wavelength or made.guide_wavelength)
         self._gamma, self._short = complex(self.alpha, beta), self.slide("slide")
@@ -60,7 +60,7 @@ class ShiftBench(SlottedBench[ShiftApparatus, ShiftEffects]):
         case, susceptance = cls.usual_case(pick), pick.decades(0.06, 0.6)
         settings: dict[str, object] = {
             "positions": pick.whole(5, 8),
-            "loss_limit": pick.decades(0.001, 0.03),
+            "device_loss_limit": pick.decades(0.001, 0.03),
             "repeats": pick.whole(2, 3),
         }
         way = pick.one_of("points", "points", "ganged", "network-analyser")

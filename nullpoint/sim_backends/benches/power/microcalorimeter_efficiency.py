@@ -68,11 +68,11 @@ class MicrocalorimeterApparatus(Apparatus):
     substitution_limit: float
     resistance: float
     lead_resistance: float
-    lead_limit: float
+    lead_resistance_limit: float
     mount_reflection: Match
     reflection_u: float
     connection_u: float
-    zero_limit: float
+    thermopile_zero_limit: float
     offset_limit: float
     reflector_reflection: Match
     reflector_u: float
@@ -94,7 +94,9 @@ class MicrocalorimeterBench(Bench[MicrocalorimeterApparatus, MicrocalorimeterEff
         effects, made, dice = self.effects, self.apparatus, stage.dice
         self._random = dice.noise("calorimeter")
         # Of the four leads, only the two that carry the current give heat.
-        self._leads = (made.lead_resistance + self._error("leads", made.lead_limit)) / 2 / made.resistance
+        self._leads = (
+            (made.lead_resistance + self._error("leads", made.lead_resistance_limit)) / 2 / made.resistance
+        )
         self._body = Body(
             effects.time_constant, effects.thermopile_lag, effects.feedback, effects.afterglow, self._leads
         )
@@ -102,7 +104,7 @@ class MicrocalorimeterBench(Bench[MicrocalorimeterApparatus, MicrocalorimeterEff
         self._offset = self._error("thermopile offset", made.offset_limit)
         self._drift = effects.zero_drift / (24 * HOUR) * dice.hidden("zero drift").choice((-1, 1))
         # Either zero and the reading between them can each be at a peak.
-        stray = effects.calibration * made.zero_limit / 3
+        stray = effects.calibration * made.thermopile_zero_limit / 3
         self._stray = Wander(dice.hidden("zero"), (7 * HOUR, 24 * HOUR), rms=stray)
         self._bath = Wander(dice.hidden("bath"), (5 * HOUR, 24 * HOUR), rms=effects.bath * CONDUCTANCE)
         self._joint, self._monitored = 1.0, 0.0
@@ -131,7 +133,7 @@ class MicrocalorimeterBench(Bench[MicrocalorimeterApparatus, MicrocalorimeterEff
             "mount_reflection": drawn_reflection(pick, 0.01, 0.2),
             "substitution_limit": pick.decades(5e-4, 5e-3),
             "connection_u": pick.decades(2e-4, 1e-3),
-            "zero_limit": pick.decades(30e-9, 300e-9),
+            "thermopile_zero_limit": pick.decades(30e-9, 300e-9),
         }
         if settings["reflector"]:
             settings |= {
