@@ -9,7 +9,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from nullpoint.clock import Clock, sleep_for
-from nullpoint.errors import InputError, MeasurementError
+from nullpoint.errors import InputError, InstrumentError, MeasurementError
+from nullpoint.instruments.base import Instrument
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, RfSource
 from nullpoint.units import format_quantity
 
@@ -23,6 +24,8 @@ VISIBLE = 3e-4
 """Of the rated emf. Less may be the drift of the cold junction."""
 OVERLOAD = 1.2
 """Of the rated emf."""
+LEEWAY = 1.1
+"""The most amplitude, over that which a rating or an earlier match foretells."""
 SURPRISE = 1.5
 """The factor by which an emf may differ from what the step before it foretold."""
 ROUGHLY, CLOSELY = 0.01, 1e-4
@@ -41,6 +44,8 @@ class Drive(NamedTuple):
     set_amplitude: Callable[[float], None]
     harmless: float
     """The highest amplitude that cannot overload the heater, whatever the circuit does."""
+    most: float = math.inf
+    """It is never exceeded, whatever the emf says. Only with dc is that known beforehand."""
 
 
 def rf_drive(source: RfSource, harmless_watts: float) -> Drive:
@@ -49,11 +54,13 @@ def rf_drive(source: RfSource, harmless_watts: float) -> Drive:
 
 
 def current_drive(source: DcSource, rated_amperes: float, sign: int = 1) -> Drive:
-    return Drive(source, lambda amperes: source.set_current(sign * amperes), rated_amperes)
+    return Drive(
+        source, lambda amperes: source.set_current(sign * amperes), rated_amperes, LEEWAY * rated_amperes
+    )
 
 
 def voltage_drive(source: DcSource, rated_volts: float, sign: int = 1) -> Drive:
-    return Drive(source, lambda volts: source.set_voltage(sign * volts), rated_volts)
+    return Drive(source, lambda volts: source.set_voltage(sign * volts), rated_volts, LEEWAY * rated_volts)
 
 
 class Heated(NamedTuple):
@@ -80,8 +87,13 @@ class Thermoelement:
         clock: Clock,
         rated_emf: float,
         time_constant: float,
+        beside: Callable[[], float] | None = None,
     ) -> None:
-        """`sources` are all that can heat it."""
+        """`sources` are all that can heat it.
+
+        `beside` reads a second heater in the circuit, which must not be overloaded either, as a share of its rated heating.
+        """
+        self._beside = beside
         self._meter, self._sources, self._clock = meter, sources, clock
         self._rated_emf, self._time_constant = rated_emf, time_constant
         self._zero: float | None = None
@@ -116,10 +128,19 @@ class Thermoelement:
         self.off()
         if self._zero is None:
             self.zero()
-        amplitude = near.amplitude_for(emf) / 4 if near else FIRST_STEP * drive.harmless
-        drive.set_amplitude(min(amplitude, drive.harmless))
+        try:
+            return self._climb(drive, emf, near, within)
+        except (InputError, InstrumentError):  # before a switch or a source is put right under load
+            self.off()
+            raise
+
+    def _climb(self, drive: Drive, emf: float, near: Heated | None, within: float) -> Heated:
+        if near:  # it starts high, so that one low reading would lead too far
+            drive = drive._replace(most=min(drive.most, LEEWAY * near.amplitude_for(emf)))
+        first = math.sqrt(LAST_STOP) * near.amplitude_for(emf) if near else FIRST_STEP * drive.harmless
+        drive.set_amplitude(first := min(first, drive.harmless))
         drive.source.set_output(True)
-        state = self._first_seen(drive, min(amplitude, drive.harmless))
+        state = self._first_seen(drive, first)._replace(exponent=near.exponent if near else 2.0)
         for _ in range(MOST_STEPS):
             is_last = state.emf > 0.8 * LAST_STOP * emf
             aim = emf if is_last else min(LAST_STOP * emf, LONGEST_STEP * state.emf)
@@ -128,7 +149,7 @@ class Thermoelement:
                 return state
         raise self._refusal(
             f"The thermoelement's emf would not stay within {within * 100:.1f} % of {_volts(emf)}. The source is "
-            "unsteady, or its steps are too coarse."
+            "unsteady, at its highest level, or too coarse in its steps."
         )
 
     def dc_for(self, drives: Sequence[Drive], emf: float) -> list[Heated]:
@@ -150,22 +171,38 @@ class Thermoelement:
                     "The thermoelement gives no emf at the highest level that is safe without one. Check its leads, "
                     "its connection to the source, and that its heater is whole."
                 )
-            amplitude = min(amplitude * math.sqrt(LONGEST_STEP), drive.harmless)
-            drive.set_amplitude(amplitude)
+            before, amplitude = amplitude, min(amplitude * math.sqrt(LONGEST_STEP), drive.harmless)
+            self._move(drive, before, amplitude)
         return Heated(amplitude, emf, 2.0)
 
+    def _move(self, drive: Drive, before: float, amplitude: float) -> None:
+        if amplitude > drive.most:
+            raise self._refusal(
+                "The thermoelement's emf is too low for a level that is known to heat it fully. Check its rating, its "
+                "leads and the source."
+            )
+        is_a_trim = amplitude < 1.03 * before
+        if self._beside and not is_a_trim and self._beside() * (amplitude / before) ** 2 > OVERLOAD:
+            raise self._refusal(
+                "The next step would overload the heater that is in series with the thermoelement. Ask for a lower level."
+            )
+        if isinstance(drive.source, Instrument) and not is_a_trim:
+            # A source that has restarted gives a low emf, and would later be put back at the level that this led to.
+            drive.source.verify()
+        drive.set_amplitude(amplitude)
+
     def _step(self, drive: Drive, state: Heated, aim: float, share: float) -> Heated:
-        amplitude = state.amplitude_for(aim)
-        try:
-            drive.set_amplitude(amplitude)
-        except InputError:  # beyond a limit of the source's
-            self.off()
-            raise
+        self._move(drive, state.amplitude, amplitude := state.amplitude_for(aim))
         emf = self._heating(share)
         if not aim / SURPRISE < emf < aim * SURPRISE:
             raise self._refusal(
                 f"The thermoelement gave {_volts(emf)} where the step before foretold {_volts(aim)}. Check for a loose "
                 "connection, and that the source is levelled."
+            )
+        if abs(aim / state.emf - 1) > 0.02 and (emf - state.emf) / (aim - state.emf) < 0.3:
+            raise self._refusal(
+                f"The thermoelement's emf stays at {_volts(emf)} when the level is changed. Check that the source can "
+                "give more, and that the millivoltmeter is not holding its reading."
             )
         stride = math.log(amplitude / state.amplitude)
         if abs(stride) < 0.05 or state.emf < 0.02 * self._rated_emf:

@@ -1,4 +1,5 @@
 import math
+from contextlib import suppress
 from random import Random
 
 import pytest
@@ -72,6 +73,26 @@ def test_no_wrong_reading_burns_it(by_hand, factor, stays_wrong):
         except MeasurementError:
             assert not rig.on
         assert not rig.couple.burnt
+
+
+@pytest.mark.parametrize("held_from", range(4, 16))
+def test_a_millivoltmeter_that_holds_its_reading_does_not_lead_the_level_up(held_from):
+    seen = []
+    rig = Rig(0.05, lambda count, volts: (seen.append(volts), seen[:held_from][-1])[1])
+    with suppress(MeasurementError):
+        rig.element.match(rig.rf, 10e-3)
+    assert rig.couple.hottest < 1.2
+
+
+@pytest.mark.parametrize("with_dc", [False, True])
+def test_a_low_first_reading_after_a_high_start_is_refused(with_dc):
+    rig = Rig(1)
+    drive = current_drive(rig, RATED) if with_dc else rig.rf
+    near = rig.element.match(drive, 10e-3)
+    rig.misread = lambda count, volts: volts / 20
+    with pytest.raises(MeasurementError, match="too low for a level"):
+        rig.element.match(drive, 10e-3, near)
+    assert rig.couple.hottest < 1.05
 
 
 def test_with_its_leads_off_the_level_stops_at_the_rating():
