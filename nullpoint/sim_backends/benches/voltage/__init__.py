@@ -1,0 +1,1 @@
+"""RF voltage and current."""
