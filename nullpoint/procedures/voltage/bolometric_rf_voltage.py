@@ -32,7 +32,7 @@ class Settings(under_test.VoltmeterConditions):
     """The voltage at which the meter is calibrated."""
     most_power: Watts = Choice(0.02, gt=0, le=0.15)
     """The highest level to which the generator is raised to reach that voltage."""
-    repeats: int = Choice(3, ge=2, le=100)
+    repeats: int = Choice(4, ge=2, le=100)
     """How often the meter is connected and the frequencies are gone through."""
     resistance: Ohms = Fact(example=200.0, gt=0)
     """The dc resistance of the bolometer's two halves in series. A bridge's driver gives it, if there is one."""

@@ -37,6 +37,8 @@ UNEQUAL_SIDES = 0.04
 class Settings(under_test.VoltmeterConditions, converters.ConverterConditions):
     frequency: Frequencies = Choice([1e7, 5e8])
     """The frequencies to measure at: "10MHz, 100MHz", or "100MHz:1GHz:100MHz"."""
+    repeats: int = Choice(3, ge=2, le=100)
+    """How often the frequencies are gone through both ways round."""
     voltage: Volts = Choice(1.0, gt=0)
     """The voltage at which the meter is calibrated."""
     rated_voltage: Volts = Fact(example=1.0, gt=0)
