@@ -29,6 +29,8 @@ class AcTerminals:
     volts: Callable[[float], float] = lambda time: 0.1
     """Rms."""
     hertz: Callable[[float], float] = lambda time: 1e3
+    under_test: bool = False
+    """Whether `volts` has the meter's errors in it already, so that a twin adds none."""
 
     def worked(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
         return _as_shown(self.volts(stage.clock.now()), request.role, stage, fitting.options), SECONDS_TO_READ

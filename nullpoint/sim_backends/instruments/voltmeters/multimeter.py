@@ -1,5 +1,6 @@
 """The ac volts and four-wire ohms of a simulated multimeter."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
 from functools import cached_property
@@ -55,7 +56,8 @@ class AcInput:
         volts = self._terminals.volts(twin.time) * min(hertz / slowest, 1) ** 0.1
         table = self._bands[min((edge for edge in self._bands if hertz <= edge), default=max(self._bands))]
         top = autorange(volts, top, table) if auto else top
-        return abs(self._converter.convert(volts, top, seconds, table)), top
+        shown = abs(self._converter.convert(volts, top, seconds, table))
+        return volts if self._terminals.under_test and math.isfinite(shown) else shown, top
 
 
 class OhmsInput:
