@@ -53,6 +53,8 @@ class Link:
         self._clock = clock
         self._incident = incident
         self._settings: dict[str, Setting | None] = {}
+        self._unconfirmed: dict[str, Setting] = {}
+        """What is being set, or failed to be. An output must not come back on without it."""
         self._to_restore: list[str] = []
         self._conditions: dict[str, Condition] = {}
         self._met = self._in_step = self._lost_settings = False
@@ -103,9 +105,9 @@ class Link:
 
     def set(self, key: str, setting: Setting) -> None:
         """Apply it, read it back, and remember it in place of the last setting with this key."""
-        self._settings[key] = None
+        self._settings[key], self._unconfirmed[key] = None, setting
         self.attempt(setting.commands[-1], partial(self._apply, setting))
-        self._settings[key] = setting
+        self._settings[key] = self._unconfirmed.pop(key)
 
     def set_each(self, values: Mapping[str, bool | float | str], watch: Collection[str] = ()) -> None:
         """SCPI headers with their values, as `Setting.of` takes them. One by one, so that a noisy bus gets through."""
@@ -114,6 +116,7 @@ class Link:
 
     def forget(self, key: str) -> None:
         """This setting is neither checked nor put back any more."""
+        self._unconfirmed.pop(key, None)
         if key in self._settings:
             self._settings[key] = None
 
@@ -300,6 +303,9 @@ class Link:
                 self.wire.write(command)
         while self._to_restore:
             if setting := self._settings[self._to_restore[0]]:
+                for pending in self._unconfirmed.values() if setting.energises else ():
+                    if not pending.energises:
+                        self._apply(pending)
                 if setting.energises and not self._settings_hold():
                     self._to_restore = []
                     raise Garbled("it lost its settings again")

@@ -107,7 +107,8 @@ class Job:
     def stand_ins(self) -> list[str]:
         """The roles whose classes a dry run cannot use, because they would open real ports."""
         given = self.bench.entries
-        return [role for role, entry in self.entries.items() if given.get(role, entry) is not entry]
+        replaced = (role for role, entry in self.entries.items() if given.get(role, entry) is not entry)
+        return [role for role in replaced if not _has_a_twin(given[role])]
 
 
 def todays_bench(stored: BenchFile, path: str | Path | None, dry_run: bool) -> BenchFile:
@@ -139,9 +140,13 @@ def _essentials(entry: Entry | None) -> dict[str, Any]:
     return {"driver": entry.particulars.driver.lower(), "label": entry.particulars.label} | options
 
 
+def _has_a_twin(entry: Entry) -> bool:
+    return not issubclass(entry.driver, UsersClass) and (not entry.connection or entry.driver.name in TWINS)
+
+
 def _simulable(entry: Entry, procedure: AnyProcedure) -> Entry:
     """A dry run must open no real port, so what has no twin gets a stand-in."""
-    if not issubclass(entry.driver, UsersClass) and (not entry.connection or entry.driver.name in TWINS):
+    if _has_a_twin(entry):
         return entry
     usual = usual_bench(procedure.name, automatic=True).tables["instruments"]
     table = dict(usual.get(entry.role, {"driver": "keysight-34420a", "address": ""}))

@@ -10,7 +10,8 @@ from tests.support import reduced, run
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "null-detector-sensitivity"
 FACTS = {
-    "level": "1 nV", "input_level_limit": 0, "rate_limit": 0, "scale_limit": 0, "source_resistance": 1, "filter": "integrator",
+    "level": "1 nV", "input_level_limit": 0, "rate_limit": 0, "scale_limit": 0, "source_resistance": 1,
+    "filter": "integrator",
     "time_constant": 30, "stretcher_ripple": 0, "bore": "3.19725 in", "conductivity": 1.28e7, "piston_frequency": 30e6,
     "level_place": "150 mm",
 }  # fmt: skip

@@ -9,7 +9,8 @@ from tests.support import reduced, run
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "immittance-substitution-bridge"
 PERFECT = dict.fromkeys([
-    "reference_conductance", "reference_resistance", "rate_limit", "dial_scale_limit", "dissipation_limit", "time_constant_limit",
+    "reference_conductance", "reference_resistance", "rate_limit", "dial_scale_limit", "dissipation_limit",
+    "time_constant_limit",
     "lead_inductance", "capacitor_inductance", "terminal_capacitance", "inductor_capacitance", "residual_limit",
 ], 0)  # fmt: skip
 PARALLEL = "connected,capacitance_dial (pF),conductance_dial (uS)\nreference,100,10\ndevice,{},10"

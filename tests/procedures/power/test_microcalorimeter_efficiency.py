@@ -15,7 +15,8 @@ pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "microcalorimeter-efficiency"
 ONE = {"frequency": 8e9}
 LIMITS = {
-    "substitution_limit": 0.002, "lead_resistance_limit": 0.05, "reflection_u": 0.003, "connection_u": 5e-4, "thermopile_zero_limit": 1e-7,
+    "substitution_limit": 0.002, "lead_resistance_limit": 0.05, "reflection_u": 0.003, "connection_u": 5e-4,
+    "thermopile_zero_limit": 1e-7,
     "offset_limit": 5e-6,
 }  # fmt: skip
 STATED = {"correction": 0.005, "correction_limit": 0.002}
