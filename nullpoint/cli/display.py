@@ -100,7 +100,7 @@ def show_result(result: "Result | SequenceResult", as_json: bool) -> None:
         lines.append(
             f"  and from {counted(len(sources) - MOST_FILES_SHOWN, 'more file')}, which the report lists"
         )
-    lines += _unstated([result])
+    lines += _highest_fields([result]) + _unstated([result])
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     if (conformity := result.details.get("conformity")) and conformity["verdict"]:
         verdict = ": ".join(filter(None, [conformity["verdict"], conformity["reason"]]))
@@ -126,6 +126,14 @@ def _values(result: "Result") -> list[str]:
         lines += ["  " + "  ".join(map(str.rjust, row, sizes)) for row in rows]
         lines.append(wrapped(f"Each ± is U95 (95 %). {table.note}".strip(), "  "))
     return lines
+
+
+def _highest_fields(results: Iterable["Result"]) -> list[str]:
+    texts = (field["text"] for result in results if (field := result.details.get("highest_field")))
+    return [
+        wrapped(f"highest field that a person could stand in: {text}", "  ", "    ")
+        for text in dict.fromkeys(texts)
+    ]
 
 
 def _unstated(results: Iterable["Result"]) -> list[str]:
@@ -160,6 +168,7 @@ def _show_sequence(result: "SequenceResult", as_json: bool) -> None:
     end = clock_time(result, result.bench_seconds)
     lines.append(f"  {format_duration(result.bench_seconds)} of bench time, until {end}")
     lines += [wrapped(line, "  ", "    ") for line in demands(result)]
+    lines += _highest_fields(step.result for step in result.steps)
     lines += _unstated([step.result for step in result.steps])
     lines += [wrapped(warning, "  warning: ", "    ") for warning in result.warnings]
     lines += [f"  verdict: {result.verdict}"] if result.verdict else []

@@ -16,8 +16,9 @@ from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.job import stored_settings
 from nullpoint.lab.run.provenance import provenance_of
 from nullpoint.lab.sequence.verdicts import judged
-from nullpoint.models import watched
-from nullpoint.procedures.base import PROCEDURES, Findings
+from nullpoint.models import Model, watched
+from nullpoint.procedures.base import PROCEDURES, AnyProcedure, Findings
+from nullpoint.procedures.fields.radiating import Exposure, Radiating
 from nullpoint.records.files import to_csv, to_json, write_output
 from nullpoint.records.quantity import Quantity, labelled
 from nullpoint.records.result import Remark, Result, plain, spans
@@ -74,6 +75,9 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
         remarks.append(
             Remark(f"{procedure.name} has no simulated bench, so its uncertainty has never been rehearsed.")
         )
+    exposure = _highest_field(procedure, record, settings)
+    if exposure and (exposure.share or 0) > 1:
+        remarks.append(Remark(f"Keep people away while RF is on: the field may reach {exposure}"))
     # In place, because the exhibits and the exports look the quantities up when they are made.
     for name, quantity in conclude(findings.quantities, provenance).items():
         findings.quantities[name] = labelled(name, quantity, procedure.shown_as)
@@ -91,7 +95,8 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
         },
         details=plain(findings.details)
         | _columns_used(header)
-        | ({"standards": standards} if standards else {}),
+        | ({"standards": standards} if standards else {})
+        | ({"highest_field": exposure._asdict() | {"text": str(exposure)}} if exposure else {}),
         warnings=[
             *findings.warnings,
             *(text for text in record.warnings if text not in findings.warnings),
@@ -118,6 +123,13 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
     if folder:
         result.warnings.extend(corrections.notes(result, folder))
     return Evaluation(judged(result, header.get("limits")), findings, assumptions)
+
+
+def _highest_field(procedure: AnyProcedure, record: RunRecord, settings: Model) -> Exposure | None:
+    if not issubclass(procedure, Radiating):
+        return None
+    readings = [procedure.reading_type.model_validate(row.values) for row in record.rows]
+    return procedure.highest_field(readings, settings, record.highest)
 
 
 def _about(record: RunRecord) -> dict[str, Any]:

@@ -70,6 +70,9 @@ class Listener(Protocol):
 
     def doubted(self, request: Request, doubt: str, confirmed: bool) -> None: ...
 
+    def made_safe_for(self, request: Request) -> bool:
+        """Turn RF off if the request takes a person to antennas. Gives whether it does."""
+
 
 @dataclass
 class Tally:
@@ -116,6 +119,8 @@ class TapedOperator:
         return frozenset(role for role, source in self.sources.items() if source.on)
 
     def ask(self, request: Request) -> float:
+        if self.listener.made_safe_for(request):
+            request = replace(request, joins="never")  # held back, it might be asked once RF is on again
         live = self.live()
         if self.behind and not may_join([step.request for step in self.behind], request, self._is_dead(live)):
             self.catch_up()

@@ -10,6 +10,7 @@ from nullpoint.instruments.source import Source
 from nullpoint.lab.run import briefing
 from nullpoint.lab.run.prompting import Step
 from nullpoint.procedures.base import Procedure
+from nullpoint.procedures.fields.radiating import Radiating
 from nullpoint.units import counted
 
 if TYPE_CHECKING:
@@ -120,6 +121,16 @@ class Retracing:
             raise _Back
         else:
             self._session.show("There is no reading to go back to, since this run began or was resumed.")
+
+    def made_safe_for(self, request: Request) -> bool:
+        procedure = self._procedure
+        if not (self._is_open and isinstance(procedure, Radiating) and procedure.needs_rf_off(request)):
+            return False
+        if self._depth:  # a disturbance must reach the step that is under way
+            procedure.rf_off()
+        else:
+            procedure.undisturbed(procedure.rf_off)
+        return True
 
     def doubted(self, request: Request, doubt: str, confirmed: bool) -> None:
         if confirmed:

@@ -20,6 +20,7 @@ from nullpoint.lab.run.notifying import Notifier
 from nullpoint.lab.run.prompting import TapedClock, TapedOperator
 from nullpoint.lab.run.retracing import Retracing
 from nullpoint.models import watched
+from nullpoint.procedures.fields.radiating import Radiating
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord, widest
 
@@ -99,6 +100,8 @@ class Session:
         settings, self._used = watched(job.settings)
         self._procedure = job.procedure(settings, filled, self)
         self._retracing = self.operator.listener = Retracing(self, self._procedure)
+        if isinstance(self._procedure, Radiating):
+            self._procedure.require_switchable_sources()
         self._procedure.check_bench()
 
     def conduct(self, today: date) -> None:

@@ -1,0 +1,1 @@
+"""The simulated benches of fields and antennas."""
