@@ -20,7 +20,7 @@ class ManualFieldMeter(ReceiverByHand):
             f"Tune the {self.place.role.replace('_', ' ')} to {format_quantity(hertz, 'Hz')}, with no antenna factor "
             "applied. Read it, with its attenuator's setting added, and type the number of dBuV (62.5)."
         )
-        dbuv = self.request("dbuv", text, json.dumps([hertz, bandwidth]), "dB")
+        dbuv = self.request("read", text, json.dumps([hertz, bandwidth]), "dB")
         if not -80 <= dbuv <= 160:
             raise InstrumentError(f"{self.place.role}: {dbuv:g} is no level in dBuV.")
         return dbm_to_watts(dbuv - DBM_TO_DBUV)

@@ -46,7 +46,7 @@ class LevelApparatus(Apparatus):
 class _ReceiverInput(Spectrum):
     def worked(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
         watts, seconds = super().worked(request, stage, fitting)
-        return round(10 * math.log10(50 * watts) + 120, 2) if request.action == "dbuv" else watts, seconds
+        return round(10 * math.log10(50 * watts) + 120, 2) if request.action == "read" else watts, seconds
 
 
 class LinkEnds:
