@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar, NamedTuple, Protocol, cast
 
 from nullpoint.errors import InputError
+from nullpoint.formats.antenna import FREE_SPACE
 from nullpoint.instruments.base import Instrument
 from nullpoint.instruments.network_analyser import NetworkAnalyser
 from nullpoint.instruments.operator import Request
@@ -13,8 +14,6 @@ from nullpoint.instruments.roles import RfSource
 from nullpoint.procedures.base import B, Procedure, R, S
 from nullpoint.units import format_quantity
 
-FREE_SPACE = 376.730313
-"""In ohms."""
 NEAREST = 0.2
 """In metres: how near to a wire antenna a person's body is taken to come."""
 REFERENCE = "the general-population level of 47 CFR 1.1310"

@@ -6,6 +6,9 @@ import pytest
 
 import nullpoint
 from nullpoint.cli.display import show_result
+from nullpoint.extend import NetworkAnalyser, RfSource
+from nullpoint.lab.bench.file import BenchFile
+from nullpoint.lab.run.job import usual_bench
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.procedures.fields.radiating import Exposure, beside_an_antenna, reference_level
 from nullpoint.sim_backends.hands import SimulatedOperator
@@ -13,16 +16,24 @@ from nullpoint.sim_backends.network_analyser import AnalyserPorts
 from nullpoint.sim_backends.parts import RfFeed
 
 FIELD = [name for name, kind in PROCEDURES.all().items() if ".procedures.fields." in kind.__module__]
+OTHER_WAYS = [
+    (
+        "horn-gain-two-antenna",
+        {"instrument": "network-analyser", "frequency": "9GHz:10GHz:1GHz", "antennas": 3, "positions": 7},
+    ),
+    ("loop-standard-field", {"method": "both", "distance": 0.6}),
+]
 HANDS_ON = re.compile(
     r"(?i)(^|[.:] )(place|put|mount|move|raise|rotate|point|aim|align|stand|hang|join|connect|substitute|replace"
-    r"|measure|turn the [a-z ]+ UP)\b"
+    r"|measure|switch|turn the [a-z ]+ UP)\b"
 )
 """By what the person reads, which the run does not go by."""
+IN_THE_ANTENNA = {"near-zone-e-field": "Set the attenuator"}
 
 
 @pytest.mark.parametrize("by_hand", ["nothing", "all but the sources", "everything"])
-@pytest.mark.parametrize("name", FIELD)
-def test_rf_is_off_whenever_a_person_is_sent_to_the_antennas(name, by_hand, monkeypatch, tmp_path):
+@pytest.mark.parametrize(("name", "settings"), [*((name, {}) for name in FIELD), *OTHER_WAYS])
+def test_rf_is_off_whenever_a_person_is_sent_to_the_antennas(name, settings, by_hand, monkeypatch):
     asked, perform = [], SimulatedOperator.perform
 
     def watched(operator, request):
@@ -31,18 +42,21 @@ def test_rf_is_off_whenever_a_person_is_sent_to_the_antennas(name, by_hand, monk
         asked.append((request.text, any(feed.on for feed in feeds)))
         return perform(operator, request)
 
-    usual = nullpoint.run(name, sim=True, seed=1)
-    tables = [
-        f'[instruments.{role}]\ndriver = "person"\n'
-        if by_hand == "everything" or role not in usual.highest_levels
-        else f'[instruments.{role}]\ndriver = "{item["driver"]}"\naddress = "{item["address"]}"\n'
-        for role, item in usual.instruments.items()
-    ]
-    (bench := tmp_path / "bench.toml").write_text("".join(tables))
+    tables = {}
+    for role, table in usual_bench(name).tables["instruments"].items():
+        kind, _ = PROCEDURES[name].roles()[role]
+        stays = by_hand == "nothing" or (by_hand != "everything" and kind in (RfSource, NetworkAnalyser))
+        limits = {key: value for key, value in table.items() if key.startswith(("max_", "min_"))}
+        tables[role] = table if stays else {"driver": "person", **limits}
+    bench = BenchFile.of({"instruments": tables}, "the test's bench", procedure=PROCEDURES[name])
     monkeypatch.setattr(SimulatedOperator, "perform", watched)
-    result = nullpoint.run(name, bench=None if by_hand == "nothing" else bench, sim=True, seed=1)
+    result = nullpoint.run(name, bench=bench, sim=True, seed=1, settings=settings)
     assert result.status == "complete"
-    hands_on = [(text, is_on) for text, is_on in asked if HANDS_ON.search(text)]
+    hands_on = [
+        (text, is_on)
+        for text, is_on in asked
+        if HANDS_ON.search(text) or IN_THE_ANTENNA.get(name, "\0") in text
+    ]
     assert hands_on
     assert [text for text, is_on in hands_on if is_on] == []
 
@@ -68,3 +82,16 @@ def test_the_reference_level_is_that_of_the_table():
 
 def test_a_watt_in_a_dipole_gives_seven_volts_over_the_distance():
     assert beside_an_antenna(1.0, 100e6).volts_per_metre == pytest.approx(7.01 / 0.2, rel=1e-3)
+
+
+def test_a_field_above_the_reference_level_is_warned_of():
+    name = "horn-gain-two-antenna"
+    quiet = nullpoint.run(name, sim=True, seed=1, settings={"positions": 7})
+    assert not any("Keep people away" in text for text in quiet.warnings)
+    loud = nullpoint.run(
+        "loop-standard-field", sim=True, seed=1, settings={"frequency": 30e6, "current": 0.12}
+    )
+    assert loud.details["highest_field"]["volts_per_metre"] == pytest.approx(
+        377 * 0.12 * 0.1**2 / 0.016, rel=0.02
+    )
+    assert any("Keep people away" in text for text in loud.warnings)
