@@ -134,7 +134,7 @@ class Vector:
             raise ReadingsError("the dipole's directions should be three at right angles, or six well apart")
         rank = round(float(np.trace(rows @ self._inverse)))
         self._elements = self._inverse @ survey.squares
-        self.total = math.sqrt(max(self._of_the_total @ survey.squares, 1e-30))
+        self.total = math.sqrt(max(float(self._of_the_total @ survey.squares), 1e-30))
         self.ellipse = Ellipse.of(self._elements) if rank == 6 else None
         self._components, self._dof = np.sqrt(survey.squares), len(rows) - rank
         if self._dof < 1:

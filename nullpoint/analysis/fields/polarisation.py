@@ -16,7 +16,7 @@ def axes(azimuth: Floats, elevation: Floats, skew: float = 0.0) -> Floats:
     """A unit vector in each row. `skew` turns it sideways, out of the plane in which it is raised. All are degrees."""
     a, e, s = np.radians(azimuth), np.radians(elevation), math.radians(skew)
     along = np.column_stack([np.cos(e) * np.cos(a), np.cos(e) * np.sin(a), np.sin(e)])
-    return along * math.cos(s) + np.column_stack([-np.sin(a), np.cos(a), 0 * a]) * math.sin(s)
+    return np.asarray(along * math.cos(s) + np.column_stack([-np.sin(a), np.cos(a), 0 * a]) * math.sin(s))
 
 
 def design(directions: Floats) -> Floats:

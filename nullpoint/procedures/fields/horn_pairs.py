@@ -9,14 +9,19 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from nullpoint import extend as x
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.fields import horns, multipath
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.formats.network import Network
+from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.network import Network, read_network
+from nullpoint.formats.table import Table
+from nullpoint.models import Decibels, Metres, Watts
 from nullpoint.procedures.fields.levels import LevelColumns
-from nullpoint.units import LIGHT, parse_quantity
+from nullpoint.procedures.shared.sweeps import by_point
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.result import Remark
+from nullpoint.units import LIGHT, format_quantity, parse_quantity
 
-gum = x.gum
 Pair = Literal["ab", "ac", "bc"]
 PAIRS: tuple[Pair, ...] = ("ab", "ac", "bc")
 BOUNCE, FLOOR = "scattering between the horns", "reflection from the floor"
@@ -29,11 +34,11 @@ THROUGH_IN_A_NAME = re.compile(r"(?i)thru|through")
 class HornReading(LevelColumns):
     pair: Pair = "ab"
     """The horn that sends, and the one that receives: ab, ac or bc."""
-    distance: x.Metres = Field(gt=0, le=1000)
+    distance: Metres = Field(gt=0, le=1000)
     """The spacing of the apertures."""
-    through: x.Watts | None = Field(None, gt=0)
+    through: Watts | None = Field(None, gt=0)
     """The level with the two ends joined, without the horns."""
-    loss: x.Decibels | None = Field(None, gt=0, le=200)
+    loss: Decibels | None = Field(None, gt=0, le=200)
     """The insertion loss of the pair, in place of `level` and `through`."""
     corrected: bool = False
     """Whether the level is a corrected analyser's |S21|² times 1 mW, and needs no `through`."""
@@ -66,7 +71,7 @@ class Scan:
         self, rows: Sequence[HornReading], pair: tuple[horns.Horn, horns.Horn], height: float
     ) -> None:
         self.name, self.horns = rows[0].pair, pair
-        self.frequency, groups = x.by_point(rows, "frequency")
+        self.frequency, groups = by_point(rows, "frequency")
         self.rows = [group[len(group) // 2] for group in groups]
         """One for each frequency, to stand for its level and its instrument."""
         self.wavelength = LIGHT / np.array(self.frequency)
@@ -76,7 +81,7 @@ class Scan:
         self.nearest = float(min(self.wavelength * [each.min() for each in self.spacings])) / side**2
         """The least λr/a²."""
         if self.nearest < 1:
-            raise x.ReadingsError(
+            raise ReadingsError(
                 f"the horns are only {self.nearest:.2g} a²/λ apart, where no proximity correction can be relied on. "
                 "Check the distances and the apertures"
             )
@@ -113,41 +118,41 @@ class Scan:
         if (worst := max(strays)) > 0.03:
             yield (
                 f"{pair} show stray waves of {worst:.3f} of the direct one at "
-                f"{x.format_quantity(self.frequency[strays.index(worst)], 'Hz')}, and the method wants under 0.03. "
+                f"{format_quantity(self.frequency[strays.index(worst)], 'Hz')}, and the method wants under 0.03. "
                 "Lay absorber, raise the horns, and check that each level has its right distance."
             )
         for wave, remedy in ((BOUNCE, "more positions"), (FLOOR, "a longer travel, and more positions")):
             if self.left_of(wave).max() > 0.3:
-                yield x.Remark(
+                yield Remark(
                     f"{pair}: the {wave} was not averaged out, and is in the budget. That needs {remedy}."
                 )
 
-    def plot(self, at: int) -> x.Plot:
+    def plot(self, at: int) -> Plot:
         spacing, mean = self.spacings[at].tolist(), self.averages[at].level / 2
         series = [
-            x.Series("with the proximity correction", spacing, (self.sums[at] / 2).tolist()),
-            x.Series("the ripples averaged out", [min(spacing), max(spacing)], [mean, mean], "line"),
+            Series("with the proximity correction", spacing, (self.sums[at] / 2).tolist()),
+            Series("the ripples averaged out", [min(spacing), max(spacing)], [mean, mean], "line"),
         ]
-        title = f"Horns {' and '.join(self.name.upper())} along the scan, at {x.format_quantity(self.frequency[at], 'Hz')}"
-        return x.Plot(title, "spacing of the apertures / m", "apparent gain / dBi", series)
+        title = f"Horns {' and '.join(self.name.upper())} along the scan, at {format_quantity(self.frequency[at], 'Hz')}"
+        return Plot(title, "spacing of the apertures / m", "apparent gain / dBi", series)
 
 
-def from_networks(paths: Sequence[Path]) -> x.Table[HornReading]:
+def from_networks(paths: Sequence[Path]) -> Table[HornReading]:
     """A file for each distance, which its name gives. A pair's reflections are averaged, to lose the other's echo."""
-    table: x.Table[HornReading] = x.Table()
+    table: Table[HornReading] = Table()
     networks: dict[Path, Network] = {}
     for path in paths:
-        networks[path] = network = x.read_network(path)
+        networks[path] = network = read_network(path)
         if lack := network.lacking("s21"):
-            raise x.InputError(f"{path}: {lack}")
+            raise InputError(f"{path}: {lack}")
         first = networks[paths[0]].frequency
         if len(first) != len(network.frequency) or not np.allclose(first, network.frequency, 1e-9):
-            raise x.InputError(f"{path}: its frequencies are not those of {paths[0]}")
+            raise InputError(f"{path}: its frequencies are not those of {paths[0]}")
         table.read_from(path, network.used)
         table.simulated |= network.simulated
     throughs = [path for path in paths if THROUGH_IN_A_NAME.search(path.stem)]
     if len(throughs) == len(paths):
-        raise x.InputError(f"{paths[0]}: there is only a through, and no file of the horns")
+        raise InputError(f"{paths[0]}: there is only a through, and no file of the horns")
     for pair in PAIRS:
         own = [path for path in paths if path not in throughs and (_pair_in(path) or "ab") == pair]
         joined = [networks[path].s["s21"] for path in throughs if _pair_in(path) in (None, pair)]
@@ -161,7 +166,7 @@ def from_networks(paths: Sequence[Path]) -> x.Table[HornReading]:
             fixed = {"pair": pair, "distance": _distance_in(path), "corrected": not joined}
             columns = shared | {"level": MILLIWATT * abs(networks[path].s["s21"]) ** 2}
             for cells in np.array(list(columns.values())).T.tolist():
-                table.places.append(f"{path}, at {x.format_quantity(cells[0], 'Hz')}")
+                table.places.append(f"{path}, at {format_quantity(cells[0], 'Hz')}")
                 row = dict(zip(columns, cells, strict=True)) | fixed
                 table.readings.append(HornReading.parse(row, table.places[-1]))
     return table
@@ -173,7 +178,7 @@ def _pair_in(path: Path) -> str | None:
 
 def _distance_in(path: Path) -> float:
     if len(found := DISTANCE_IN_A_NAME.findall(path.stem)) != 1:
-        raise x.InputError(
+        raise InputError(
             f"{path}: its name should give the spacing of the apertures, once, as ab-6035mm.s2p does"
         )
     number, unit = found[0]

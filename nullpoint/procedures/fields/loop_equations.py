@@ -7,56 +7,57 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from nullpoint import extend as x
+from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.fields import loops
 from nullpoint.analysis.fields.detector_law import DetectorLaw
+from nullpoint.errors import ReadingsError
 from nullpoint.formats.antenna import FREE_SPACE
 from nullpoint.formats.reflection import Match, Ports
+from nullpoint.models import Amperes, Choice, Decibels, Degrees, Fact, Fraction, Hertz, Limit, Metres, Volts
 from nullpoint.procedures.fields.levels import LevelColumns, LevelSettings, Received
+from nullpoint.procedures.shared.sweeps import by_point
 from nullpoint.units import LIGHT
-
-gum = x.gum
 
 
 class Conditions(LevelSettings):
-    instrument: Literal["receiver"] = x.Choice("receiver")
+    instrument: Literal["receiver"] = Choice("receiver")
     """What reads the level. A network analyser cannot, since the thermoelement and the diode need a steady signal."""
-    distance: x.Metres = x.Fact(example=1.25, gt=0, le=20)
+    distance: Metres = Fact(example=1.25, gt=0, le=20)
     """The spacing of the loops, along their common axis."""
-    transmitting_radius: x.Metres = x.Fact(example=0.1, gt=0, le=2)
+    transmitting_radius: Metres = Fact(example=0.1, gt=0, le=2)
     """The radius of the transmitting loop, to the middle of its wire."""
-    loop_radius: x.Metres = x.Fact(example=0.15, gt=0, le=2)
+    loop_radius: Metres = Fact(example=0.15, gt=0, le=2)
     """The radius of the loop under test, or that of a circle of its area."""
-    clearance: x.Metres = x.Fact(example=3.0, gt=0, le=1000)
+    clearance: Metres = Fact(example=3.0, gt=0, le=1000)
     """The distance from the loops' axis to the ground, or to metal that is nearer."""
-    loop_reflection: Annotated[Match, Ports(("loop",), is_limit=True)] = x.Fact(example=0.2)
+    loop_reflection: Annotated[Match, Ports(("loop",), is_limit=True)] = Fact(example=0.2)
     """The reflection of the loop under test: a limit, "measured 0.3", or a Touchstone file."""
-    standard_radius: x.Metres = x.Fact(example=0.1, gt=0, le=2)
+    standard_radius: Metres = Fact(example=0.1, gt=0, le=2)
     """The radius of the standard receiving loop, to the middle of its wire."""
-    standard_resonance: x.Hertz = x.Fact(example=150e6, gt=0)
+    standard_resonance: Hertz = Fact(example=150e6, gt=0)
     """The self-resonant frequency of the standard receiving loop, with its diode."""
-    distance_limit: x.Metres = x.Limit(example=0.003, ge=0, le=0.5)
+    distance_limit: Metres = Limit(example=0.003, ge=0, le=0.5)
     """The limit of error of the spacing, each time that a loop is set up."""
-    radius_limit: x.Metres = x.Limit(example=0.0005, ge=0, le=0.05)
+    radius_limit: Metres = Limit(example=0.0005, ge=0, le=0.05)
     """The limit of error of the radius of the transmitting loop, and of the standard receiving loop."""
-    alignment_limit: x.Degrees = x.Limit(example=2.0, ge=0, le=15)
+    alignment_limit: Degrees = Limit(example=2.0, ge=0, le=15)
     """The limit on the angle between the planes of the loops."""
-    rf_dc_limit: x.Fraction = x.Limit(example=0.01, ge=0, le=0.2)
+    rf_dc_limit: Fraction = Limit(example=0.01, ge=0, le=0.2)
     """The limit of the thermoelement's RF-dc difference, as a share of the current."""
-    current_limit: x.Fraction = x.Limit(example=0.002, ge=0, le=0.2)
+    current_limit: Fraction = Limit(example=0.002, ge=0, le=0.2)
     """For a table without `dc_limit`: the limit of error of the thermoelement's calibration on dc."""
-    resonance_limit: x.Fraction = x.Limit(example=0.1, ge=0, le=0.5)
+    resonance_limit: Fraction = Limit(example=0.1, ge=0, le=0.5)
     """The limit of error of standard_resonance, as a share of it."""
-    diode_limit: x.Fraction = x.Limit(example=0.02, ge=0, le=0.5)
+    diode_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
     """The limit of the diode's change since its curve was taken, with temperature and frequency, as a share of the RF."""
-    attenuator_limit: x.Decibels = x.Limit(example=0.1, ge=0, le=3)
+    attenuator_limit: Decibels = Limit(example=0.1, ge=0, le=3)
     """The limit of error of the attenuator behind the diode's curve, its mismatch included."""
-    rf_voltmeter_limit: x.Fraction = x.Limit(example=0.02, ge=0, le=0.5)
+    rf_voltmeter_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
     """For a table without `rf_limit`: the limit of error of the RF voltmeter behind the diode's curve."""
-    diode_voltmeter_limit: x.Volts = x.Limit(example=1e-7, ge=0)
+    diode_voltmeter_limit: Volts = Limit(example=1e-7, ge=0)
     """For a table without `diode_volts_limit`: the limit of error of the diode's dc."""
-    repeatability_limit: x.Decibels = x.Limit(example=0.1, ge=0, le=3)
+    repeatability_limit: Decibels = Limit(example=0.1, ge=0, le=3)
     """For a table with only one reading at a frequency: the limit of the change from one to the next."""
 
 
@@ -65,19 +66,19 @@ class LoopReading(LevelColumns):
 
     kind: Literal["test", "standard", "curve"] = "test"
     """A reading of the loop under test, one of the standard loop, or a point of the diode's curve."""
-    current: x.Amperes | None = Field(None, gt=0)
+    current: Amperes | None = Field(None, gt=0)
     """The current in the transmitting loop: the dc that gives the thermoelement the same emf."""
-    dc_limit: x.Fraction | None = Field(None, ge=0)
+    dc_limit: Fraction | None = Field(None, ge=0)
     """The limit of error of that dc, as a share of it."""
-    emf: x.Volts | None = None
+    emf: Volts | None = None
     """The thermoelement's emf, for the record."""
-    diode_volts: x.Volts | None = None
+    diode_volts: Volts | None = None
     """The dc from the standard loop's diode, less that with RF off."""
-    diode_volts_limit: x.Volts | None = Field(None, ge=0)
+    diode_volts_limit: Volts | None = Field(None, ge=0)
     """Its limit of error."""
-    rf_volts: x.Volts | None = Field(None, gt=0)
+    rf_volts: Volts | None = Field(None, gt=0)
     """For the curve, the RF across the diode."""
-    rf_limit: x.Fraction | None = Field(None, ge=0)
+    rf_limit: Fraction | None = Field(None, ge=0)
     """The RF voltmeter's limit of error, as a share of its reading."""
 
 
@@ -95,12 +96,12 @@ class Calibration:
         for index, row in enumerate(readings):
             lacking = [name for name in NEEDS[row.kind] if getattr(row, name) is None]
             if lacking := lacking + (["level"] if row.kind == "test" and not row.has_level else []):
-                raise x.ReadingsError(f"a {row.kind} reading needs its {' and '.join(lacking)}", index)
+                raise ReadingsError(f"a {row.kind} reading needs its {' and '.join(lacking)}", index)
         self._conditions, self.doubts = conditions, list[str]()
         self._rows = {kind: [row for row in readings if row.kind == kind] for kind in NEEDS}
-        self.frequency, self._groups = x.by_point(self._rows["test"], "frequency")
+        self.frequency, self._groups = by_point(self._rows["test"], "frequency")
         if not self.frequency:
-            raise x.ReadingsError("there is no reading of the loop under test")
+            raise ReadingsError("there is no reading of the loop under test")
         self._hertz, self.received = (
             np.array(self.frequency),
             Received([g[0] for g in self._groups], conditions),
@@ -198,14 +199,12 @@ class Calibration:
     def field_by_the_standard_loop(self) -> gum.Uncertain:
         """The formula serves only to carry the field from one loop's size and place to the other's."""
         conditions, (law, known) = self._conditions, self.curve()
-        frequency, groups = x.by_point(self._rows["standard"], "frequency")
+        frequency, groups = by_point(self._rows["standard"], "frequency")
         if frequency != self.frequency:
-            raise x.ReadingsError(
-                "the standard loop should be read at the frequencies of the loop under test"
-            )
+            raise ReadingsError("the standard loop should be read at the frequencies of the loop under test")
         dc = [np.array([row.diode_volts for row in group], float) for group in groups]
         if any((each <= 0).any() or (law.squared(each) <= 0).any() for each in dc):
-            raise x.ReadingsError("the standard loop's diode shows no signal. Bring the loops nearer")
+            raise ReadingsError("the standard loop's diode shows no signal. Bring the loops nearer")
         repeats = [
             (
                 10 * np.log10(law.squared(volts) / np.array([row.current for row in group], float) ** 2)

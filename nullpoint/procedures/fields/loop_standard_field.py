@@ -10,17 +10,24 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from nullpoint import extend as x
 from nullpoint.clock import sleep_for
+from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.antenna import FREE_SPACE, MAGNETIC_TO_ELECTRIC
-from nullpoint.models import Listed
+from nullpoint.instruments.ac_voltmeter import AcVoltmeter
+from nullpoint.instruments.receiver import Receiver
+from nullpoint.instruments.roles import Attenuator, DcSource, NullVoltmeter, Role
+from nullpoint.models import Amperes, Choice, Decibels, Fact, Hertz, Listed, Ohms, Seconds, Volts
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.fields import antenna_table, levels
 from nullpoint.procedures.fields.loop_equations import Calibration, Conditions, LoopReading
 from nullpoint.procedures.fields.radiating import NEAREST, Exposure, Radiating
+from nullpoint.procedures.shared.sweeps import swept
 from nullpoint.procedures.shared.thermoelement import Heated, Thermoelement, current_drive, rf_drive
+from nullpoint.procedures.wiring import Wiring
+from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
+from nullpoint.units import format_quantity
 
-gum = x.gum
 CURVE_WATTS, CURVE_STEPS = 2e-3, (50.0, 40.0, 30.0, 20.0)
 """These give the diode 1 to 32 mV."""
 DIODE_SETTLING = 2.0
@@ -28,25 +35,25 @@ OF_THE_STANDARD_LOOP = ("diode_voltmeter", "rf_voltmeter", "attenuator")
 
 
 class Settings(Conditions):
-    frequency: Annotated[list[Annotated[x.Hertz, Field(ge=30, le=1e8)]], Listed] = x.Choice(
+    frequency: Annotated[list[Annotated[Hertz, Field(ge=30, le=1e8)]], Listed] = Choice(
         [10e6], min_length=1, max_length=2000
     )
     """The frequencies. The method was published for 30 Hz to 30 MHz."""
-    method: Literal["standard-field", "standard-antenna", "both"] = x.Choice("standard-field")
+    method: Literal["standard-field", "standard-antenna", "both"] = Choice("standard-field")
     """Whether the field is calculated, measured with the standard loop, or calculated and then checked with it."""
-    current: x.Amperes = x.Choice(0.1, gt=0)
+    current: Amperes = Choice(0.1, gt=0)
     """The current in the transmitting loop, roughly."""
-    repeats: int = x.Choice(2, ge=2, le=100)
+    repeats: int = Choice(2, ge=2, le=100)
     """How often the current is set and read at each frequency."""
-    rated_current: x.Amperes = x.Fact(example=0.12, gt=0, le=20)
+    rated_current: Amperes = Fact(example=0.12, gt=0, le=20)
     """The thermoelement's rated current."""
-    rated_emf: x.Volts = x.Fact(example=0.01, gt=0, le=1)
+    rated_emf: Volts = Fact(example=0.01, gt=0, le=1)
     """The thermoelement's emf at its rated current."""
-    heater_resistance: x.Ohms = x.Fact(example=2.5, gt=0)
+    heater_resistance: Ohms = Fact(example=2.5, gt=0)
     """The resistance of the thermoelement's heater."""
-    time_constant: x.Seconds = x.Fact(example=1.0, gt=0, le=60)
+    time_constant: Seconds = Fact(example=1.0, gt=0, le=60)
     """The thermoelement's time constant."""
-    amplifier_gain: x.Decibels = x.Fact(example=20.0, ge=0, le=70)
+    amplifier_gain: Decibels = Fact(example=20.0, ge=0, le=70)
     """The most gain that there is between the generator and the loop. It sets the first, harmless level."""
 
     @model_validator(mode="after")
@@ -62,15 +69,15 @@ class Settings(Conditions):
 class Bench:
     source: levels.Source
     dc_source: Annotated[
-        x.DcSource, x.Role("Calibrates the thermoelement, in both directions.", "yokogawa-gs200")
+        DcSource, Role("Calibrates the thermoelement, in both directions.", "yokogawa-gs200")
     ]
-    millivoltmeter: Annotated[x.NullVoltmeter, x.Role("Reads the thermoelement's emf.", "hp-34401a")]
+    millivoltmeter: Annotated[NullVoltmeter, Role("Reads the thermoelement's emf.", "hp-34401a")]
     receiver: Annotated[
-        x.Receiver, x.Role("A spectrum analyser, or the loop's own manual-field-meter.", "keysight-x-series")
+        Receiver, Role("A spectrum analyser, or the loop's own manual-field-meter.", "keysight-x-series")
     ]
-    diode_voltmeter: Annotated[x.NullVoltmeter, x.Role("Reads the standard loop's diode.", "keysight-34420a")]
-    rf_voltmeter: Annotated[x.AcVoltmeter, x.Role("Reads the RF ahead of the attenuator.", "person", True)]
-    attenuator: Annotated[x.Attenuator, x.Role("Steps the RF down for the diode's curve.", "person", True)]
+    diode_voltmeter: Annotated[NullVoltmeter, Role("Reads the standard loop's diode.", "keysight-34420a")]
+    rf_voltmeter: Annotated[AcVoltmeter, Role("Reads the RF ahead of the attenuator.", "person", True)]
+    attenuator: Annotated[Attenuator, Role("Steps the RF down for the diode's curve.", "person", True)]
 
 
 class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
@@ -83,7 +90,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         "Special Publication 300, vol. 4, 3.2 and 3.3)"
     )
     connection = "the same loops and thermoelement are at hand"
-    wiring = x.Wiring(
+    wiring = Wiring(
         ("source", "amplifier", "balun", "loop", "air", "loop under test", "receiver"),
         ("dc_source", "thermoelement in the loop", "millivoltmeter"),
         ("for the check: standard loop's diode", "diode_voltmeter"),
@@ -123,7 +130,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
     def _arrange(self, what: str) -> None:
         if what == self._arranged:
             return
-        self._arranged, distance = "", x.format_quantity(self.settings.distance, "m")
+        self._arranged, distance = "", format_quantity(self.settings.distance, "m")
         self._last.clear()
         drive = "Connect the generator, through its amplifier and balun, to the transmitting loop."
         text = {
@@ -191,9 +198,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         volts = bench.rf_voltmeter.read_ac_voltage(hertz)
         if not 0.5 < volts / math.sqrt(50 * CURVE_WATTS) < 2:
             self._element.off()
-            raise x.MeasurementError(
-                f"The RF voltmeter reads {volts:.3g} V, and about 0.3 V should reach it."
-            )
+            raise MeasurementError(f"The RF voltmeter reads {volts:.3g} V, and about 0.3 V should reach it.")
         columns, limit = (
             self._rectified(hertz, zero),
             bench.rf_voltmeter.ac_voltage_limit(volts, hertz) / volts,
@@ -209,7 +214,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         sleep_for("the thermoelement to respond", self.clock, 3 * self.settings.time_constant)
         if self._element.emf() - cold > 0.003 * self.settings.rated_emf:
             self._element.off()
-            raise x.MeasurementError(
+            raise MeasurementError(
                 "The generator still drives the transmitting loop. Connect it to the attenuator."
             )
 
@@ -228,10 +233,10 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         yield Exposure(magnetic * FREE_SPACE, max(settings.frequency), where)
 
     @classmethod
-    def analyse(cls, readings: Sequence[LoopReading], settings: Settings) -> x.Findings:
+    def analyse(cls, readings: Sequence[LoopReading], settings: Settings) -> Findings:
         calibration, is_substituted = Calibration(readings, settings), settings.method == "standard-antenna"
         if is_substituted and not calibration.has_a_standard_loop:
-            raise x.ReadingsError("the standard-antenna method needs readings of the standard loop")
+            raise ReadingsError("the standard-antenna method needs readings of the standard loop")
         field = calibration.field_by_the_standard_loop() if is_substituted else calibration.standard_field()
         coefficient, frequency = field - calibration.reading(), calibration.frequency
         equations = {"antenna_factor": coefficient + calibration.receiver_error(), "coefficient": coefficient}
@@ -239,11 +244,11 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
             equations["difference"] = apart = calibration.field_by_the_standard_loop() - field
             if (excess := abs(apart.value) / apart.u).max() > 3:
                 calibration.doubts.append(
-                    f"At {x.format_quantity(frequency[excess.argmax()], 'Hz')} the standard loop finds the field "
+                    f"At {format_quantity(frequency[excess.argmax()], 'Hz')} the standard loop finds the field "
                     f"{apart.value[excess.argmax()]:+.2f} dB from the calculated one. Check the distance, the radii, "
                     "the balun's balance, and for metal nearby."
                 )
-        findings = x.swept("frequency", frequency, cls.units, equations, *dict.fromkeys(calibration.doubts))
+        findings = swept("frequency", frequency, cls.units, equations, *dict.fromkeys(calibration.doubts))
         amperes = fmean(row.current for row in readings if row.current)
         findings.details = {"field": (amperes * 10 ** (field.value / 20)).tolist()}
         quantities, plots, tables = findings.quantities, findings.exhibits, findings.exports
@@ -259,9 +264,9 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         return findings
 
 
-def _magnetic_plot(frequency: list[float], factor: Quantity) -> x.Plot:
+def _magnetic_plot(frequency: list[float], factor: Quantity) -> Plot:
     values = (np.array(factor.value) - MAGNETIC_TO_ELECTRIC).tolist()
-    series = x.Series(
+    series = Series(
         "magnetic antenna factor, ± U95", np.log10(frequency).tolist(), values, "points", factor.U95
     )
-    return x.Plot("Magnetic antenna factor", "lg (frequency / Hz)", "antenna factor / dB(S/m)", [series])
+    return Plot("Magnetic antenna factor", "lg (frequency / Hz)", "antenna factor / dB(S/m)", [series])

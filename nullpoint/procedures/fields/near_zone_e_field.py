@@ -8,15 +8,22 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 
-from nullpoint import extend as x
+from nullpoint import uncertainty as gum
 from nullpoint.analysis.fields.near_zone import RANGE_STEP, Conditions, FieldReading, Survey, Vector
 from nullpoint.analysis.fields.polarisation import ORIENTATIONS, axes, design
 from nullpoint.clock import sleep_for
-from nullpoint.models import Unit
+from nullpoint.errors import MeasurementError, ReadingsError
+from nullpoint.instruments.ac_voltmeter import AcVoltmeter
+from nullpoint.instruments.roles import Attenuator, Dial, NullVoltmeter, RfSource, Role, Switch
+from nullpoint.models import Choice, Fact, Hertz, Unit, Watts
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.fields.radiating import AT_THE_INSTRUMENTS, NEAREST, Exposure, Radiating
-from nullpoint.units import LIGHT
+from nullpoint.procedures.wiring import Wiring
+from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.quantity import Quantity
+from nullpoint.records.result import Remark
+from nullpoint.units import LIGHT, format_quantity
 
-gum = x.gum
 LOWEST, HIGHEST = 0.5, 7.5
 """The dc, in volts, between which a range is used."""
 MOST_ATTENUATION = 60.0
@@ -33,29 +40,25 @@ FUNCTION = {
 
 
 class Settings(Conditions):
-    frequency: x.Hertz = x.Choice(27e6, ge=1e4, le=1e8)
+    frequency: Hertz = Choice(27e6, ge=1e4, le=1e8)
     """The frequency. The published meter has two bands: 150 to 250 kHz, and 18 to 30 MHz."""
-    power: x.Watts = x.Choice(1e-3, gt=0)
+    power: Watts = Choice(1e-3, gt=0)
     """The generator's level while it drives the antenna whose field is measured."""
-    expected_field: Annotated[float, Unit("V/m")] = x.Fact(example=2.0, gt=0, le=1e4)
+    expected_field: Annotated[float, Unit("V/m")] = Fact(example=2.0, gt=0, le=1e4)
     """Roughly the field at the dipole. It picks the first range, and a dry run's highest field rests on it."""
-    repeats: int = x.Choice(2, ge=2, le=50)
+    repeats: int = Choice(2, ge=2, le=50)
     """How many passes are made through the six directions."""
 
 
 @dataclass
 class Bench:
-    source: Annotated[x.RfSource, x.Role("Drives the plates, and then the antenna.", "keysight-n5171b")]
-    plate_voltmeter: Annotated[x.AcVoltmeter, x.Role("Reads the RF between the plates.", "person", True)]
-    voltmeter: Annotated[
-        x.NullVoltmeter, x.Role("Reads the dc at the end of the resistive line.", "hp-34401a")
-    ]
-    attenuator: Annotated[x.Attenuator, x.Role("The range switch in the dipole.", "person", True)]
-    function: Annotated[x.Switch, x.Role("The meter's function switch.", "person", True, FUNCTION)]
-    azimuth: Annotated[
-        x.Dial, x.Role("Turns the gimbal, anticlockwise from above, in degrees.", "person", True)
-    ]
-    elevation: Annotated[x.Dial, x.Role("Raises the dipole from the horizontal, in degrees.", "person", True)]
+    source: Annotated[RfSource, Role("Drives the plates, and then the antenna.", "keysight-n5171b")]
+    plate_voltmeter: Annotated[AcVoltmeter, Role("Reads the RF between the plates.", "person", True)]
+    voltmeter: Annotated[NullVoltmeter, Role("Reads the dc at the end of the resistive line.", "hp-34401a")]
+    attenuator: Annotated[Attenuator, Role("The range switch in the dipole.", "person", True)]
+    function: Annotated[Switch, Role("The meter's function switch.", "person", True, FUNCTION)]
+    azimuth: Annotated[Dial, Role("Turns the gimbal, anticlockwise from above, in degrees.", "person", True)]
+    elevation: Annotated[Dial, Role("Raises the dipole from the horizontal, in degrees.", "person", True)]
 
 
 class NearZoneField(Radiating[Settings, Bench, FieldReading]):
@@ -67,7 +70,7 @@ class NearZoneField(Radiating[Settings, Bench, FieldReading]):
         "Greene, A New Near-Zone Electric-Field-Strength Meter (NBS Special Publication 300, vol. 4, 3.4)"
     )
     connection = "the meter's gain control has not been touched, and the antenna is as it was"
-    wiring = x.Wiring(
+    wiring = Wiring(
         ("source", "plates or antenna", "dipole", "resistive line", "voltmeter"),
         ("plates or antenna", "plate_voltmeter"),
         ("dipole", "switches (attenuator, function)"),
@@ -90,7 +93,7 @@ class NearZoneField(Radiating[Settings, Bench, FieldReading]):
         self.ask(
             "meter",
             "prepare meter",
-            f"Put the meter on its band for {x.format_quantity(self.settings.frequency, 'Hz')}, tune its reference "
+            f"Put the meter on its band for {format_quantity(self.settings.frequency, 'Hz')}, tune its reference "
             "oscillator to that, and set the gain so that positions A and B read about alike. Then leave the gain.",
             why="The two positions are read before and after each group of readings, and take the gain's drift out.",
         )
@@ -115,7 +118,7 @@ class NearZoneField(Radiating[Settings, Bench, FieldReading]):
             "plates": "Place the dipole midway between the plates and at right angles to them. Connect the source and "
             "the plate voltmeter to the plates, with a 50 ohm load across them, and no amplifier.",
             "antenna": "Mount the dipole on its gimbal at the test point, "
-            f"{x.format_quantity(self.settings.clearance, 'm')} or more from ground and metal. Connect the source to "
+            f"{format_quantity(self.settings.clearance, 'm')} or more from ground and metal. Connect the source to "
             "the antenna whose field is wanted.",
         }[place]
         why = "Lead the resistive line straight away, and stand well back: a body distorts the field."
@@ -133,7 +136,7 @@ class NearZoneField(Radiating[Settings, Bench, FieldReading]):
             self.bench.function.select(position)
             volts.append(self._volts())
         if not (volts[0] > LOWEST and 0.5 < volts[1] / volts[0] < 2):
-            raise x.MeasurementError(
+            raise MeasurementError(
                 f"Positions A and B read {volts[0]:.3g} V and {volts[1]:.3g} V, and should be alike and above "
                 f"{LOWEST:g} V. Check the battery, the band, the gain, and the polarity of the line."
             )
@@ -162,7 +165,7 @@ class NearZoneField(Radiating[Settings, Bench, FieldReading]):
         volts = self._in_the_field(0.0, float(f"{(field * self.settings.plate_spacing) ** 2 / 50:.3g}"))
         across = meter.read_ac_voltage(hertz)
         if not (LOWEST / 5 < volts < HIGHEST and across > 0):
-            raise x.MeasurementError(
+            raise MeasurementError(
                 f"With {across:.3g} V between the plates the meter gives {volts:.3g} V. Check its band, its range, and "
                 "that the dipole is at right angles to the plates."
             )
@@ -193,7 +196,7 @@ class NearZoneField(Radiating[Settings, Bench, FieldReading]):
             volts = self._in_the_field(self._attenuation, self.settings.power)
         while volts > HIGHEST:
             if self._attenuation >= MOST_ATTENUATION:
-                raise x.MeasurementError("The field is beyond the meter's highest range. Lower power.")
+                raise MeasurementError("The field is beyond the meter's highest range. Lower power.")
             self._attenuation += RANGE_STEP
             volts = self._in_the_field(self._attenuation, self.settings.power)
         return volts
@@ -210,34 +213,32 @@ class NearZoneField(Radiating[Settings, Bench, FieldReading]):
         yield Exposure(plates, settings.frequency, "between the plates")
         try:
             found = math.sqrt(Survey.of(readings, settings.plate_spacing).squares.max())
-        except x.ReadingsError:
+        except ReadingsError:
             found = 0.0
         rise = max(settings.clearance / NEAREST, 1) ** 3
         where = f"{NEAREST:g} m from the antenna, if at worst it grows from the dipole's place as the inverse cube"
         yield Exposure(max(found, settings.expected_field) * rise, settings.frequency, where)
 
     @classmethod
-    def analyse(cls, readings: Sequence[FieldReading], settings: Settings) -> x.Findings:
+    def analyse(cls, readings: Sequence[FieldReading], settings: Settings) -> Findings:
         survey = Survey.of(readings, settings.plate_spacing)
         vector = Vector(survey, settings)
-        quantities = {"field_strength": gum.quantity(vector.strength(), "V/m")}
+        quantities: dict[str, Quantity] = {"field_strength": gum.quantity(vector.strength(), "V/m")}
         warnings, details = list(_doubts(survey, vector, settings)), {}
         if ellipse := vector.ellipse:
             details = {"axial_ratio": ellipse.axial_ratio}
             azimuth, elevation = vector.direction(ellipse)
             if ellipse.axial_ratio > 0.8:
-                warnings.append(
-                    x.Remark("The field is nearly circularly polarised, so no direction is given.")
-                )
+                warnings.append(Remark("The field is nearly circularly polarised, so no direction is given."))
             elif (lean := 90 - abs(ellipse.elevation)) < 5 * elevation.u or azimuth.u > 12:
                 text = f"The major axis is {lean:.0f}° from the vertical, which is too near for an azimuth."
-                warnings.append(x.Remark(text))
+                warnings.append(Remark(text))
             else:
                 quantities |= {
                     "azimuth": gum.quantity(azimuth, "deg"),
                     "elevation": gum.quantity(elevation, "deg"),
                 }
-        return x.Findings(quantities, details, warnings, partial(_plots, survey))
+        return Findings(quantities, details, warnings, partial(_plots, survey))
 
 
 def _doubts(survey: Survey, vector: Vector, settings: Settings) -> Iterator[str]:
@@ -264,20 +265,20 @@ def _doubts(survey: Survey, vector: Vector, settings: Settings) -> Iterator[str]
         yield "The components fit no one ellipse. Check the ranges and the angles, and for a second transmitter."
 
 
-def _plots(survey: Survey) -> list[x.Plot]:
+def _plots(survey: Survey) -> list[Plot]:
     rows, components = survey.rows(), np.sqrt(survey.squares)
     elements = np.linalg.pinv(rows, rcond=0.05) @ survey.squares
     series, turn = [], np.linspace(0, 360, 181)
     for elevation in dict.fromkeys(row.elevation or 0.0 for row in survey.field):
         own = [at for at, row in enumerate(survey.field) if row.elevation == elevation]
         azimuths = [(survey.field[at].azimuth or 0.0) % 360 for at in own]
-        series.append(x.Series(f"read at {elevation:g}° of elevation", azimuths, components[own].tolist()))
+        series.append(Series(f"read at {elevation:g}° of elevation", azimuths, components[own].tolist()))
         if abs(elevation) < 90 and np.linalg.matrix_rank(rows, 0.05) == 6:
             fitted = np.sqrt(np.maximum(design(axes(turn, 0 * turn + elevation)) @ elements, 0))
-            series.append(x.Series("the fitted ellipse", turn.tolist(), fitted.tolist(), "line"))
+            series.append(Series("the fitted ellipse", turn.tolist(), fitted.tolist(), "line"))
     volts = [row.volts for row in survey.standard]
-    misfit = x.Series("standard fields", volts, (100 * survey.law.misfit).tolist())
+    misfit = Series("standard fields", volts, (100 * survey.law.misfit).tolist())
     return [
-        x.Plot("The component along the dipole", "azimuth / deg", "field / (V/m)", series),
-        x.Plot("The detector's law, less the standard field", "dc / V", "departure / %", [misfit]),
+        Plot("The component along the dipole", "azimuth / deg", "field / (V/m)", series),
+        Plot("The detector's law, less the standard field", "dc / V", "departure / %", [misfit]),
     ]

@@ -85,8 +85,7 @@ def test_a_watt_in_a_dipole_gives_seven_volts_over_the_distance():
 
 
 def test_a_field_above_the_reference_level_is_warned_of():
-    name = "horn-gain-two-antenna"
-    quiet = nullpoint.run(name, sim=True, seed=1, settings={"positions": 7})
+    quiet = nullpoint.run("loop-standard-field", sim=True, seed=1, settings={"frequency": 30e6})
     assert not any("Keep people away" in text for text in quiet.warnings)
     loud = nullpoint.run(
         "loop-standard-field", sim=True, seed=1, settings={"frequency": 30e6, "current": 0.12}

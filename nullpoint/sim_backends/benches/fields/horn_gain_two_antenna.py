@@ -7,26 +7,31 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from nullpoint import extend as x
 from nullpoint.formats.reflection import Match
+from nullpoint.instruments.operator import Request
+from nullpoint.models import Decibels, Fraction
 from nullpoint.sim_backends.benches.fields.levels import LevelApparatus, LevelEffects, LinkEnds
+from nullpoint.sim_backends.benches.shared.base import Bench
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
+from nullpoint.sim_backends.parts import Knob
 from nullpoint.sim_backends.physics.apertures import Flare, Horn, coupling
 from nullpoint.sim_backends.physics.arrays import Complexes
-from nullpoint.sim_backends.physics.networks import any_phase
+from nullpoint.sim_backends.physics.networks import TwoPort, any_phase
+from nullpoint.sim_backends.stress import Case, Picker, Probe
+from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT, MU_0
 
 
 class HornEffects(LevelEffects):
     unknown = ("horn_loss",)
 
-    horn_loss: x.Decibels = Field(0.05, ge=0, le=10)
+    horn_loss: Decibels = Field(0.05, ge=0, le=10)
     """The loss in the walls of horn A. Of three antennas, B loses twice that and C three times."""
-    scattering: x.Fraction = Field(0.33, ge=0, le=1)
+    scattering: Fraction = Field(0.33, ge=0, le=1)
     """The share of the wave that each horn's aperture sends back."""
-    floor: x.Fraction = Field(0.1, ge=0, le=1)
+    floor: Fraction = Field(0.1, ge=0, le=1)
     """The reflection of the floor with its absorber."""
-    stray: x.Fraction = Field(0.001, ge=0, le=0.5)
+    stray: Fraction = Field(0.001, ge=0, le=0.5)
     """A wave from something beside the range, over the direct one."""
 
 
@@ -51,20 +56,20 @@ class HornApparatus(LevelApparatus):
     stability_limit: float
 
 
-class HornBench(x.Bench[HornApparatus, HornEffects]):
+class HornBench(Bench[HornApparatus, HornEffects]):
     name = "horn-gain-two-antenna"
     apparatus_type = HornApparatus
     effects_type = HornEffects
     usual: ClassVar = stage_for("positioner", 0.0, 1000.0)
     probes: ClassVar = {
-        "actual.aperture_width": x.Probe(value=[0.2]),
-        "actual.aperture_height": x.Probe(value=[0.15]),
-        "actual.h_plane_slant": x.Probe(value=[0.4]),
-        "actual.e_plane_slant": x.Probe(value=[0.4]),
-        "ambient": x.Probe(value=1e-9),
+        "actual.aperture_width": Probe(value=[0.2]),
+        "actual.aperture_height": Probe(value=[0.15]),
+        "actual.h_plane_slant": Probe(value=[0.4]),
+        "actual.e_plane_slant": Probe(value=[0.4]),
+        "ambient": Probe(value=1e-9),
     }
 
-    def __init__(self, stage: x.Stage, settings: Mapping[str, Any], bench: Mapping[str, x.Fitting]) -> None:
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         apparatus, effects, site = self.apparatus, self.effects, stage.dice.hidden("site")
         self._random, self._hertz = stage.dice.noise("mounting"), np.array(apparatus.frequency)
@@ -74,7 +79,7 @@ class HornBench(x.Bench[HornApparatus, HornEffects]):
             any_phase(site, size) for size in (effects.scattering, effects.floor, effects.stray)
         )
         self._aside = site.uniform(2, 4) * apparatus.height
-        self._slide, self._pair, self._joints = x.Knob(), "", x.TwoPort(s21=0)
+        self._slide, self._pair, self._joints = Knob(), "", TwoPort(s21=0)
         self._known: tuple[float, Complexes, Complexes] | None = None
         self._ends: LinkEnds = LinkEnds(
             stage,
@@ -87,7 +92,7 @@ class HornBench(x.Bench[HornApparatus, HornEffects]):
         self.parts = {**self._ends.parts, "positioner": self._slide}
 
     @classmethod
-    def stress(cls, pick: x.Picker) -> x.Case:
+    def stress(cls, pick: Picker) -> Case:
         """Horns of 15 to 22 dBi that are near the shortest for their gain, from 4 to 16 a²/λ apart."""
         hertz, antennas = pick.decades(1.2e9, 16e9), pick.one_of(2, 2, 2, 3)
         wavelength, widest = LIGHT / hertz, pick.between(3, 6.5) * LIGHT / hertz
@@ -125,7 +130,7 @@ class HornBench(x.Bench[HornApparatus, HornEffects]):
             "floor": pick.decades(0.01, 0.1),
             "stray": pick.decades(1e-4, 2e-3),
         }
-        return x.Case(dict(settings), dict(effects))
+        return Case(dict(settings), dict(effects))
 
     def _horn(self, name: str, apparatus: HornApparatus) -> Horn:
         """No real flare lags quite as its dimensions say. Two of one make are off alike."""
@@ -152,7 +157,7 @@ class HornBench(x.Bench[HornApparatus, HornEffects]):
     def _reflection(self, name: str, hertz: float) -> complex:
         return self._ends.reflection(name, f"reflection_{name}", hertz)
 
-    def perform(self, request: x.Request) -> tuple[float, float]:
+    def perform(self, request: Request) -> tuple[float, float]:
         apparatus = self.apparatus
 
         def off(limit: float) -> float:
@@ -170,7 +175,7 @@ class HornBench(x.Bench[HornApparatus, HornEffects]):
             self._pointing = tuple(math.radians(off(apparatus.pointing_limit)) for _ in range(4))
         else:
             return super().perform(request)
-        self._joints = x.TwoPort(s21=10 ** (-loss / 20)).then(self.fault_in_a_joint())
+        self._joints = TwoPort(s21=10 ** (-loss / 20)).then(self.fault_in_a_joint())
         return 0, 600 if self._pair else 120
 
     def _waves(self, distance: float) -> tuple[Complexes, Complexes]:
@@ -187,7 +192,7 @@ class HornBench(x.Bench[HornApparatus, HornEffects]):
         passed = direct * (1 + aside) / (1 - round_trip * np.exp(-2j * beta * distance))
         return passed + self._floor * image / (2 * beta * longer), self._echo * direct**2
 
-    def _link(self, hertz: float, time: float) -> x.TwoPort:
+    def _link(self, hertz: float, time: float) -> TwoPort:
         if not self._pair:
             return self._joints
         distance = self._zero + self._slide.position / 1e3
@@ -196,10 +201,10 @@ class HornBench(x.Bench[HornApparatus, HornEffects]):
         at = int(abs(self._hertz - hertz).argmin())
         passed, echo = (complex(wave[at]) for wave in self._known[1:])
         sends, takes = (
-            x.TwoPort.lossless(self._reflection(name, float(self._hertz[at]))) for name in self._pair
+            TwoPort.lossless(self._reflection(name, float(self._hertz[at]))) for name in self._pair
         )
         walls = math.sqrt(math.prod(map(self._efficiency, self._pair)))
-        return self._joints.then(sends).then(x.TwoPort(echo, walls * passed, echo)).then(takes.reversed())
+        return self._joints.then(sends).then(TwoPort(echo, walls * passed, echo)).then(takes.reversed())
 
     def true_values(self, apparatus: HornApparatus) -> dict[str, Any]:
         """A plane wave of 1 V/m gives a matched load the power in the horn's effective area."""

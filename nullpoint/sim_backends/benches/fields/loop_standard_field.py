@@ -9,12 +9,19 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from nullpoint import extend as x
 from nullpoint.formats.reflection import Match
+from nullpoint.instruments.operator import Request
+from nullpoint.models import Decibels, Fraction, Hertz, Volts
 from nullpoint.sim_backends.benches.fields.levels import LevelApparatus, LevelEffects, LinkEnds
+from nullpoint.sim_backends.benches.shared.base import Bench
+from nullpoint.sim_backends.meter_parts import AcTerminals
+from nullpoint.sim_backends.parts import DcFeed, Pad, Terminals
 from nullpoint.sim_backends.physics.near_fields import Ring, mutual_inductance
+from nullpoint.sim_backends.physics.networks import TwoPort, within_disc
 from nullpoint.sim_backends.physics.thermoelement import Build, HeatedCouple
-from nullpoint.sim_backends.spectrum import Superhet
+from nullpoint.sim_backends.spectrum import Spectrum, Superhet
+from nullpoint.sim_backends.stress import Case, Picker, Probe
+from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT, MU_0
 
 WIRE = 1.5e-3
@@ -25,17 +32,17 @@ DIODE_SLOPE, DIODE_OHMS, QUALITY = 0.028, 3e3, 40.0
 class LoopEffects(LevelEffects):
     unknown = ("gain", "corner")
 
-    gain: x.Decibels = Field(10.0, ge=-60, le=60)
+    gain: Decibels = Field(10.0, ge=-60, le=60)
     """The output of the loop under test into 50 ohm, over the emf of one turn, at low frequencies."""
-    corner: x.Hertz = Field(2e6, gt=0)
+    corner: Hertz = Field(2e6, gt=0)
     """The frequency above which the load on the loop under test holds its response level."""
-    ground: x.Fraction = Field(1.0, ge=0, le=1)
+    ground: Fraction = Field(1.0, ge=0, le=1)
     """The most that the ground's image may be, as a share of a conducting plane's."""
-    droop: x.Fraction = Field(0.08, ge=0, le=0.3)
+    droop: Fraction = Field(0.08, ge=0, le=0.3)
     """By how much the thermoelement's rated emf is below the square law."""
-    reversal: x.Fraction = Field(0.001, ge=0, le=0.02)
+    reversal: Fraction = Field(0.001, ge=0, le=0.02)
     """The thermoelement's dc reversal difference."""
-    drift: x.Volts = Field(1e-6, ge=0, le=1e-3)
+    drift: Volts = Field(1e-6, ge=0, le=1e-3)
     """The drift of the thermoelement's cold junction, rms."""
 
 
@@ -63,22 +70,22 @@ class LoopApparatus(LevelApparatus):
     attenuator_limit: float
 
 
-class LoopBench(x.Bench[LoopApparatus, LoopEffects]):
+class LoopBench(Bench[LoopApparatus, LoopEffects]):
     name = "loop-standard-field"
     apparatus_type = LoopApparatus
     effects_type = LoopEffects
     usual: ClassVar = {"dc_source": {"max_current": "130 mA"}, "receiver": {"dc_coupled": True}}
-    probes: ClassVar = {"ambient": x.Probe(value=1e-9)}
+    probes: ClassVar = {"ambient": Probe(value=1e-9)}
 
-    def __init__(self, stage: x.Stage, settings: Mapping[str, Any], bench: Mapping[str, x.Fitting]) -> None:
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         apparatus, effects, error = self.apparatus, self.effects, stage.hidden_error
         self._random, self._arranged, self._receiver = stage.dice.noise("mounting"), "", bench.get("receiver")
         self._sender = Ring(
             apparatus.transmitting_radius + error("sender", apparatus.radius_limit), (0, 0, 0)
         )
-        self._ground = x.within_disc(stage.dice.hidden("ground"), effects.ground)
-        self._joint, self._rf_dc = x.TwoPort(), 1 + error("RF-dc", apparatus.rf_dc_limit)
+        self._ground = within_disc(stage.dice.hidden("ground"), effects.ground)
+        self._joint, self._rf_dc = TwoPort(), 1 + error("RF-dc", apparatus.rf_dc_limit)
         self._mutual = cache(self._mutual_inductance)
         build = Build(
             apparatus.rated_current,
@@ -90,21 +97,21 @@ class LoopBench(x.Bench[LoopApparatus, LoopEffects]):
         )
         self.couple = HeatedCouple(stage.clock, stage.dice.noise("cold junction"), build)
         self._ends = LinkEnds(stage, apparatus, effects, self._link, apparatus.frequency)
-        self._supply, self._pad = x.DcFeed(self._heat, load=apparatus.heater_resistance), x.Pad()
+        self._supply, self._pad = DcFeed(self._heat, load=apparatus.heater_resistance), Pad()
         self._ends.feed.changed = self._heat
         emf = self.couple.part
         self.parts = {
             "source": self._ends.feed,
             "receiver": self._ends.spectrum,
             "dc_source": self._supply,
-            "millivoltmeter": x.Terminals(lambda time: round(emf.volts(time), 13), emf.resistance),
-            "diode_voltmeter": x.Terminals(self._rectified, lambda: DIODE_OHMS),
-            "rf_voltmeter": x.AcTerminals(self._ahead_of_the_attenuator, lambda time: self._ends.feed.hertz),
+            "millivoltmeter": Terminals(lambda time: round(emf.volts(time), 13), emf.resistance),
+            "diode_voltmeter": Terminals(self._rectified, lambda: DIODE_OHMS),
+            "rf_voltmeter": AcTerminals(self._ahead_of_the_attenuator, lambda time: self._ends.feed.hertz),
             "attenuator": self._pad,
         }
 
     @classmethod
-    def stress(cls, pick: x.Picker) -> x.Case:
+    def stress(cls, pick: Picker) -> Case:
         """The diode sees enough only from some megahertz up, and with the loops close."""
         method = pick.one_of("standard-field", "standard-field", "standard-antenna", "both")
         is_close = method != "standard-field"
@@ -131,9 +138,9 @@ class LoopBench(x.Bench[LoopApparatus, LoopEffects]):
             "reversal": pick.between(0, 0.003),
             "drift": pick.decades(1e-7, 3e-6),
         }
-        return x.Case(dict(settings), dict(effects))
+        return Case(dict(settings), dict(effects))
 
-    def perform(self, request: x.Request) -> tuple[float, float]:
+    def perform(self, request: Request) -> tuple[float, float]:
         if not request.action.startswith("arrange "):
             return super().perform(request)
         apparatus, self._arranged = self.apparatus, request.action.removeprefix("arrange ")
@@ -183,11 +190,11 @@ class LoopBench(x.Bench[LoopApparatus, LoopEffects]):
     def _loop(self, hertz: float) -> complex:
         return self._ends.reflection("loop", "loop_reflection", hertz)
 
-    def _link(self, hertz: float, time: float) -> x.TwoPort:
+    def _link(self, hertz: float, time: float) -> TwoPort:
         if self._arranged != "test":
-            return x.TwoPort(s21=0)
+            return TwoPort(s21=0)
         passed = self._emf(hertz, 1 / 50) * self._response(hertz)  # for a wave of 1 V
-        return x.TwoPort(0, passed, self._loop(hertz)).then(self._joint)
+        return TwoPort(0, passed, self._loop(hertz)).then(self._joint)
 
     def _ahead_of_the_attenuator(self, time: float) -> float:
         return math.sqrt(50 * self._ends.watts(time)) * (self._arranged == "curve")
@@ -208,7 +215,7 @@ class LoopBench(x.Bench[LoopApparatus, LoopEffects]):
         if not self._receiver:
             return 1.0
         quiet = replace(self.stage, effects=self.effects.model_copy(update={"instrument_noise": 0.0}))
-        tone = x.Spectrum(lambda time: [(hertz, watts)], lambda hertz, time: 0.0)
+        tone = Spectrum(lambda time: [(hertz, watts)], lambda hertz, time: 0.0)
         return Superhet(quiet, "receiver", tone, self._receiver).peak(hertz, 0, 1, 1, 0)[0] / watts
 
     def true_values(self, apparatus: LoopApparatus) -> dict[str, Any]:

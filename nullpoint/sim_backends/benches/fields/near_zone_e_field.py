@@ -7,10 +7,16 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from nullpoint import extend as x
+from nullpoint.instruments.operator import Request
+from nullpoint.models import Degrees, Fraction, Volts
+from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
+from nullpoint.sim_backends.meter_parts import AcTerminals
+from nullpoint.sim_backends.parts import Knob, Pad, RfFeed, Selector, Terminals
 from nullpoint.sim_backends.physics.arrays import Complexes, Reals
 from nullpoint.sim_backends.physics.near_fields import between_discs, element_field, gauss_legendre
 from nullpoint.sim_backends.physics.noise import Wander
+from nullpoint.sim_backends.stress import Case, Picker
+from nullpoint.sim_backends.world import Effects, Fitting, Stage
 from nullpoint.units import LIGHT
 
 DIVIDER, GAIN = 0.2, 100.0
@@ -22,30 +28,30 @@ OSCILLATOR = 2.0
 LINE = 1.2e6
 
 
-class FieldEffects(x.Effects):
+class FieldEffects(Effects):
     unknown = ("surprise", "azimuth", "elevation", "axial_ratio")
 
     surprise: float = Field(1.2, gt=0, le=1e4)
     """The field at the dipole, over expected_field."""
-    azimuth: x.Degrees = Field(30.0, gt=-90, le=90)
+    azimuth: Degrees = Field(30.0, gt=-90, le=90)
     """The azimuth of the field's major axis."""
-    elevation: x.Degrees = Field(40.0, ge=-90, le=90)
+    elevation: Degrees = Field(40.0, ge=-90, le=90)
     """The elevation of the field's major axis."""
     axial_ratio: float = Field(0.3, ge=0, le=1)
     """The field's minor axis over its major."""
-    nearness: x.Fraction = Field(1.0, ge=0, le=2)
+    nearness: Fraction = Field(1.0, ge=0, le=2)
     """The clearance, over the distance at which the field's source would bend it as it is bent. At 0 it is uniform."""
-    drift: x.Fraction = Field(0.03, ge=0, le=0.2)
+    drift: Fraction = Field(0.03, ge=0, le=0.2)
     """The drift of the amplifier's gain with temperature, rms."""
-    battery: x.Fraction = Field(0.01, ge=0, le=0.5)
+    battery: Fraction = Field(0.01, ge=0, le=0.5)
     """The gain that is lost in each hour, as the battery runs down."""
-    flexing: x.Volts = Field(0.003, ge=0, le=1)
+    flexing: Volts = Field(0.003, ge=0, le=1)
     """The noise of the resistive line, rms."""
-    setting: x.Degrees = Field(0.3, ge=0, le=5)
+    setting: Degrees = Field(0.3, ge=0, le=5)
     """How closely a person sets the gimbal, rms."""
 
 
-class FieldApparatus(x.Apparatus):
+class FieldApparatus(Apparatus):
     frequency: float
     power: float
     expected_field: float
@@ -78,13 +84,13 @@ def band_pass(hertz: float) -> float:
     return 1 / math.hypot(1, 100 * (low / 1.5 / hertz) ** 14, 100 * (hertz / 1.2 / high) ** 30)
 
 
-class NearZoneBench(x.Bench[FieldApparatus, FieldEffects]):
+class NearZoneBench(Bench[FieldApparatus, FieldEffects]):
     name = "near-zone-e-field"
     apparatus_type = FieldApparatus
     effects_type = FieldEffects
     has_joints = False
 
-    def __init__(self, stage: x.Stage, settings: Mapping[str, Any], bench: Mapping[str, x.Fitting]) -> None:
+    def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         apparatus, effects, hidden, error = (
             self.apparatus,
@@ -108,12 +114,12 @@ class NearZoneBench(x.Bench[FieldApparatus, FieldEffects]):
             element_field(self._offset[None], self._beta)[0], self._ellipse(hidden.random())
         )
 
-        self._feed, self._pad, self._function = x.RfFeed(self._note_level), x.Pad(), x.Selector()
-        self._gimbal = x.Knob(scatter=effects.setting), x.Knob(scatter=effects.setting)
+        self._feed, self._pad, self._function = RfFeed(self._note_level), Pad(), Selector()
+        self._gimbal = Knob(scatter=effects.setting), Knob(scatter=effects.setting)
         self.parts = {
             "source": self._feed,
-            "plate_voltmeter": x.AcTerminals(lambda time: self._plate_volts(), lambda time: self._feed.hertz),
-            "voltmeter": x.Terminals(self._dc, lambda: LINE),
+            "plate_voltmeter": AcTerminals(lambda time: self._plate_volts(), lambda time: self._feed.hertz),
+            "voltmeter": Terminals(self._dc, lambda: LINE),
             "attenuator": self._pad,
             "function": self._function,
             "azimuth": self._gimbal[0],
@@ -121,7 +127,7 @@ class NearZoneBench(x.Bench[FieldApparatus, FieldEffects]):
         }
 
     @classmethod
-    def stress(cls, pick: x.Picker) -> x.Case:
+    def stress(cls, pick: Picker) -> Case:
         spacing = pick.between(0.85, 1.3)
         settings = {
             "frequency": pick.between(*pick.one_of(*BANDS)),
@@ -146,9 +152,9 @@ class NearZoneBench(x.Bench[FieldApparatus, FieldEffects]):
             "flexing": pick.decades(0.001, 0.01),
             "setting": pick.between(0.1, 0.6),
         }
-        return x.Case(dict(settings), dict(effects))
+        return Case(dict(settings), dict(effects))
 
-    def perform(self, request: x.Request) -> tuple[float, float]:
+    def perform(self, request: Request) -> tuple[float, float]:
         if request.action.startswith("place at "):
             self._place = request.action.removeprefix("place at ")
         elif request.action != "prepare meter":
