@@ -103,9 +103,12 @@ class Survey:
             raise ReadingsError("no reading shows a field. Is the antenna radiating?")
         return cls(standard, field, law, squares, gain[kinds == "check"])
 
-    def rows(self, turned: float = 0.0, raised: float = 0.0, skew: float = 0.0) -> gum.Floats:
+    def directions(self, turned: float = 0.0, raised: float = 0.0, skew: float = 0.0) -> gum.Floats:
         azimuth, elevation = np.array([(row.azimuth, row.elevation) for row in self.field], float).T
-        return design(axes(azimuth + turned, elevation + raised, skew))
+        return axes(azimuth + turned, elevation + raised, skew)
+
+    def rows(self, **errors: float) -> gum.Floats:
+        return design(self.directions(**errors))
 
 
 def _gains(readings: Sequence[FieldReading]) -> gum.Floats:
@@ -222,17 +225,16 @@ class Vector:
     def direction(self, ellipse: Ellipse) -> tuple[gum.Uncertain, gum.Uncertain]:
         """The azimuth and the elevation of the major axis."""
         basis, (azimuth, elevation) = gum.stated("dipole_length", "clearance"), ellipse.slopes()
-        places = [(row.azimuth, row.elevation) for row in self._survey.field]
-        bends = {
-            place: gum.within("curvature of the field", 0.0, self.curvature, basis)
-            for place in dict.fromkeys(places)
-        }
+        bends = [
+            (gum.normal("curvature of the field", 0.0, self.curvature, basis), moves)
+            for moves in ellipse.bends(self._survey.directions())
+        ]
 
         def angle(value: float, slopes: gum.Floats) -> gum.Uncertain:
             weights = slopes @ self._inverse
-            found, moves = value + self._error(weights, "deg"), 2 * weights * self._components * self.total
-            for place, bend in bends.items():
-                found += bend * float(moves @ [each == place for each in places])
+            found = value + self._error(weights, "deg")
+            for bend, moves in bends:
+                found += bend * float(weights @ moves)
             return found
 
         return angle(ellipse.azimuth, azimuth), angle(ellipse.elevation, elevation)

@@ -7,6 +7,7 @@ import numpy as np
 
 from nullpoint.uncertainty import Floats
 
+SOURCES = 100
 SLANT = math.degrees(math.atan(0.5))
 ORIENTATIONS = (*((azimuth, round(SLANT, 2)) for azimuth in (0.0, 72.0, 144.0, 216.0, 288.0)), (288.0, 90.0))
 """Azimuth and elevation of an icosahedron's six axes. Over them, a field's curvature cancels from its strength."""
@@ -58,3 +59,19 @@ class Ellipse(NamedTuple):
         return np.degrees(np.outer(moves @ round_, major)).ravel(), np.degrees(
             np.outer(moves @ up, major)
         ).ravel()
+
+    def bends(self, directions: Floats) -> Floats:
+        """How a dipole that averages a curved field errs in its squared components, over (half-length / distance)².
+
+        The source is a small static dipole, equally likely in any direction. Each row is an independent error, rms.
+        """
+        count = np.arange(SOURCES)
+        sources = axes(count * 180 * (3 - math.sqrt(5)), np.degrees(np.arcsin((count + 0.5) / SOURCES)))
+        cosine, errors = sources @ directions.T, np.zeros((SOURCES, len(directions)))
+        for square, axis in zip(self.squares[1:], self.directions.T[1:], strict=True):
+            radial = (sources @ axis)[:, None] / 2
+            moment = 3 * radial * sources - axis
+            third = radial * (35 * cosine**3 - 15 * cosine) - moment @ directions.T * (15 * cosine**2 - 3)
+            errors += max(square, 0) * (directions @ axis) * third / 2
+        _, sizes, patterns = np.linalg.svd(errors / math.sqrt(SOURCES), full_matrices=False)
+        return np.asarray((sizes[:, None] * patterns)[sizes > 0.01 * sizes[0]])
