@@ -184,7 +184,7 @@ def _chosen(labels: Sequence[str], kinds: Sequence[str | None], column: str | No
     if len(wanted) != 1:
         raise InputError(
             f"{path}: has the columns {', '.join(excerpt(labels[at]) for at in values)}. "
-            "Name the one that is wanted by a part of its heading, with --set antenna_column=..."
+            "Name the one that is wanted by a part of its heading, in antenna_column or standard_column."
         )
     first = kinds.index("frequency")
     if any(

@@ -24,3 +24,7 @@ class ManualFieldMeter(ReceiverByHand):
         if not -80 <= dbuv <= 160:
             raise InstrumentError(f"{self.place.role}: {dbuv:g} is no level in dBuV.")
         return dbm_to_watts(dbuv - DBM_TO_DBUV)
+
+    def read_noise(self, hertz: float, bandwidth: float) -> float:
+        """It has no noise marker: this is what it shows in its own bandwidth."""
+        return self.read_tone(hertz, bandwidth)

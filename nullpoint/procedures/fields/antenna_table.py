@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -23,6 +23,8 @@ from nullpoint.records.standards import CHAIN
 
 UNITS = {"frequency": "Hz", "antenna_factor": "dB/m", "gain": "dBi"}
 FILE = "antenna.csv"
+Called = Literal["antenna", "standard"]
+"""The setting that names a table. Two more have its name, with _column and _limit."""
 
 
 def from_factor(frequency: Sequence[float], factor: gum.Uncertain) -> dict[str, gum.Uncertain]:
@@ -100,11 +102,13 @@ class AntennaColumns(Reading):
     """The settings that nobody stated, in the run that gave the antenna its factor."""
 
 
-def antenna_columns(settings: AntennaSettings, frequencies: Sequence[float]) -> list[dict[str, Any]]:
+def antenna_columns(
+    settings: Model, frequencies: Sequence[float], called: Called = "antenna"
+) -> list[dict[str, Any]]:
     """What the antenna's table says at each frequency. In a run, call it through `consult`."""
-    if not settings.antenna:
+    if not (file := getattr(settings, called)):
         return [{} for _ in frequencies]
-    table = read_antenna(Path(settings.antenna), settings.antenna_column)
+    table = read_antenna(Path(file), getattr(settings, f"{called}_column"))
     marks = {"origin": CHAIN.join(table.origin), "standard_assumed": table.assumed or ""}
     return [
         dict(zip(("antenna_factor", "u_antenna", "u_interpolation"), table.at(hertz), strict=True))
@@ -115,7 +119,7 @@ def antenna_columns(settings: AntennaSettings, frequencies: Sequence[float]) -> 
 
 
 def antenna_factor(
-    rows: Sequence[AntennaColumns], hertz: Sequence[float], settings: AntennaSettings
+    rows: Sequence[AntennaColumns], hertz: Sequence[float], settings: Model, called: Called = "antenna"
 ) -> gum.Uncertain:
     """In dB/m, with a reading for each point."""
     if any(row.antenna_factor is None for row in rows):
@@ -125,22 +129,22 @@ def antenna_factor(
     basis, across = certificate((rows[0].origin or "").partition(CHAIN)[0]), gum.Across(1.0, hertz)
     factor = gum.Uncertain(value)
     if (lacking := np.isnan(u)).any():
-        limit = settings.antenna_limit * lacking
-        factor += gum.within("antenna factor", 0.0, limit, gum.apparatus("antenna_limit"), "dB", across)
+        limit = getattr(settings, f"{called}_limit") * lacking
+        factor += gum.within(f"{called}'s table", 0.0, limit, gum.apparatus(f"{called}_limit"), "dB", across)
     if not lacking.all():
         shares = [] if lacking.any() else inherited([row.error_sources for row in rows])
-        factor += gum.normal("antenna factor", 0.0, np.nan_to_num(u), basis, "dB", across, shares)
+        factor += gum.normal(f"{called}'s table", 0.0, np.nan_to_num(u), basis, "dB", across, shares)
     if (between := np.array([row.u_interpolation or 0.0 for row in rows])).any():
         factor += gum.normal("interpolation", 0.0, between, basis, "dB", gum.Across(0.0, hertz))
     return factor
 
 
-def cautions(rows: Sequence[AntennaColumns]) -> list[str]:
+def cautions(rows: Sequence[AntennaColumns], called: Called = "antenna") -> list[str]:
     found = []
     if any(row.u_antenna is None for row in rows):
-        found.append("The antenna's table gives no uncertainty, so antenna_limit was used for it.")
+        found.append(f"The {called}'s table gives no uncertainty, so {called}_limit was used for it.")
     if "SIMULATED" in (rows[0].origin or ""):
-        found.append("The antenna's table comes from a SIMULATED run.")
+        found.append(f"The {called}'s table comes from a SIMULATED run.")
     return [Remark(text) for text in found]
 
 

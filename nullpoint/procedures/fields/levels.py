@@ -44,6 +44,10 @@ LEAST_CLEARANCE = 20.0
 """Of a signal above what is read with RF off, in dB."""
 
 
+def dbuv_to_watts(dbuv: float) -> float:
+    return 1e-12 * math.pow(10, dbuv / 10) / OHMS
+
+
 class LevelSettings(mismatch.MismatchConditions):
     instrument: Literal["receiver", "network-analyser"] = Choice("receiver")
     """What reads the level. It is the network analyser if the bench file has one and no receiver."""
@@ -91,7 +95,7 @@ class LevelColumns(Reading):
             return self.level
         if self.dbuv is None:
             raise ReadingsError(f"the reading at {format_quantity(self.frequency, 'Hz')} has no level")
-        return 1e-12 * 10 ** (self.dbuv / 10) / OHMS
+        return dbuv_to_watts(self.dbuv)
 
 
 class LevelReading(LevelColumns):
@@ -115,11 +119,11 @@ def roles_left_out(settings: LevelSettings) -> tuple[str, ...]:
 
 
 def sweeps_for(frequencies: Sequence[float], watts: float, bandwidth: float) -> list[SweepRequest]:
-    """One, if they rise evenly, so that it can be the sweep that was calibrated. Otherwise one for each."""
+    """One, if they rise evenly, so that it can be the sweep that was calibrated. Otherwise two points for each."""
     first, last, count = frequencies[0], frequencies[-1], len(frequencies)
     if first < last and np.allclose(frequencies, np.linspace(first, last, count), rtol=1e-9, atol=0):
         return [SweepRequest(first, last, count, ("s21",), watts, bandwidth)]
-    return [SweepRequest(at, at + max(10.0, 1e-6 * at), 2, ("s21",), watts, bandwidth) for at in frequencies]
+    return [SweepRequest(at, at + 1e3, 2, ("s21",), watts, bandwidth) for at in frequencies]
 
 
 class Levels:
@@ -134,7 +138,8 @@ class Levels:
         network_analyser: NetworkAnalyser | None = None,
     ) -> None:
         self._settings, self._clock = settings, clock
-        self._source, self._receiver, self._analyser = source, receiver, network_analyser
+        self._source, self._receiver = source, receiver
+        self._analyser = network_analyser if settings.instrument == "network-analyser" else None
         self._backgrounds: dict[float, float] = {}
 
     def start_afresh(self) -> None:
@@ -146,6 +151,10 @@ class Levels:
         if self._analyser:
             for request in sweeps_for(frequencies, watts, self._settings.bandwidth):
                 self._analyser.check_sweep(request)
+
+    def batches(self, frequencies: Sequence[float]) -> list[Sequence[float]]:
+        """The frequencies that are best given to `read` together: those of one sweep of a network analyser."""
+        return [frequencies] if self._analyser else [[hertz] for hertz in frequencies]
 
     def off(self) -> None:
         (self._analyser or self._source).set_output(False)
@@ -168,11 +177,13 @@ class Levels:
         """Of a receiver, where they are not known yet. It then turns RF off."""
         if wanted := [hertz for hertz in frequencies if hertz not in self._backgrounds]:
             self._source.set_output(False)
-            self._backgrounds |= {hertz: self._tone(hertz) for hertz in wanted}
+            self._backgrounds |= {
+                hertz: self._receiver.read_noise(hertz, self._width(hertz)) for hertz in wanted
+            }
 
     def read_as_it_is(self, hertz: float) -> dict[str, Any]:
         """From the receiver, for a procedure that sets the generator itself."""
-        watts = self._tone(hertz)
+        watts = self._receiver.read_tone(hertz, self._width(hertz))
         whole = 10 * math.log10(1 + self._receiver.power_limit(watts) / watts)
         scale = 10 * math.log10(1 + self._receiver.linearity_limit)
         return {
@@ -183,8 +194,8 @@ class Levels:
             "scale_limit": round(scale, 9),
         }
 
-    def _tone(self, hertz: float) -> float:
-        return self._receiver.read_tone(hertz, min(self._settings.bandwidth, hertz / 4))
+    def _width(self, hertz: float) -> float:
+        return min(self._settings.bandwidth, hertz / 4)
 
     def _swept(
         self, analyser: NetworkAnalyser, frequencies: Sequence[float], watts: float
@@ -238,6 +249,11 @@ class Received:
             gum.within("receiver's scale", 0 * apart, apart, basis, "dB", gum.EACH_ITS_OWN) for _ in "12"
         )
         return here - there
+
+    def slope_error(self) -> gum.Uncertain:
+        """A factor on a small change in decibels about these levels. No limit is specified for the scale's slope."""
+        limit, basis = self._limits("scale_limit")
+        return gum.normal("receiver's scale", 1.0, limit / SCALE_SPAN, basis, across=gum.EACH_ITS_OWN)
 
     def _background(self) -> gum.Floats:
         return np.array([row.background or 0.0 for row in self._rows]) / self.watts

@@ -22,6 +22,8 @@ from nullpoint.sim_backends.physics.scales import ScaleError
 from nullpoint.sim_backends.spectrum import Spectrum
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
+THERMAL_NOISE = 4e-21
+"""In W/Hz."""
 Link = Callable[[float, float], TwoPort]
 """From the transmitting antenna's connector to the receiving one's, at a frequency and a bench time."""
 
@@ -43,9 +45,14 @@ class LevelApparatus(Apparatus):
 
 
 @dataclass
-class _ReceiverInput(Spectrum):
+class ReceiverInput(Spectrum):
+    """A person reads a spectrum analyser in watts, and a field meter in dBuV."""
+
+    def shown(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
+        return super().worked(request, stage, fitting)
+
     def worked(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
-        watts, seconds = super().worked(request, stage, fitting)
+        watts, seconds = self.shown(request, stage, fitting)
         return round(10 * math.log10(50 * watts) + 120, 2) if request.action == "read" else watts, seconds
 
 
@@ -70,7 +77,7 @@ class LinkEnds:
         self.reflection = cache(self._reflection)
         self.feed = RfFeed()
         self.ports = AnalyserPorts(self._matrices, _calibrated_for(frequencies))
-        self.spectrum = _ReceiverInput(self._tones, lambda hertz, time: effects.ambient / 1e3)
+        self.spectrum = ReceiverInput(self._tones, lambda hertz, time: THERMAL_NOISE + effects.ambient / 1e3)
         self.parts: Mapping[str, object] = {
             "source": self.feed,
             "receiver": self.spectrum,
@@ -120,4 +127,4 @@ def _calibrated_for(frequencies: Sequence[float]) -> Band:
     low, high, count = min(frequencies), max(frequencies), len(frequencies)
     if low < high and np.allclose(sorted(frequencies), np.linspace(low, high, count), rtol=1e-9, atol=0):
         return low, high, count
-    return low, 1.01 * high, 801
+    return (low, low + 1e3, 2) if low == high else (low, 1.01 * high, 801)
