@@ -12,7 +12,7 @@ from nullpoint.errors import InputError, excerpt
 from nullpoint.formats import curve
 from nullpoint.formats.arrays import Floats
 from nullpoint.formats.calibration import ORIGIN, SHARES
-from nullpoint.formats.cells import is_missing, is_number
+from nullpoint.formats.cells import is_missing
 from nullpoint.formats.grid import MAX_BYTES, Grid, grid_of_text, read_grid, text_of
 from nullpoint.formats.nameplate import identity
 from nullpoint.formats.text import read_bytes
@@ -30,6 +30,7 @@ _PER_METRE = r"db ?\(?(?:1 ?)?/ ?m|db ?\(?m\W{0,2}1|db ?\(?[uµμ]v/m"
 _MAGNETIC = r"db ?[(/]?s ?/ ?m|db ?\(?[uµμ]?a/m|db ?\(?1? ?/ ?\(?(?:ohm|ω)\W?m"
 _FLUX = r"db ?\(?pt"
 _SPREAD = r"^\W*(?:u|uc|u95)\b|\bunc|unsicherheit|incertitude|±|\+/-"
+_UNIT_IN_A_CELL, _PLUS_OR_MINUS = re.compile(r"(?i)(?<=[\d ])db.{0,12}$"), re.compile(r"^(?:±|\+/-)")
 _UNIT_CELL = re.compile(r"(?i)\W*(?:[kmg]?hz|db.{0,14}|1/m|num\w*|lin\w*|ratio|k ?= ?\d|%)?\W*")
 
 
@@ -129,9 +130,7 @@ def _is_header(row: Sequence[object]) -> bool:
 def _with_its_units(grid: Grid) -> Grid:
     """Makers put the units, and sometimes the headings in a second language, in rows of their own."""
     header, rows = list(grid.header or ()), list(grid.rows)
-    while rows and not any(
-        re.match(r"\W?\d", str(cell)) and is_number(str(cell).split()[0]) for cell in rows[0][1][:1]
-    ):
+    while rows:
         cells = rows[0][1]
         if all(_UNIT_CELL.fullmatch(str(cell)) for cell in cells) and len(cells) <= len(header):
             header[: len(cells)] = [
@@ -186,19 +185,29 @@ def _chosen(labels: Sequence[str], kinds: Sequence[str | None], column: str | No
             f"{path}: has the columns {', '.join(excerpt(labels[at]) for at in values)}. "
             "Name the one that is wanted by a part of its heading, in antenna_column or standard_column."
         )
-    first = kinds.index("frequency")
-    if any(
-        kind == "frequency" and squeezed(label) == squeezed(labels[first])
-        for kind, label in zip(kinds[first + 1 : wanted[0]], labels[first + 1 :], strict=False)
-    ):
+    if "frequency" in kinds[values[0] : wanted[0]]:
         raise InputError(
             f"{path}: has several columns of frequency. Keep the one that {excerpt(labels[wanted[0]])} is at."
         )
     return wanted[0]
 
 
+def _without(pattern: re.Pattern[str], grid: Grid) -> Grid:
+    rows = [
+        (number, [pattern.sub("", cell).strip() if isinstance(cell, str) else cell for cell in row])
+        for number, row in grid.rows
+    ]
+    return Grid(grid.header, rows, grid.above)
+
+
 def _factor(grid: Grid, at: int, hertz: Floats, path: Path) -> Floats:
     label = grid.label(at).lower().replace("_", " ")
+    if units := {found[0] for cell in grid.column(at) if (found := _UNIT_IN_A_CELL.search(str(cell)))}:
+        if len(units) > 1:
+            raise InputError(
+                f"{path}: {excerpt(grid.label(at))} has values in {excerpt(sorted(units))}. Use one unit."
+            )
+        label, grid = f"{label} ({units.pop().lower()})", _without(_UNIT_IN_A_CELL, grid)
     values = curve.numbers(grid, at, "dB", path)[0]
     is_gain = _kind(label) == "gain"
     if "db" not in label and re.search(r"num|lin|ratio|1 ?/ ?m", label):
@@ -229,22 +238,26 @@ def _uncertainty(grid: Grid, value: int, kinds: Sequence[str | None], path: Path
         for at, kind in enumerate(kinds)
         if kind == "uncertainty" and not all(map(is_missing, grid.column(at)))
     ]
-    if not spreads:
+    # Where there are several antennas' columns, each has its own, or one at the end serves for all.
+    rival = next((at for at in range(value + 1, len(kinds)) if kinds[at] == kinds[value]), len(kinds))
+    after = [at for at in spreads if value < at < rival]
+    is_alone = kinds.count(kinds[value]) == 1
+    if not (
+        spreads := after
+        or (
+            spreads
+            if is_alone
+            else [at for at in spreads if len(spreads) == 1 and kinds[value] not in kinds[at:]]
+        )
+    ):
         return None
-    at = next((each for each in spreads if each > value), spreads[0])
+    at = spreads[0]
     label = grid.label(at)
-    bare = Grid(
-        grid.header,
-        [
-            (n, [re.sub(r"^(±|\+/-) ?", "", c) if isinstance(c, str) else c for c in row])
-            for n, row in grid.rows
-        ],
-    )
-    u, percent = curve.numbers(bare, at, "dB", path, optional=True)
+    u, percent = curve.numbers(_without(_PLUS_OR_MINUS, grid), at, "dB", path, optional=True)
     if percent or re.search(r"%", re.sub(r"95(?:[.,]\d+)? ?%", "", label)):
         raise InputError(f"{path}: give the uncertainty, {excerpt(label)}, in dB")
     curve.within(u, 0, 10, grid, path, "an uncertainty in dB")
-    is_standard = re.match(r"\W*(?:uc?(?![a-zA-Z\d])|(?i:std|standard))", label)
+    is_standard = re.search(r"^\W*uc?(?![a-zA-Z\d])|(?i:\b(?:std|standard)\b)", label)
     return np.asarray(u / curve.coverage_factor(grid, at, not is_standard, path))
 
 

@@ -12,7 +12,7 @@ from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.units import LIGHT
 
 RESISTANCE, DIRECTIVITY = 73.1, 1.64
-THINNEST = 400.0
+THICKEST = 430.0
 """The least characteristic impedance of a rod for which the closed forms were compared with a field solution."""
 MOST_DETUNED = 0.2
 CURRENT_LAG, CURRENT_LAG_LIMIT = 0.16, 0.1
@@ -84,8 +84,8 @@ class CalculableDipole:
                 f"The standard dipole is used {100 * self._detuned.max():.0f} % from the frequency that it is tuned "
                 f"to, and its closed forms hold to {100 * MOST_DETUNED:.0f} %. Narrow the band, or give its table."
             )
-        if self._rod.min() < THINNEST:
-            found.append("The standard dipole is too thick for its closed forms. Keep its rods under λ/80.")
+        if self._rod.min() < THICKEST:
+            found.append("The standard dipole is too thick for its closed forms. Keep its rods under λ/100.")
         return found
 
 

@@ -12,6 +12,7 @@ from nullpoint.instruments.ac_voltmeter import AcVoltmeter
 from nullpoint.instruments.roles import Attenuator, NullVoltmeter, PowerMeter, Role
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.fields import antenna_table, dipoles, levels
+from nullpoint.procedures.fields.dipole_files import read_files
 from nullpoint.procedures.fields.radiating import Exposure, Radiating, beside_an_antenna
 from nullpoint.procedures.fields.substitution import Settings, SubstitutionReading, findings_of
 from nullpoint.procedures.shared.metering import settled, zero_all
@@ -41,6 +42,15 @@ class Bench:
     monitor: Annotated[
         PowerMeter, Role("If wanted, on a coupler behind the generator.", "keysight-epm", optional=True)
     ]
+
+
+def _connected_in(path: Path) -> dict[str, object]:
+    name = path.stem.lower()
+    if "standard" not in name and "antenna" not in name:
+        raise InputError(
+            f"{path}: its name should have the word standard or antenna, as standard-3050mm.s2p does"
+        )
+    return {"connected": "standard" if "standard" in name else "antenna"}
 
 
 def _beside_the_transmitter(settings: Settings, watts: float, hertz: float) -> Exposure:
@@ -188,7 +198,7 @@ class DipoleStandardAntenna(Radiating[Settings, Bench, SubstitutionReading]):
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[SubstitutionReading]:
-        table = super().load(paths, settings)
+        table = read_files(paths, SubstitutionReading, settings, _connected_in)
         for row, place in zip(table.readings, table.places, strict=True):
             needed = {
                 "curve": row.dc and row.rf,
@@ -200,7 +210,7 @@ class DipoleStandardAntenna(Radiating[Settings, Bench, SubstitutionReading]):
                     f"{place}: the curve needs rf and dc; the standard, a height and dc or a level; the antenna, a "
                     "height and a level."
                 )
-        return dipoles.completed(table, settings)
+        return table
 
     @classmethod
     def exposures(

@@ -13,7 +13,9 @@ from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.fields import dipoles, levels
+from nullpoint.procedures.fields.dipole_files import read_files
 from nullpoint.procedures.fields.height_scans import UNITS, ScanReading, Settings, findings_of
+from nullpoint.procedures.fields.horn_pairs import MILLIWATT
 from nullpoint.procedures.fields.radiating import Exposure, Radiating, beside_an_antenna
 from nullpoint.procedures.shared.metering import settled, zero_all
 from nullpoint.procedures.wiring import Wiring
@@ -148,11 +150,11 @@ class DipoleStandardField(Radiating[Settings, Bench, ScanReading]):
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[ScanReading]:
-        table = super().load(paths, settings)
+        table = read_files(paths, ScanReading, settings, lambda path: {"setting": MILLIWATT})
         for row, place in zip(table.readings, table.places, strict=True):
             if not row.has_level or not (row.thermistor or row.setting):
                 raise InputError(f"{place}: it needs a level, and thermistor or the generator's setting.")
-        return dipoles.completed(table, settings)
+        return table
 
     @classmethod
     def exposures(

@@ -16,7 +16,6 @@ from nullpoint.analysis.fields.dipoles import (
 )
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.reflection import Known
-from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Dial, Role
 from nullpoint.models import Choice, Decibels, Fact, File, Fraction, Hertz, Limit, Listed, Metres, Watts, peek
 from nullpoint.procedures.base import Findings
@@ -69,6 +68,8 @@ class DipoleSettings(levels.LevelSettings):
     """The limit of the reflection of the antenna under test, and of a standard that has a table."""
     position_limit: Metres = Limit(example=0.01, ge=0, le=0.5)
     """The limit of error of the receiving antenna's place: in height, and along the range."""
+    analyser_match: Fraction = Limit(example=0.01, ge=0, lt=0.5)
+    """The limit of a network analyser's residual source and load match, for its saved sweeps."""
     repeatability_limit: Decibels = Limit(example=0.1, ge=0, le=3)
     """The limit of the change from one mounting to the next, for typed readings that hold no repeats."""
 
@@ -158,15 +159,6 @@ class Sweep(Generic[R]):
 
 def standard_columns(settings: DipoleSettings, frequencies: Iterable[float]) -> list[dict[str, Any]]:
     return antenna_table.antenna_columns(settings, list(frequencies), "standard")
-
-
-def completed(table: Table[R], settings: DipoleSettings) -> Table[R]:
-    """Typed levels get from the standard's table what they do not say themselves."""
-    lacking = [at for at, row in enumerate(table.readings) if row.has_level and row.antenna_factor is None]
-    known = standard_columns(settings, (table.readings[at].frequency for at in lacking)) if lacking else []
-    for at, columns in zip(lacking, known, strict=True):
-        table.readings[at] = table.readings[at].model_copy(update=columns)
-    return table
 
 
 def calculable(rows: Sequence[DipoleReading], settings: DipoleSettings) -> CalculableDipole:

@@ -13,7 +13,8 @@ from nullpoint.instruments.receiver import Receiver
 from nullpoint.instruments.roles import Attenuator, DcSource, NullVoltmeter, Role, Switch
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.fields import antenna_table, levels
-from nullpoint.procedures.fields.receiver_tests import UNITS, ReceiverReading, Settings, findings_of
+from nullpoint.procedures.fields.receiver_readings import ReceiverReading, Settings
+from nullpoint.procedures.fields.receiver_tests import UNITS, findings_of
 from nullpoint.procedures.shared.thermoelement import Thermoelement, current_drive, rf_drive
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import format_quantity

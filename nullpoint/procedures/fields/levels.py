@@ -256,7 +256,7 @@ class Received:
         return gum.normal("receiver's scale", 1.0, limit / SCALE_SPAN, basis, across=gum.EACH_ITS_OWN)
 
     def _background(self) -> gum.Floats:
-        return np.array([row.background or 0.0 for row in self._rows]) / self.watts
+        return np.array([(row.background or 0.0) / row.watts for row in self._rows])
 
     def background_error(self) -> gum.Uncertain:
         """Crosstalk adds as a voltage, at any phase. Noise and ambient signals add as a power, and come and go."""

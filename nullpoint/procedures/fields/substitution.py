@@ -167,7 +167,7 @@ def _dc(rows: Rows) -> gum.Floats:
 
 def _paired(readings: Rows) -> list[tuple[SubstitutionReading, SubstitutionReading]]:
     """Each reading of the standard with that of the antenna in the same field."""
-    pairs = []
+    pairs: list[tuple[SubstitutionReading, SubstitutionReading]] = []
     in_the_field = (row for row in readings if row.connected != "curve")
     for (hertz, height, _), rows in grouped(
         in_the_field, lambda row: (row.frequency, row.height, row.repeat)

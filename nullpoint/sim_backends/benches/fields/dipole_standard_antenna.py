@@ -76,9 +76,13 @@ class SubstitutionBench(dipole_range.DipoleRange[SubstitutionApparatus, Substitu
         distance = max(pick.between(10, 30), round(3 * wavelength))
         # As an operator would, it raises the transmitter until the test point is on the first lobe.
         lobe = pick.between(0.15, 0.5) * wavelength * distance / (2 * height)
-        settings |= pick.one_of(
-            {}, {}, {"reference": "balun"}, {"instrument": "network-analyser", "power": 1e-3}
-        ) | {
+        ways: list[dict[str, object]] = [
+            {},
+            {},
+            {"reference": "balun"},
+            {"instrument": "network-analyser", "power": 1e-3},
+        ]
+        settings |= pick.one_of(*ways) | {
             "heights": pick.one_of([height], [height, round(height + wavelength / 4, 3)]),
             "distance": distance,
             "transmitter_height": round(lobe, 3),
