@@ -65,7 +65,7 @@ class Ellipse(NamedTuple):
 
         The source is a small static dipole, equally likely in any direction. Each row is an independent error, rms.
         """
-        count = np.arange(SOURCES)
+        count = np.arange(SOURCES, dtype=np.float64)
         sources = axes(count * 180 * (3 - math.sqrt(5)), np.degrees(np.arcsin((count + 0.5) / SOURCES)))
         cosine, errors = sources @ directions.T, np.zeros((SOURCES, len(directions)))
         for square, axis in zip(self.squares[1:], self.directions.T[1:], strict=True):

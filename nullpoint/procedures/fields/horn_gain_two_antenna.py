@@ -150,9 +150,7 @@ class HornGain(Radiating[Settings, Bench, HornReading]):
             "horns", "join", "Join the source's end to the receiver's, with their pads and no horns.", why=why
         )
         self._through: dict[float, float] = {}
-        for batch in (
-            [settings.frequency] if self.bench.network_analyser else [[f] for f in settings.frequency]
-        ):
+        for batch in self._levels.batches(settings.frequency):
             joined = self.undisturbed(partial(self._levels.read, batch, settings.power))
             self._through |= {row["frequency"]: row["level"] for row in joined}
         self._levels.off()

@@ -16,6 +16,7 @@ from nullpoint.sim_backends.network_analyser import AnalyserPorts
 from nullpoint.sim_backends.parts import RfFeed
 
 FIELD = [name for name, kind in PROCEDURES.all().items() if ".procedures.fields." in kind.__module__]
+WITHOUT_AN_ANTENNA = {"field-receiver-calibration"}
 OTHER_WAYS = [
     (
         "horn-gain-two-antenna",
@@ -44,6 +45,9 @@ def test_rf_is_off_whenever_a_person_is_sent_to_the_antennas(name, settings, by_
 
     tables = {}
     for role, table in usual_bench(name).tables["instruments"].items():
+        if role not in PROCEDURES[name].roles():  # a bridge's voltmeter
+            tables |= {role: table} if by_hand == "nothing" else {}
+            continue
         kind, _ = PROCEDURES[name].roles()[role]
         stays = by_hand == "nothing" or (by_hand != "everything" and kind in (RfSource, NetworkAnalyser))
         limits = {key: value for key, value in table.items() if key.startswith(("max_", "min_"))}
@@ -61,7 +65,7 @@ def test_rf_is_off_whenever_a_person_is_sent_to_the_antennas(name, settings, by_
     assert [text for text, is_on in hands_on if is_on] == []
 
 
-@pytest.mark.parametrize("name", FIELD)
+@pytest.mark.parametrize("name", [name for name in FIELD if name not in WITHOUT_AN_ANTENNA])
 def test_a_dry_run_says_the_highest_field(name, capsys):
     result = nullpoint.run(name, sim=True, seed=1)
     show_result(result, as_json=False)
