@@ -31,6 +31,10 @@ class Spectrum:
             watts = receiver.noise(hertz, min(width, 1e6), 0.1, now)
         else:
             watts = receiver.peak(hertz, 4 * width, width, 0.02, now)[0]
+        if request.unit == "dB":  # a field meter shows dBuV, of all the noise in its band
+            return round(
+                10 * math.log10(50 * watts * (width if request.action == "noise" else 1)) + 120, 2
+            ), 20
         return 10 ** (round(math.log10(watts), 3)), 20  # its screen shows hundredths of a decibel
 
 

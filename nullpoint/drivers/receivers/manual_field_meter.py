@@ -16,15 +16,18 @@ class ManualFieldMeter(ReceiverByHand):
     name = "manual-field-meter"
 
     def read_tone(self, hertz: float, bandwidth: float) -> float:
+        return self._read("tone", hertz, bandwidth, "the signal")
+
+    def read_noise(self, hertz: float, bandwidth: float) -> float:
+        return self._read("noise", hertz, bandwidth, "the noise, on its rms detector if it has one")
+
+    def _read(self, action: str, hertz: float, bandwidth: float, what: str) -> float:
         text = (
-            f"Tune the {self.place.role.replace('_', ' ')} to {format_quantity(hertz, 'Hz')}, with no antenna factor "
-            "applied. Read it, with its attenuator's setting added, and type the number of dBuV (62.5)."
+            f"Tune the {self.place.role.replace('_', ' ')} to {format_quantity(hertz, 'Hz')}, with a bandwidth of "
+            f"{format_quantity(bandwidth, 'Hz')} and no antenna factor applied. Read {what}. Type the number of dBuV, "
+            "with its attenuator's setting added (62.5)."
         )
-        dbuv = self.request("read", text, json.dumps([hertz, bandwidth]), "dB")
+        dbuv = self.request(action, text, json.dumps([hertz, bandwidth]), "dB")
         if not -80 <= dbuv <= 160:
             raise InstrumentError(f"{self.place.role}: {dbuv:g} is no level in dBuV.")
         return dbm_to_watts(dbuv - DBM_TO_DBUV)
-
-    def read_noise(self, hertz: float, bandwidth: float) -> float:
-        """It has no noise marker: this is what it shows in its own bandwidth."""
-        return self.read_tone(hertz, bandwidth)

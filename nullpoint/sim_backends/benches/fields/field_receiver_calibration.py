@@ -13,14 +13,13 @@ from nullpoint.formats.antenna import read_antenna
 from nullpoint.formats.reflection import Match
 from nullpoint.instruments.operator import Request
 from nullpoint.models import Decibels
-from nullpoint.sim_backends.benches.fields.levels import ReceiverInput
 from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.benches.shared.reflections import LIMIT, Reflections
 from nullpoint.sim_backends.parts import DcFeed, Pad, RfFeed, Selector
 from nullpoint.sim_backends.physics.networks import TwoPort, within_disc
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.physics.thermoelement import Build, HeatedCouple
-from nullpoint.sim_backends.spectrum import Superhet
+from nullpoint.sim_backends.spectrum import Spectrum, Superhet
 from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
@@ -67,14 +66,17 @@ class ReceiverApparatus(Apparatus):
 
 
 @dataclass
-class _BehindItsAttenuator(ReceiverInput):
+class _BehindItsAttenuator(Spectrum):
     """A person adds the attenuator's setting to what the meter shows."""
 
     pad: Pad | None = None
 
-    def shown(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
-        watts, seconds = super().shown(request, stage, fitting)
-        return watts * math.pow(10, self.pad.decibels / 10 if self.pad else 0), seconds
+    def worked(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
+        (shown, seconds), setting = (
+            super().worked(request, stage, fitting),
+            self.pad.decibels if self.pad else 0,
+        )
+        return shown + setting if request.unit == "dB" else shown * math.pow(10, setting / 10), seconds
 
 
 class _Indication(Superhet):

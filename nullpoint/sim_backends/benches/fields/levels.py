@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +10,6 @@ from pydantic import Field
 
 from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.formats.reflection import Match
-from nullpoint.instruments.operator import Request
 from nullpoint.models import Decibels, Watts
 from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.reflections import LIMIT, Reflections
@@ -20,7 +19,7 @@ from nullpoint.sim_backends.physics.networks import TwoPort
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.physics.scales import ScaleError
 from nullpoint.sim_backends.spectrum import Spectrum
-from nullpoint.sim_backends.world import Effects, Fitting, Stage
+from nullpoint.sim_backends.world import Effects, Stage
 
 THERMAL_NOISE = 4e-21
 """In W/Hz."""
@@ -44,18 +43,6 @@ class LevelApparatus(Apparatus):
     scale_limit: float
 
 
-@dataclass
-class ReceiverInput(Spectrum):
-    """A person reads a spectrum analyser in watts, and a field meter in dBuV."""
-
-    def shown(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
-        return super().worked(request, stage, fitting)
-
-    def worked(self, request: Request, stage: Stage, fitting: Fitting) -> tuple[float, float]:
-        watts, seconds = self.shown(request, stage, fitting)
-        return round(10 * math.log10(50 * watts) + 120, 2) if request.action == "read" else watts, seconds
-
-
 class LinkEnds:
     """Its `parts` fill the roles source, receiver and network_analyser. `link` may be asked many times over."""
 
@@ -77,7 +64,7 @@ class LinkEnds:
         self.reflection = cache(self._reflection)
         self.feed = RfFeed()
         self.ports = AnalyserPorts(self._matrices, _calibrated_for(frequencies))
-        self.spectrum = ReceiverInput(self._tones, lambda hertz, time: THERMAL_NOISE + effects.ambient / 1e3)
+        self.spectrum = Spectrum(self._tones, lambda hertz, time: THERMAL_NOISE + effects.ambient / 1e3)
         self.parts: Mapping[str, object] = {
             "source": self.feed,
             "receiver": self.spectrum,
