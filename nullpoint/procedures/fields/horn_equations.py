@@ -61,7 +61,7 @@ class Conditions(LevelSettings):
     """The limit of error of the spacing."""
     pointing_limit: Degrees = Limit(example=0.3, ge=0, le=3)
     """The limit on how far each horn points off the other, in each plane."""
-    stability_limit: Decibels = Limit(example=0.04, ge=0, le=3)
+    since_joined_limit: Decibels = Limit(example=0.04, ge=0, le=3)
     """The limit on the change since the ends were joined: drift, the cables' movement, the joints and the adapter."""
     multipath_limit: Fraction = Limit(example=0.01, ge=0, le=0.2)
     """The limit of the floor's wave over the direct one, where the scan is too short to average it out."""
@@ -168,7 +168,9 @@ class Terms:
         total += (self._proximity[scan.name[0]] + self._proximity[scan.name[1]]) * scan.proximity
         spacing = gum.within("distance", 0.0, settings.distance_limit, gum.stated("distance_limit"), "m")
         total += 20 * gum.log10(1 + spacing / scan.distance)
-        total += gum.within("stability", 0.0, settings.stability_limit, gum.stated("stability_limit"), "dB")
+        total += gum.within(
+            "stability", 0.0, settings.since_joined_limit, gum.stated("since_joined_limit"), "dB"
+        )
 
         # An angle that is anywhere within its limit costs a third of the limit's loss, with a variance of 4/45.
         radians = math.radians(settings.pointing_limit)

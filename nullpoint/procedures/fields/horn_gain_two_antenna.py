@@ -84,13 +84,13 @@ class HornGain(Radiating[Settings, Bench, HornReading]):
         ("or network_analyser: port 1 as the source", "port 2 as the receiver"),
     )
     units: ClassVar = {"frequency": "Hz"} | {
-        name + suffix: antenna_table.UNITS[name]
+        name + suffix: unit
         for suffix in SUFFIXES.values()
-        for name in ("gain", "antenna_factor")
+        for name, unit in (("antenna_gain", "dBi"), ("antenna_factor", "dB/m"))
     }
-    shown_as: ClassVar = {
-        f"{name}_{horn}": (f"{name.replace('_', ' ')} of {horn.upper()}", None)
-        for name in ("gain", "antenna_factor")
+    shown_as: ClassVar = {"antenna_gain": ("gain", None)} | {
+        f"{name}_{horn}": (f"{label} of {horn.upper()}", None)
+        for name, label in (("antenna_gain", "gain"), ("antenna_factor", "antenna factor"))
         for horn in "bc"
     }
 
@@ -217,7 +217,7 @@ class HornGain(Radiating[Settings, Bench, HornReading]):
         warnings = [text for scan in scans for text in scan.doubts()] + terms.doubts
         for name, gain in gains.items():
             factor = antenna_table.from_gain(frequency, gain + terms.absorbed[name])["antenna_factor"]
-            equations |= {"gain" + SUFFIXES[name]: gain, "antenna_factor" + SUFFIXES[name]: factor}
+            equations |= {"antenna_gain" + SUFFIXES[name]: gain, "antenna_factor" + SUFFIXES[name]: factor}
             warnings += unlike_its_dimensions(name, gain, settings.horn(name), frequency)
         findings = swept("frequency", frequency, cls.units, equations, *dict.fromkeys(warnings))
         findings.details = {"proximity_correction": {scan.name: scan.proximity.tolist() for scan in scans}}

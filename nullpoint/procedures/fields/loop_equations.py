@@ -49,7 +49,7 @@ class Conditions(LevelSettings):
     """For a table without `dc_limit`: the limit of error of the thermoelement's calibration on dc."""
     resonance_limit: Fraction = Limit(example=0.1, ge=0, le=0.5)
     """The limit of error of standard_resonance, as a share of it."""
-    diode_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
+    diode_change_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
     """The limit of the diode's change since its curve was taken, with temperature and frequency, as a share of the RF."""
     attenuator_limit: Decibels = Limit(example=0.1, ge=0, le=3)
     """The limit of error of the attenuator behind the diode's curve, its mismatch included."""
@@ -261,6 +261,8 @@ class Calibration:
         pad = gum.within(
             "attenuator", 0.0, conditions.attenuator_limit, gum.apparatus("attenuator_limit"), "dB"
         )
-        change = gum.within("diode's change", 1.0, conditions.diode_limit, gum.stated("diode_limit"))
+        change = gum.within(
+            "diode's change", 1.0, conditions.diode_change_limit, gum.stated("diode_change_limit")
+        )
         known = gum.within("RF voltmeter", 1.0, *meter) * 10 ** (pad / 20)
         return gum.sqrt(law.squared(read) / law.squared(dc)) * law.error() * known * change

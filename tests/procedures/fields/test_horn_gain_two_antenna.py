@@ -19,7 +19,7 @@ BUILT = apertures.Horn((apertures.Flare(0.194, 0.342, True), apertures.Flare(0.1
 FACTS = {
     "aperture_width": 0.194, "aperture_height": 0.144, "h_plane_slant": 0.342, "e_plane_slant": 0.32, "height": 1.5,
     "source_reflection": 0, "receiver_reflection": 0, "likeness_limit": 0.02, "distance_limit": 0.002,
-    "pointing_limit": 0, "stability_limit": 0.02, "scale_limit": 0.02,
+    "pointing_limit": 0, "since_joined_limit": 0.02, "scale_limit": 0.02,
 }  # fmt: skip
 TYPED = FACTS | {"reflection_a": 0, "reflection_b": 0, "adapter_loss": 0, "multipath_limit": 0.01}
 BAND = np.array([9e9, 10e9, 11e9])
@@ -68,7 +68,7 @@ def test_ripples_are_averaged_out_of_uneven_steps_and_broken_cycles():
 
 def test_one_typed_loss_gives_friis_and_keeps_the_ripples_in_its_budget():
     result = reduced(NAME, f"frequency (Hz),distance (m),loss (dB)\n{LIGHT / 0.03},{8 * UNIT},28.2", **TYPED)
-    gain = result["gain"].points()[0]
+    gain = result["antenna_gain"].points()[0]
     assert gain.value == pytest.approx(
         10 * math.log10(4 * math.pi * 8 * UNIT / 0.03) - 14.1 + 0.177, abs=1e-3
     )
@@ -106,7 +106,7 @@ def test_a_touchstone_file_for_each_distance_gives_three_gains():
     result = nullpoint.reduce(
         NAME, *files, saved("thru.s2p", 0.01, 0.9), settings=FACTS | {"adapter_loss": 0}
     )
-    for horn, name in zip("abc", ("gain", "gain_b", "gain_c"), strict=True):
+    for horn, name in zip("abc", ("antenna_gain", "antenna_gain_b", "antenna_gain_c"), strict=True):
         assert result[name].value == pytest.approx(directivity - losses[horn], abs=0.01)
     with pytest.raises(nullpoint.InputError, match="there is no bc"):
         nullpoint.reduce(NAME, *files[:18], settings=FACTS)
@@ -115,7 +115,9 @@ def test_a_touchstone_file_for_each_distance_gives_three_gains():
 def test_files_without_a_through_rest_on_the_analysers_tracking(no_plots):
     files = list(files_of("ab", {"a": 0, "b": 0}))
     result = nullpoint.reduce(NAME, *files, settings=FACTS | {"level_limit": 0.06}, out="out")
-    assert term_of(result["gain"].points()[0], "receiver's level").u == pytest.approx(0.03 / math.sqrt(3))
+    assert term_of(result["antenna_gain"].points()[0], "receiver's level").u == pytest.approx(
+        0.03 / math.sqrt(3)
+    )
     assert read_antenna(Path("out/antenna.csv")).factor == pytest.approx(result["antenna_factor"].value)
     with pytest.raises(nullpoint.InputError, match=r"first\.s2p: its name should give the spacing"):
         nullpoint.reduce(NAME, saved("first.s2p", 0.1, 0.05), settings=FACTS)
@@ -125,8 +127,11 @@ def test_three_unlike_horns_on_a_network_analyser():
     sizes = {"aperture_width": "194mm, 150mm, 170mm", "aperture_height": "144mm, 110mm, 130mm"}
     band = {"instrument": "network-analyser", "frequency": "9GHz:10GHz:1GHz", "antennas": 3, "positions": 8}
     result = run(NAME, band | sizes)
-    assert all(holds_truth(result, name) for name in ("gain", "gain_b", "gain_c", "antenna_factor_c"))
-    assert result["gain"].value[0] - result["gain_b"].value[0] > 0.5
+    assert all(
+        holds_truth(result, name)
+        for name in ("antenna_gain", "antenna_gain_b", "antenna_gain_c", "antenna_factor_c")
+    )
+    assert result["antenna_gain"].value[0] - result["antenna_gain_b"].value[0] > 0.5
 
 
 def test_two_horns_are_scanned_unattended(no_plots):

@@ -53,7 +53,7 @@ class HornApparatus(LevelApparatus):
     likeness_limit: float
     distance_limit: float
     pointing_limit: float
-    stability_limit: float
+    since_joined_limit: float
 
 
 class HornBench(Bench[HornApparatus, HornEffects]):
@@ -120,7 +120,7 @@ class HornBench(Bench[HornApparatus, HornEffects]):
             "likeness_limit": pick.decades(0.01, 0.2),
             "distance_limit": round(distance * pick.decades(2e-4, 3e-3), 5),
             "pointing_limit": pick.decades(0.1, 0.8),
-            "stability_limit": pick.decades(0.02, 0.1),
+            "since_joined_limit": pick.decades(0.02, 0.1),
             **{f"reflection_{name}": f"measured {pick.decades(0.01, 0.2)}" for name in "abc"[:antennas]},
             **{f"{name}_reflection": pick.decades(0.01, 0.1) for name in ("source", "receiver")},
         }
@@ -168,7 +168,7 @@ class HornBench(Bench[HornApparatus, HornEffects]):
         elif request.action.startswith("mount "):
             self._pair, loss, self._known = (
                 request.action.removeprefix("mount "),
-                off(apparatus.stability_limit),
+                off(apparatus.since_joined_limit),
                 None,
             )
             self._zero = apparatus.distance + off(apparatus.distance_limit) - self._slide.position / 1e3
@@ -217,6 +217,6 @@ class HornBench(Bench[HornApparatus, HornEffects]):
             passed = 1 - np.abs([self._reflection(name, each) for each in hertz.tolist()]) ** 2
             watts = gain * passed * (LIGHT / hertz) ** 2 / (4 * np.pi) / (MU_0 * LIGHT)
             suffix = "" if name == "a" else f"_{name}"
-            truth["gain" + suffix] = (10 * np.log10(gain)).tolist()
+            truth["antenna_gain" + suffix] = (10 * np.log10(gain)).tolist()
             truth["antenna_factor" + suffix] = (-10 * np.log10(50 * watts)).tolist()
         return truth

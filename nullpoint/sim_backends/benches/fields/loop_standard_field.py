@@ -66,7 +66,7 @@ class LoopApparatus(LevelApparatus):
     alignment_limit: float
     rf_dc_limit: float
     resonance_limit: float
-    diode_limit: float
+    diode_change_limit: float
     attenuator_limit: float
 
 
@@ -204,7 +204,7 @@ class LoopBench(Bench[LoopApparatus, LoopEffects]):
         if self._arranged == "standard":
             share = hertz / apparatus.standard_resonance / (1 + error("resonance", apparatus.resonance_limit))
             volts = abs(self._emf(hertz, self._ends.watts(time)) / complex(1 - share**2, share / QUALITY))
-            volts *= 1 + error("diode", apparatus.diode_limit)
+            volts *= 1 + error("diode", apparatus.diode_change_limit)
         else:
             loss = self._pad.decibels + error("attenuator", apparatus.attenuator_limit)
             volts = self._ahead_of_the_attenuator(time) * 10 ** (-loss / 20)
