@@ -77,6 +77,8 @@ class NanoVna(BusDriver, LimitedAnalyser):
                 f"{self.place.role}: its frequencies are whole hertz, so its points cannot be so close."
             )
 
+    can_be_turned_off = False
+
     def set_output(self, on: bool) -> None:
         """No command turns it off."""
 
