@@ -42,7 +42,7 @@ class DipoleSettings(levels.LevelSettings):
     """One frequency that the antennas stay tuned to, so that the band is swept unattended. Unless set, they are retuned."""
     power: Watts = Choice(1e-3, gt=0, le=100)
     """The level that the source is set to."""
-    repeats: int = Choice(2, ge=2, le=50)
+    repeats: int = Choice(3, ge=2, le=50)
     """How often each antenna is mounted and measured."""
     rod_diameter: Metres = Fact(example=3.18e-3, ge=1e-4, le=0.05)
     """The diameter of the standard dipole's rods."""

@@ -140,7 +140,7 @@ def test_a_network_analyser_and_a_motor_sweep_a_band_against_a_table(no_plots):
     }  # fmt: skip
     result = nullpoint.run(NAME, bench=bench, sim=True, seed=1, settings=settings, out="run")
     assert holds_truth(result, "antenna_factor")
-    assert (result.operator_actions, result.warnings) == (4, [])
+    assert (result.operator_actions, result.warnings) == (6, [])
     table = read_antenna(Path("run/antenna.csv"))
     assert table.factor.tolist() == result["antenna_factor"].value
     assert table.u.tolist() == result["antenna_factor"].u

@@ -105,7 +105,7 @@ def test_a_band_is_swept_in_one_scan_by_a_motor():
     result = nullpoint.run(NAME, bench=bench, sim=True, seed=1, settings=settings)
     assert holds_truth(result, "antenna_factor")
     assert holds_truth(result, "ground_reflection")
-    assert (result.operator_actions, result.warnings) == (2, [])
+    assert (result.operator_actions, result.warnings) == (3, [])
     with pytest.raises(nullpoint.InputError, match="beyond its travel"):
         nullpoint.run(NAME, bench=bench, sim=True, settings=settings | {"cycles": 2})
 
