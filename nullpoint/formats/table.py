@@ -161,6 +161,8 @@ def _heading(cell: Any, model: type[Reading]) -> tuple[str, str]:
     match = _NAME_AND_UNIT.fullmatch(text)
     name, unit = (match[1], match[2] or match[3] or "") if match else (text, "")
     name = re.sub(r"[\s\-/]+", "_", name.lower()).rstrip("?.")
+    if name == "level" and "dbuv" in model.model_fields and re.fullmatch("(?i)db[uµμ]v", unit):
+        return "dbuv", ""
     if name in model.other_names:
         return model.other_names[name], unit
     if timed := re.fullmatch(r"(?:time|t|elapsed)_(s|sec|min|h|ms)", name):

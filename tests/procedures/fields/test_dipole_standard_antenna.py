@@ -27,7 +27,7 @@ STATED = SITE | {
     "gap_capacitance": 0, "gap_limit": 0, "diode_rise": 0, "diode_rise_limit": 0, "diode_drift_limit": 0,
     "zero_limit": 0, "attenuator_limit": 0, "rf_voltmeter_limit": 0.02,
 }  # fmt: skip
-TYPED = """connected,frequency (MHz),height (m),rf (mV),dc (mV),dbuv
+TYPED = """connected,frequency (MHz),height (m),rf (mV),dc (mV),level (dBµV)
 curve,50,,10,1.6,
 curve,50,,100,90,
 curve,50,,1000,1340,

@@ -16,6 +16,7 @@ from nullpoint.sim_backends.network_analyser import AnalyserPorts
 from nullpoint.sim_backends.parts import RfFeed
 
 FIELD = [name for name, kind in PROCEDURES.all().items() if ".procedures.fields." in kind.__module__]
+FIELD.remove("field-receiver-calibration")  # it has no antenna
 OTHER_WAYS = [
     (
         "horn-gain-two-antenna",
@@ -44,6 +45,9 @@ def test_rf_is_off_whenever_a_person_is_sent_to_the_antennas(name, settings, by_
 
     tables = {}
     for role, table in usual_bench(name).tables["instruments"].items():
+        if role not in PROCEDURES[name].roles():  # a bridge's voltmeter
+            tables |= {role: table} if by_hand == "nothing" else {}
+            continue
         kind, _ = PROCEDURES[name].roles()[role]
         stays = by_hand == "nothing" or (by_hand != "everything" and kind in (RfSource, NetworkAnalyser))
         limits = {key: value for key, value in table.items() if key.startswith(("max_", "min_"))}
