@@ -27,7 +27,7 @@ STATED = SITE | {
     "gap_capacitance": 0, "gap_limit": 0, "diode_rise": 0, "diode_rise_limit": 0, "diode_drift_limit": 0,
     "zero_limit": 0, "attenuator_limit": 0, "rf_voltmeter_limit": 0.02,
 }  # fmt: skip
-TYPED = """connected,frequency (MHz),height (m),rf (mV),dc (mV),dbuv
+TYPED = """connected,frequency (MHz),height (m),rf (mV),dc (mV),level (dBµV)
 curve,50,,10,1.6,
 curve,50,,100,90,
 curve,50,,1000,1340,
@@ -140,7 +140,7 @@ def test_a_network_analyser_and_a_motor_sweep_a_band_against_a_table(no_plots):
     }  # fmt: skip
     result = nullpoint.run(NAME, bench=bench, sim=True, seed=1, settings=settings, out="run")
     assert holds_truth(result, "antenna_factor")
-    assert (result.operator_actions, result.warnings) == (4, [])
+    assert (result.operator_actions, result.warnings) == (6, [])
     table = read_antenna(Path("run/antenna.csv"))
     assert table.factor.tolist() == result["antenna_factor"].value
     assert table.u.tolist() == result["antenna_factor"].u
