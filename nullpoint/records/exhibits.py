@@ -25,6 +25,7 @@ class Plot:
     whole_x: bool = False
     y_range: tuple[float, float] | None = None
     """For data with a few wild points, which then run off the plot."""
+    log_x: bool = False
     same_scales: bool = False
     """For the complex plane, where a circle must look round."""
 

@@ -40,6 +40,10 @@ def to_svg(plot: Plot, simulated: bool) -> str:
         axes.set_axisbelow(True)
         if plot.y_range and plot.y_range[0] < plot.y_range[1]:
             axes.set_ylim(*plot.y_range)
+        if plot.log_x:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter("")
         if plot.same_scales:
             axes.set_aspect("equal", adjustable="datalim")
         if plot.whole_x:

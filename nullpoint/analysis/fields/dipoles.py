@@ -56,7 +56,7 @@ class CalculableDipole:
     dipole. The limits on that come from a solution for the current, and grow away from resonance.
     """
 
-    def __init__(self, hertz: Floats, tuned: Floats, diameter: float, length_limit: float) -> None:
+    def __init__(self, hertz: Floats, tuned: Floats, diameter: float, dipole_length_limit: float) -> None:
         rod, wavelength = rod_impedance(tuned, diameter), LIGHT / hertz
         self._rod, self._detuned = rod, abs(hertz / tuned - 1)
         require_calculable(float((hertz / tuned).max()))
@@ -65,7 +65,11 @@ class CalculableDipole:
             gum.published("the closed forms, against a field solution"),
         )
         stretch = gum.within(
-            "dipole's length", 1 + 0 * hertz, length_limit, gum.stated("length_limit"), across=across
+            "dipole's length",
+            1 + 0 * hertz,
+            dipole_length_limit,
+            gum.stated("dipole_length_limit"),
+            across=across,
         )
         half = stretch * (LIGHT / tuned / 4)
         limit = 0.01 + 1.5 * (300 / rod) ** 2 * self._detuned

@@ -21,7 +21,7 @@ from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Remark
 from nullpoint.records.standards import CHAIN
 
-UNITS = {"frequency": "Hz", "antenna_factor": "dB/m", "gain": "dBi"}
+UNITS = {"frequency": "Hz", "antenna_factor": "dB/m", "antenna_gain": "dBi"}
 FILE = "antenna.csv"
 Called = Literal["antenna", "standard"]
 """The setting that names a table. Two more have its name, with _column and _limit."""
@@ -29,11 +29,11 @@ Called = Literal["antenna", "standard"]
 
 def from_factor(frequency: Sequence[float], factor: gum.Uncertain) -> dict[str, gum.Uncertain]:
     """The equations of both. The gain is the realised one, which includes the antenna's mismatch to 50 ohm."""
-    return {"antenna_factor": factor, "gain": -factor + factor_plus_gain(frequency)}
+    return {"antenna_factor": factor, "antenna_gain": -factor + factor_plus_gain(frequency)}
 
 
 def from_gain(frequency: Sequence[float], realised_gain: gum.Uncertain) -> dict[str, gum.Uncertain]:
-    return {"antenna_factor": -realised_gain + factor_plus_gain(frequency), "gain": realised_gain}
+    return {"antenna_factor": -realised_gain + factor_plus_gain(frequency), "antenna_gain": realised_gain}
 
 
 def antenna_csv(

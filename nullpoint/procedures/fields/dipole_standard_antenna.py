@@ -72,7 +72,7 @@ class DipoleStandardAntenna(Radiating[Settings, Bench, SubstitutionReading]):
         ("or: network_analyser", "the transmitter", "either antenna", "its port 2"),
     )
     units: ClassVar = antenna_table.UNITS
-    shown_as: ClassVar = {"gain": ("realised gain", None)}
+    shown_as: ClassVar = {"antenna_gain": ("realised gain", None)}
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:

@@ -54,7 +54,7 @@ class DipoleStandardField(Radiating[Settings, Bench, ScanReading]):
     )
     units: ClassVar = UNITS
     shown_as: ClassVar = {
-        "gain": ("realised gain", None),
+        "antenna_gain": ("realised gain", None),
         "ground_reflection": ("ground's reflection |Γ|", None),
     }
 

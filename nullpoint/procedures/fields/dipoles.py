@@ -46,7 +46,7 @@ class DipoleSettings(levels.LevelSettings):
     """How often each antenna is mounted and measured."""
     rod_diameter: Metres = Fact(example=3.18e-3, ge=1e-4, le=0.05)
     """The diameter of the standard dipole's rods."""
-    length_limit: Fraction = Limit(example=0.003, ge=0, le=0.05)
+    dipole_length_limit: Fraction = Limit(example=0.003, ge=0, le=0.05)
     """The relative limit of error of the standard dipole's length."""
     balun_loss: Decibels = Fact(example=0.3, ge=0, le=60)
     """The loss of the standard dipole's 1:1 balun, with any pad, in a 50 ohm line."""
@@ -56,7 +56,7 @@ class DipoleSettings(levels.LevelSettings):
     """The table of a calibrated antenna, which then takes the place of the calculable dipole."""
     standard_column: str | None = Choice(None, max_length=100)
     """A part of the heading of the column to use, where the standard's table has several: "free space"."""
-    standard_limit: Decibels = Limit(example=0.5, ge=0, le=10)
+    standard_factor_limit: Decibels = Limit(example=0.5, ge=0, le=10)
     """The limit of error of the standard's antenna factor, where its table gives no uncertainty."""
     cable_loss: Annotated[list[Annotated[Decibels, Field(ge=-60, le=60)]], Listed] = Fact(
         example=[0.5], min_length=1
@@ -164,7 +164,7 @@ def standard_columns(settings: DipoleSettings, frequencies: Iterable[float]) -> 
 def calculable(rows: Sequence[DipoleReading], settings: DipoleSettings) -> CalculableDipole:
     hertz = np.array([row.frequency for row in rows])
     tuned = np.array([row.tuned_to or settings.tuned_to or row.frequency for row in rows])
-    return CalculableDipole(hertz, tuned, settings.rod_diameter, settings.length_limit)
+    return CalculableDipole(hertz, tuned, settings.rod_diameter, settings.dipole_length_limit)
 
 
 def antenna_reflection(settings: DipoleSettings) -> mismatch.Reflection:

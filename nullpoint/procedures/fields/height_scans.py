@@ -55,7 +55,7 @@ class Settings(dipoles.DipoleSettings):
     """The RF resistance at which the bridge holds the thermistor."""
     current_limit: Fraction = Limit(example=0.015, ge=0, le=0.3)
     """The relative limit of error of the current, from the thermistor's RF-dc difference and unlike lines."""
-    line_limit: Degrees = Limit(example=2.0, ge=0, le=10)
+    feed_line_limit: Degrees = Limit(example=2.0, ge=0, le=10)
     """The limit of error of the electrical length of the quarter-wave lines."""
     meter_limit: Fraction = Limit(example=0.005, ge=0, le=0.3)
     """The relative limit of error of the thermistor's power, for typed readings."""
@@ -166,8 +166,8 @@ def _by_the_thermistor(rows: Sequence[ScanReading], settings: Settings) -> tuple
         "current", 1.0, settings.current_limit, gum.apparatus("thermistor_resistance", "current_limit")
     )
     # A line that is not a quarter wave long lets the dipole's reactance count.
-    slack = math.radians(settings.line_limit) * dipole.impedance.imag.u / LINE_IMPEDANCE
-    current *= gum.within("lines", 1.0, slack, gum.stated("line_limit"), across=gum.EACH_ITS_OWN)
+    slack = math.radians(settings.feed_line_limit) * dipole.impedance.imag.u / LINE_IMPEDANCE
+    current *= gum.within("lines", 1.0, slack, gum.stated("feed_line_limit"), across=gum.EACH_ITS_OWN)
     return mismatch.decibels(FREE_SPACE / 2 * dipole.effective_length * current / wavelength), dipole.doubts()
 
 

@@ -57,7 +57,7 @@ class LevelSettings(mismatch.MismatchConditions):
     """The wait after the generator is turned on or retuned."""
     receiver_reflection: Annotated[Match, Ports(("receiver",), is_limit=True)] = Fact(example=0.05)
     """The receiver's reflection at the antenna's end of its cable: a limit, "measured 0.03", or a Touchstone file."""
-    level_limit: Decibels = Limit(example=1.0, ge=0, le=6)
+    receiver_level_limit: Decibels = Limit(example=1.0, ge=0, le=6)
     """The receiver's limit of error for a level, apart from its scale, for typed readings."""
     scale_limit: Decibels = Limit(example=0.05, ge=0, le=3)
     """The limit of error of the level scale of a network analyser, or of the receiver behind typed readings."""
@@ -76,7 +76,7 @@ class LevelColumns(Reading):
     """The level in dBuV across 50 ohm, in place of `level`."""
     background: Watts | None = Field(None, ge=0)
     """The level with RF off: noise and ambient signals. Of a network analyser, the limit of its crosstalk."""
-    level_limit: Decibels | None = Field(None, ge=0, le=6)
+    receiver_level_limit: Decibels | None = Field(None, ge=0, le=6)
     """The instrument's limit of error for a level, apart from its scale."""
     scale_limit: Decibels | None = Field(None, ge=0, le=3)
     """The limit of error of the instrument's level scale."""
@@ -190,7 +190,7 @@ class Levels:
             "frequency": hertz,
             "level": watts,
             "background": self._backgrounds.get(hertz),
-            "level_limit": round(max(whole - scale, 0.0), 9),
+            "receiver_level_limit": round(max(whole - scale, 0.0), 9),
             "scale_limit": round(scale, 9),
         }
 
@@ -205,7 +205,7 @@ class Levels:
         passed = traces[0][: len(frequencies)] if len(traces) == 1 else [trace[0] for trace in traces]
         limits = {
             "background": watts * residuals.crosstalk**2,
-            "level_limit": residuals.transmission_tracking,
+            "receiver_level_limit": residuals.transmission_tracking,
             "source_match": residuals.source_match,
             "load_match": residuals.load_match,
         }
@@ -237,7 +237,10 @@ class Received:
 
     def level_error(self) -> gum.Uncertain:
         """For a level by itself. For a network analyser that is a transmission."""
-        (response, basis), (scale, scale_basis) = self._limits("level_limit"), self._limits("scale_limit")
+        (response, basis), (scale, scale_basis) = (
+            self._limits("receiver_level_limit"),
+            self._limits("scale_limit"),
+        )
         error = gum.within("receiver's level", 0 * response, response, basis, "dB")
         return error + gum.within("receiver's scale", 0 * scale, scale, scale_basis, "dB", gum.EACH_ITS_OWN)
 

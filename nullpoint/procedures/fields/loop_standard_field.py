@@ -21,12 +21,12 @@ from nullpoint.procedures.base import Findings
 from nullpoint.procedures.fields import antenna_table, levels
 from nullpoint.procedures.fields.loop_equations import Calibration, Conditions, LoopReading
 from nullpoint.procedures.fields.radiating import NEAREST, Exposure, Radiating
-from nullpoint.procedures.shared.sweeps import swept
+from nullpoint.procedures.shared.sweeps import spans_decades, swept
 from nullpoint.procedures.shared.thermoelement import Heated, Thermoelement, current_drive, rf_drive
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
-from nullpoint.units import format_quantity
+from nullpoint.units import format_quantity, scale_for
 
 CURVE_WATTS, CURVE_STEPS = 2e-3, (50.0, 40.0, 30.0, 20.0)
 """These give the diode 1 to 32 mV."""
@@ -175,7 +175,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         self._element.off()
         self._last = {hertz: heated}
         amperes = fmean(each.amplitude_for(heated.emf) for each in self._on_dc)
-        limit = bench.dc_source.level_limit(amperes) / amperes
+        limit = bench.dc_source.receiver_level_limit(amperes) / amperes
         return LoopReading(**columns, kind=kind, current=amperes, dc_limit=limit, emf=heated.emf)
 
     def _diode(self) -> float:
@@ -266,7 +266,9 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
 
 def _magnetic_plot(frequency: list[float], factor: Quantity) -> Plot:
     values = (np.array(factor.value) - MAGNETIC_TO_ELECTRIC).tolist()
+    scale, unit = scale_for(min(frequency), "Hz")
     series = Series(
-        "magnetic antenna factor, ± U95", np.log10(frequency).tolist(), values, "points", factor.U95
+        "magnetic antenna factor, ± U95", [hertz / scale for hertz in frequency], values, "points", factor.U95
     )
-    return Plot("Magnetic antenna factor", "lg (frequency / Hz)", "antenna factor / dB(S/m)", [series])
+    headings = f"frequency / {unit}", "antenna factor / dB(S/m)"
+    return Plot("Magnetic antenna factor", *headings, [series], log_x=spans_decades(frequency))

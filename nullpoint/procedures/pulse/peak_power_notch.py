@@ -54,14 +54,14 @@ class Settings(heights.MatchSettings):
     """The VSWR of the reference, the meter, the pulse input and the transmitter: as measured, "limit 1.2", or files."""
     power: Watts = Choice(10.0, gt=0)
     """The peak power expected, from which the piston's first setting follows."""
-    reference: Watts = Choice(1e-3, gt=0)
+    reference_power: Watts = Choice(1e-3, gt=0)
     """The level to which the CW reference is set."""
     piston_zero: Decibels = Choice(20.0, ge=-200, le=200)
     """A rough value of the piston's setting at which the two channels have the same gain."""
 
     @property
     def expected_dial(self) -> float:
-        return self.piston_zero + watts_to_dbm(self.power) - watts_to_dbm(self.reference)
+        return self.piston_zero + watts_to_dbm(self.power) - watts_to_dbm(self.reference_power)
 
 
 class NotchReading(heights.MatchReading):
@@ -113,7 +113,7 @@ class PeakPowerNotch(Procedure[Settings, Bench, NotchReading]):
             if not low <= wanted <= high - MARGIN:
                 raise InputError(
                     f"The piston is needed at {wanted:.1f} dB and {MARGIN:g} dB above, but its travel is {low:g} to "
-                    f"{high:g}. Check power, reference and piston_zero."
+                    f"{high:g}. Check power, reference_power and piston_zero."
                 )
 
     def set_up(self) -> None:
@@ -121,7 +121,7 @@ class PeakPowerNotch(Procedure[Settings, Bench, NotchReading]):
         self._metering = metering.Metering(bench.source, self.clock, self.warn)
         metering.tune_to(bench.source, [bench.power_meter], settings.frequency)
         check_factor(bench.power_meter, settings.calibration_factor, self.warn)
-        bench.source.set_power(settings.reference)
+        bench.source.set_power(settings.reference_power)
         text = "Tune the amplifier to the carrier. Set the blanking so that the pulse lies in the middle of the notch."
         if settings.matching == "scope":
             text += f" {heights.LAYOUT}"
@@ -143,7 +143,7 @@ class PeakPowerNotch(Procedure[Settings, Bench, NotchReading]):
             self.take_reading(self._read)
 
     def _read(self) -> NotchReading:
-        bench, level = self.bench, self.settings.reference
+        bench, level = self.bench, self.settings.reference_power
         bench.source.set_output(False)
         bench.routing.select("meter")
         (watts,) = self._metering.bracketed([bench.power_meter], level)

@@ -85,9 +85,13 @@ def band_plot(
     if len(x) > 30 and sound.any():
         low, high = np.percentile((y - half)[sound], 2), np.percentile((y + half)[sound], 98)
         y_range = float(low - 0.3 * (high - low)), float(high + 0.3 * (high - low))
-    return Plot(
-        title, across.heading(str(axis.label)), up.heading(str(quantity.label)), series, y_range=y_range
-    )
+    headings = across.heading(str(axis.label)), up.heading(str(quantity.label))
+    return Plot(title, *headings, series, y_range=y_range, log_x=axis.unit == "Hz" and spans_decades(x))
+
+
+def spans_decades(points: Sequence[float] | NDArray[np.float64]) -> bool:
+    """Whether most of them would crowd at the left of a linear axis."""
+    return bool(0 < 20 * min(points) < max(points) and 5 * np.median(points) < max(points))
 
 
 def sweep_csv(quantities: Mapping[str, Quantity], simulated: bool, **more: Sequence[object]) -> str:

@@ -201,7 +201,7 @@ class BolometricRfVoltage(Procedure[Settings, Bench, HeadReading]):
             "frequency", frequency, cls.units, {"correction_factor": factor}, *warnings, voltage=nominal
         )
         findings.details = {"indicated": indicated.tolist()}
-        return under_test.plotted_over_a_band(findings)
+        return under_test.with_named_plots(findings)
 
 
 def _dc_gain(groups: Sequence[Sequence[HeadReading]], settings: Settings) -> gum.Uncertain:

@@ -63,7 +63,7 @@ class Settings(under_test.Band):
     """The bridge's drive E1 with the attenuator at 0 dB, times any gain ahead of the lock-in. Within 20 % will do."""
     circuit_impedance: Ohms = Limit(example=80.0, gt=0)
     """The least size of the impedance that the circuit shows at either gap."""
-    short_limit: Ohms = Limit(example=0.01, ge=0)
+    short_impedance_limit: Ohms = Limit(example=0.01, ge=0)
     """The most impedance that the short across the gap has."""
     detector_floor: Volts = Limit(example=1e-6, ge=0)
     """The most that the detector shows at a true null, from leakage and its own zero."""
@@ -227,14 +227,14 @@ class NullCurrentComparator(Procedure[Settings, Bench, NullsReading]):
             by_the_null = np.array(
                 [inserted_by_a_null(settings.detector_floor, volts / (2 * ohms)) for volts in drive]
             )
-            inserted = np.maximum(inserted, by_the_null + unbalance + settings.short_limit)
+            inserted = np.maximum(inserted, by_the_null + unbalance + settings.short_impedance_limit)
             # Off the null, a part of the current goes through the detector besides.
             off_null = by_the_null / circuit + 5 * settings.detector_floor / drive
             for name, size, basis in (
                 (
                     "short",
-                    zeros + settings.short_limit / circuit,
-                    gum.stated("short_limit", "circuit_impedance"),
+                    zeros + settings.short_impedance_limit / circuit,
+                    gum.stated("short_impedance_limit", "circuit_impedance"),
                 ),
                 (
                     "balance",
@@ -262,7 +262,7 @@ class NullCurrentComparator(Procedure[Settings, Bench, NullsReading]):
             )
         findings = swept("frequency", frequency, cls.units, equations, *warnings)
         findings.details = {"most_inserted_impedance": inserted.tolist()}
-        return under_test.plotted_over_a_band(findings)
+        return under_test.with_named_plots(findings)
 
 
 def _turn(settings: Settings) -> int:

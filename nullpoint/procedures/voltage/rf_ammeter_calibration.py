@@ -282,7 +282,7 @@ class RfAmmeterCalibration(Procedure[Settings, Bench, TransferReading]):
             "frequency", frequency, cls.units, {"rf_dc_difference": ratio - 1}, *warnings, current=nominal
         )
         findings.details = {"stray_correction": (strays.value - 1).tolist()}
-        return under_test.plotted_over_a_band(findings)
+        return under_test.with_named_plots(findings)
 
 
 def _standard(frequency: Sequence[float], settings: Settings) -> gum.Uncertain:

@@ -27,6 +27,7 @@ from nullpoint.models import (
     Limit,
     Metres,
     Ohms,
+    Unit,
     Volts,
     Watts,
 )
@@ -69,8 +70,8 @@ class Settings(under_test.Band):
     """The distance of the voltage standard from the short. It is on the generator's side of probe 3."""
     position_limit: Metres = Limit(example=1e-4, ge=0, le=0.01)
     """The limit of error of the place of each probe, and of the standard."""
-    line_loss: float = Fact(example=0.03, ge=0, le=0.5)
-    """The loss of the line, in dB per metre, in the middle of the band."""
+    line_loss: Annotated[float, Unit("dB/m")] = Fact(example=0.03, ge=0, le=0.5)
+    """The loss of the line, in the middle of the band."""
     loss_limit: Fraction = Limit(example=0.3, ge=0, le=1)
     """The relative limit of error of the line's loss, over the band."""
     probe_capacitance: Farads = Limit(example=1e-14, ge=0, le=1e-12)
@@ -236,7 +237,7 @@ class ThreeProbePower(Procedure[Settings, Bench, ProbeReading]):
             )
         findings = swept("frequency", frequency, cls.units, {"power": power}, *warnings)
         findings.details = {"reflection": reflection.tolist()}
-        return under_test.plotted_over_a_band(findings)
+        return under_test.with_named_plots(findings)
 
 
 class _Point(NamedTuple):

@@ -16,7 +16,7 @@ from nullpoint.instruments.operator import Expected
 from nullpoint.instruments.roles import RfSource, Role
 from nullpoint.models import Choice, Fact, Farads, Fraction, Frequencies, Limit, Metres, Model, Ohms
 from nullpoint.procedures.base import Findings
-from nullpoint.records.exhibits import Listing, Plot
+from nullpoint.records.exhibits import Plot
 from nullpoint.records.notation import capitalised
 from nullpoint.units import LIGHT, format_quantity
 
@@ -171,18 +171,13 @@ def nominal(levels: gum.Floats) -> list[float]:
     return [float(f"{level:.2g}") for level in levels]
 
 
-def plotted_over_a_band(findings: Findings) -> Findings:
-    """Each plot is named for its label, and a band of over 20 to 1 goes on a logarithmic axis."""
+def with_named_plots(findings: Findings) -> Findings:
+    """Each plot is named for its label."""
     exhibits = findings.exhibits
-
-    def spread_out(shown: Plot | Listing) -> Plot | Listing:
-        if not isinstance(shown, Plot):
-            return shown
-        shown = replace(shown, title=capitalised(shown.y_label.partition(" / ")[0]))
-        if max(shown.series[0].x) < 20 * min(shown.series[0].x):
-            return shown
-        series = [replace(each, x=np.log10(each.x).tolist()) for each in shown.series]
-        return replace(shown, x_label=f"lg ({shown.x_label})", series=series)
-
-    findings.exhibits = lambda: [spread_out(shown) for shown in exhibits()]
+    findings.exhibits = lambda: [
+        replace(shown, title=capitalised(shown.y_label.partition(" / ")[0]))
+        if isinstance(shown, Plot)
+        else shown
+        for shown in exhibits()
+    ]
     return findings

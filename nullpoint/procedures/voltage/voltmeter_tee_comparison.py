@@ -191,7 +191,7 @@ class VoltmeterTeeComparison(Procedure[Settings, Bench, TeeReading]):
             "frequency", frequency, cls.units, {"correction_factor": factor}, *warnings, voltage=nominal
         )
         findings.details = {"indicated": indicated.tolist(), "tee_asymmetry": [each / 2 for each in apart]}
-        return under_test.plotted_over_a_band(findings)
+        return under_test.with_named_plots(findings)
 
 
 def _pairs(rows: Sequence[TeeReading]) -> list[tuple[TeeReading, ...]]:

@@ -43,6 +43,7 @@ def test_a_change_of_attenuation_lets_no_more_through_than_either_setting(name: 
         for decibels in (40, 30, 50, 40):
             rig.device.set_attenuation(decibels)
             rig.bench.verify()
+            seen.append(pad.decibels)
         assert (min(seen), seen[-1]) == (30, 40)
 
 

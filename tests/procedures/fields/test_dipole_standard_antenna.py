@@ -22,8 +22,8 @@ SITE = {
     "position_limit": 0,
 }
 STATED = SITE | {
-    "rod_diameter": 0.003, "length_limit": 0, "antenna_reflection": 0, "receiver_reflection": 0, "cable_loss": [1.0],
-    "cable_limit": 0, "level_limit": 0, "scale_limit": 0, "repeatability_limit": 0, "gap_resistance": 1e4,
+    "rod_diameter": 0.003, "dipole_length_limit": 0, "antenna_reflection": 0, "receiver_reflection": 0, "cable_loss": [1.0],
+    "cable_limit": 0, "receiver_level_limit": 0, "scale_limit": 0, "repeatability_limit": 0, "gap_resistance": 1e4,
     "gap_capacitance": 0, "gap_limit": 0, "diode_rise": 0, "diode_rise_limit": 0, "diode_drift_limit": 0,
     "zero_limit": 0, "attenuator_limit": 0, "rf_voltmeter_limit": 0.02,
 }  # fmt: skip
@@ -95,7 +95,9 @@ def test_typed_readings_by_hand(megahertz, gap, loading):
     field = 0.1 * loading / (LIGHT / (megahertz * 1e6) / math.pi)
     factor = 20 * math.log10(field) + 120 - 91
     assert result["antenna_factor"].value == pytest.approx([factor], abs=0.001)
-    assert result["gain"].value == pytest.approx([20 * math.log10(megahertz) - 29.774 - factor], abs=0.002)
+    assert result["antenna_gain"].value == pytest.approx(
+        [20 * math.log10(megahertz) - 29.774 - factor], abs=0.002
+    )
     assert term_of(result["antenna_factor"], "RF voltmeter").u == pytest.approx(
         [8.686 * 0.02 / 3**0.5], rel=1e-3
     )

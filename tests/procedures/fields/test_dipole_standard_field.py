@@ -12,8 +12,8 @@ from tests.support import reduced, run, write
 
 NAME = "dipole-standard-field"
 STATED = dict.fromkeys(
-    "length_limit antenna_reflection receiver_reflection cable_limit level_limit scale_limit repeatability_limit "  # noqa: SIM905
-    "position_limit current_limit line_limit meter_limit site_limit".split(),
+    "dipole_length_limit antenna_reflection receiver_reflection cable_limit receiver_level_limit scale_limit repeatability_limit "  # noqa: SIM905
+    "position_limit current_limit feed_line_limit meter_limit site_limit".split(),
     0,
 ) | {"rod_diameter": 0.003, "cable_loss": [0.0], "thermistor_resistance": 72}
 
@@ -140,4 +140,6 @@ def test_a_saved_sweep_for_each_height_gives_friis():
         s21 = two_rays(height, 100, -0.59) / (ETA / (2 * math.pi) * 1e-3) / (4 * math.pi)
         files.append(write(f"{height}m.s2p", f"# Hz S MA R 50\n{LIGHT} 0 0 {s21} 0 0 0 0 0\n"))
     settings = STATED | {"standard": str(standard), "transmitter_height": 100, "analyser_match": 0}
-    assert nullpoint.reduce(NAME, *files, settings=settings)["gain"].value == pytest.approx([0], abs=0.01)
+    assert nullpoint.reduce(NAME, *files, settings=settings)["antenna_gain"].value == pytest.approx(
+        [0], abs=0.01
+    )

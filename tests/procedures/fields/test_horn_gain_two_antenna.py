@@ -114,7 +114,7 @@ def test_a_touchstone_file_for_each_distance_gives_three_gains():
 
 def test_files_without_a_through_rest_on_the_analysers_tracking(no_plots):
     files = list(files_of("ab", {"a": 0, "b": 0}))
-    result = nullpoint.reduce(NAME, *files, settings=FACTS | {"level_limit": 0.06}, out="out")
+    result = nullpoint.reduce(NAME, *files, settings=FACTS | {"receiver_level_limit": 0.06}, out="out")
     assert term_of(result["antenna_gain"].points()[0], "receiver's level").u == pytest.approx(
         0.03 / math.sqrt(3)
     )

@@ -9,7 +9,7 @@ from tests.support import reduced, run
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "null-current-comparator"
 FACTS = {"bridge_resistance": 50, "drive": 1, "circuit_impedance": 100, "phase_limit": 0.1} | dict.fromkeys(
-    ("short_limit", "detector_floor", "attenuator_limit", "rate_limit"), 0
+    ("short_impedance_limit", "detector_floor", "attenuator_limit", "rate_limit"), 0
 )
 
 

@@ -49,12 +49,12 @@ class RangeApparatus(LevelApparatus):
     tuned_to: float | None
     reference: str
     rod_diameter: float
-    length_limit: float
+    dipole_length_limit: float
     balun_loss: float
     balun_limit: float
     standard: str | None
     standard_column: str | None
-    standard_limit: float
+    standard_factor_limit: float
     cable_loss: list[float]
     cable_limit: float
     position_limit: float
@@ -151,7 +151,7 @@ class DipoleRange(Bench[A, E]):
         return solved(hertz, stretch * wavelength / 2 * (1 - shorter), diameter)
 
     def standard_dipole(self, hertz: float) -> Dipole:
-        stretch = 1 + self.error(f"length {self.tuned:.6g}", self.apparatus.length_limit)
+        stretch = 1 + self.error(f"length {self.tuned:.6g}", self.apparatus.dipole_length_limit)
         return self.cut(hertz, self.tuned, self.apparatus.rod_diameter, stretch)
 
     def balun_standard(self, hertz: float) -> Antenna:
@@ -163,7 +163,7 @@ class DipoleRange(Bench[A, E]):
             return antenna
         listed, u, _ = self._table.at(min(max(hertz, self._table.frequency[0]), self._table.frequency[-1]))
         if u is None:
-            listed += self.error("table", apparatus.standard_limit)
+            listed += self.error("table", apparatus.standard_factor_limit)
         else:
             listed += self.effects.tolerances * self.stage.dice.hidden("table").gauss(0, u)
         return replace(antenna, trim=10 ** ((antenna.factor - listed) / 20))
@@ -218,7 +218,7 @@ class DipoleRange(Bench[A, E]):
             10 * math.log10(4 * math.pi * area * (hertz / LIGHT) ** 2)
             for hertz, area in zip(frequency, areas, strict=True)
         ]
-        return {"frequency": frequency, "antenna_factor": factors, "gain": gains}
+        return {"frequency": frequency, "antenna_factor": factors, "antenna_gain": gains}
 
 
 def drawn(pick: Picker, lowest: float, sweeps: bool) -> tuple[dict[str, object], dict[str, object]]:
@@ -227,7 +227,7 @@ def drawn(pick: Picker, lowest: float, sweeps: bool) -> tuple[dict[str, object],
     settings: dict[str, object] = {
         "frequency": [lowest, round(lowest * (1 + detuning) / (1 - detuning))] if sweeps else [lowest],
         "rod_diameter": min(pick.between(1.59e-3, 9.52e-3), round(LIGHT / lowest / 150, 5)),
-        "length_limit": pick.decades(0.001, 0.01),
+        "dipole_length_limit": pick.decades(0.001, 0.01),
         "balun_loss": pick.between(0.1, 6),
         "balun_limit": pick.decades(0.03, 0.3),
         "receiver_reflection": pick.decades(0.02, 0.2),

@@ -39,7 +39,7 @@ class ScanApparatus(dipole_range.RangeApparatus):
     separation: float
     thermistor_resistance: float
     current_limit: float
-    line_limit: float
+    feed_line_limit: float
     source_reflection: Match
     site_limit: float
 
@@ -89,7 +89,7 @@ class ScanBench(dipole_range.DipoleRange[ScanApparatus, ScanEffects]):
     def _line(self, hertz: float, name: str) -> tuple[float, float]:
         """The cosine and the sine of its electrical length."""
         angle = (
-            math.radians(90 + self.error(f"{name} {self.tuned:.6g}", self.apparatus.line_limit))
+            math.radians(90 + self.error(f"{name} {self.tuned:.6g}", self.apparatus.feed_line_limit))
             * hertz
             / self.tuned
         )

@@ -40,7 +40,7 @@ class NotchApparatus(display.DisplayApparatus):
     scale_limit: float
     leakage: float
     tuning_limit: float
-    reference: float
+    reference_power: float
     piston_zero: float
 
 
@@ -108,7 +108,7 @@ class NotchBench(PowerBench[NotchApparatus, NotchEffects]):
         if route == "pulses":
             peak = self._peak * self._into("input", "transmitter") * self._pulse_channel() * self._off_tune
             watts = watts + peak * self._screen.pulse(off_centre)
-        return np.asarray(watts / self.apparatus.reference)
+        return np.asarray(watts / self.apparatus.reference_power)
 
     def perform(self, request: Request) -> tuple[float, float]:
         def seen() -> list[float]:

@@ -43,7 +43,7 @@ class GapApparatus(Apparatus):
     shifter: str
     bridge_resistance: float
     drive: float
-    short_limit: float
+    short_impedance_limit: float
     detector_floor: float
     attenuator_limit: float
     rate_limit: float
@@ -62,7 +62,7 @@ class ComparatorBench(NullBench[GapApparatus, GapEffects]):
         self._attenuator = self.dial("drive_attenuator", 5e-4, made.attenuator_limit, 0.5)
         self._shifter = self.dial("phase_shifter", 5e-3, made.phase_limit, 5.0)
         self._rate = 1 + self.error("rate", made.rate_limit)
-        self._short = within_disc(hidden("short"), made.short_limit * effects.calibration)
+        self._short = within_disc(hidden("short"), made.short_impedance_limit * effects.calibration)
         self._leak = within_disc(hidden("leak"), made.detector_floor * effects.calibration)
         self._ends = [self.somewhere(end, 0.1 * effects.mismatch) for end in ("generator", "load")]
         self._cable = self.somewhere("cable", 1.0)
@@ -80,7 +80,7 @@ class ComparatorBench(NullBench[GapApparatus, GapEffects]):
             "shifter": pick.one_of("delays", "advances"),
             "bridge_resistance": pick.decades(10, 50),
             "drive": pick.between(1, 3),
-            "short_limit": pick.decades(0.001, 0.05),
+            "short_impedance_limit": pick.decades(0.001, 0.05),
             "detector_floor": pick.decades(1e-8, 1e-6),
             "attenuator_limit": pick.decades(0.002, 0.02),
             "phase_limit": pick.decades(0.03, 0.3),
