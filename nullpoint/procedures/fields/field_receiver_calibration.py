@@ -163,7 +163,7 @@ class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
         emf = WORKING_SHARE * settings.rated_emf
         state = self._element.match(current_drive(source, settings.rated_current), emf)
         self._element.off()
-        limit = source.receiver_level_limit(state.amplitude) / state.amplitude
+        limit = source.level_limit(state.amplitude) / state.amplitude
         return ReceiverReading(
             test="dc",
             repeat=repeat,

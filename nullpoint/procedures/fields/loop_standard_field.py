@@ -175,7 +175,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         self._element.off()
         self._last = {hertz: heated}
         amperes = fmean(each.amplitude_for(heated.emf) for each in self._on_dc)
-        limit = bench.dc_source.receiver_level_limit(amperes) / amperes
+        limit = bench.dc_source.level_limit(amperes) / amperes
         return LoopReading(**columns, kind=kind, current=amperes, dc_limit=limit, emf=heated.emf)
 
     def _diode(self) -> float:

@@ -12,7 +12,8 @@ from tests.support import reduced, run, write
 
 NAME = "dipole-standard-field"
 STATED = dict.fromkeys(
-    "dipole_length_limit antenna_reflection receiver_reflection cable_limit receiver_level_limit scale_limit repeatability_limit "  # noqa: SIM905
+    "dipole_length_limit antenna_reflection receiver_reflection cable_limit receiver_level_limit "  # noqa: SIM905
+    "scale_limit repeatability_limit "
     "position_limit current_limit feed_line_limit meter_limit site_limit".split(),
     0,
 ) | {"rod_diameter": 0.003, "cable_loss": [0.0], "thermistor_resistance": 72}
