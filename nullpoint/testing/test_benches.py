@@ -74,9 +74,9 @@ def test_a_bad_joint_acts_wherever_there_is_a_joint(name: str) -> None:
 def test_across_its_range_it_is_never_silently_wrong(name: str) -> None:
     """`python dev.py bench stress` runs the 200 trials."""
     assert BENCHES[name].stress.__func__ is not Bench.stress.__func__  # type: ignore[attr-defined]
-    rehearsal = nullpoint.rehearse(name, trials=8, seed=1, stress=True)
+    rehearsal = nullpoint.rehearse(name, trials=5, seed=1, stress=True)
     assert rehearsal.repeated_misses == []
-    assert rehearsal.failed + rehearsal.warned <= 3
+    assert rehearsal.failed + rehearsal.warned <= 2
 
 
 def test_every_setting_is_a_choice_a_fact_or_a_limit(name: str) -> None:

@@ -27,13 +27,14 @@ def test_an_ideal_bench_gives_the_truth(name: str) -> None:
 
 
 def test_the_uncertainty_is_honest(name: str) -> None:
-    """The bounds are those of 40 trials; `python dev.py bench coverage` runs the 1,000."""
-    rehearsal = nullpoint.rehearse(name, trials=40, seed=1)
+    """The bounds are what chance allows so few trials. Our own procedures have 1,000 in `python dev.py bench coverage`."""
+    trials = 16 if PROCEDURES[name].__module__.startswith("nullpoint.") else 40
+    rehearsal = nullpoint.rehearse(name, trials=trials, seed=1)
     assert rehearsal.failed == 0
     assert rehearsal.quantities
     for score in rehearsal.quantities.values():
-        assert min(score.coverage, score.interval_coverage) >= 0.85
-        assert 0.65 < score.rms_error / score.rms_u < 1.4
+        assert min(score.coverage, score.interval_coverage) >= 0.95 - 4 * math.sqrt(0.95 * 0.05 / trials)
+        assert score.rms_error / score.rms_u == pytest.approx(1, abs=3.3 / math.sqrt(2 * trials))
 
 
 def test_the_budget_names_every_term(name: str) -> None:

@@ -2,7 +2,7 @@
 
 import difflib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -103,9 +103,10 @@ class BenchFile:
         return self.top.simulated or any(library.endswith(("@sim", "@nullpoint")) for library in libraries)
 
     @classmethod
-    def read(cls, path: str | Path) -> "BenchFile":
+    def read(cls, path: str | Path, procedure: AnyProcedure | None = None) -> "BenchFile":
         path = Path(path)
-        return cls.of(parse_toml(read_toml_text(path), str(path), FORMAT), str(path), path.absolute())
+        tables = parse_toml(read_toml_text(path), str(path), FORMAT)
+        return cls.of(tables, str(path), path.absolute(), procedure)
 
     @classmethod
     def of(
@@ -126,6 +127,8 @@ class BenchFile:
         # What a person or a user's class must do follows from the role, or from the driver that it helps.
         kinds, found = role_kinds(procedure) if procedure else known_roles(), {}
         for role, table in sorted(checked.instruments.items(), key=lambda item: _takes_any_role(item[1])):
+            if role not in kinds and _takes_any_role(table):
+                kinds = known_roles() | kinds
             entry = found[role] = entry_of(role, table, where, kinds)
             kinds |= {name: entry.driver.helpers[key] for key, name in entry.helpers().items()}
         entries = {role: found[role] for role in checked.instruments}
@@ -165,9 +168,11 @@ class BenchFile:
                 except InputError as error:
                     raise InputError(f"{self.where}: [instruments.{role}]: {error}") from None
 
-    def require_known_roles(self) -> None:
+    def require_known_roles(self, sound: Collection[str] = ()) -> None:
         """An instrument may have a name of its own, but not one that looks like a slip for a role."""
         helpers = {helper for entry in self.entries.values() for helper in entry.helpers().values()}
+        if set(self.entries) <= {*sound, *helpers}:
+            return
         known = known_roles()
         for name, entry in self.entries.items():
             absent = [
@@ -180,7 +185,7 @@ class BenchFile:
                 raise InputError(f"{self.where}: [instruments.{name}] is no role. Did you mean {near[0]!r}?")
 
     def _left_out(self, name: str, role: Role, procedure: AnyProcedure) -> Entry:
-        self.require_known_roles()
+        self.require_known_roles(procedure.roles())
         if not role.optional:
             raise InputError(
                 f"{self.where}: {procedure.name} needs [instruments.{name}]. {role.description} "

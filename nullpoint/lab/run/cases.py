@@ -32,7 +32,7 @@ class Given:
                 f"--stress: the simulated bench of {self.procedure} declares no range to draw from."
             )
         case = world.stress(Picker(random))
-        fixed = BenchFile.read(self.bench).settings_for(procedure) if self.bench else {}
+        fixed = BenchFile.read(self.bench, procedure).settings_for(procedure) if self.bench else {}
         drawn = {key: value for key, value in case.settings.items() if key not in fixed}
         return replace(
             self,

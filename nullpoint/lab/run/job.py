@@ -72,7 +72,7 @@ class Job:
     @classmethod
     def from_header(cls, header: Values) -> "Job":
         procedure = PROCEDURES[header["procedure"]]
-        bench = stored_bench(header)
+        bench = stored_bench(header, PROCEDURES[header["procedure"]])
         simulated = None
         if sim := header["simulation"]:
             effects = world_of(procedure.name).effects_type.parse(sim["settings"], "the journal")
@@ -121,9 +121,9 @@ def todays_bench(stored: BenchFile, path: str | Path | None, dry_run: bool) -> B
     return bench
 
 
-def stored_bench(header: Values) -> BenchFile:
+def stored_bench(header: Values, procedure: AnyProcedure | None = None) -> BenchFile:
     where, path = header["bench"]["where"], header["bench"]["path"]
-    return BenchFile.of(header["bench_tables"], where, path and Path(path))
+    return BenchFile.of(header["bench_tables"], where, path and Path(path), procedure)
 
 
 def bench_header(bench: BenchFile) -> dict[str, Any]:
@@ -191,7 +191,7 @@ def make_job(
             f"{name} has no simulated bench, so it can only be run on a real one: --bench FILE, without --sim."
         )
     if not isinstance(bench, BenchFile):
-        bench = usual_bench(name) if bench is None else BenchFile.read(bench)
+        bench = usual_bench(name) if bench is None else BenchFile.read(bench, procedure)
     for key in set(settings or {}) - set(procedure.settings_type.model_fields):
         if key in world_of(name).effects_type.model_fields:
             raise InputError(f"{name}: {key} is a setting of its simulated bench. Give it with --sim-set.")

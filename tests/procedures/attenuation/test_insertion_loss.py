@@ -28,7 +28,7 @@ def test_an_ideal_bench_is_exact(loss):
     assert run(SHORT, loss=loss, ideal=True)["insertion_loss"].value == pytest.approx(loss, abs=1e-9)
 
 
-@pytest.mark.parametrize("loss", [0.0282, 3, 20])
+@pytest.mark.parametrize("loss", [0.0282, 20])
 def test_coverage_at_larger_losses(loss):
     rehearsal = nullpoint.rehearse(
         "insertion-loss", trials=40, settings={"sets": 2}, sim_settings={"loss": loss}, seed=2

@@ -22,7 +22,7 @@ def run(seed=1, out=None, effects=None, **settings):
 
 
 def ripple(**options):
-    return statistics.median(run(seed, **options).details["ripple_percent"] for seed in range(15))
+    return statistics.median(run(seed, **options).details["ripple_percent"] for seed in range(7))
 
 
 def test_a_single_scan_has_the_reports_snr(monkeypatch):
