@@ -148,6 +148,13 @@ def findings(
         quantities,
         {"passes": first.passes, "mismatch_limits_db": mismatch_limits(conditions, first, loss)},
         [*first.warnings(resolution), *warnings],
-        lambda: [Plot(f"{name.capitalize()} less its nominal value, ± U95", f"step / {unit}", unit, series)],
+        lambda: [
+            Plot(
+                f"{name.capitalize()} less its nominal value, ± U95",
+                f"step / {unit}",
+                f"{name} less step / {unit}",
+                series,
+            )
+        ],
         lambda simulated: {f"{name}.csv": sweep_csv(quantities, simulated)},
     )
