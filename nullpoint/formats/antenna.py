@@ -239,7 +239,14 @@ def _uncertainty(grid: Grid, value: int, kinds: Sequence[str | None], path: Path
         if kind == "uncertainty" and not all(map(is_missing, grid.column(at)))
     ]
     # Where there are several antennas' columns, each has its own, or one at the end serves for all.
-    rival = next((at for at in range(value + 1, len(kinds)) if kinds[at] == kinds[value]), len(kinds))
+    # A loop's factor may stand twice, as an electric and as a magnetic one.
+    magnetic = [bool(re.search(f"(?i){_MAGNETIC}|{_FLUX}", grid.label(at))) for at in range(len(kinds))]
+    rivals = (
+        at
+        for at in range(value + 1, len(kinds))
+        if (kinds[at], magnetic[at]) == (kinds[value], magnetic[value])
+    )
+    rival = next(rivals, len(kinds))
     after = [at for at in spreads if value < at < rival]
     is_alone = kinds.count(kinds[value]) == 1
     if not (

@@ -91,3 +91,9 @@ def test_what_is_ambiguous_is_refused(text, cause):
 def test_it_is_never_extrapolated():
     with pytest.raises(InputError, match="never extrapolated"):
         read(SAVED["plain"]).at(4e8)
+
+
+def test_a_loops_two_factors_share_their_uncertainty():
+    header = "frequency (Hz),antenna_factor (dB/m),magnetic_antenna_factor (dB(S/m)),u (dB)"
+    table = read_antenna(write("loop.csv", f"{header}\n1e5,34.37,-17.15,0.125\n"))
+    assert list(table.u) == [0.125]

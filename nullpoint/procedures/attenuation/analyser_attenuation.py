@@ -23,7 +23,7 @@ POOR_REPEATS = 0.03
 NEAR_THE_FLOOR = 0.15
 """The share of the wave that crosstalk, or the noise of one sweep, may be. Beyond it decibels are far from linear."""
 DB_PER_NEPER = 20 / math.log(10)
-STEP_IN_A_NAME = re.compile(r"(?i).*(?<![\d.])(\d+(?:\.\d+)?)[ _]?db(?!m)")
+STEP_IN_A_NAME = re.compile(r"(?i).*(?<![\d.,])(?<!\dp)(\d+(?:[.,p]\d+)?)[ _]?db(?!m)")
 
 
 class Settings(x.Model):
@@ -374,7 +374,10 @@ def _require_alike(readings: Sequence[SweepReading]) -> None:
 
 def _steps_in_names(paths: Sequence[Path]) -> list[float | None]:
     """Files whose names agree are repeats of a fixed attenuator."""
-    steps = [float(named[1]) if (named := STEP_IN_A_NAME.match(path.stem)) else None for path in paths]
+    steps = [
+        float(re.sub("[,pP]", ".", named[1])) if (named := STEP_IN_A_NAME.match(path.stem)) else None
+        for path in paths
+    ]
     return steps if len(set(steps) - {None}) > 1 else [None] * len(paths)
 
 

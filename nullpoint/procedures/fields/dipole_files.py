@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TypeVar
 
 from nullpoint.errors import InputError
+from nullpoint.formats.file_names import length_in_name
 from nullpoint.formats.network import read_network
 from nullpoint.formats.table import Table, join, read_table
 from nullpoint.procedures.fields import antenna_table
 from nullpoint.procedures.fields.dipoles import DipoleReading, DipoleSettings
-from nullpoint.procedures.fields.horn_pairs import DISTANCE_IN_A_NAME, MILLIWATT
-from nullpoint.units import format_quantity, parse_quantity
+from nullpoint.procedures.fields.horn_pairs import MILLIWATT
+from nullpoint.units import format_quantity
 
 R = TypeVar("R", bound=DipoleReading)
 
@@ -71,9 +72,8 @@ def _from_sweeps(
 
 
 def _height_in(path: Path) -> float:
-    if len(found := DISTANCE_IN_A_NAME.findall(path.stem)) != 1:
+    if (metres := length_in_name(path)) is None:
         raise InputError(
             f"{path}: its name should give the antenna's height, once, as antenna-3050mm.s2p does"
         )
-    number, unit = found[0]
-    return parse_quantity(number.lower().replace("p", ".") + unit.lower(), "m")
+    return metres

@@ -13,6 +13,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis.fields import horns, multipath
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.errors import InputError, ReadingsError
+from nullpoint.formats.file_names import length_in_name
 from nullpoint.formats.network import Network, read_network
 from nullpoint.formats.table import Table
 from nullpoint.models import Decibels, Metres, Watts
@@ -20,13 +21,12 @@ from nullpoint.procedures.fields.levels import LevelColumns
 from nullpoint.procedures.shared.sweeps import by_point
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.result import Remark
-from nullpoint.units import LIGHT, format_quantity, parse_quantity
+from nullpoint.units import LIGHT, format_quantity
 
 Pair = Literal["ab", "ac", "bc"]
 PAIRS: tuple[Pair, ...] = ("ab", "ac", "bc")
 BOUNCE, FLOOR = "scattering between the horns", "reflection from the floor"
 MILLIWATT = 1e-3
-DISTANCE_IN_A_NAME = re.compile(r"(?i)(?<![\d.,])(\d+(?:[.,p]\d+)?)[ _]?(mm|cm|m)(?![a-z])")
 PAIR_IN_A_NAME = re.compile(r"(?i)(?<![a-z])(ab|ac|bc)(?![a-z])")
 THROUGH_IN_A_NAME = re.compile(r"(?i)thru|through")
 
@@ -177,9 +177,8 @@ def _pair_in(path: Path) -> str | None:
 
 
 def _distance_in(path: Path) -> float:
-    if len(found := DISTANCE_IN_A_NAME.findall(path.stem)) != 1:
+    if (metres := length_in_name(path)) is None:
         raise InputError(
             f"{path}: its name should give the spacing of the apertures, once, as ab-6035mm.s2p does"
         )
-    number, unit = found[0]
-    return parse_quantity(number.lower().replace("p", ".") + unit.lower(), "m")
+    return metres
