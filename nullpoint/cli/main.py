@@ -170,6 +170,7 @@ def reduce(
         typer.Argument(metavar="FILE...", help="Tables (CSV, text or xlsx), waveforms or Touchstone files."),
     ],
     set_: flag.Set = None,
+    bench: flag.BenchPath = None,
     out: flag.Out = None,
     strict: flag.Strict = False,
     about: flag.About = None,
@@ -187,6 +188,7 @@ def reduce(
         strict=strict,
         about=flag.pairs("--about", about),
         limits=limits.limits_from(limit, rule),
+        bench=bench,
     )
     display.show_result(result, json)
 

@@ -23,7 +23,8 @@ MAX_TITLE_ROWS = 200
 # A cell may hold a whole waveform.
 csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
 _UNIT = (
-    r"[kmg]?hz|percent|ppm|db[mv]?|[munpkµμ]?[vwasm]|k|ohms?|Ω|deg(?:rees?)?|(?:°|deg) ?c|rad|sec|min|h|in|volts?|watts?"
+    r"[kmg]?hz|percent|ppm|db(?:m|[muµμ]?v|i)?|[munpkµμ]?[vwasm]|[munpµμ][fh]|cm|mt|k|[mk]?(?:ohms?|Ω)|"
+    r"deg(?:rees?)?|(?:°|deg) ?c|rad|sec|min|h|in|volts?|watts?"
     r"|seconds?|lin(?:ear)?|ratio|re|im|real|imag(?:inary)?|mag(?:nitude)?|mg|ph(?:ase)?|ang(?:le)?|k ?= ?\d"
 )
 _UNITS = re.compile(rf"(?i)(?:[(\[ ,]*(?:(?:{_UNIT})\b|[%°-])[.)\]]*){{1,3}}")

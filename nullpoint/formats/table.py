@@ -12,7 +12,7 @@ from nullpoint.errors import InputError, excerpt
 from nullpoint.formats import cells
 from nullpoint.formats.grid import Grid, are_units, read_grid
 from nullpoint.formats.text import encoding_of, read_head
-from nullpoint.models import Model, Seconds, plain_type
+from nullpoint.models import Hertz, Model, Seconds, plain_type
 from nullpoint.records.result import Remark
 from nullpoint.units import counted, dbm_to_watts, parse_quantity
 
@@ -100,6 +100,7 @@ def is_table_of(path: Path, model: type[Reading]) -> bool:
     """Whether the file is a workbook, or begins like a table of these readings."""
     head = read_head(path, 8192)
     words = set(re.findall(r"\w+", head.replace(b"\x00", b"").decode("latin-1").lower()))
+    words |= {"frequency"} if words & {"f", "freq"} else set()
     required = {name for name, column in model.model_fields.items() if column.is_required()}
     return required <= words or head.startswith(b"PK\x03\x04")
 
@@ -155,6 +156,17 @@ def frequency_above(path: Path) -> float | None:
     return found.pop() if len(found) == 1 else None
 
 
+class _AtAFrequency(Reading):
+    frequency: Hertz | None = None
+
+
+def frequencies_in(path: Path) -> set[float]:
+    """From a line above a table's header, or from a column of it."""
+    with suppress(InputError):
+        return {row.frequency for row in read_table(path, _AtAFrequency).readings if row.frequency}
+    return {hertz} if (hertz := frequency_above(path)) else set()
+
+
 def _heading(cell: Any, model: type[Reading]) -> tuple[str, str]:
     """A header cell's column name and unit."""
     text = str(cell)[:100].strip(" :#")
@@ -165,6 +177,10 @@ def _heading(cell: Any, model: type[Reading]) -> tuple[str, str]:
         return "dbuv", ""
     if name in model.other_names:
         return model.other_names[name], unit
+    if name not in model.model_fields and name in ("f", "freq"):
+        return "frequency", unit
+    if re.fullmatch("[kmg]?hz", name):
+        return "frequency", text
     if timed := re.fullmatch(r"(?:time|t|elapsed)_(s|sec|min|h|ms)", name):
         return "time", timed[1]
     stem, _, suffix = text.rpartition("_")

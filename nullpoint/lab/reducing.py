@@ -8,7 +8,7 @@ from typing import get_origin
 
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.reflection import files_named, with_files_read
-from nullpoint.formats.table import Reading, frequency_above, is_table_of
+from nullpoint.formats.table import Reading, frequencies_in, frequency_above, is_table_of
 from nullpoint.lab.run import folders
 from nullpoint.lab.run.about import header_for_files
 from nullpoint.lab.run.job import Values, header_of, parse_settings
@@ -31,17 +31,26 @@ def reduce(
     strict: bool = False,
     about: Values | None = None,
     limits: Mapping[str, Values] | None = None,
+    bench: str | Path | None = None,
 ) -> Result:
     """Analyse tables of readings. With `out`, also write a run folder with a report.
 
     A name may hold wildcards, as in "part*.csv".
     With `strict`, a result that would rest on a fact or a limit that nobody stated is refused. `about` is as for
-    `run`, and may also give the `date` of the readings.
+    `run`, and may also give the `date` of the readings. A `bench` file gives its settings for this procedure, and its
+    `strict`; no instrument of it is used.
     """
     method = PROCEDURES[procedure]
     paths = expanded(files)
     if not paths:
         raise InputError("Name at least one file of readings.")
+    if bench is not None:
+        from nullpoint.lab.bench.file import (
+            BenchFile,  # it imports drivers, which a reduction needs for nothing else
+        )
+
+        file = BenchFile.read(bench, method)
+        settings, strict = file.settings_for(method) | dict(settings or {}), strict or file.top.strict
     checked, remarks = _with_the_files_frequency(method, settings or {}, paths)
     loading, used = watched(checked)
     table = method.load(paths, loading)
@@ -57,12 +66,25 @@ def reduce(
     used |= analysed
     warnings += remarks
     conditions = used | set(method.conditions())
+    has_facts = any(map(must_be_stated, method.settings_type.model_fields.values()))
+    if "frequency" in used - checked.model_fields_set and not all(
+        vars(row).get("frequency") for row in readings
+    ):
+        if has_facts and not simulated:
+            raise InputError(
+                f"{paths[0]}: the result depends on the frequency of these readings. Give it with --set frequency=..., "
+                'or write "Frequency: 2 GHz" above the header.'
+            )
+        if not simulated and "frequency" not in table.provisional:
+            table.provisional.append("frequency")
     for name in sorted(table.headings & conditions):
         is_column, is_set = name in method.reading_type.model_fields, name in checked.model_fields_set
         if not is_column and not is_set:
             warnings.append(
                 f"The column {name!r} was NOT used: that is a setting. Give it with --set {name}=..."
             )
+        elif not is_column and name != "frequency":
+            warnings.append(f"The column {name!r} was NOT used. The setting of that name was.")
         elif is_column and is_set:
             warnings.append(f"Where the column {name!r} has a value, that was used in place of the setting.")
     sources: list[dict[str, str]] = []
@@ -93,7 +115,7 @@ def reduce(
     record = RunRecord(header)
     for entry in entries:
         record.add(entry)
-    if out is None or strict or any(map(must_be_stated, method.settings_type.model_fields.values())):
+    if out is None or strict or has_facts:
         evaluation = evaluate(record, None, findings)
         if not simulated:
             evaluation.assumptions.require_facts(procedure)
@@ -108,7 +130,7 @@ def reduce(
 def _with_the_files_frequency(
     method: AnyProcedure, values: Values, paths: Sequence[Path]
 ) -> tuple[Model, list[str]]:
-    """A frequency that stands above a table's header serves as the setting. Also gives the warnings."""
+    """A frequency that stands above a table's header, or in all its rows, serves as the setting. Also gives the warnings."""
     settings = parse_settings(method, values)
     if not isinstance(vars(settings).get("frequency"), float) or (
         "frequency" in method.reading_type.model_fields and not _may_sweep(settings)
@@ -116,6 +138,13 @@ def _with_the_files_frequency(
         return settings, []
     tables = [path for path in paths if is_table_of(path, method.reading_type)]
     stated = {hertz: path for path in tables if (hertz := frequency_above(path))}
+    if "frequency" not in method.reading_type.model_fields:
+        in_columns = {hertz: path for path in tables for hertz in frequencies_in(path)}
+        if len(in_columns) > 1 >= len(stated):
+            return settings, [
+                f"{tables[0]} has readings at several frequencies, but all were taken to be at one."
+            ]
+        stated |= in_columns
     shown = " and ".join(f"{path} is for {format_quantity(hertz, 'Hz')}" for hertz, path in stated.items())
     if len(stated) > 1 and _may_sweep(settings):  # a file for each frequency
         return settings, []

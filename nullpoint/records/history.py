@@ -74,7 +74,7 @@ class Trend:
 
     @property
     def latest_error_in_words(self) -> str:
-        return "none" if (error := self.normalised_errors[-1]) is None else f"{error:+.2f}"
+        return "cannot be given" if (error := self.normalised_errors[-1]) is None else f"{error:+.2f}"
 
 
 @dataclass(frozen=True)

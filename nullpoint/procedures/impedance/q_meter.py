@@ -70,7 +70,7 @@ class Settings(Driving):
 class ResonanceReading(LumpedReading):
     other_names: ClassVar[dict[str, str]] = {"c": "capacitance", "c0": "capacitance", "q": "indicated_q"}
 
-    capacitance: Farads | None = Field(None, gt=0)
+    capacitance: Farads | None = Field(None, gt=0, le=1e-3)
     """The capacitor's setting at the peak."""
     voltage: Volts | None = Field(None, gt=0)
     """The voltage across the capacitor at the peak."""

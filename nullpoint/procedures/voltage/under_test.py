@@ -58,7 +58,7 @@ class Band(Model):
             if len(near) != 1:
                 raise InputError(
                     f"{name} should have one value at {format_quantity(hertz, 'Hz')}, and has {len(near)}. Its values "
-                    "go with those of frequency."
+                    "go with those of the setting frequency: give that too, in the same order."
                 )
             found.append(near.pop())
         return np.array(found)

@@ -10,6 +10,7 @@ from tests.support import reduced, run, term_of, write
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "heterodyne-phase"
 FACTS = {
+    "frequency": 10e9,
     "phase_limit": 0.3,
     "level_phase_limit": 0.05,
     "level_change": 1,

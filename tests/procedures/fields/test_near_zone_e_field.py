@@ -14,6 +14,7 @@ from tests.support import reduced, run, term_of
 
 NAME = "near-zone-e-field"
 FACTS = {
+    "frequency": 27e6,
     "dipole_length": 0.3, "clearance": 1.0, "plate_spacing": 1.0, "plate_width": 3.0, "standard_field_limit": 0.03,
     "range_limit": 0.2, "gimbal_limit": 1.0, "cross_polar_limit": 0.01, "plate_voltage_limit": 0.01,
     "voltmeter_limit": 0.01,

@@ -8,7 +8,7 @@ from tests.support import reduced, run
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "immittance-substitution-bridge"
-PERFECT = dict.fromkeys([
+PERFECT = {"frequency": 1e6} | dict.fromkeys([
     "reference_conductance", "reference_resistance", "rate_limit", "dial_scale_limit", "dissipation_limit",
     "time_constant_limit",
     "lead_inductance", "capacitor_inductance", "terminal_capacitance", "inductor_capacitance", "residual_limit",

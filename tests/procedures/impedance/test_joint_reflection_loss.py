@@ -8,6 +8,7 @@ from tests.support import reduced, run
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "joint-reflection-loss"
 STATED = {
+    "frequency": 9.39e9,
     "line": "WR-90", "short_reflection": 1, "short_limit": 0.001, "rate_limit": 0.001, "contact_limit": 2e-5,
     "section_limit": 0.03, "linearity_limit": 0.01,
 }  # fmt: skip

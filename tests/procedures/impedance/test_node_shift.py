@@ -8,6 +8,7 @@ from tests.support import reduced, run
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "node-shift"
 LINE = {
+    "frequency": 3e9,
     "line": "coax", "guide_wavelength": 0.1, "wavelength_limit": 1e-4, "residual_reflection": 0.002,
     "flatness_limit": 0.001, "position_limit": 1e-5, "device_loss_limit": 0.002,
 }  # fmt: skip

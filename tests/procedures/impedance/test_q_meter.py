@@ -14,7 +14,9 @@ LIMITS = {"residual_limit": 0.2, "dial_limit": 1e-13, "rate_limit": 0.001, "rati
 
 def test_the_sheets_coil():
     assert run(NAME, BARE, ideal=True).details["indicated_q"] == pytest.approx(104.725, abs=1e-3)
-    result = reduced(NAME, "capacitance (pF),indicated_q\n1013.1195,104.7245", **BARE, **LIMITS)
+    result = reduced(
+        NAME, "capacitance (pF),indicated_q\n1013.1195,104.7245", frequency=1e6, **BARE, **LIMITS
+    )
     assert (result["q"].value, result["inductance"].value * 1e6, result["resistance"].value) == pytest.approx(
         (104.720, 25, 1.5), rel=1e-5
     )

@@ -9,6 +9,7 @@ from tests.support import reduced, run
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "slotted-line"
 LINE = {
+    "frequency": 3e9,
     "line": "coax", "guide_wavelength": 0.1, "wavelength_limit": 1e-4, "residual_reflection": 0.002,
     "source_reflection": 0.02, "flatness_limit": 0.001, "position_limit": 1e-6, "detector_law": 2, "law_limit": 0.01,
     "reference_plane": -0.1, "line_loss": 0, "loss_limit": 0.2, "probe_limit": 0.005, "detector_ceiling": 1e-3,
