@@ -40,6 +40,8 @@ class SwitchedOutput(BusDriver, Source):
     def make_safe(self, confirm: bool) -> None:
         if confirm:
             self.set_output(False)
+        elif self.ramps:  # its output must stay on until the ramp is done
+            self.link.let_go()
         else:
             self.link.blurt(self._output(False))
 

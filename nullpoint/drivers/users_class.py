@@ -135,8 +135,30 @@ class UsersRfSource(UsersClass, LimitedRfSource):
 class UsersDcSource(UsersClass, LimitedDcSource):
     options: DcArguments
 
+    def identify(self) -> None:
+        if self.ramps and not hasattr(self.load(self.place.folder), "present_current"):
+            raise InputError(
+                f"driver = {self.path!r} lacks present_current, which max_ramp_rate needs. It should give the "
+                "setting in amperes, or None while the output is off."
+            )
+        super().identify()
+
     def start(self) -> None:
         self.set_output(False)
+
+    def make_safe(self, confirm: bool) -> None:
+        if not self.ramps:
+            super().make_safe(confirm)
+        elif confirm:
+            self.set_output(False)
+
+    def present_current(self) -> float | None:
+        def checked() -> float | None:
+            amperes = self._object.present_current()
+            return None if amperes is None else _number(amperes)
+
+        present: float | None = self._taped("present_current", checked)
+        return present
 
     def apply_level(self, level: float, unit: str) -> None:
         self.call("set_voltage" if unit == "V" else "set_current", level)

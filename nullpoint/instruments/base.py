@@ -64,6 +64,11 @@ class Instrument:
         self.observed: dict[str, list[float]] = {}
         """The lowest and the highest of what it saw of the room."""
 
+    @property
+    def ramps(self) -> bool:
+        """Whether its safe state takes time to reach, so that other sources go first."""
+        return False
+
     def identify(self) -> None:
         """Make contact and learn `identity`, changing nothing."""
 

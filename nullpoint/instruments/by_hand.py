@@ -174,7 +174,33 @@ class RfSourceByHand(OutputByHand, LimitedRfSource):
 class DcSourceByHand(OutputByHand, LimitedDcSource):
     """A dc supply that a person works."""
 
+    def present_current(self) -> float | None:
+        return 0.0 if self._told_on else None  # the person ramps it from wherever it is
+
+    def travel(self, start: float, stop: float) -> None:
+        text = (
+            f"Bring the {self.label} to {format_quantity(stop, 'A', 7)}, {self._slowly}, with no overshoot."
+        )
+        self.have_set("amperes", text, stop, "never")
+
+    def turn_on_at_zero(self) -> None:
+        self.told.clear()
+        self.apply_output(False)
+        self.have_set("amperes", f"Set the {self.label} to 0 A.", 0.0, "with outputs off")
+        self.apply_output(True)
+
+    @property
+    def _slowly(self) -> str:
+        return f"no faster than {format_quantity(self.options.max_ramp_rate or 0, 'A/s')}"
+
+    def _turn(self, on: bool) -> str:
+        if self.ramps and not on:
+            return f"Bring the {self.label} to zero, {self._slowly}. Only then turn its output OFF."
+        return super()._turn(on)
+
     def apply_level(self, level: float, unit: str) -> None:
+        if self.ramps:  # it waits at zero until its output is on
+            return
         text = f"Set the {self.label} to {format_quantity(level, unit, 7)}."
         action, other = ("volts", "amperes") if unit == "V" else ("amperes", "volts")
         self.told.pop(other, None)

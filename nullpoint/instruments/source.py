@@ -18,6 +18,10 @@ class Source(Instrument, ABC):
         self.on = on
         if self.level:
             self.note_level(*self.level)
+        self.switch(on)
+
+    def switch(self, on: bool) -> None:
+        """Without a change to `on`, which is what the procedure wants. A pause uses it too."""
         self.apply_output(on)
 
     def note_level(self, level: float, unit: str) -> None:

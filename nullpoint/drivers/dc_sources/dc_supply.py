@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from nullpoint.drivers.exercise import Exercise
 from nullpoint.drivers.switched_output import SwitchedOutput
-from nullpoint.drivers.transport.dialect import Condition, Setting, near
+from nullpoint.drivers.transport.dialect import Condition, Setting, near, number, state, word
 from nullpoint.errors import InputError
 from nullpoint.instruments.dc_source import DcSourceOptions, LimitedDcSource
 from nullpoint.models import Amperes, Volts
@@ -48,14 +48,69 @@ class DcSupply(SwitchedOutput, LimitedDcSource):
         return super().level_limit(level) + (self.stated_offset or 0.0)
 
     def apply_level(self, level: float, unit: str) -> None:
-        if reason := self.beyond_reach(level, unit):
-            raise InputError(
-                f"{self.link.wire}: {format_quantity(level, unit, 6)} is beyond what it can give: {reason}. It was not set."
-            )
+        self._require_reach(level, unit)
         if self.level is None or self.level[1] != unit:
             self.level = None  # until the change is whole
             self.select(unit)
         self.send_level(level, unit)
+
+    def _require_reach(self, level: float, unit: str) -> None:
+        if reason := self.beyond_reach(level, unit):
+            raise InputError(
+                f"{self.link.wire}: {format_quantity(level, unit, 6)} is beyond what it can give: {reason}. It was not set."
+            )
+
+    def level_header(self, unit: str) -> str:
+        return f":SOUR:{FUNCTION[unit]}"
+
+    def level_query(self, unit: str) -> str:
+        return f"{self.level_header(unit)}?"
+
+    def ramp_step(self, level: float, unit: str, size: float) -> Setting:
+        """It must hold on any range, so it is read back only to a share of the ramp's `size`."""
+        return level_setting(self.level_header(unit), level, 100 * size)
+
+    def unit_in_use(self) -> str:
+        return "A" if self.link.query_twice(*word(":SOUR:FUNC?", "CURR")) else "V"
+
+    def keys_of_the_output(self) -> tuple[str, str]:
+        """Those under which the link remembers its level and its state."""
+        return "level", "output"
+
+    def output_query(self) -> str:
+        return f"{self.output_header}?"
+
+    def _is_on(self) -> bool:
+        return self.link.query_twice(*state(self.output_query(), True))
+
+    def present_current(self) -> float | None:
+        return self.link.query_twice(self.level_query("A"), number) if self._is_on() else None
+
+    def turn_on_at_zero(self) -> None:
+        super().turn_on_at_zero()
+        # After a power cut the link would turn it on again at its full current, in one step.
+        self.link.forget(key := self.keys_of_the_output()[1])
+        stayed_on = Condition(state(self.output_query(), True), "its output went off.")
+        self.link.require(f"{key} stays on", stayed_on)
+
+    def travel(self, start: float, stop: float) -> None:
+        self._require_reach(stop, "A")
+        self._step_through(start, stop, "A", abs(stop - start))
+        self.send_level(stop, "A")
+
+    def ramp_down(self) -> None:
+        """Whoever used it last may have left it on, beyond our limits, or giving a voltage."""
+        self.link.require(f"{self.keys_of_the_output()[1]} stays on", None)
+        if self._is_on():
+            unit = self.unit_in_use()
+            level = self.link.query_twice(self.level_query(unit), number)
+            amperes = abs(level) if unit == "A" or not level else self.options.max_current
+            self._step_through(level, 0.0, unit, amperes)
+
+    def _step_through(self, start: float, stop: float, unit: str, amperes: float) -> None:
+        self.link.forget(self.keys_of_the_output()[0])
+        size = max(abs(start), abs(stop), self.allowed(unit))
+        self.in_steps(start, stop, amperes, lambda level: self.on_the_way(self.ramp_step(level, unit, size)))
 
     @abstractmethod
     def beyond_reach(self, level: float, unit: str) -> str | None:

@@ -38,5 +38,9 @@ class Keithley2400(SourceMeter):
         # Automatic ohms takes the source for itself, and automatic output-off turns it on only for its own readings.
         self.link.set_each({":SENS:RES:MODE": "MAN", ":SOUR:CLE:AUTO": False})
 
+    def unit_in_use(self) -> str:
+        self.link.set_each({":SENS:RES:MODE": "MAN"})  # or it would refuse the steps of a ramp
+        return super().unit_in_use()
+
     def limit_header(self, unit: str) -> str:
         return f":SENS:{FUNCTION[OTHER[unit]]}:PROT"

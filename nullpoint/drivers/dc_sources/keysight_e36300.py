@@ -93,6 +93,23 @@ class KeysightE36300(DcSupply):
         if self.on and (level, unit) != self.level:
             self.place.clock.sleep(SETTLING_SECONDS)
 
+    def level_query(self, unit: str) -> str:
+        return f"{FUNCTION[unit]}? {self._channel}"
+
+    def ramp_step(self, level: float, unit: str, size: float) -> Setting:
+        readback = near(self.level_query(unit), level, READ_BACK_WITHIN[unit])
+        return Setting((f"{FUNCTION[unit]} {level:.7g},{self._channel}",), readback)
+
+    def unit_in_use(self) -> str:
+        """Its setting of current bounds the current, whichever of the two it keeps to."""
+        return "A"
+
+    def keys_of_the_output(self) -> tuple[str, str]:
+        return f"level {self._channel}", f"output {self._channel}"
+
+    def output_query(self) -> str:
+        return f"OUTP? {self._channel}"
+
     def regulating(self, unit: str) -> Condition:
         query = f"STAT:QUES:INST:ISUM{self.options.channel}:COND?"
         return Condition(
@@ -101,10 +118,10 @@ class KeysightE36300(DcSupply):
         )
 
     def apply_output(self, on: bool) -> None:
-        key = f"output {self._channel}"
+        key = self.keys_of_the_output()[1]
         self.link.require(key, None)
         self.link.set(
-            key, Setting((self._output(on),), state(f"OUTP? {self._channel}", on), "*OPC?", energises=on)
+            key, Setting((self._output(on),), state(self.output_query(), on), "*OPC?", energises=on)
         )
         if on != self._was_on:
             self.place.clock.sleep(SETTLING_SECONDS)

@@ -64,6 +64,9 @@ class YokogawaGS200(DcSupply):
         self.link.set("range", Setting.of(":SOUR:RANG", self._range(unit), watched=False))
         self.link.set("limit", Setting.of(f":SOUR:PROT:{FUNCTION[OTHER[unit]]}", self._limit(unit)))
 
+    def level_header(self, unit: str) -> str:
+        return ":SOUR:LEV"
+
     def send_level(self, level: float, unit: str) -> None:
         self.link.set("level", level_setting(":SOUR:LEV", level, self._range(unit)))
 

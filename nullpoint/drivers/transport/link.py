@@ -130,9 +130,13 @@ class Link:
             if next(replies) is not None and (reply := next(replies)) is not None:
                 raise InstrumentError(f"{self.wire}: {holds.query!r} gave {excerpt(reply)}: {otherwise}")
 
+    def let_go(self) -> None:
+        """For closing: no setting is put back any more."""
+        self._settings, self._to_restore = dict.fromkeys(self._settings), []
+
     def blurt(self, command: str) -> None:
         """For closing: send at once and wait for nothing, whatever the state. No setting is put back any more."""
-        self._settings, self._to_restore = dict.fromkeys(self._settings), []
+        self.let_go()
         self.attempts = min(self.attempts, CLOSING_ATTEMPTS)
         if self.wire.is_open:
             with suppress(BusError):

@@ -50,7 +50,10 @@ class Bench:
                 self.instruments[role] = entry.driver(entry.options, place, self._links[entry.address])
             else:
                 self.instruments[role] = entry.driver(entry.options, place)
-        self._sources_first = sorted(self.instruments, key=lambda role: not self.instruments[role].is_source)
+        self._sources_first = sorted(
+            self.instruments,
+            key=lambda role: (not self.instruments[role].is_source, self.instruments[role].ramps),
+        )
         # Roles that share a link share its check.
         checks = {id(getattr(item, "link", item)): item.verify for item in self.instruments.values()}
         self._checks = list(checks.values())

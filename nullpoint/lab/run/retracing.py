@@ -201,9 +201,9 @@ class Retracing:
         session = self._session
         # Nothing is sent to an instrument before it has been identified.
         reached = [item for item in session.bench.instruments.values() if self._is_open or item.by_hand]
-        for item in sorted(reached, key=lambda item: (item.by_hand, not item.is_source)):
+        for item in sorted(reached, key=lambda item: (item.by_hand, not item.is_source, item.ramps)):
             if isinstance(item, Source):
-                item.apply_output(False)
+                item.switch(False)
             elif not item.by_hand:
                 item.make_safe(confirm=False)
                 item.make_safe(confirm=True)
@@ -215,6 +215,6 @@ class Retracing:
         for role in sorted(
             sorted(restored), key=lambda role: (self._operator.sources[role].level or (0, ""))[1] == "W"
         ):
-            self._operator.sources[role].apply_output(True)
+            self._operator.sources[role].switch(True)
         if restored:
             sleep_for("the outputs to settle after the pause", session.clock, WARM_UP)
