@@ -92,7 +92,7 @@ class LimitedDcSource(Source):
         """Take a level from start to stop, in the time that a change by so many amperes needs."""
         assert self.options.max_ramp_rate
         seconds = amperes / self.options.max_ramp_rate
-        count = math.ceil(seconds / STEP_SECONDS)
+        count = max(math.ceil(seconds / STEP_SECONDS), 1)
         for left in reversed(range(count)):
             send(stop + (start - stop) * left / count)
             self.place.clock.sleep(seconds / count)

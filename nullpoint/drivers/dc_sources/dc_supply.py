@@ -95,8 +95,7 @@ class DcSupply(SwitchedOutput, LimitedDcSource):
 
     def travel(self, start: float, stop: float) -> None:
         self._require_reach(stop, "A")
-        self._step_through(start, stop, "A", abs(stop - start))
-        self.send_level(stop, "A")
+        self._step_through(start, stop, "A", abs(stop - start), kept=True)
 
     def ramp_down(self) -> None:
         """Whoever used it last may have left it on, beyond our limits, or giving a voltage."""
@@ -107,10 +106,18 @@ class DcSupply(SwitchedOutput, LimitedDcSource):
             amperes = abs(level) if unit == "A" or not level else self.options.max_current
             self._step_through(level, 0.0, unit, amperes)
 
-    def _step_through(self, start: float, stop: float, unit: str, amperes: float) -> None:
+    def _step_through(self, start: float, stop: float, unit: str, amperes: float, kept: bool = False) -> None:
+        """With `kept`, the last step is a level like any other, which the link watches."""
         self.link.forget(self.keys_of_the_output()[0])
         size = max(abs(start), abs(stop), self.allowed(unit))
-        self.in_steps(start, stop, amperes, lambda level: self.on_the_way(self.ramp_step(level, unit, size)))
+
+        def send(level: float) -> None:
+            if kept and level == stop:
+                self.send_level(level, unit)
+            else:
+                self.on_the_way(self.ramp_step(level, unit, size))
+
+        self.in_steps(start, stop, amperes, send)
 
     @abstractmethod
     def beyond_reach(self, level: float, unit: str) -> str | None:
