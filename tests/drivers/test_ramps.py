@@ -2,14 +2,20 @@
 
 from contextlib import contextmanager
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
+from nullpoint.clock import SimulatedClock
 from nullpoint.errors import Disturbed, InputError
 from nullpoint.instruments.dc_source import require_ramp
 from nullpoint.instruments.roles import DcSource
+from nullpoint.lab.bench.file import entry_of
+from nullpoint.lab.bench.instruments import Bench
+from nullpoint.lab.run.access import Access
 from nullpoint.sim_backends.parts import DcFeed
 from nullpoint.testing.rig import on_twin
+from tests.support import write
 
 RATE, OHMS = 0.02, 20.0
 LEFT_ON = {
@@ -135,3 +141,37 @@ def test_a_ramp_is_required_and_is_of_current():
         rig.device.set_voltage(1.0)
         with pytest.raises(InputError, match="never a voltage"):
             rig.device.set_output(True)
+
+
+OWN_SUPPLY = """
+class Supply:
+    amperes, on, seen = 0.05, True, []
+    def set_voltage(self, volts): raise AssertionError
+    def set_current(self, amperes):
+        self.amperes = amperes
+        self.seen.append(amperes * self.on)
+    def set_output(self, on):
+        self.on = on
+        self.seen.append(self.amperes * on)
+    def level_limit(self, level): return 0.0
+class Magnet(Supply):
+    def present_current(self): return self.amperes if self.on else None
+"""
+
+
+def test_a_users_class_is_ramped_if_it_can_say_where_it_is():
+    def opened(name):
+        table = {
+            "driver": f"{write('own.py', OWN_SUPPLY)}:{name}",
+            "max_current": "0.1 A",
+            "max_ramp_rate": "0.05 A/s",
+        }
+        entries = {"magnet": entry_of("magnet", table, "bench", {"magnet": DcSource})}
+        access = Access(SimulatedClock(), None, None)
+        bench = Bench(entries, access, access.clock, None, print, {}, Path())
+        bench.open()
+        return bench.instruments["magnet"]._object
+
+    assert opened("Magnet").seen == pytest.approx([0.04, 0.03, 0.02, 0.01, 0, 0])
+    with pytest.raises(InputError, match="lacks present_current"):
+        opened("Supply")

@@ -254,7 +254,7 @@ class RfPermeameter(FixtureProcedure[Settings, Bench, CoreReading]):
         if len(steps) < 2:
             return repeats.findings(cls.units, equations, each, warnings)
         around = math.pi * (settings.outer_diameter + settings.inner_diameter) / 2
-        fields = [amperes / around for amperes, _ in steps]
+        fields = [float(f"{amperes / around:.4g}") for amperes, _ in steps]
         directions = [0.0 if rising is None else 1.0 if rising else -1.0 for _, rising in steps]
         found = swept(
             "bias_field", fields, cls.units, equations, *repeats.doubts(each), *warnings, direction=directions

@@ -151,7 +151,7 @@ class PermeameterBench(FixtureBench[PermeameterApparatus, CoreEffects]):
         around = math.pi * (apparatus.outer_diameter + apparatus.inner_diameter) / 2
         return at_each(
             "bias_field" if bias else "frequency",
-            [each / around for each in bias] or sorted(apparatus.frequency),
+            [rounded(each / around) for each in bias] or sorted(apparatus.frequency),
             {
                 "mu_real": [mu.real for mu in mus],
                 "mu_loss": [-mu.imag for mu in mus],
