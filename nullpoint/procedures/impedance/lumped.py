@@ -29,7 +29,7 @@ class Driving(Model):
     """The frequency that the generator or the LCR meter is set to."""
     power: Watts = Choice(1e-3, gt=0)
     """The level that the generator is set to."""
-    signal: Volts = Choice(0.5, gt=0)
+    test_signal: Volts = Choice(0.5, gt=0)
     """The LCR meter's test signal, rms."""
 
 
@@ -54,7 +54,7 @@ class LumpedReading(Reading):
 
 def metered(meter: LcrMeter, settings: Driving) -> dict[str, float]:
     """The columns of a reading."""
-    hertz = meter.set_signal(settings.frequency, settings.signal)
+    hertz = meter.set_signal(settings.frequency, settings.test_signal)
     ohms = meter.read_impedance()
     limit = meter.impedance_limit(abs(ohms)) / abs(ohms) if ohms else 0.0
     return {"frequency": hertz, "resistance": ohms.real, "reactance": ohms.imag, "meter_limit": limit}
