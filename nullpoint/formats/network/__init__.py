@@ -26,8 +26,13 @@ def is_network(path: Path) -> bool:
     )
 
 
-def read_network(path: Path, parameter: str | None = None, frequency_unit: str | None = None) -> Network:
-    """`parameter` ("s21") and `frequency_unit` ("GHz") are for a table of one trace that does not say them itself."""
+def read_network(
+    path: Path, parameter: str | None = None, frequency_unit: str | None = None, needs_phase: bool = True
+) -> Network:
+    """`parameter` ("s21") and `frequency_unit` ("GHz") are for a table of one trace that does not say them itself.
+
+    Unless it `needs_phase`, a table may hold magnitudes alone, whose phases are then zero.
+    """
     data = read_bytes(path, MAX_BYTES)
     text = "" if data.startswith((b"PK\x03\x04", b"\xd0\xcf")) else decode(data, path)
     with np.errstate(all="ignore"):  # what overflows is refused below
@@ -36,7 +41,7 @@ def read_network(path: Path, parameter: str | None = None, frequency_unit: str |
         elif touchstone.is_touchstone(text) or re.fullmatch(r"\.s\d+p", path.suffix, re.IGNORECASE):
             network = touchstone.read(text, path)
         else:
-            network = table.read(text, path, parameter, frequency_unit)
+            network = table.read(text, path, parameter, frequency_unit, needs_phase)
     frequency = network.frequency
     if not len(frequency):
         raise InputError(f"{path}: holds no frequencies")

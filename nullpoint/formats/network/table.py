@@ -34,9 +34,11 @@ Heading = tuple[str, str, bool]
 """Which parameter, which part of it, and whether it is an uncertainty. What the cell does not say is empty."""
 
 
-def read(text: str, path: Path, parameter: str | None, frequency_unit: str | None) -> Network:
+def read(
+    text: str, path: Path, parameter: str | None, frequency_unit: str | None, needs_phase: bool
+) -> Network:
     grids = _grids(text, path, bare=bool(parameter and frequency_unit))
-    networks = [_network(grid, path, parameter, frequency_unit) for grid in grids]
+    networks = [_network(grid, path, parameter, frequency_unit, needs_phase) for grid in grids]
     s: dict[str, Complexes] = {}
     u: dict[str, tuple[Floats, Floats]] = {}
     for network in networks:
@@ -121,7 +123,9 @@ def _is_header(row: Sequence[object]) -> bool:
     return is_indexed or (any(map(_swept_in, row)) and (any(headings) or "Formatted Data" in row))
 
 
-def _network(grid: Grid, path: Path, parameter: str | None, frequency_unit: str | None) -> Network:
+def _network(
+    grid: Grid, path: Path, parameter: str | None, frequency_unit: str | None, needs_phase: bool
+) -> Network:
     header = grid.header or []
     sweeps = [_swept_in(cell) for cell in header]
     sweeps[0] = sweeps[0] if any(sweeps) else "frequency"  # a data frame's index
@@ -162,6 +166,8 @@ def _network(grid: Grid, path: Path, parameter: str | None, frequency_unit: str 
             }
             for wanted in (False, True)
         )
+        if not needs_phase and parts and set(parts) <= {"db", "mag"}:
+            parts["rad"] = np.zeros(len(grid.rows))
         if (name, "", False) in columns and len(parts) < 2:
             s[name] = _complex_cells(grid, columns[name, "", False], path)
         elif (name, "other", False) in columns and len(parts) < 2:
