@@ -1,0 +1,159 @@
+"""From a rough place and width to the simplest model that the points bear out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nullpoint.analysis.resonance.curve import Curve, as_real, both_parts, solver
+from nullpoint.analysis.resonance.search import delay_of
+from nullpoint.uncertainty import Floats, Numbers
+
+PRICE = 5.0
+"""What a parameter must take off the weighted squares, in variances of a point. Chance takes off about a third of one."""
+IMMATERIAL = 1e-4
+"""As a share of the circle's diameter: a misfit that no term is added for."""
+EXPLAINS, MOVES = 0.25, 3.5
+HIGHEST_DEGREE, MOST_MODES = 3, 3
+ROUGHLY = 3e-3
+GLITCH = 8.0
+"""A lone point that is so many times further off than its neighbours is left out."""
+
+
+def first_curve(u: Floats, y: Numbers, is_peak: bool) -> Curve:
+    """One mode on a constant, from a grid of poles about u = ±j and of delays."""
+    if not np.iscomplexobj(y):
+        return Curve.through(u, y, [1j], None, 0).settled(ROUGHLY)
+    widths = np.array([0.4, 0.65, 1.0, 1.6, 2.6])
+    poles = (np.linspace(-1, 1, 5)[:, None] + 1j * np.concatenate([widths, -widths])).ravel()
+    turns = 2 * np.pi * delay_of(u, y) + np.linspace(-8, 8, 33) / np.ptp(u)
+    turns = np.append(turns, 0.0)
+    root = (1 + (u / 2) ** 2) ** -0.5
+    flat = root / np.linalg.norm(root)
+    shapes = root / (u - poles[:, None])
+    shapes -= (shapes @ flat)[:, None] * flat
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
+    unwound = (y * root)[:, None] * np.exp(1j * u[:, None] * turns)
+    gains = abs(shapes.conj() @ unwound) ** 2 + abs(flat @ unwound) ** 2
+    pole, turn = np.unravel_index(gains.argmax(), gains.shape)
+    if is_peak and gains[:, -1].max() > 0.97 * gains.max():
+        return Curve.through(u, y, [poles[gains[:, -1].argmax()]], None, 0).settled(ROUGHLY)
+    return Curve.through(u, y, [poles[pole]], turns[turn], 0).settled(ROUGHLY)
+
+
+def _worth(curve: Curve, before: float, after: float, parameters: int) -> float:
+    """Above 1, so many more parameters earn their place. The costs have the weights of `curve`."""
+    points = float(curve.weights.sum())
+    spare = 1 - (np.count_nonzero(curve.parameters) + parameters) / len(curve.weights)
+    floor = points * (IMMATERIAL * abs(curve.diameters[0])) ** 2
+    return max(spare, 0.0) * points * (before - after) / (after + floor) / (PRICE * parameters)
+
+
+def _is_called_for(plain: Curve, cost: float, pole: complex, parameters: int) -> bool:
+    """Whether a fuller model, with this cost and pole, should replace a plain one.
+
+    MAT 58's plain models are what other laboratories fit. So it is not enough that a term is there: it must explain
+    most of the residuals, or move the resonance by far more than its scatter. If not, its effect goes in the budget.
+    """
+    if _worth(plain, plain.cost(), cost, parameters) < 1:
+        return False
+    return (
+        cost < EXPLAINS * plain.cost() or abs(pole - plain.poles[0]) > MOVES * plain.covariance[1, 1] ** 0.5
+    )
+
+
+def fuller_step(curve: Curve, degrees: int) -> tuple[Floats, float]:
+    """To first order: the step to a model with so many more powers of u, and the cost there."""
+    columns = curve.columns(degrees)
+    step = solver(columns, curve.weights) @ curve.residuals
+    return step, float(curve.weights @ (curve.residuals - step @ columns) ** 2)
+
+
+def _with_another_mode(curve: Curve) -> Curve:
+    u, weights = curve.u, curve.weights
+    span = float(np.ptp(u))
+    side = np.sign(curve.poles[0].imag)
+    places = np.linspace(u[0] - span / 8, u[-1] + span / 8, 31)
+    poles = (places[:, None] + 1j * side * span * np.array([0.015, 0.05, 0.15])).ravel()
+    shapes = as_real(both_parts(np.exp(-1j * curve.turn * u) / (u - poles[:, None])), curve.y)
+    shapes = shapes - (shapes @ curve.influence.T) @ curve.columns()
+    gains = (shapes @ (weights * curve.residuals)) ** 2 / (shapes**2 @ weights)
+    best = poles[gains.reshape(-1, 2).sum(axis=1).argmax()]
+    turn = curve.turn if curve.has_delay else None
+    return Curve.through(u, curve.y, [*curve.poles, best], turn, curve.degree).settled(ROUGHLY)
+
+
+def _is_a_mode(curve: Curve) -> bool:
+    """Its newest pole may only stand in for a bend of the background, or for one bad point."""
+    pole, span = curve.poles[-1], float(np.ptp(curve.u))
+    near = curve.u[0] - span / 2 < pole.real < curve.u[-1] + span / 2
+    return bool(near and span / len(curve.u) / 4 < abs(pole.imag) < span / 2)
+
+
+def _peak_with_delay(curve: Curve) -> Curve:
+    """A short delay only makes a peak's circle larger and moves it, so it must do better than sloping leakage does."""
+    sloping = fuller_step(curve, 1)[1]
+    if _worth(curve, sloping, fuller_step(curve, 2)[1], 2) < 1:
+        return curve
+    turn = 0.1 / abs(curve.poles[0].imag)
+    tried = [Curve.through(curve.u, curve.y, curve.poles, each, 0).settled(ROUGHLY) for each in (turn, -turn)]
+    best = min(tried, key=lambda each: each.cost(curve.weights))
+    cost = best.cost(curve.weights)
+    return best if cost < sloping / 2 and _worth(curve, sloping, cost, 1) > 1 else curve
+
+
+def _without_glitches(curve: Curve) -> Curve:
+    off = abs(curve.y - curve.fitted)
+    if len(off) < 30 or off.max() < GLITCH * np.partition(off, len(off) // 2)[len(off) // 2]:
+        return curve
+    around = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(off, 7, "reflect"), 15), axis=1)
+    kept = off <= np.maximum(GLITCH * np.maximum(around, np.median(off)), 0.01 * abs(curve.diameters[0]))
+    return curve if kept.all() else replace(curve, u=curve.u[kept], y=curve.y[kept]).settled(ROUGHLY)
+
+
+def best_curve(curve: Curve, is_peak: bool, keeps_delay: bool) -> Curve:
+    """Adds a delay, a slope or bend of the background, and other modes, each only where the points call for it."""
+    curve = _without_glitches(curve)
+    if is_peak and curve.has_delay:
+        plain = Curve.through(curve.u, curve.y, curve.poles, None, 0).settled(ROUGHLY)
+        sloping = fuller_step(plain, 1)[1]
+        curve = curve if _worth(plain, sloping, curve.cost(plain.weights), 1) > 1 else plain
+    if is_peak and not (curve.is_power or curve.has_delay):
+        curve = _peak_with_delay(curve)
+    for _ in range(HIGHEST_DEGREE + MOST_MODES):
+        if (fuller := _fuller(curve)) is None:
+            break
+        curve = fuller
+    if (
+        curve.has_delay
+        and not (is_peak or keeps_delay or curve.degree)
+        and abs(curve.turn) * np.ptp(curve.u) < 1
+    ):
+        plain = Curve.through(curve.u, curve.y, curve.poles, None, 0).settled(ROUGHLY)
+        curve = curve if _is_called_for(plain, curve.cost(plain.weights), curve.poles[0], 1) else plain
+    return _without_glitches(curve).settled()
+
+
+def _fuller(curve: Curve) -> Curve | None:
+    cost, each = curve.cost(), 1 if curve.is_power else 2
+    (step, once), (_, twice) = (fuller_step(curve, degrees) for degrees in (1, 2))
+    if curve.modes < MOST_MODES and _has_room_for_a_mode(curve, twice):
+        tried = _with_another_mode(curve)
+        left = tried.cost(curve.weights)
+        explains = left < 0.7 * twice and (left < EXPLAINS * cost or not tried.structure[1])
+        if explains and _is_a_mode(tried) and _worth(curve, min(twice, cost), left, 4) > 1:
+            return tried
+    pole = curve.poles[0]
+    if curve.degree < HIGHEST_DEGREE and (
+        _is_called_for(curve, once, pole + complex(*step[:2]), each)
+        or _is_called_for(curve, twice, pole, 2 * each)
+    ):
+        return curve.moved(0 * step).settled(ROUGHLY)
+    return None
+
+
+def _has_room_for_a_mode(curve: Curve, smooth: float) -> bool:
+    """Whether more than noise, and more than could matter, is left after the background has taken its share."""
+    left = (curve.y - curve.fitted) / np.hypot(1, (curve.u - curve.poles[0].real) / curve.poles[0].imag)
+    white = float(np.sum(abs(np.diff(left)) ** 2)) / 2
+    matters = smooth > curve.weights.sum() * (3 * IMMATERIAL * abs(curve.diameters[0])) ** 2
+    return bool(matters and smooth > 1.3 * white)
