@@ -173,7 +173,8 @@ def _peak_diameter(seen: Uncertain, fit: Resonance, errors: SweepErrors, label: 
     if hidden := fit.hidden_leakage:
         basis = gum.measured("the power off resonance, whose phase is not known")
         diameter *= gum.within(f"{label}leakage", 1.0, hidden / math.sqrt(2), basis, shape=U_SHAPED)
-    if fit.delay is None and not fit.curve.is_power and (longest := math.sqrt(3) * float(errors.delay.u)):
+    is_open = not fit.curve.is_power and (fit.delay is None or fit.curve.degree > 0)
+    if is_open and (longest := math.sqrt(3) * float(errors.delay.u)):
         diameter *= 1 + min(math.pi * fit.width, HIDDEN_TURN / longest) * errors.delay
     return diameter
 
@@ -204,12 +205,16 @@ def measured(
     *,
     label: str = "",
     band: Sequence[float] = (),
+    undisturbed: bool = True,
 ) -> Measured:
-    """The mean of repeated sweeps of one resonance. `label`, such as "empty ", begins the names of its own terms."""
+    """The mean of repeated sweeps of one resonance. `label`, such as "empty ", begins the names of its own terms.
+
+    If the resonator was opened or retuned between the sweeps, it was not `undisturbed`, and their frequencies may differ.
+    """
     fits = fit_each(readings, settings, band)
     errors, first = errors or SweepErrors(settings, readings[0]), fits[0]
     frequency, loaded_q, diameter, tilt = _mean_figures(fits, errors, label)
-    warnings = _doubts(readings, fits)
+    warnings = _doubts(readings, fits, undisturbed)
     if first.kind == "transmission":
         diameter = _peak_diameter(diameter, first, errors, label)
 
@@ -248,7 +253,7 @@ def measured(
     return found
 
 
-def _doubts(readings: Sequence[SweepReading], fits: Sequence[Resonance]) -> list[str]:
+def _doubts(readings: Sequence[SweepReading], fits: Sequence[Resonance], undisturbed: bool) -> list[str]:
     states = dict.fromkeys(row.analyser_correction or "" for row in readings)
     found = [
         CORRECTION_WARNINGS[state]
@@ -257,7 +262,7 @@ def _doubts(readings: Sequence[SweepReading], fits: Sequence[Resonance]) -> list
     ]
     # Repeats give the same doubts with other figures, and one of each will do.
     found += {doubt[:20]: doubt for fit in reversed(fits) for doubt in fit.doubts()}.values()
-    if (moved := float(np.ptp([fit.frequency for fit in fits])) / fits[0].width) > WANDERED:
+    if undisturbed and (moved := float(np.ptp([fit.frequency for fit in fits])) / fits[0].width) > WANDERED:
         found.append(
             f"The resonance drifted by {moved:.2g} of its width between sweeps. Drift within a sweep changes the Q. "
             "Let the resonator settle, or sweep faster."

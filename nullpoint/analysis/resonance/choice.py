@@ -14,6 +14,8 @@ IMMATERIAL = 1e-4
 """As a share of the circle's diameter: a misfit that no term is added for."""
 EXPLAINS, MOVES = 0.25, 3.5
 HIGHEST_DEGREE, MOST_MODES = 3, 3
+WIDE = 6.0
+"""A span, in half-widths."""
 ROUGHLY = 3e-3
 GLITCH = 8.0
 """A lone point that is so many times further off than its neighbours is left out."""
@@ -56,9 +58,8 @@ def _is_called_for(plain: Curve, cost: float, pole: complex, parameters: int) ->
     """
     if _worth(plain, plain.cost(), cost, parameters) < 1:
         return False
-    return (
-        cost < EXPLAINS * plain.cost() or abs(pole - plain.poles[0]) > MOVES * plain.covariance[1, 1] ** 0.5
-    )
+    explains = cost < (EXPLAINS**0.5 if plain.shows_a_pattern else EXPLAINS) * plain.cost()
+    return explains or abs(pole - plain.poles[0]) > MOVES * float(plain.covariance[1, 1]) ** 0.5
 
 
 def fuller_step(curve: Curve, degrees: int) -> tuple[Floats, float]:
@@ -107,6 +108,8 @@ def _without_glitches(curve: Curve) -> Curve:
         return curve
     around = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(off, 7, "reflect"), 15), axis=1)
     kept = off <= np.maximum(GLITCH * np.maximum(around, np.median(off)), 0.01 * abs(curve.diameters[0]))
+    beside = np.pad(off, 1)
+    kept |= off < GLITCH / 2 * np.maximum(beside[2:], beside[:-2])
     return curve if kept.all() else replace(curve, u=curve.u[kept], y=curve.y[kept]).settled(ROUGHLY)
 
 
@@ -123,14 +126,19 @@ def best_curve(curve: Curve, is_peak: bool, keeps_delay: bool) -> Curve:
         if (fuller := _fuller(curve)) is None:
             break
         curve = fuller
-    if (
-        curve.has_delay
-        and not (is_peak or keeps_delay or curve.degree)
-        and abs(curve.turn) * np.ptp(curve.u) < 1
-    ):
-        plain = Curve.through(curve.u, curve.y, curve.poles, None, 0).settled(ROUGHLY)
-        curve = curve if _is_called_for(plain, curve.cost(plain.weights), curve.poles[0], 1) else plain
+    if curve.has_delay and not (is_peak or keeps_delay or curve.degree):
+        curve = _notch_without_delay(curve) or curve
     return _without_glitches(curve).settled()
+
+
+def _notch_without_delay(curve: Curve) -> Curve | None:
+    """In a narrow sweep a delay trades against the Q, and must be called for. In a wide one it need only show."""
+    if abs(curve.turn) * np.ptp(curve.u) > 1:
+        return None
+    plain = Curve.through(curve.u, curve.y, curve.poles, None, 0).settled(ROUGHLY)
+    cost, is_wide = curve.cost(plain.weights), np.ptp(curve.u) > WIDE * abs(curve.poles[0].imag)
+    shows = is_wide and _worth(plain, plain.cost(), cost, 1) > 0.5
+    return None if shows or _is_called_for(plain, cost, curve.poles[0], 1) else plain
 
 
 def _fuller(curve: Curve) -> Curve | None:

@@ -12,6 +12,8 @@ import numpy as np
 from nullpoint.uncertainty import Floats, Numbers
 
 MOST_ITERATIONS = 40
+MISFIT = 0.005
+"""The share of the circle's diameter from which a pattern in the residuals matters."""
 BLOCKS, CHANCE_RATIO = 12, 3.0
 """The residuals are summed in so many blocks. Noise hardly ever gives those sums this many times their due variance."""
 
@@ -153,6 +155,15 @@ class Curve:
             return 1.0, 0.0
         inflation = slow / np.mean(abs(left) ** 2)
         return max(float(inflation), 1.0), float(np.sqrt((slow - white) / size / self.weights.mean()))
+
+    @property
+    def misfit(self) -> float:
+        """The rms of the residuals that is not noise, over the circle's diameter."""
+        return self.structure[1] / abs(self.diameters[0])
+
+    @property
+    def shows_a_pattern(self) -> bool:
+        return self.misfit > max(MISFIT, self.scatter / 2)
 
     @cached_property
     def covariance(self) -> Floats:

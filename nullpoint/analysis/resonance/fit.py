@@ -23,8 +23,8 @@ MOST_FITTED = 2000
 """More points than this are averaged in groups."""
 MOST_TRIES, FAINT = 12, 0.01
 """How many candidates are fitted, and the share of the first resonance's strength below which none is."""
-MISFIT, WEAK_MODE, NOISY = 0.005, 0.01, 0.05
-"""Shares of the diameter that are warned of, for residuals and for another mode; and of the Q, for its scatter."""
+WEAK_MODE, NOISY = 0.01, 0.05
+"""What is warned of: another mode's share of the diameter, and the relative scatter of the Q."""
 
 
 class Figures(NamedTuple):
@@ -128,11 +128,6 @@ class Resonance:
         return _in_line(floor, self.curve.diameters[0]) / self.figures.diameter**2
 
     @property
-    def misfit(self) -> float:
-        """The rms of the residuals that is not noise, over the circle's diameter."""
-        return self.curve.structure[1] / abs(self.curve.diameters[0])
-
-    @property
     def q_scatter(self) -> float:
         """The relative standard uncertainty of the loaded Q, from the residuals."""
         return math.sqrt(self.curve.covariance[1, 1]) / abs(self.curve.poles[0].imag)
@@ -173,9 +168,9 @@ class Resonance:
             found.append(
                 "The sweep is too coarse: fewer than two points lie within the resonance's width. Narrow the span."
             )
-        if self.misfit > max(MISFIT, curve.scatter / 2):
+        if curve.shows_a_pattern:
             found.append(
-                f"The fit's residuals are not noise: they follow a pattern of {self.misfit * 100:.1f} % of the resonance. "
+                f"The fit's residuals are not noise: they follow a pattern of {curve.misfit * 100:.1f} % of the resonance. "
                 "Look for a second mode, drift, vibration, too fast a sweep, or a level that the resonator cannot take."
             )
         if self.q_scatter > NOISY:
@@ -267,7 +262,7 @@ def _fitted(hertz: Floats, values: Numbers, kind: Kind, near: Candidate) -> Reso
         and found.points_in_width > 0.5
         and found.width < 5 * (hertz[-1] - hertz[0])
         and found.q_scatter < 0.3
-        and found.misfit < 0.1
+        and curve.misfit < 0.1
     )
     return found if is_sound else None
 
