@@ -1,5 +1,7 @@
 """What is looked at to judge the fit of a resonance: its curve, its circle and its residuals."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from nullpoint.analysis.resonance import Resonance
@@ -58,3 +60,16 @@ def resonance_plots(fit: Resonance, name: str = "The resonance") -> list[Plot]:
         title = f"{name}: its circle{', less the delay' if curve.has_delay else ''}"
         plots.append(Plot(title, "real part", "imaginary part", circle, same_scales=True))
     return [*plots, Plot(f"{name}: residuals", axis, "share of the resonance / %", residuals)]
+
+
+def curves_plot(title: str, fits: Mapping[str, Resonance]) -> Plot:
+    """Several resonances on one scale of frequency, about the first."""
+    origin = next(iter(fits.values())).frequency
+    scale = Scale.suiting(max(abs(fit.frequency - origin) + fit.width for fit in fits.values()), "Hz")
+    series = [
+        Series(name, ((fit.hertz - origin) / scale.factor).tolist(), _decibels(fit.curve.y), "line")
+        for name, fit in fits.items()
+    ]
+    return Plot(
+        title, scale.heading(f"offset from {format_quantity(origin, 'Hz', 10)}"), "level / dB", series
+    )
