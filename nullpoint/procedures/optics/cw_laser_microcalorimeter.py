@@ -34,7 +34,7 @@ GLANCE = 0.25
 
 
 class Settings(ShutterSettings):
-    repeats: int = Choice(4, ge=2, le=200)
+    repeats: int = Choice(5, ge=2, le=200)
     """How often dark, beam, dc and dark again are read."""
     settle: Seconds = Choice(30.0, ge=1, le=3000)
     """The wait between looks at the loop's null."""

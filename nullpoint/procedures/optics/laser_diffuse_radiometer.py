@@ -257,7 +257,7 @@ class LaserDiffuseRadiometer(Procedure[Settings, Bench, ReceiverReading]):
         return Findings(quantities, {"receivers_differ_by": apart.tolist()}, warnings, plots)
 
 
-def received_share(radius: float, distance: gum.Either, angle: gum.Either) -> gum.Either:
+def received_share(radius: float, distance: gum.Uncertain, angle: gum.Uncertain) -> gum.Uncertain:
     """Of a beam that falls on a perfect diffuser, by a round aperture that faces the spot. The angle is in degrees.
 
     With the radius left out of the sum, it is the paper's A cos θ / πd².

@@ -5,6 +5,7 @@ import pytest
 import nullpoint
 from nullpoint.procedures.optics.laser_diffuse_radiometer import received_share
 from nullpoint.sim_backends.benches.optics.laser_diffuse_radiometer import Receiver
+from nullpoint.uncertainty import Uncertain
 from tests.support import reduced, run
 
 NAME = "laser-diffuse-radiometer"
@@ -24,12 +25,16 @@ HEAD = "light,first,second,first_distance (mm),second_distance (mm),first_angle,
 LAMP = HEAD + "lamp,0.999,1.999,,,,\nlamp,1.001,2.001,,,,\n"
 
 
+def share_of(radius, distance, angle):
+    return float(received_share(radius, Uncertain(distance), Uncertain(angle)).value)
+
+
 def test_the_share_is_the_sheets_and_that_of_lamberts_law():
-    share, papers = received_share(0.01, 0.5, 20.0), 0.01**2 * math.cos(math.radians(20)) / 0.5**2
+    share, papers = share_of(0.01, 0.5, 20.0), 0.01**2 * math.cos(math.radians(20)) / 0.5**2
     assert share == pytest.approx(3.8e-4, abs=5e-6)
     assert papers / share - 1 == pytest.approx(4e-4, rel=1e-6)
     assert Receiver(1, 0, 1, 0.2, 35, {}).irradiance(0.02) * math.pi * 0.02**2 == pytest.approx(
-        received_share(0.02, 0.2, 35.0), rel=1e-5
+        share_of(0.02, 0.2, 35.0), rel=1e-5
     )
 
 
