@@ -38,6 +38,7 @@ _SPELLINGS = {
     "K": {"k": 1.0, "kelvin": 1.0},
     "deg": {"deg": 1.0, "°": 1.0},
     "ohm": {"ohm": 1.0, "ohms": 1.0, "kohm": 1e3},
+    "Pa": {"torr": 101_325 / 760},
     "": {"%": 1e-2, "ppm": 1e-6},
 }
 # Wide enough for any float, to any place.

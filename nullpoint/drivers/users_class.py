@@ -27,6 +27,7 @@ from nullpoint.instruments.network_analyser import (
 )
 from nullpoint.instruments.rf_source import LimitedRfSource, RfSourceOptions
 from nullpoint.instruments.roles import DcSource, RfSource, Trace
+from nullpoint.instruments.shutter import Shutter, ShutterOutput
 
 
 class Arguments(Options):
@@ -148,6 +149,11 @@ class UsersDcSource(UsersClass, LimitedDcSource):
         return float(self.call("level_limit", level))
 
 
+class UsersShutter(UsersClass, ShutterOutput):
+    def apply_output(self, on: bool) -> None:
+        self.call("set_output", on)
+
+
 class AnalyserArguments(Arguments, AnalyserOptions):
     pass
 
@@ -193,6 +199,7 @@ def adopt(path: str, role: type) -> type[UsersClass]:
         RfSource: UsersRfSource,
         DcSource: UsersDcSource,
         NetworkAnalyser: UsersAnalyser,
+        Shutter: UsersShutter,
     }
     return type("Adopted", (bases.get(role, UsersClass),), {"path": path, "roles": (role,)})
 

@@ -7,6 +7,7 @@ from nullpoint.instruments.lcr_meter import LcrMeterByHand
 from nullpoint.instruments.network_analyser import AnalyserByHand
 from nullpoint.instruments.ohmmeter import OhmmeterByHand
 from nullpoint.instruments.receiver import ReceiverByHand
+from nullpoint.instruments.shutter import ShutterByHand
 from nullpoint.instruments.surroundings import GaussmeterByHand, ThermometerByHand
 
 FORMS: dict[type, type[Instrument]] = {
@@ -30,6 +31,7 @@ FORMS: dict[type, type[Instrument]] = {
         LcrMeterByHand,
         OhmmeterByHand,
         ReceiverByHand,
+        ShutterByHand,
         ThermometerByHand,
     )
 }
