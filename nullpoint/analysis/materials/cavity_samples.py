@@ -16,6 +16,8 @@ from nullpoint.units import format_quantity
 
 OUT_OF_TUNE, ANOTHER_MODE = 0.03, 0.25
 """The share by which the empty resonance may miss the stated length; and the half waves from which it is refused."""
+RECOUPLED = 3.0
+"""The factor by which a sample may change the external Q."""
 LOSSIEST = 0.02
 """The 1 / Q beyond which a resonance is too broad for the walls and the couplings to be taken as unchanged."""
 
@@ -30,6 +32,7 @@ class State:
     shortening: float
     fits: Sequence[Resonance]
     warnings: list[str]
+    external_q: float | None = None
 
     @property
     def tuned(self) -> Tuned:
@@ -80,7 +83,8 @@ def _state(
     if not found.has_unloaded_q:
         raise ReadingsError(found.warnings[-1].rstrip("."), 0)
     warnings = [f"The {name} cavity: {text[0].lower()}{text[1:]}" for text in found.warnings]
-    return State(found.frequency, 1 / found.unloaded_q, shortening, found.fits, warnings)
+    external_q = float(found.loaded_q.value / found.coupled_share.value)
+    return State(found.frequency, 1 / found.unloaded_q, shortening, found.fits, warnings, external_q)
 
 
 def _states(
@@ -165,7 +169,7 @@ def sample_of(
         eps += gum.mean("the sample's repeatability", [complex(one.value).real for one in each]).error
     eps = 1 + (eps - 1) * gum.within("fixture", 1.0, settings.fixture_limit, gum.apparatus("fixture_limit"))
     warnings += dict.fromkeys(text for state in (empty, *loaded) for text in state.warnings)
-    warnings += _doubts(eps, loaded[0])
+    warnings += _doubts(eps, empty, loaded[0])
     return Outcome(eps, cavity, cavity.length_and_skin(empty.tuned)[0], empty, loaded[0], warnings)
 
 
@@ -181,8 +185,14 @@ def _check_mode(cavity: Cavity, hertz: float, length: float) -> list[str]:
     return [f"T{text[1:]}."] if off > OUT_OF_TUNE * min(cavity.order, 3) else []
 
 
-def _doubts(eps: Uncertain, loaded: State) -> list[str]:
+def _doubts(eps: Uncertain, empty: State, loaded: State) -> list[str]:
     found = []
+    change = empty.external_q / loaded.external_q if empty.external_q and loaded.external_q else 1.0
+    if not 1 / RECOUPLED < change < RECOUPLED:
+        found.append(
+            f"The loaded resonance is coupled {change:.2g} times as strongly as the empty one, so one of them may be "
+            "another mode. Narrow the search, or choose with band."
+        )
     if eps.real.value < 1 - 2 * eps.real.u:
         found.append(
             "ε' is below that of air. Check which resonance is which, the shortening, and for drift."

@@ -18,6 +18,7 @@ from nullpoint.uncertainty.distributions import DISC, U_SHAPED
 
 HARMLESS_CORRECTIONS = ("interpolated",)
 """A resonance is narrow, so an analyser can hardly have been calibrated on its points."""
+MOST_DOF = 100
 HIDDEN_TURN = 0.15
 """In radians over a half-width. A longer delay would have shown, and been fitted."""
 WANDERED, DIFFERENT = 0.2, 0.03
@@ -129,7 +130,7 @@ def _mean_figures(fits: Sequence[Resonance], errors: SweepErrors, label: str) ->
     """In the order of `Figures`, with the errors of the fit and the receiver."""
     count, each = len(fits), np.array([fit.figures for fit in fits])
     covariance = np.sum([fit.covariance for fit in fits], axis=0) / count**2
-    dof = sum(fit.curve.dof for fit in fits)
+    dof = float(f"{min(sum(fit.curve.dof for fit in fits), MOST_DOF):.1g}")  # it is only an estimate
     text = f"the scatter of {sum(len(fit.curve.u) for fit in fits)} points about the fit"
     moves: list[tuple[Floats, Uncertain]] = [
         (direction, gum.observed(f"{label}noise", 0.0, 1.0, dof, text))

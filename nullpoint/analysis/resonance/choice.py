@@ -19,27 +19,47 @@ WIDE = 6.0
 ROUGHLY = 3e-3
 GLITCH = 8.0
 """A lone point that is so many times further off than its neighbours is left out."""
+NEARLY_ALL = 0.97
+_POLES = (np.linspace(-1, 1, 5)[:, None] + 1j * np.outer([1, -1], [0.4, 0.65, 1.0, 1.6, 2.6]).ravel()).ravel()
 
 
 def first_curve(u: Floats, y: Numbers, is_peak: bool) -> Curve:
     """One mode on a constant, from a grid of poles about u = ±j and of delays."""
     if not np.iscomplexobj(y):
         return Curve.through(u, y, [1j], None, 0).settled(ROUGHLY)
-    widths = np.array([0.4, 0.65, 1.0, 1.6, 2.6])
-    poles = (np.linspace(-1, 1, 5)[:, None] + 1j * np.concatenate([widths, -widths])).ravel()
-    turns = 2 * np.pi * delay_of(u, y) + np.linspace(-8, 8, 33) / np.ptp(u)
-    turns = np.append(turns, 0.0)
     root = (1 + (u / 2) ** 2) ** -0.5
-    flat = root / np.linalg.norm(root)
-    shapes = root / (u - poles[:, None])
-    shapes -= (shapes @ flat)[:, None] * flat
+    weighted = y * root
+    as_read = _explained(u, root, weighted[:, None], 0)
+    plain = _POLES[as_read.argmax()]
+    if is_peak and as_read.max() > NEARLY_ALL * np.sum(abs(weighted) ** 2):
+        return Curve.through(u, y, [plain], None, 0).settled(ROUGHLY)
+    turn = 2 * np.pi * delay_of(u, y)
+    turns = turn + np.linspace(-8, 8, 33) / np.ptp(u)
+    gains = _explained(u, root, weighted[:, None] * np.exp(1j * u[:, None] * turns), 0)
+    pole, at = np.unravel_index(gains.argmax(), gains.shape)
+    if is_peak and as_read.max() > NEARLY_ALL * gains.max():
+        return Curve.through(u, y, [plain], None, 0).settled(ROUGHLY)
+    # A weak resonance is lost between the grid's delays. Its background gives the delay, by the slope of its phase.
+    unwound = y * np.exp(1j * turn * u)
+    weak = _POLES[_explained(u, root, (unwound * root)[:, None], 1).argmax()]
+    level, slope = Curve.through(u, unwound, [weak], None, 1).parameters[5:].view(complex)
+    starts = [(_POLES[pole], turns[at]), (weak, turn - (slope / level).imag), (plain, 0.0)]
+    first, second, _ = sorted((Curve.through(u, y, [z], each, 0) for z, each in starts), key=_squares)
+    first = first.settled(ROUGHLY)
+    return min(first, second.settled(ROUGHLY), key=_squares) if first.shows_a_pattern else first
+
+
+def _explained(u: Floats, root: Floats, weighted: Numbers, degree: int) -> Floats:
+    """The squares that a polynomial and each pole of the grid explain of each column. `root` weights the points."""
+    smooth = np.linalg.qr(np.vander(u, degree + 1) * root[:, None])[0]
+    shapes = root / (u - _POLES[:, None])
+    shapes -= shapes @ smooth @ smooth.T
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
-    unwound = (y * root)[:, None] * np.exp(1j * u[:, None] * turns)
-    gains = abs(shapes.conj() @ unwound) ** 2 + abs(flat @ unwound) ** 2
-    pole, turn = np.unravel_index(gains.argmax(), gains.shape)
-    if is_peak and gains[:, -1].max() > 0.97 * gains.max():
-        return Curve.through(u, y, [poles[gains[:, -1].argmax()]], None, 0).settled(ROUGHLY)
-    return Curve.through(u, y, [poles[pole]], turns[turn], 0).settled(ROUGHLY)
+    return np.asarray(abs(shapes.conj() @ weighted) ** 2 + np.sum(abs(smooth.T @ weighted) ** 2, axis=0))
+
+
+def _squares(curve: Curve) -> float:
+    return curve.cost(np.repeat(1 / (4 + curve.u**2), 2))
 
 
 def _worth(curve: Curve, before: float, after: float, parameters: int) -> float:
@@ -119,7 +139,8 @@ def best_curve(curve: Curve, is_peak: bool, keeps_delay: bool) -> Curve:
     if is_peak and curve.has_delay:
         plain = Curve.through(curve.u, curve.y, curve.poles, None, 0).settled(ROUGHLY)
         sloping = fuller_step(plain, 1)[1]
-        curve = curve if _worth(plain, sloping, curve.cost(plain.weights), 1) > 1 else plain
+        if not _strayed(plain, curve) and _worth(plain, sloping, curve.cost(plain.weights), 1) < 1:
+            curve = plain
     if is_peak and not (curve.is_power or curve.has_delay):
         curve = _peak_with_delay(curve)
     for _ in range(HIGHEST_DEGREE + MOST_MODES):
@@ -131,6 +152,11 @@ def best_curve(curve: Curve, is_peak: bool, keeps_delay: bool) -> Curve:
     return _without_glitches(curve).settled()
 
 
+def _strayed(tried: Curve, curve: Curve) -> bool:
+    """A model that lacks what is needed may lose the resonance altogether."""
+    return not abs(tried.poles[0] - curve.poles[0]) < 0.3 * abs(curve.poles[0].imag)
+
+
 def _notch_without_delay(curve: Curve) -> Curve | None:
     """In a narrow sweep a delay trades against the Q, and must be called for. In a wide one it need only show."""
     if abs(curve.turn) * np.ptp(curve.u) > 1:
@@ -138,7 +164,9 @@ def _notch_without_delay(curve: Curve) -> Curve | None:
     plain = Curve.through(curve.u, curve.y, curve.poles, None, 0).settled(ROUGHLY)
     cost, is_wide = curve.cost(plain.weights), np.ptp(curve.u) > WIDE * abs(curve.poles[0].imag)
     shows = is_wide and _worth(plain, plain.cost(), cost, 1) > 0.5
-    return None if shows or _is_called_for(plain, cost, curve.poles[0], 1) else plain
+    return (
+        None if shows or _strayed(plain, curve) or _is_called_for(plain, cost, curve.poles[0], 1) else plain
+    )
 
 
 def _fuller(curve: Curve) -> Curve | None:

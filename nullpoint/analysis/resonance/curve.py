@@ -167,10 +167,15 @@ class Curve:
 
     @cached_property
     def covariance(self) -> Floats:
-        """From each point's own residual, since neither the weights nor the noise need be even."""
+        """The weights are not those of the noise, so it is propagated point by point.
+
+        Each point's own residual allows for uneven noise, but may be small by chance. If so, they are pooled.
+        """
         leverage = np.einsum("kn,kn->n", self.columns(), self.influence)
-        spread = self.influence * (self.residuals / np.sqrt(np.clip(1 - leverage, 0.05, 1)))
-        return np.asarray(spread @ spread.T * self.structure[0])
+        own = self.residuals**2 / np.clip(1 - leverage, 0.05, 1)
+        pooled = np.full(len(own), np.average(own, weights=self.weights))
+        variances = max(own, pooled, key=lambda each: float(self.influence[1] ** 2 @ each))
+        return np.asarray((self.influence * variances) @ self.influence.T * self.structure[0])
 
     @property
     def dof(self) -> float:

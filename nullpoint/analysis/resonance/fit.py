@@ -21,6 +21,7 @@ REACH, POINTS_IN_REACH = 10.0, 21
 """The fit takes the points within so many half-widths of the resonance, or else so many of the nearest."""
 MOST_FITTED = 2000
 """More points than this are averaged in groups."""
+ROUGH_FIT = 0.05
 MOST_TRIES, FAINT = 12, 0.01
 """How many candidates are fitted, and the share of the first resonance's strength below which none is."""
 WEAK_MODE, NOISY = 0.01, 0.05
@@ -137,6 +138,12 @@ class Resonance:
         u, pole = self.curve.u, self.curve.poles[0]
         return 2 * abs(pole.imag) / float(np.interp(pole.real, (u[1:] + u[:-1]) / 2, np.diff(u)))
 
+    def rivals(self, other: "Resonance") -> bool:
+        """Whether this is plainly another resonance, and strong enough to be taken for that one."""
+        share = abs(self.curve.diameters[0] / other.curve.diameters[0])
+        is_apart = abs(self.frequency - other.frequency) > min(self.width, other.width)
+        return is_apart and share**2 > FAINT and self.q_scatter < 2 * NOISY
+
     def doubts(self) -> list[str]:
         """Whatever a person should know before trusting it, in whole sentences."""
         curve, found = self.curve, []
@@ -236,14 +243,14 @@ def _near(hertz: Floats, values: Numbers, centre: float, half_width: float) -> t
     return u, y
 
 
-def _fitted(hertz: Floats, values: Numbers, kind: Kind, near: Candidate) -> Resonance | None:
+def _fitted(hertz: Floats, values: Numbers, kind: Kind, near: Candidate, roughly: bool) -> Resonance | None:
     """None, if what is there is no resonance."""
     centre, half_width, is_peak = near.centre, near.half_width, kind == "transmission"
     for _ in range(4):
         curve = first_curve(*_near(hertz, values, centre, half_width), is_peak)
         pole = curve.poles[0]
         if not (np.isfinite(curve.parameters).all() and curve.u[0] < pole.real < curve.u[-1]):
-            break
+            return None
         origin, scale = centre, half_width
         centre, half_width = centre + half_width * pole.real, half_width * min(max(abs(pole.imag), 0.2), 5)
         if 0.5 < abs(pole.imag) < 2 and abs(pole.real) < 2:
@@ -252,8 +259,8 @@ def _fitted(hertz: Floats, values: Numbers, kind: Kind, near: Candidate) -> Reso
     else:
         return None
     points = len(curve.u)
-    curve = best_curve(curve, is_peak, keeps_delay=kind == "reflection")
-    curve = _strongest_first(curve)
+    if not (roughly and curve.scatter < ROUGH_FIT):
+        curve = _strongest_first(best_curve(curve, is_peak, keeps_delay=kind == "reflection"))
     found = Resonance(kind, curve, centre, half_width, (hertz[0], hertz[-1]), left_out=points - len(curve.u))
     is_sound = (
         np.isfinite(curve.parameters).all()
@@ -282,10 +289,13 @@ def _strongest_first(curve: Curve) -> Curve:
     ).settled()
 
 
-def fit_resonance(hertz: Floats, values: Numbers, kind: Kind, overcoupled: bool = False) -> Resonance:
+def fit_resonance(
+    hertz: Floats, values: Numbers, kind: Kind, overcoupled: bool = False, *, roughly: bool = False
+) -> Resonance:
     """The strongest resonance of a sweep, with the rest as its `others`. ReadingsError, if there is none.
 
     `hertz` rises, in any steps. `values` are complex S-parameters, or real numbers that are proportional to POWER.
+    `roughly` is for a search, which needs only the place and the width.
 
     >>> hertz = np.linspace(0.999e9, 1.001e9, 101)
     >>> found = fit_resonance(hertz, 0.1 / (1 + 2j * 5000 * (hertz / 1e9 - 1)), "transmission")
@@ -305,7 +315,7 @@ def fit_resonance(hertz: Floats, values: Numbers, kind: Kind, overcoupled: bool 
             if any(_covers(each, near) for each in found) or any(_alike(each, near) for each in failed):
                 continue
             try:
-                fitted = _fitted(hertz, values, kind, near)
+                fitted = _fitted(hertz, values, kind, near, roughly)
             except (np.linalg.LinAlgError, ZeroDivisionError, OverflowError):
                 fitted = None
             if fitted and not any(
@@ -321,10 +331,7 @@ def fit_resonance(hertz: Floats, values: Numbers, kind: Kind, overcoupled: bool 
             "the sweep, be lost in noise, or be too narrow for the points: sweep about four of its widths"
         )
     first, *others = sorted(found, key=lambda each: -abs(each.curve.diameters[0]))
-    least_size = math.sqrt(FAINT) * abs(first.curve.diameters[0])
-    others = [
-        each for each in others if abs(each.curve.diameters[0]) > least_size and each.q_scatter < 2 * NOISY
-    ]
+    others = [each for each in others if each.rivals(first)]
     stronger = (each for each in failed if FAINT * each.strength > least and not _covers(first, each))
     return replace(first, others=tuple(others), unfitted=next((each.centre for each in stronger), None))
 

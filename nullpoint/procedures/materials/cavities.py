@@ -28,8 +28,8 @@ from nullpoint.units import format_quantity
 EMPTY_NAMES = r"(?<![a-z])(empty|air|blank|without|no.?sample|unloaded|unperturbed|ref(erence)?)(?![a-z])"
 NEAR = 0.01
 """How far from the frequency that its dimensions give the empty resonance is sought."""
-AGAIN = 6.0
-"""Within how many widths a resonance is sought, when the cavity has been put back as it was."""
+AGAIN, ADRIFT = 4.0, 5e-4
+"""The widths, and the share of its frequency, within which a resonance is sought that is not where it should be."""
 POSITIONS = {
     "empty": "Leave the cavity EMPTY, with the sample taken out, and close it.",
     "loaded": "Put the clean SAMPLE in its place in the cavity, and close it.",
@@ -129,18 +129,17 @@ class CavityProcedure(ResonatorProcedure[S, B, R]):
         room = 3 * empty.width
         return self.undisturbed(partial(self._find, "loaded", low - room, top + room))
 
-    def _reading(self, filling: Filling, is_new: bool) -> R:
-        place, shortening = self._places[filling], self._arrange(filling)
-        if not is_new:
-            place = self.finder.find(
-                place.frequency - AGAIN * place.width, place.frequency + AGAIN * place.width
-            )
-        return self.finder.sweep(place, cast(R, CavityReading(cavity=filling, shortening=shortening)))
+    def _reading(self, filling: Filling) -> R:
+        place, reading = (
+            self._places[filling],
+            cast(R, CavityReading(cavity=filling, shortening=self._arrange(filling))),
+        )
+        return self.finder.follow(place, AGAIN * place.width + ADRIFT * place.frequency, reading)
 
     def measure(self) -> None:
         for step in self.blocks(range(self.planned_readings(self.settings))):
             filling: Filling = "loaded" if step % 2 else "empty"
-            if is_new := filling not in self._places or not step:
+            if filling not in self._places or not step:
                 place = self._places[filling] = self._places.get(filling) or self.find_loaded()
                 if place.others:
                     self.warn(
@@ -148,7 +147,7 @@ class CavityProcedure(ResonatorProcedure[S, B, R]):
                         f"{format_quantity(place.others[0], 'Hz', 7)}. If that is the right one, narrow "
                         f"{'permittivity_range' if step else 'band'}."
                     )
-            self.take_reading(partial(self._reading, filling, is_new))
+            self.take_reading(partial(self._reading, filling))
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: S) -> Table[R]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
@@ -15,13 +14,10 @@ from nullpoint.errors import MeasurementError
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Choice, Fact, Limit, Metres
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.materials.cavities import AGAIN, CavityProcedure, CavityRoles, CavitySettings
+from nullpoint.procedures.materials.cavities import CavityProcedure, CavityRoles, CavitySettings
 from nullpoint.procedures.shared.nulling import Control, turned
 from nullpoint.procedures.shared.resonance import Place
 from nullpoint.procedures.wiring import Wiring
-
-MISSED_BY = 0.02
-"""The share of the sample's shift within which the plunger is expected to bring the resonance back."""
 
 
 class Settings(CavitySettings):
@@ -123,11 +119,7 @@ class Te01CavityDielectric(CavityProcedure[Settings, Bench, CavityReading]):
         first = super().find_loaded()
         rough = cavity.permittivity(Tuned(empty.frequency), Tuned(first.frequency), self._shortening).real
         self._shortening = cavity.shortening_with(rough, empty.frequency)
-        reach = AGAIN * first.width + MISSED_BY * abs(empty.frequency - first.frequency)
-        back = self.undisturbed(
-            partial(self._find, "loaded", empty.frequency - reach, empty.frequency + reach)
-        )
-        return back._replace(others=back.others + first.others)
+        return first._replace(frequency=empty.frequency)
 
     @classmethod
     def analyse(cls, readings: Sequence[CavityReading], settings: Settings) -> Findings:

@@ -34,6 +34,7 @@ STEPS_KEPT = 2.5
 """On each side of the point that stands out, when the search closes in."""
 NARROWEST = 1e-9
 """The relative span at which the search gives up."""
+CENTRED = 0.25
 UNSETTLED = 1e-3
 POSITIONS = {
     "through": "Join the two cables with a THROUGH, in place of the resonator.",
@@ -163,16 +164,18 @@ class Finder:
 
     def find(self, low: float, high: float) -> Place:
         """The strongest resonance of a band. It closes in until the resonance's shape shows."""
-        start, stop, others = low, high, list[float]()
+        start, stop, others = low, high, list[Resonance]()
         for _ in range(MOST_ZOOMS):
             hertz, values = self.sweeper.sweep(start, stop, self.search_points, SweepReading()).points()
             reach, fit = STEPS_KEPT * (hertz[1] - hertz[0]), self._fit(hertz, values)
             if fit and fit.unfitted:
-                centre, others = fit.unfitted, [*others, fit.frequency]
+                centre, others = fit.unfitted, [*others, fit]
             elif fit:
-                others += [each.frequency for each in fit.others]
-                if fit.points_in_width >= 1.5 and fit.q_scatter < 0.1:
-                    return Place(fit.frequency, fit.width, tuple(others))
+                others += fit.others
+                is_whole = fit.width < stop - start or (start, stop) == (low, high)
+                if is_whole and fit.points_in_width >= 1.5 and fit.q_scatter < 0.1:
+                    rivals = tuple(each.frequency for each in others if each.rivals(fit))
+                    return Place(fit.frequency, fit.width, rivals)
                 centre, reach = fit.frequency, max(reach, 3 * fit.width)
             else:
                 is_peak = self.kind == "transmission" and not np.iscomplexobj(values)
@@ -187,7 +190,7 @@ class Finder:
 
     def _fit(self, hertz: Floats, values: Numbers) -> Resonance | None:
         try:
-            return fit_resonance(hertz, values, self.kind)
+            return fit_resonance(hertz, values, self.kind, roughly=True)
         except ReadingsError:
             return None
 
@@ -195,6 +198,18 @@ class Finder:
         """A copy of the reading that holds one sweep across the resonance."""
         reach = min(self.span * place.width, place.frequency) / 2
         return self.sweeper.sweep(place.frequency - reach, place.frequency + reach, self.points, reading)
+
+    def follow(self, place: Place, reach: float, reading: R) -> R:
+        """The same, for a resonance that may have moved by up to `reach` hertz, or changed its width."""
+        taken = self.sweep(place, reading)
+        fit = self._fit(*taken.points())
+        if (
+            fit
+            and abs(fit.frequency - place.frequency) < CENTRED * place.width
+            and 0.7 < fit.width / place.width < 1.3
+        ):
+            return taken
+        return self.sweep(self.find(place.frequency - reach, place.frequency + reach), reading)
 
 
 S = TypeVar("S", bound=ResonanceSettings)
