@@ -2,16 +2,21 @@
 
 import cmath
 import math
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
 from nullpoint.analysis.standing_wave import powers_of
-from nullpoint.errors import MeasurementError
+from nullpoint.errors import InputError, MeasurementError
+from nullpoint.formats.network import is_network
+from nullpoint.formats.network.one_port import at_a_position
+from nullpoint.formats.table import Table
 from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
-from nullpoint.models import Choice, Metres, Watts
+from nullpoint.models import Choice, Fraction, Limit, Metres, Watts
 from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance.node_shift_findings import Conditions, ShiftReading, findings
 from nullpoint.procedures.shared.line_scan import Carriage, LineScanner, ProbeDetector, Stretch, move
@@ -23,6 +28,7 @@ PORT = {
     "open": "Take the two-port OFF the line.",
     "device": "Connect the TWO-PORT, with the sliding short behind it.",
 }
+LEAST_RETURN = 0.7
 STROKE = 0.8
 """The probe's, in wavelengths."""
 
@@ -42,6 +48,10 @@ class Settings(Conditions):
     """For the ganged method, about the most that the two-port may reflect. It sets the probe's offset."""
     repeats: int = Choice(2, ge=2, le=100)
     """How often the two-port is connected."""
+    directivity: Fraction = Limit(example=0.005, ge=0, lt=0.5)
+    """For an analyser's files, the limit of its residual directivity. A run takes that from the bench file."""
+    port_match: Fraction = Limit(example=0.01, ge=0, lt=0.5)
+    """For an analyser's files, the limit of its residual source match. A run takes that from the bench file."""
 
 
 @dataclass
@@ -201,7 +211,7 @@ class NodeShift(Procedure[Settings, Bench, ShiftReading]):
                 f"The analyser's sweep has no point at {format_quantity(hertz, 'Hz')}. Set frequency to one that was "
                 f"calibrated, such as {format_quantity(float(sweep.frequency[point]), 'Hz')}."
             )
-        if abs(seen := complex(sweep.s["s11"][point])) < 0.7:
+        if abs(seen := complex(sweep.s["s11"][point])) < LEAST_RETURN:
             raise MeasurementError(
                 f"Only {abs(seen):.2f} of the wave comes back. Check the short and the connections."
             )
@@ -218,5 +228,38 @@ class NodeShift(Procedure[Settings, Bench, ShiftReading]):
         return settings.repeats * settings.positions
 
     @classmethod
+    def load(cls, paths: Sequence[Path], settings: Settings) -> Table[ShiftReading]:
+        return _sweeps_in(paths, settings) if any(map(is_network, paths)) else super().load(paths, settings)
+
+    @classmethod
     def analyse(cls, readings: Sequence[ShiftReading], settings: Settings) -> Findings:
         return findings(readings, settings)
+
+
+def _sweeps_in(paths: Sequence[Path], settings: Settings) -> Table[ShiftReading]:
+    """A file for each position of the short. The second file of a position belongs to the second connection."""
+    table: Table[ShiftReading] = Table()
+    hertz = settings.frequency if "frequency" in settings.model_fields_set else None
+    visits: Counter[float] = Counter()
+    for path in paths:
+        short, seen = at_a_position(path, table, "s11", hertz, "short_12.5mm.s1p")
+        if abs(seen) < LEAST_RETURN:
+            raise InputError(
+                f"{path}: only {abs(seen):.2f} of the wave comes back, so it is not of a shorted two-port"
+            )
+        visits[short] += 1
+        table.readings.append(
+            ShiftReading(
+                repeat=visits[short],
+                short=short,
+                phase=math.degrees(cmath.phase(seen)),
+                directivity=settings.directivity,
+                source_match=settings.port_match,
+            )
+        )
+        table.places.append(str(path))
+    if len(set(visits.values())) > 1:
+        raise InputError(
+            f"{paths[0].parent}: some positions have more files than others, so the connections cannot be told apart"
+        )
+    return table

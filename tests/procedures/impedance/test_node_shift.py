@@ -1,9 +1,10 @@
+import cmath
 import math
 
 import pytest
 
 import nullpoint
-from tests.support import reduced, run
+from tests.support import reduced, run, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "node-shift"
@@ -38,3 +39,36 @@ def test_a_transformer_obeys_the_tangent_law_whichever_way_the_scale_runs(sense)
 def test_too_short_a_stroke_is_refused():
     with pytest.raises(nullpoint.NullpointError, match="spread over half a guide wavelength"):
         reduced(NAME, "short (mm),node (mm)\n0,0\n2,2.1\n4,4.2\n6,6.2\n8,8.1", **LINE)
+
+
+def shorts_behind_a_susceptance(folder="", positions=range(0, 50, 8)):
+    for millimetres in positions:
+        admittance = 0.1j + 1 / (1j * math.tan(math.tau * (millimetres + 3) / 100))
+        seen = (1 - admittance) / (1 + admittance) * cmath.exp(0.7j)
+        write(f"{folder}short_{millimetres}mm.s1p", f"# GHz S RI R 50\n2.9 1 0\n3 {seen.real} {seen.imag}\n")
+
+
+ANALYSER = {key: LINE[key] for key in LINE.keys() - {"line", "flatness_limit", "residual_reflection"}}
+ANALYSER |= {"frequency": 3e9, "directivity": 0.002, "port_match": 0.004}
+
+
+def test_an_analysers_files_give_the_sheets_susceptance():
+    shorts_behind_a_susceptance()
+    shorts_behind_a_susceptance("again_")
+    result = nullpoint.reduce(NAME, "*.s1p", settings=ANALYSER)
+    assert result["reflection"].value == pytest.approx(0.049938, abs=2e-6)
+    assert result.warnings == []
+
+
+def test_files_that_leave_a_doubt_are_refused():
+    shorts_behind_a_susceptance()
+    for left_out, message in (("frequency", "which of its frequencies"), ("directivity", "directivity")):
+        with pytest.raises(nullpoint.InputError, match=message):
+            nullpoint.reduce(
+                NAME, "*.s1p", settings={key: ANALYSER[key] for key in ANALYSER if key != left_out}
+            )
+    with pytest.raises(nullpoint.InputError, match=r"no point at 2\.99 GHz"):
+        nullpoint.reduce(NAME, "*.s1p", settings=ANALYSER | {"frequency": 2.99e9})
+    shorts_behind_a_susceptance("again_", [8])
+    with pytest.raises(nullpoint.InputError, match="more files than others"):
+        nullpoint.reduce(NAME, "*.s1p", settings=ANALYSER)
