@@ -14,7 +14,7 @@ from nullpoint.analysis.standing_wave import fit_pattern
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.arrays import Complexes, Floats
 
-FEWEST_POINTS = 7
+PARAMETERS, FEWEST_POINTS = 5, 7
 WIDEST = 1.3
 """The most βL by which a point that is fitted may be from resonance."""
 
@@ -37,6 +37,10 @@ class Peak:
     """The curve's u is tan β(L - centre) / scale."""
     noise: tuple[float, float] = (0.0, 0.0)
     """The standard uncertainties of the pole's parts, from the fit's residuals."""
+
+    @property
+    def dof(self) -> int:
+        return len(self.places) - PARAMETERS if self.curve else 0
 
     @classmethod
     def typed(cls, place: float, width: float, beta: float) -> "Peak":
@@ -85,7 +89,9 @@ def fit_peak(places: Floats, powers: Floats, beta: float) -> Peak:
     per_pole = scale / (beta * (1 + (scale * at) ** 2))
     by_power = per_pole * (curve.influence[0] + 1j * curve.influence[1])
     slopes = (-curve.residues[0] / (u - at) ** 2).real * beta * (1 + (scale * u) ** 2) / scale
-    noise = abs(per_pole) * np.sqrt(curve.covariance.diagonal())
+    # Too few points are spare for each to show its own noise, so it is taken as even, as a detector's is.
+    left = np.eye(len(u)) - curve.columns().T @ curve.influence
+    spread = np.linalg.norm(curve.residuals) / np.linalg.norm(left)
     return Peak(
         rough.real + cmath.atan(scale * at) / beta,
         places,
@@ -95,5 +101,5 @@ def fit_peak(places: Floats, powers: Floats, beta: float) -> Peak:
         curve,
         rough.real,
         scale,
-        (noise[0], noise[1]),
+        (float(spread * np.linalg.norm(by_power.real)), float(spread * np.linalg.norm(by_power.imag))),
     )

@@ -33,7 +33,7 @@ def in_circular_guide(seeming: Complexes, k0: Floats, gap: float, radius: float)
 
     plug, beta2 = radius - gap, seeming * k0**2 - (TE11 / radius) ** 2 + 0j
     decay = np.sqrt(beta2 - k0**2)
-    w, wall = decay * plug, decay * radius
+    w, wall = (np.asarray(decay * each, complex) for each in (plug, radius))
 
     def bessels(x: Complexes) -> tuple[Complexes, Complexes, Complexes, Complexes]:
         i, k = ive(1, x), kve(1, x)
@@ -52,7 +52,7 @@ def in_circular_guide(seeming: Complexes, k0: Floats, gap: float, radius: float)
         coupling = beta2 / k0**2 * (1 / u**2 + 1 / w**2) ** 2
         return np.asarray(inside + magnetic - coupling / (permittivity(u) * inside + electric))
 
-    return permittivity(_secant(mismatch, TE11 + 0 * w, 1.05 * TE11 + 0 * w))
+    return permittivity(_secant(mismatch, np.full_like(w, TE11), np.full_like(w, 1.05 * TE11)))
 
 
 def in_rectangular_guide(seeming: Complexes, k0: Floats, gap: float, height: float) -> Complexes:

@@ -27,7 +27,7 @@ SMOOTH = 2e-3
 """The length over which a micrometer's error is taken to change."""
 THICK, TOO_THICK = 0.6, 1.0
 """In radians across the sample."""
-MISFIT = 0.02
+MISFIT, BY_CHANCE = 0.02, 0.1
 
 
 class Cavity(Model):
@@ -153,16 +153,24 @@ def _pairs(peaks: Peaks, current: float | None, made: Cavity) -> list[tuple[Peak
 
 
 def _mean_change(points: Sequence[Sequence[tuple[Peak, Peak]]], part: int) -> gum.Uncertain:
-    """Of the pole's real or imaginary part. The fits know the noise better than a few repeats do, so those add the rest."""
+    """Of the pole's real or imaginary part. The fits know the noise better than a few repeats do.
+
+    Repeats that agree with that noise are pooled with it. Those that fail an F test add what they scatter beyond it.
+    """
+    from scipy.special import fdtrc
+
     means, noises, more, dofs = [], [], [], []
     for pairs in points:
         each = [(np.real, np.imag)[part](filled.pole - empty.pole) for empty, filled in pairs]
-        noise = math.hypot(*(peak.noise[part] for pair in pairs for peak in pair)) / len(pairs)
-        scatter = float(np.var(each, ddof=1)) / len(each) if len(each) > 1 else 0.0
+        noise = sum(peak.noise[part] ** 2 for pair in pairs for peak in pair) / len(pairs) ** 2
+        dof, spare = sum(filled.dof for _, filled in pairs), len(each) - 1
+        scatter = float(np.var(each, ddof=1)) / len(each) if spare else 0.0
+        if noise and dof and spare and fdtrc(spare, dof, scatter / noise) > BY_CHANCE:
+            noise, dof, scatter = (noise * dof + scatter * spare) / (dof + spare), dof + spare, 0.0
         means.append(np.mean(each))
-        noises.append(noise)
-        more.append(math.sqrt(max(scatter - noise**2, 0.0)))
-        dofs.append(sum(filled.curve.dof for _, filled in pairs if filled.curve))
+        noises.append(math.sqrt(noise))
+        more.append(math.sqrt(max(scatter - noise, 0.0)))
+        dofs.append(dof)
     count = min(map(len, points))
     text = (
         f"what {count} repeats scatter beyond their noise"
@@ -173,17 +181,19 @@ def _mean_change(points: Sequence[Sequence[tuple[Peak, Peak]]], part: int) -> gu
     if not any(noises):
         return mean
     return mean + gum.observed(
-        "noise", np.zeros(len(noises)), noises, max(min(dofs), 3), "the fits' residuals", "m"
+        "noise", np.zeros(len(noises)), noises, max(min(dofs), 2), "the fits' residuals", "m"
     )
 
 
 def _change(points: Sequence[Sequence[tuple[Peak, Peak]]], made: Cavity) -> gum.Uncertain:
     """Of the pole, as the sample goes in: for each current, the change of the position + j that of the half-width."""
-    change: gum.Uncertain = _mean_change(points, 0) + 1j * _mean_change(points, 1)
+    change = _mean_change(points, 0) + _mean_change(points, 1) * 1j
     by_law = np.array(
         [np.mean([filled.by_law - empty.by_law for empty, filled in pairs]) for pairs in points]
     )
-    change -= by_law * gum.within("linearity", 0.0, made.linearity_limit, gum.apparatus("linearity_limit"))
+    change -= gum.Uncertain(by_law) * gum.within(
+        "linearity", 0.0, made.linearity_limit, gum.apparatus("linearity_limit")
+    )
     for index, pairs in enumerate(points):
         places = np.concatenate([peak.places for pair in pairs for peak in pair])
         effects = np.concatenate(

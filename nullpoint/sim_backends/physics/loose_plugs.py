@@ -60,8 +60,8 @@ def round_plug(k0: Floats, eps: Complexes, radius: float, gap: float) -> Complex
             fields = fields + h / 6 * (first + 2 * second + 2 * third + slopes(r + h, fields + h * third))
         return np.asarray((fields[0, 0] * fields[2, 1] - fields[0, 1] * fields[2, 0]) * across**2)
 
-    start = TE11 / radius + 0j * k0
-    return np.asarray(eps * k0**2 - _zero(at_the_wall, start, 1.03 * start) ** 2)
+    start, near = (np.full(len(k0), each * TE11 / radius, complex) for each in (1, 1.03))
+    return np.asarray(eps * k0**2 - np.square(_zero(at_the_wall, start, near)))
 
 
 def rectangular_plug(k0: Floats, eps: Complexes, width: float, height: float, gap: float) -> Complexes:
