@@ -145,13 +145,13 @@ def findings(readings: Sequence[PatternReading], made: Conditions) -> Findings:
             "resistance": gum.quantity(ohms.real, "ohm"),
             "reactance": gum.quantity(ohms.imag, "ohm"),
         }
-    warnings += doubts([radial]) + _checks(readings, [*direct, *through], made)
+    warnings += doubts([radial]) + pattern_checks(readings, [*direct, *through], made)
     return Findings(
         quantities,
         details,
         warnings,
         lambda: [
-            _pattern_plot(direct[0], through[:1]),
+            pattern_plot(direct[0], through[:1]),
             repeats_plot("reflection", radial, quantities["reflection"]),
         ],
     )
@@ -171,7 +171,9 @@ def _turned_back(seen: gum.Uncertain, made: Conditions) -> gum.Uncertain:
     return -_behind(own, seen) * gum.exp(2 * (loss / mismatch.DB_PER_NEPER + 1j * math.radians(1) * length))
 
 
-def _checks(readings: Sequence[PatternReading], seen: Sequence[Seen], made: Conditions) -> list[str]:
+def pattern_checks(
+    readings: Sequence[PatternReading], seen: Sequence[Seen], made: LineConditions
+) -> list[str]:
     warnings = []
     highest = max(max(row.levels or [row.maximum or 0.0]) for row in readings)
     if highest and highest > made.detector_ceiling:
@@ -199,7 +201,7 @@ def _checks(readings: Sequence[PatternReading], seen: Sequence[Seen], made: Cond
     return warnings
 
 
-def _pattern_plot(direct: Seen, through: Sequence[Seen]) -> Plot:
+def pattern_plot(direct: Seen, through: Sequence[Seen]) -> Plot:
     series = []
     for name, seen in zip(("device", "behind the quarter-wave line"), (direct, *through), strict=False):
         pattern = seen.own.pattern

@@ -20,8 +20,6 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance.slotted_findings import HIGH_VSWR, LOW_VSWR, Conditions, findings
 from nullpoint.procedures.impedance.slotted_patterns import Connected, PatternReading
 from nullpoint.procedures.shared.line_scan import (
-    FLANK,
-    MAX_TRIES,
     Carriage,
     LineScanner,
     ProbeDetector,
@@ -38,8 +36,6 @@ PORT = {
 }
 WANTED, LEAST = 1.1, 0.8
 """The probe's stroke in wavelengths: with the first, it always finds two of the short's minima."""
-PATTERN_POINTS = 12
-HIGHEST_VSWR = 1000.0
 MAX_WITHDRAWALS = 5
 
 
@@ -209,11 +205,7 @@ class SlottedLine(Procedure[Settings, Bench, PatternReading]):
 
     def _read_the_short(self) -> PatternReading:
         self._connect("short")
-        stretch, margin = self._line.stretch, 1.5 * FLANK * self._wavelength
-        first = self._shorted.node(stretch.low + margin + self._wavelength / 4)
-        scans = [self._line.node(first)]
-        if stretch.holds(second := first + self._wavelength / 2, margin):
-            scans.append(self._line.node(second))
+        scans = self._line.nodes(self._shorted)
         return PatternReading(
             connected="short",
             positions=[place for scan in scans for place in scan.places],
@@ -226,20 +218,16 @@ class SlottedLine(Procedure[Settings, Bench, PatternReading]):
         rough = self._rough.pop(connected, None) or self._line.survey()
         attenuations: list[float] = []
         if rough.vswr <= LOW_VSWR:
-            places, levels = self._whole_pattern()
+            places, levels = self._line.whole_pattern()
         elif rough.vswr <= HIGH_VSWR:
             places, levels = self._extremes(rough, attenuations)
         else:
-            places, levels, rough = self._narrow_minimum(rough)
+            scan = self._line.narrow_minimum(rough, self._raise_level)
+            places, levels, rough = scan.places, scan.levels, scan.pattern
         self._rough[connected] = rough
         return PatternReading(
             connected=connected, positions=places, levels=levels, attenuations=attenuations or None
         )
-
-    def _whole_pattern(self) -> tuple[list[float], list[float]]:
-        stretch = self._line.stretch
-        span = self._wavelength if stretch.holds(stretch.low + self._wavelength) else self._wavelength / 2
-        return self._line.levels([stretch.low + span * n / PATTERN_POINTS for n in range(PATTERN_POINTS)])
 
     def _extremes(self, rough: Pattern, attenuations: list[float]) -> tuple[list[float], list[float]]:
         """A minimum, its two flanks and a maximum. An attenuator brings each to about the minimum's level."""
@@ -253,28 +241,11 @@ class SlottedLine(Procedure[Settings, Bench, PatternReading]):
 
         return self._line.levels(places, substitute if self.settings.mid_range == "attenuator" else None)
 
-    def _narrow_minimum(self, rough: Pattern) -> tuple[list[float], list[float], Pattern]:
-        """The level is raised only while the probe is in the minimum, and never takes the detector above a maximum."""
-        settings, node, vswr = (
-            self.settings,
-            rough.node(self._line.stretch.middle),
-            min(rough.vswr, HIGHEST_VSWR),
+    def _raise_level(self, factor: float) -> None:
+        settings = self.settings
+        self.bench.source.set_power(
+            settings.power if factor == 1 else min(settings.width_power, settings.power * factor)
         )
-        if math.isinf(rough.vswr) or np.ptp(rough.places) > self._wavelength / 4:
-            vswr = min(vswr, 2 * HIGH_VSWR)  # a survey cannot tell more
-        for _ in range(MAX_TRIES):
-            half = width_of_minimum(vswr, self._wavelength) / 2
-            self._line.go_to(node - 1.5 * half)
-            self.bench.source.set_power(
-                min(settings.width_power, settings.power * max(round(vswr**2 / 8), 1))
-            )
-            scan = self._line.scan([node + share * half for share in (-1.5, -1, 0, 1, 1.5)])
-            self.bench.source.set_power(settings.power)
-            found = scan.pattern
-            if abs(found.node(node) - node) < half / 2 and 0.7 < found.vswr / vswr < 1.4:
-                return scan.places, scan.levels, found
-            node, vswr = found.node(node), min(max(found.vswr, vswr / 3), 3 * vswr, HIGHEST_VSWR)
-        raise MeasurementError("The device's minimum is lost in the detector's noise. Raise width_power.")
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:

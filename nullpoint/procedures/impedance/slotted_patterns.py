@@ -194,7 +194,8 @@ def reference_of(row: PatternReading, made: LineConditions) -> Reference:
     return Reference(nodes, scans, wavelength)
 
 
-def seen_in(row: PatternReading, reference: Reference, made: LineConditions) -> Seen:
+def seen_in(row: PatternReading, reference: Reference, made: LineConditions, most: float = 1.0) -> Seen:
+    """A reflection of `most` is refused. Errors can take that of a nearly lossless device a little above 1."""
     places, levels, attenuations = _as_read(row, made, reference.wavelength)
     powers = powers_of(levels, made.detector_law) * np.exp(PER_DB * attenuations)
     pattern = fit_pattern(places, powers, reference.wavelength, made.line_loss / mismatch.DB_PER_NEPER)
@@ -203,7 +204,7 @@ def seen_in(row: PatternReading, reference: Reference, made: LineConditions) -> 
     first = reference.nodes[0]
     unlost = math.exp(2 * pattern.alpha * first)
     reflection = complex(pattern.reflection(first)) * unlost
-    if abs(reflection) >= 1:
+    if abs(reflection) >= most:
         raise ReadingsError("the device reflects more than it receives. Check line_loss and reference_plane")
     effects = pattern.reflection_sensitivities(first) * unlost
     # A minimum of the short that seems too far from the load makes the device's points seem too near.

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from nullpoint.analysis.standing_wave import Pattern, fit_pattern, powers_of
+from nullpoint.analysis.standing_wave import Pattern, fit_pattern, powers_of, width_of_minimum
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role
 from nullpoint.procedures.shared.nulling import turned
@@ -21,7 +21,9 @@ FLANK = 1 / 40
 """How far to each side of a deep minimum the probe goes, in wavelengths."""
 MOST_MISFIT = 0.2
 MAX_TRIES = 6
+PATTERN_POINTS = 12
 LEAST_SIGNAL = 2e-6
+HIGHEST_VSWR, SURVEYS_VSWR = 1000.0, 20.0
 
 
 @dataclass(frozen=True)
@@ -136,3 +138,38 @@ class LineScanner:
             f"The minimum near {format_quantity(near, 'm', 4)} does not stay in place. Check that the frequency is "
             "steady and the carriage does not slip, or raise power."
         )
+
+    def narrow_minimum(
+        self, rough: Pattern, raise_level: Callable[[float], object], deepest: float = math.inf
+    ) -> Scan:
+        """The level is raised only while the probe is in the minimum, and never takes the detector above a maximum.
+
+        `raise_level` is given the factor that is safe. Beyond a VSWR of `deepest`, the width need not be resolved.
+        """
+        highest = min(deepest, HIGHEST_VSWR)
+        node, vswr = rough.node(self.stretch.middle), min(rough.vswr, highest)
+        if math.isinf(rough.vswr) or np.ptp(rough.places) > self.wavelength / 4:
+            vswr = min(vswr, SURVEYS_VSWR)  # a survey cannot tell more
+        for _ in range(MAX_TRIES):
+            half = width_of_minimum(vswr, self.wavelength) / 2
+            self.go_to(node - 1.5 * half)
+            raise_level(max(round(vswr**2 / 8), 1))
+            scan = self.scan([node + share * half for share in (-1.5, -1, 0, 1, 1.5)])
+            raise_level(1)
+            found = scan.pattern
+            if abs(found.node(node) - node) < half / 2 and 0.7 < min(found.vswr, deepest) / vswr < 1.4:
+                return scan
+            node, vswr = found.node(node), min(max(found.vswr, vswr / 3), 3 * vswr, highest)
+        raise MeasurementError("The device's minimum is lost in the detector's noise. Raise width_power.")
+
+    def nodes(self, rough: Pattern) -> list[Scan]:
+        """A short's first minimum, and the next if that is within reach."""
+        margin = 1.5 * FLANK * self.wavelength
+        first = rough.node(self.stretch.low + margin + self.wavelength / 4)
+        second = first + self.wavelength / 2
+        return [self.node(first), *([self.node(second)] if self.stretch.holds(second, margin) else [])]
+
+    def whole_pattern(self) -> tuple[list[float], list[float]]:
+        low = self.stretch.low
+        span = self.wavelength if self.stretch.holds(low + self.wavelength) else self.wavelength / 2
+        return self.levels([low + span * n / PATTERN_POINTS for n in range(PATTERN_POINTS)])
