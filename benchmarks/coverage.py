@@ -37,7 +37,7 @@ CASES += [(name, {}, {}) for name in PROCEDURES.all() if name not in {case[0] fo
 
 
 def main():
-    """Set the variable PROCEDURES to a pattern to run only some."""
+    """Set the variable PROCEDURES to a pattern to run only some, and SEED to draw other trials."""
     with ProcessPoolExecutor() as executor:
         for procedure, settings, effects, *bench in CASES:
             if not re.search(os.environ.get("PROCEDURES", ""), procedure):
@@ -48,7 +48,7 @@ def main():
                 trials=1000,
                 settings=settings,
                 sim_settings=effects,
-                seed=1,
+                seed=int(os.environ.get("SEED", 1)),
                 executor=executor,
             )
             case = ", ".join([*bench, *(f"{key}={value}" for key, value in (settings | effects).items())])

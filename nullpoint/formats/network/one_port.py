@@ -1,16 +1,15 @@
 """Files of which one parameter each is wanted, and whose names may give a length."""
 
-import re
 from pathlib import Path
 from typing import TypeVar
 
 from nullpoint.errors import InputError
+from nullpoint.formats.file_names import length_in_name
 from nullpoint.formats.network import Network, read_network
 from nullpoint.formats.table import Reading, Table
-from nullpoint.units import format_quantity, parse_quantity
+from nullpoint.units import format_quantity
 
 R = TypeVar("R", bound=Reading)
-_LENGTH = re.compile(r"(?<![\d.,])(\d+(?:[.,p]\d+)?)[ _]?(mm|um|cm)(?![a-z])")
 
 
 def read_one_port(path: Path, table: Table[R], role: str, parameter: str = "s11") -> Network:
@@ -23,19 +22,11 @@ def read_one_port(path: Path, table: Table[R], role: str, parameter: str = "s11"
     return network
 
 
-def length_in_name(path: Path, meaning: str) -> float | None:
-    """As in short_12.5mm or short_12p5mm."""
-    found = _LENGTH.findall(path.stem.lower())
-    if len(found) > 1:
-        raise InputError(f"{path}: its name has {len(found)} lengths, so {meaning} is not clear")
-    return parse_quantity(f"{re.sub('[,p]', '.', found[0][0])} {found[0][1]}", "m") if found else None
-
-
 def at_a_position(
     path: Path, table: Table[R], parameter: str, hertz: float | None, example: str
 ) -> tuple[float, complex]:
     """The position in the file's name, and its parameter at one of its own frequencies: nothing is interpolated."""
-    if (position := length_in_name(path, "the position")) is None:
+    if (position := length_in_name(path)) is None:
         raise InputError(f"{path}: its name should give the position, as in {example}")
     network = read_one_port(path, table, f"the reading at {format_quantity(position, 'm')}", parameter)
     if hertz is None:

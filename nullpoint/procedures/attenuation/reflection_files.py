@@ -8,7 +8,8 @@ import numpy as np
 
 from nullpoint.analysis.attenuation.reflection_readings import Connection, ReflectionReading, as_parts
 from nullpoint.errors import InputError
-from nullpoint.formats.network.one_port import length_in_name, read_one_port
+from nullpoint.formats.file_names import length_in_name
+from nullpoint.formats.network.one_port import read_one_port
 from nullpoint.formats.table import Table
 
 MODEL = {"ideal", "ideals", "model", "models"}
@@ -57,9 +58,7 @@ def load_networks(paths: Sequence[Path]) -> Table[ReflectionReading]:
             known = as_parts(own.s["s11"])
         values = {
             "connected": connected,
-            "position": length_in_name(path, "the short's position")
-            if connected == "short" and not known
-            else None,
+            "position": length_in_name(path) if connected == "short" and not known else None,
             "swept_hertz": network.frequency.tolist(),
             "swept": as_parts(network.s["s11"]),
             "known": known,

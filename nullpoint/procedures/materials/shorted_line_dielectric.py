@@ -10,8 +10,9 @@ from typing import Annotated, ClassVar, Literal
 from nullpoint.analysis.attenuation.reflection_readings import as_parts
 from nullpoint.analysis.standing_wave import Pattern
 from nullpoint.errors import InputError
+from nullpoint.formats.file_names import length_in_name
 from nullpoint.formats.network import is_network
-from nullpoint.formats.network.one_port import length_in_name, read_one_port
+from nullpoint.formats.network.one_port import read_one_port
 from nullpoint.formats.table import Table
 from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import RfSource, Role, Switch
@@ -230,7 +231,7 @@ def _sweeps_in(paths: Sequence[Path], settings: Settings) -> Table[PlugReading]:
 
 def _lengths(paths: Sequence[Path], settings: Settings) -> dict[Path, float]:
     """The settings come before the names, in which a length is seldom more than nominal."""
-    named = {path: length_in_name(path, "the plug's length") for path in paths}
+    named = {path: length_in_name(path) for path in paths}
     if "length" not in settings.model_fields_set:
         for path in (path for path, length in named.items() if not length):
             raise InputError(

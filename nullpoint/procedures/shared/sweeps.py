@@ -64,7 +64,7 @@ def _plots_of(name: str, quantities: Mapping[str, Quantity], apart: Sequence[str
             )
             for key, whole in quantities.items()
         }
-        yield band_plot(name.replace("_", " ").capitalize() + where, name, part)
+        yield band_plot(capitalised(str(labelled(name, part[name]).label)) + where, name, part)
 
 
 def band_plot(
