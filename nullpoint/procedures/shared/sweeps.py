@@ -13,6 +13,7 @@ from nullpoint.formats.masks import runs
 from nullpoint.procedures.base import Findings
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.files import to_csv
+from nullpoint.records.notation import capitalised
 from nullpoint.records.quantity import Quantity, labelled, scale_of
 from nullpoint.units import format_quantity
 
