@@ -1,0 +1,1 @@
+"""Open resonators and lasers."""
