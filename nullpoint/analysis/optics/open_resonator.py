@@ -8,7 +8,7 @@ import numpy as np
 
 from nullpoint import uncertainty as gum
 from nullpoint.errors import InputError, NullpointError
-from nullpoint.models import Fact, Limit, Metres, Model
+from nullpoint.models import Fact, Fraction, Limit, Metres, Model
 from nullpoint.units import LIGHT, format_quantity
 
 STABLE = 0.05, 1.95
@@ -22,7 +22,11 @@ class Mirrors(Model):
     """The curved mirrors' radius of curvature."""
     mirror_diameter: Metres = Fact(example="120 mm", gt=0, le=10)
     """The diameter of the curved mirrors' reflecting faces."""
-    spacing_limit: Metres = Limit(example="0.1 mm", ge=0, le=0.01)
+    curvature_limit: Fraction = Limit(example=0.003, ge=0, le=0.2)
+    """The relative limit of error of the radius of curvature."""
+    diameter_limit: Metres = Limit(example="0.3 mm", ge=0, le=0.1)
+    """The limit of error of mirror_diameter, as the beam sees it."""
+    spacing_limit: Metres = Limit(example="0.02 mm", ge=0, le=0.01)
     """The limit of error of the mirror's scale, as the distance between the mirrors on their axis."""
     air_index: float = Fact(example=1.00032, ge=1, le=1.01)
     """The refractive index of the room's air: 1.00027 if dry, 1.00032 at 20 °C and 50 % humidity; 1 in a vacuum."""
@@ -49,16 +53,33 @@ class Mirrors(Model):
         """The order q: a whole number at the fundamental's resonance."""
         return 2 * spacing / wavelength - self.gouy(spacing) / math.pi
 
-    def resonance(self, spacing: float, near: float) -> float:
-        """The fundamental's frequency."""
-        order = round(self.half_waves(spacing, LIGHT / (near * self.air_index)))
-        return (order + self.gouy(spacing) / math.pi) * LIGHT / (2 * spacing * self.air_index)
+    def order_limit(self, spacing: float, wavelength: float) -> float:
+        """How far from whole the limits of the spacing and the curvature let `half_waves` be, with a little to spare."""
+        s = self.folds * spacing / self.curvature
+        return (
+            2 * self.spacing_limit / wavelength
+            + self.curvature_limit * math.sqrt(s / (2 - s)) / math.pi
+            + 0.01
+        )
 
-    def edges(self, spacing: float, wavelength: float, wider: float = 0.0) -> tuple[float, float]:
+    def resonance(self, spacing: float, near: float, index: float) -> float:
+        """The fundamental's frequency."""
+        order = round(self.half_waves(spacing, LIGHT / (near * index)))
+        return (order + self.gouy(spacing) / math.pi) * LIGHT / (2 * spacing * index)
+
+    def beam_radii(self, spacing: float, wavelength: float) -> tuple[float, float]:
+        """At the waist and at a curved mirror, where the field has fallen to 1/e."""
+        s = self.folds * spacing / self.curvature
+        waist = math.sqrt(wavelength * self.curvature * math.sqrt(s * (2 - s)) / math.tau)
+        return waist, waist * math.sqrt(2 / (2 - s))
+
+    def edges(
+        self, spacing: float, wavelength: float, *, wider: float = 0.0, flatter: float = 0.0
+    ) -> tuple[float, float]:
         """What the mirrors' edges do in a pass: the share of the power that is lost, and the phase that is gained."""
         length = self.folds * spacing
         fresnel = (self.mirror_diameter + wider) ** 2 / (4 * wavelength * length)
-        loss, lead = diffraction(fresnel, length / self.curvature)
+        loss, lead = diffraction(fresnel, length / (self.curvature * (1 + flatter)))
         return loss / self.folds, lead / self.folds
 
 

@@ -13,7 +13,6 @@ from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.repeats import grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
-from nullpoint.instruments.network_analyser import Correction
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Hertz, Limit, Metres, Model
 from nullpoint.units import LIGHT, format_quantity
 
@@ -68,7 +67,7 @@ class PlateReading(Reading):
     """The power, or |S21|², at each of those."""
     floor: float = Field(0.0, ge=0)
     """The limit of error of the meter's zero, in the unit of the power."""
-    analyser_correction: Correction | None = None
+    analyser_correction: str | None = None
     """The state of the network analyser's correction."""
 
     @model_validator(mode="after")

@@ -30,10 +30,6 @@ class WavemeterConditions(Mirrors):
     """The diameter of the curved mirrors' reflecting faces."""
     scale_zero: Metres = Fact(example="40 mm", ge=-10, le=10)
     """The distance between the mirrors, on their axis, when the mirror's scale reads 0. The scale must rise with it."""
-    curvature_limit: Fraction = Limit(example=0.003, ge=0, le=0.2)
-    """The relative limit of error of the radius of curvature."""
-    diameter_limit: Metres = Limit(example="0.3 mm", ge=0, le=0.1)
-    """The limit of error of mirror_diameter, as the beam sees it."""
     screw_limit: Metres = Limit(example="1 um", ge=0, le=1e-3)
     """The limit of the screw's periodic and local errors, at any one place."""
     pitch_limit: Fraction = Limit(example=5e-5, ge=0, le=0.01)
@@ -155,7 +151,7 @@ class Wavelength:
 
     def _edges(self, wavelength: float, wider: float) -> gum.Floats:
         return self._dips @ [
-            self._mirrors.edges(each, wavelength, wider)[1] for each in self._places.tolist()
+            self._mirrors.edges(each, wavelength, wider=wider)[1] for each in self._places.tolist()
         ]
 
     def _step(self, step: float) -> gum.Uncertain:
@@ -172,7 +168,8 @@ class Wavelength:
         for weight in (self._weights @ self._dips).tolist():
             found += weight * gum.within("screw", 0.0, mirrors.screw_limit, gum.stated("screw_limit"), "m")
         # A source that moves the whole ladder from pass to pass also stretches it within each.
-        starts = (ladder.spacing - step * self._half_waves) @ self._passes / self._passes.sum(axis=0)
+        half_wave = step / (self._weights @ self._half_waves)
+        starts = (ladder.spacing - half_wave * self._half_waves) @ self._passes / self._passes.sum(axis=0)
         self.drift = float(abs(np.diff(starts)).max(initial=0.0)) / len(self._places)
         found += gum.normal("source's drift", 0.0, self.drift, gum.measured("the shift between passes"), "m")
         return found * gum.within("screw's pitch", 1.0, mirrors.pitch_limit, gum.apparatus("pitch_limit"))
@@ -187,7 +184,7 @@ class Wavelength:
             "spacing", self._places.mean(), mirrors.spacing_limit, gum.apparatus("spacing_limit"), "m"
         )
         root = gum.sqrt(middle * (2 * radius - mirrors.folds * middle))
-        return root.value / root
+        return float(root.value) / root
 
     def warnings(self) -> list[str]:
         mirrors, ladder, found = self._mirrors, self.ladder, []
@@ -215,12 +212,7 @@ class Wavelength:
             found.append("The dips moved between passes. The source drifts, or the resonator is warming.")
         middle = float(self._places[len(self._places) // 2])
         order = mirrors.half_waves(middle, wavelength) - mirrors.edges(middle, wavelength)[1] / math.pi
-        allowed = (
-            2 * mirrors.spacing_limit / wavelength
-            + 3 * order * u / wavelength
-            + mirrors.curvature_limit
-            + 0.01
-        )
+        allowed = mirrors.order_limit(middle, wavelength) + 3 * order * u / wavelength
         if abs(order - round(order)) > allowed:
             found.append(
                 f"At this wavelength the dip at a spacing of {format_quantity(middle, 'm', 5)} is of order {order:.2f}, "

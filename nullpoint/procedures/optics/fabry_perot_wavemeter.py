@@ -14,7 +14,6 @@ from nullpoint.analysis.optics.wavemeter import MOST_DIPS, DipReading, Ladder, W
 from nullpoint.errors import MeasurementError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.by_hand import ByHand
-from nullpoint.instruments.network_analyser import SweepRequest
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role
 from nullpoint.models import Choice
 from nullpoint.procedures.base import Findings
@@ -30,9 +29,9 @@ from nullpoint.procedures.shared.line_scan import LEAST_SIGNAL, move
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import LIGHT, format_quantity
 
-REFLECTION = SweepRequest(parameters=("s11",))
 SPARE = 0.1
 """The share by which the dips may be further apart than the nominal frequency makes them."""
 
@@ -65,6 +64,7 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
         "Zimmerer, New Wavemeter for Millimeter Wavelengths, in NBS Special Publication 300, vol. 4 (1970)"
     )
     connection = "the source and the resonator are as they were, and the mirror's scale has not been reset"
+    detector_role = "detector"
     _block_shares_a_reference = True
     wiring = Wiring(
         ("source", "isolator", "resonator (mirror)", "detector"),
@@ -82,7 +82,7 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
 
     def check_bench(self) -> None:
         if self.has_analyser:
-            self.bench.network_analyser.check_sweep(REFLECTION)
+            self.bench.network_analyser.check_sweep(self.settings.own_sweep("s11"))
         settings = self.settings
         for end in self._span(settings.frequency):
             settings.check_stable(end + settings.scale_zero, "dips")
@@ -100,7 +100,9 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
         self._nominal, self._known = settings.frequency, list[Dip]()
         if self.has_analyser:
             hertz = (
-                self.undisturbed(partial(bench.network_analyser.sweep, REFLECTION)).frequency
+                self.undisturbed(
+                    partial(bench.network_analyser.sweep, self.settings.own_sweep("s11"))
+                ).frequency
                 * settings.multiplier
             )
             self._point = int(np.argmin(abs(hertz - settings.frequency)))
@@ -112,7 +114,7 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
                 )
             return
         bench.source.set_frequency(settings.frequency / settings.multiplier)
-        bench.source.set_power(settings.power)
+        bench.source.set_power(settings.source_watts)
         if self._by_eye:
             bench.source.set_output(True)
         else:
@@ -136,7 +138,10 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
     def _level_at(self, place: float) -> float:
         move(self.bench.mirror, place)
         if self.has_analyser:
-            return float(abs(self.bench.network_analyser.sweep(REFLECTION).s["s11"][self._point]) ** 2)
+            return float(
+                abs(self.bench.network_analyser.sweep(self.settings.own_sweep("s11")).s["s11"][self._point])
+                ** 2
+            )
         return self._polarity * (self.bench.detector.read_voltage() - self._zero)
 
     def measure(self) -> None:
@@ -185,7 +190,7 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
         if not dip:
             raise MeasurementError(
                 "The mirror found no dip that takes a tenth of the power. Check frequency, that the source is pure "
-                "and steady, and that the mirrors are aligned and clean."
+                "and steady, that the mirrors are aligned and clean, and that the stage's backlash is taken up."
             )
         if number <= len(self._known):
             self._known[number : number + 1] = [dip]
@@ -210,7 +215,9 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
             "correction": float(found.guide.value / found.in_air.value - 1),
             "rejected": [row.position for row in found.ladder.rejected],
         }
-        quantities = {name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()}
+        quantities: dict[str, Quantity] = {
+            name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()
+        }
         return Findings(quantities, details, found.warnings(), partial(_plots, found, settings.screw_limit))
 
 

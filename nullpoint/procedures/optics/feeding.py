@@ -1,6 +1,6 @@
 """What the quasi-optical procedures share: a network analyser or a generator, either of them behind a multiplier."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, TypeVar
@@ -10,22 +10,30 @@ from pydantic import Field
 from nullpoint.errors import InputError
 from nullpoint.formats.network import is_network
 from nullpoint.formats.table import Reading, is_table_of
-from nullpoint.instruments.network_analyser import NetworkAnalyser
+from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import Dial, RfSource, Role
 from nullpoint.models import Choice, Fact, Hertz, Model, Watts
 from nullpoint.procedures.base import Procedure
 
-Instrument = Literal["network-analyser", "source-and-detector"]
+Instrument = Literal["network-analyser", "detector"]
 MillimetreWave = Annotated[Hertz, Field(ge=1e9, le=1.1e12)]
 
 
 class Feeding(Model):
-    instrument: Instrument = Choice("source-and-detector")
-    """What measures: network-analyser or source-and-detector. A bench that has only one of them implies it."""
+    instrument: Instrument = Choice("detector")
+    """What measures: network-analyser or detector. A bench that has only one of them implies it."""
     multiplier: int = Fact(example=4, ge=1, le=100)
     """The factor of a frequency multiplier after the generator or the analyser. It is 1 if they show the true frequency."""
-    power: Watts = Choice(1e-3, gt=0)
-    """The generator's level. A network analyser keeps its own."""
+    power: Watts | None = Choice(None, gt=0)
+    """The level. Unless set, it is 1 mW from a source, and a network analyser's stays as it was left."""
+
+    @property
+    def source_watts(self) -> float:
+        return self.power or 1e-3
+
+    def own_sweep(self, parameter: str) -> SweepRequest:
+        """The one that the analyser was calibrated on."""
+        return SweepRequest(parameters=(parameter,), watts=self.power)
 
     @property
     def factor_for_files(self) -> int:
@@ -49,13 +57,13 @@ R = TypeVar("R", bound=Reading)
 
 
 class Fed(Procedure[S, B, R]):
-    detector_role: ClassVar[str] = "detector"
+    detector_role: ClassVar[str] = "power_meter"
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
         if ("source" in present) == ("network_analyser" in present):
             return {}
-        return {"instrument": "source-and-detector" if "source" in present else "network-analyser"}
+        return {"instrument": "detector" if "source" in present else "network-analyser"}
 
     @classmethod
     def roles_left_out(cls, settings: S) -> Collection[str]:
@@ -88,3 +96,8 @@ def are_networks(paths: Sequence[Path], reading: type[Reading]) -> bool:
         is_network(path) and (path.suffix.lower().endswith(("1p", "2p")) or not is_table_of(path, reading))
         for path in paths
     )
+
+
+def correction_warnings(states: Iterable[str | None], harmless: Collection[str] = ()) -> list[str]:
+    known = CORRECTION_WARNINGS.keys() - set(harmless)
+    return [CORRECTION_WARNINGS[state] for state in dict.fromkeys(states) if state and state in known]

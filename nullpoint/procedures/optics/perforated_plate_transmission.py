@@ -20,7 +20,6 @@ from nullpoint.analysis.optics.perforated_plate import (
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.formats.network import read_network
 from nullpoint.formats.table import Table
-from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, SweepRequest
 from nullpoint.instruments.roles import Dial, PowerMeter, Role, Switch
 from nullpoint.models import Choice, Listed
 from nullpoint.procedures.base import Findings
@@ -30,6 +29,7 @@ from nullpoint.procedures.optics.feeding import (
     Feeding,
     MillimetreWave,
     are_networks,
+    correction_warnings,
     require_travel,
 )
 from nullpoint.procedures.shared import metering
@@ -47,10 +47,9 @@ POSITIONS = {
     "solid": "Put a SOLID metal plate of the same size in the holder.",
 }
 NAMED: dict[Held, set[str]] = {"empty": {"empty", "thru", "through", "air"}, "solid": {"solid", "blank"}}
-TRANSMISSION = SweepRequest(parameters=("s21",))
 SETTLED = 1e-8
 """Of a step, since the plate may let only 1e-5 of it through."""
-MOST_LEAKAGE, MOST_RIPPLE, MOST_SPREAD = 0.1, 1.0, 0.3
+MOST_LEAKAGE, MOST_RIPPLE, MOST_SPREAD = 0.1, 1.0, 0.15
 LEAST_SUSCEPTANCE = 2.0
 
 
@@ -80,7 +79,6 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
     title = "Transmission of a perforated plate"
     source = "Zimmerer, Anderson, Strine and Beers, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same plate is at hand, and the horns and the absorbers have not been moved"
-    detector_role = "power_meter"
     _block_shares_a_reference = True
     wiring = Wiring(
         ("network_analyser", "first horn", "holder (slide)", "horn", "its port 2"),
@@ -97,13 +95,13 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
 
     def check_bench(self) -> None:
         if self.has_analyser:
-            self.bench.network_analyser.check_sweep(TRANSMISSION)
+            self.bench.network_analyser.check_sweep(self.settings.own_sweep("s21"))
 
     def set_up(self) -> None:
         """A first look, which shows that there is a beam, and the wavelength by which the slides move."""
         bench, count = self.bench, self.settings.positions
         if not self.has_analyser:
-            bench.source.set_power(self.settings.power)
+            bench.source.set_power(self.settings.source_watts)
             metering.zero_all(bench.source, [bench.power_meter], self.clock)
         half_wave = LIGHT / 2 / float(np.mean(self.undisturbed(self._first_look)))
         start, near = (max(dial.travel[0], 0) / 1000 + 1e-7 for dial in (bench.slide, bench.horn))
@@ -153,7 +151,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
         self._hold(held)
         bench, settings = self.bench, self.settings
         if self.has_analyser:
-            sweep = bench.network_analyser.sweep(TRANSMISSION)
+            sweep = bench.network_analyser.sweep(self.settings.own_sweep("s21"))
             return PlateReading(
                 held=held,
                 swept_hertz=(sweep.frequency * settings.multiplier).tolist(),
@@ -167,7 +165,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
         for each in hertz:
             bench.source.set_frequency(each / settings.multiplier)
             bench.power_meter.set_frequency(each)
-            metering.switch_on(bench.source, meters, settings.power)
+            metering.switch_on(bench.source, meters, settings.source_watts)
             (during,) = metering.look(meters, self.clock, wait)
             bench.source.set_output(False)
             (after,) = metering.look(meters, self.clock, wait)
@@ -206,7 +204,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
             "obliquely on both sides": found.ripple > MOST_RIPPLE,
             "The plate's positions do not show the standing waves, so ripple_limit was used. Three or more are "
             "needed, spread over half a wavelength": ~np.isfinite(found.ripple),
-            "Insertions differ by more than 0.3 dB. Check that the plate seats in its holder, that the source is "
+            "Insertions differ by more than 0.15 dB. Check that the plate seats in its holder, that the source is "
             "steady, and that the meter is well above its noise": spread > MOST_SPREAD,
             "The pitch is more than a wavelength, so power leaves in grating lobes, and the loss is not that of a "
             "susceptance": max(settings.pitch_along, settings.pitch_across) * backed > LIGHT / hertz,
@@ -214,8 +212,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
             "its susceptance": ~(susceptance.value < -LEAST_SUSCEPTANCE * (1 + conductance.value)),
         }
         warnings = [f"{text}: at {bands(hertz, where)}." for text, where in doubts.items() if where.any()]
-        states = dict.fromkeys(row.analyser_correction or "" for row in readings)
-        warnings += [CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS]
+        warnings += correction_warnings(row.analyser_correction for row in readings)
         if len(found.insertions) == 1:
             warnings.append(
                 "The plate was put in only once, so noise and repeatability are not in the budget."

@@ -106,10 +106,10 @@ class OpenResonator:
         waves = self.half_waves(mode, spacing, near)
         return near + (round(waves) - waves) * LIGHT / (2 * spacing * self.index)
 
-    def reflection(self, modes: list[Mode], spacing: float, hertz: Floats, added: float = 0.0) -> Complexes:
-        """At the hole, with every pass summed. `added` is a further loss, such as a probe's."""
+    def reflection(self, modes: list[Mode], spacing: float, hertz: Floats, added: complex = 0) -> Complexes:
+        """At the hole, with every pass summed. `added` is a probe's loss, and twice its delay of the phase."""
         gouy, phase = self.gouy(spacing), math.tau * self.index * spacing / LIGHT * hertz
-        own = [complex((self.loss(m, spacing) + added) / 2, -m.order * gouy - m.lead) for m in modes]
+        own = [(self.loss(m, spacing) + added) / 2 - 1j * (m.order * gouy + m.lead) for m in modes]
         passes = 1 / np.tanh(np.add.outer(1j * phase, own))
         admittance = self.hole_loss / 2 * passes @ [mode.overlap for mode in modes]
         return np.asarray((admittance - 1) / (admittance + 1))

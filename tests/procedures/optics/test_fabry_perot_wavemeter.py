@@ -5,7 +5,8 @@ import nullpoint
 from nullpoint import InputError
 from nullpoint.testing.checks import holds_truth
 from nullpoint.units import LIGHT
-from tests.support import reduced, run, write
+from tests.procedures.optics.resonators import all_by_hand, says
+from tests.support import reduced, run, term_of
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "fabry-perot-wavemeter"
@@ -13,10 +14,6 @@ METER = {"mirrors": "equal", "curvature": 0.0508, "mirror_diameter": 0.2, "scale
 METER |= {"spacing_limit": 1e-4, "curvature_limit": 0.003, "diameter_limit": 3e-4, "screw_limit": 1e-6}
 METER |= {"pitch_limit": 5e-5, "index_limit": 0}
 QUICK = {"dips": 3, "repeats": 1}
-
-
-def says(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 def of_dips(millimetres, **settings):
@@ -66,6 +63,14 @@ def test_a_dip_that_was_skipped_does_no_harm():
     assert not says(result, "dip")
 
 
+def test_passes_through_different_dips_show_no_drift():
+    rows = [
+        f"{place},{repeat}" for repeat in (1, 2) for place in dips([17 + repeat, 18 + repeat, 19 + repeat])
+    ]
+    result = reduced(NAME, "position (mm),repeat\n" + "\n".join(rows), **METER)
+    assert term_of(result["wavelength"], "source's drift").u < 1e-9
+
+
 def test_a_whole_ladder_of_the_wrong_mode_is_named():
     assert says(of_dips(dips([18, 19, 20, 21], mode=2)), "higher mode's dips")
 
@@ -95,8 +100,7 @@ def test_the_motor_finds_a_source_that_is_four_per_cent_out(settings):
 
 
 def test_a_person_is_asked_once_for_each_dip():
-    roles = "".join(f'[instruments.{role}]\ndriver = "person"\n' for role in ("source", "detector", "mirror"))
-    result = nullpoint.run(NAME, sim=True, seed=1, bench=write("bench.toml", roles))
+    result = nullpoint.run(NAME, sim=True, seed=1, bench=all_by_hand("source", "detector", "mirror"))
     assert holds_truth(result, "frequency")
     assert result.operator_actions < 20
 

@@ -7,6 +7,7 @@ import nullpoint
 from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from nullpoint.units import LIGHT
+from tests.procedures.optics.resonators import all_by_hand, says
 from tests.support import reduced, run, term_of, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
@@ -20,10 +21,6 @@ TYPED = PLATE | {
     "frequency": LIGHT / WAVELENGTH,
 }
 QUICK = {"repeats": 2}
-
-
-def says(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 def of_loss(decibels, **settings):
@@ -110,3 +107,9 @@ def test_a_poor_beam_is_named(effects, words):
 def test_no_beam_stops_it_before_the_plate_goes_in():
     with pytest.raises(MeasurementError, match="Too little reaches"):
         run(NAME, {"power": 1e-8})
+
+
+def test_it_can_all_be_done_by_hand():
+    bench = all_by_hand("source", "slide", "power_meter")
+    bench.write_text(bench.read_text() + 'sensor = "diode"\nzero_error = "0.05 nW"\n')
+    assert holds_truth(nullpoint.run(NAME, sim=True, seed=1, bench=bench, settings=QUICK), "insertion_loss")

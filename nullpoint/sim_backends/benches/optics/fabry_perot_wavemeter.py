@@ -8,13 +8,14 @@ from pydantic import Field
 
 from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.instruments.operator import Request
-from nullpoint.sim_backends.benches.optics.resonator_bench import (
-    ResonatorApparatus,
-    ResonatorBench,
-    ResonatorEffects,
+from nullpoint.sim_backends.benches.optics.open_resonator_bench import (
+    OpenResonatorApparatus,
+    OpenResonatorBench,
+    OpenResonatorEffects,
 )
 from nullpoint.sim_backends.benches.shared.null_bench import stage_for
 from nullpoint.sim_backends.benches.shared.ranges import usual_effects
+from nullpoint.sim_backends.parts import Terminals
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.physics.open_resonator import Mode
 from nullpoint.sim_backends.stress import Case, Picker, Probe
@@ -24,9 +25,12 @@ from nullpoint.units import LIGHT
 SETTING_SCATTER = 0.0003
 """Of a person who finds the bottom of a dip and reads the scale, in mm."""
 LEAKAGE = 0.02
+VOLTS_PER_WATT = -20.0
+"""Of the generator's level, through the multiplier and the isolator."""
+DETECTOR_NOISE, DETECTOR_OFFSET = 3e-7, 5e-6
 
 
-class WavemeterEffects(ResonatorEffects):
+class WavemeterEffects(OpenResonatorEffects):
     unknown = ("detuning", "mirror_loss", "hole_loss")
 
     detuning: float = Field(0.004, ge=-0.2, le=0.2)
@@ -39,16 +43,14 @@ class WavemeterEffects(ResonatorEffects):
     """The slow wander of the source's frequency, as a share of it, rms."""
 
 
-class WavemeterApparatus(ResonatorApparatus):
+class WavemeterApparatus(OpenResonatorApparatus):
     scale_zero: float
-    curvature_limit: float
-    diameter_limit: float
     screw_limit: float
     pitch_limit: float
     index_limit: float
 
 
-class WavemeterBench(ResonatorBench[WavemeterApparatus, WavemeterEffects]):
+class WavemeterBench(OpenResonatorBench[WavemeterApparatus, WavemeterEffects]):
     name = "fabry-perot-wavemeter"
     apparatus_type = WavemeterApparatus
     effects_type = WavemeterEffects
@@ -63,12 +65,8 @@ class WavemeterBench(ResonatorBench[WavemeterApparatus, WavemeterEffects]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         made, effects = self.apparatus, self.effects
-        self.resonator = replace(
-            self.resonator,
-            curvature=made.curvature * (1 + self.error("curvature", made.curvature_limit)),
-            aperture=(made.mirror_diameter + self.error("diameter", made.diameter_limit)) / 2,
-            index=made.air_index + self.error("air", made.index_limit),
-        )
+        self.resonator = replace(self.resonator, index=made.air_index + self.error("air", made.index_limit))
+        self.parts["detector"] = Terminals(self._volts)
         self._mirror = self.dial("mirror", SETTING_SCATTER, made.screw_limit * 1000, 0.25)
         self._pitch = 1 + self.error("pitch", made.pitch_limit)
         self._wander = Wander(stage.dice.hidden("source"), (3000, 10000), rms=effects.source_drift)
@@ -76,6 +74,12 @@ class WavemeterBench(ResonatorBench[WavemeterApparatus, WavemeterEffects]):
         self._hertz = made.frequency * (1 + effects.detuning)
         self._kept: dict[int, list[Mode]] = {}
         self.on_analyser((0.999 * made.frequency, 1.001 * made.frequency, 11))
+
+    def _volts(self, time: float) -> float:
+        feed, floor = self.feed, self.effects.noise * DETECTOR_OFFSET + self.noise(DETECTOR_NOISE).real
+        if not feed.on:
+            return floor
+        return floor + VOLTS_PER_WATT * feed.watts * self.detected(feed.hertz * self.apparatus.multiplier)
 
     def _spacing(self, setting: float) -> float:
         place = (setting + self._mirror.error(setting)) / 1000
@@ -116,7 +120,7 @@ class WavemeterBench(ResonatorBench[WavemeterApparatus, WavemeterEffects]):
     def stress(cls, pick: Picker) -> Case:
         settings: dict[str, object] = {
             "frequency": pick.between(50e9, 75e9),
-            "instrument": pick.one_of("network-analyser", *["source-and-detector"] * 4),
+            "instrument": pick.one_of("network-analyser", *["detector"] * 4),
             "dips": pick.whole(3, 5),
             "mirror_diameter": pick.between(0.032, 0.04),
             "screw_limit": pick.decades(0.3e-6, 3e-6),

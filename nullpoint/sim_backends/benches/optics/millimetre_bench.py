@@ -7,10 +7,12 @@ from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects
 from nullpoint.sim_backends.network_analyser import AnalyserPorts, Band
+from nullpoint.sim_backends.physics.power_sensor import KINDS, Kind, PowerSensor
 from nullpoint.sim_backends.stress import Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 
-BY_DETECTOR: dict[str, object] = {"instrument": "source-and-detector"}
+BY_DETECTOR: dict[str, object] = {"instrument": "detector"}
+THERMISTOR = Kind(1.0, 7.6e-6)
 
 
 class MillimetreApparatus(Apparatus):
@@ -38,6 +40,17 @@ class MillimetreBench(NullBench[A, E]):
         ports.trace_noise *= self.effects.noise
         return ports
 
+    def power_sensor(self, role: str, bench: Mapping[str, Fitting], passed: Callable[[float], float]) -> None:
+        """`passed` gives the share of the generator's power that reaches it, at a true frequency."""
+        kind = KINDS.get(bench[role].options.get("sensor", "") if role in bench else "", THERMISTOR)
+        stage, feed, factor = self.stage, self.feed, self.apparatus.multiplier
+        sensor = PowerSensor(
+            stage.clock, stage.dice.hidden("sensor"), kind, ambient=0.05 * self.effects.noise, lag=1.0
+        )
+        sensor.part.hertz = lambda: feed.hertz * factor
+        feed.changed = lambda: sensor.absorb(feed.watts * passed(feed.hertz * factor) if feed.on else 0.0)
+        self.parts[role] = sensor.part
+
 
 def either_instrument(pick: Picker) -> dict[str, object]:
-    return {"instrument": pick.one_of("network-analyser", "source-and-detector")}
+    return {"instrument": pick.one_of("network-analyser", "detector")}

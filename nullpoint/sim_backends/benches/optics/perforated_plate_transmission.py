@@ -20,7 +20,6 @@ from nullpoint.sim_backends.benches.shared.ranges import usual_effects
 from nullpoint.sim_backends.network_analyser import two_port
 from nullpoint.sim_backends.parts import Selector
 from nullpoint.sim_backends.physics.networks import TwoPort
-from nullpoint.sim_backends.physics.power_sensor import KINDS, Kind, PowerSensor
 from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
 from nullpoint.units import LIGHT
@@ -31,7 +30,6 @@ PATH = 0.5
 """The share of the field that the multiplier, the horns and the absorbing sheets pass."""
 SEATING = 0.001
 """The rms share by which an insertion changes the plate's susceptance."""
-THERMISTOR = Kind(1.0, 7.6e-6)
 BACKED: dict[str, object] = {"backing_thickness": 1e-3}
 
 
@@ -88,11 +86,7 @@ class PlateBench(MillimetreBench[PlateApparatus, PlateEffects]):
         self._holder = self.parts["holder"] = Selector(self._insert, seconds_by_hand=20)
         low, high = min(made.frequency), max(made.frequency)
         self._ports = self.analyser(self._swept, (0.93 * low, 1.07 * high, 11))
-        sensor = bench["power_meter"].options.get("sensor", "") if "power_meter" in bench else ""
-        kind, random = KINDS.get(sensor, THERMISTOR), stage.dice.hidden("sensor")
-        self._sensor = PowerSensor(stage.clock, random, kind, ambient=0.05 * effects.noise, lag=1.0)
-        self._sensor.part.hertz = lambda: self.feed.hertz * made.multiplier
-        self.parts["power_meter"], self.feed.changed = self._sensor.part, self._shine
+        self.power_sensor("power_meter", bench, lambda hertz: abs(self._received(hertz)) ** 2)
 
     def _insert(self) -> None:
         """A plate that is badly seated leaves a gap at its rim, which adds to the holes."""
@@ -134,12 +128,6 @@ class PlateBench(MillimetreBench[PlateApparatus, PlateEffects]):
             * self.drift(self.stage.clock.now())
         )
         return complex(wave * abs(wave) ** (self._law - 1)) if wave else 0j
-
-    def _shine(self) -> None:
-        feed = self.feed
-        self._sensor.absorb(
-            feed.watts * abs(self._received(feed.hertz * self.apparatus.multiplier)) ** 2 if feed.on else 0
-        )
 
     def _swept(self, hertz: Floats, time: float) -> Complexes:
         passed = np.array([self._received(each) for each in hertz.tolist()])

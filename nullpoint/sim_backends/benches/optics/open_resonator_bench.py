@@ -1,10 +1,8 @@
 """An open resonator on a coupler, with a detector or an analyser on what it reflects."""
 
-import cmath
-import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -12,18 +10,16 @@ from pydantic import Field
 from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.sim_backends.benches.optics.millimetre_bench import MillimetreApparatus, MillimetreBench
 from nullpoint.sim_backends.benches.shared.null_bench import NullEffects
-from nullpoint.sim_backends.network_analyser import Band, two_port
-from nullpoint.sim_backends.parts import Terminals
+from nullpoint.sim_backends.network_analyser import Band, turned, two_port
 from nullpoint.sim_backends.physics.open_resonator import OpenResonator
 from nullpoint.sim_backends.world import Fitting, Stage
 
-VOLTS_PER_WATT = -20.0
-"""Of the generator's level, through the multiplier and the coupler."""
-DETECTOR_NOISE, DETECTOR_OFFSET = 3e-7, 5e-6
-FEED_DELAY, LEAKAGE_DELAY = 1.5e-9, 2e-9
+FEED_DELAY = 1.5e-9
 
 
-class ResonatorEffects(NullEffects):
+class OpenResonatorEffects(NullEffects):
+    unknown: ClassVar[tuple[str, ...]] = ("mirror_loss", "hole_loss")
+
     mirror_loss: float = Field(1.9e-3, gt=0, le=0.1)
     """The share of the power that a mirror absorbs at each reflection."""
     hole_loss: float = Field(4e-4, gt=0, le=0.1)
@@ -32,33 +28,37 @@ class ResonatorEffects(NullEffects):
     """How strongly the hole feeds the higher transverse modes, as a share of the fundamental."""
 
 
-class ResonatorApparatus(MillimetreApparatus):
+class OpenResonatorApparatus(MillimetreApparatus):
     frequency: float
     mirrors: str
     curvature: float
     mirror_diameter: float
+    curvature_limit: float
+    diameter_limit: float
     spacing_limit: float
     air_index: float
 
 
-A = TypeVar("A", bound=ResonatorApparatus)
-E = TypeVar("E", bound=ResonatorEffects)
+A = TypeVar("A", bound=OpenResonatorApparatus)
+E = TypeVar("E", bound=OpenResonatorEffects)
 
 
-class ResonatorBench(MillimetreBench[A, E]):
+class OpenResonatorBench(MillimetreBench[A, E]):
     has_joints = False
     law = 1.0
-    """The detector's volts go as this power of the power."""
+    """What the receiver shows goes as this power of what it gets."""
     leakage = 0j
     """What reaches the detector without going to the resonator."""
     source_match = 0j
+    echo_delay = 1e-9
+    """Over which both of those turn."""
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         made, effects = self.apparatus, self.effects
         self.resonator = OpenResonator(
-            made.curvature,
-            made.mirror_diameter / 2,
+            made.curvature * (1 + self.error("curvature", made.curvature_limit)),
+            (made.mirror_diameter + self.error("diameter", made.diameter_limit)) / 2,
             made.mirrors != "equal",
             effects.mirror_loss,
             effects.hole_loss,
@@ -66,25 +66,24 @@ class ResonatorBench(MillimetreBench[A, E]):
             made.air_index,
         )
         self.spacing_error = self.error("spacing", made.spacing_limit)
-        self.parts["detector"] = Terminals(self._volts)
 
     def on_analyser(self, calibrated: Band) -> None:
-        def swept(hertz: Floats, time: float) -> Complexes:
-            turn = np.exp(-2j * np.pi * FEED_DELAY * hertz) * self.drift(time)
-            return two_port(self.reflection(hertz, time) * turn, 0, 0, 0)
+        """Its residual reflections are the coupler's, since they turn with the frequency after the multiplier."""
 
-        self.analyser(swept, calibrated)
+        def swept(hertz: Floats, time: float) -> Complexes:
+            return two_port(self._returned(hertz, time) * turned(hertz, FEED_DELAY), 0, 0, 0)
+
+        self.analyser(swept, calibrated).residuals = {"directivity": 0.0, "source_match": 0.0}
 
     @abstractmethod
     def reflection(self, hertz: Floats, time: float) -> Complexes:
         """At the coupling hole."""
 
-    def _volts(self, time: float) -> float:
-        floor = self.effects.noise * DETECTOR_OFFSET + self.noise(DETECTOR_NOISE).real
-        if not self.feed.on:
-            return floor
-        hertz = self.feed.hertz * self.apparatus.multiplier
-        back = complex(self.reflection(np.array([hertz]), time)[0])
-        turn = cmath.exp(-1j * math.tau * hertz * LEAKAGE_DELAY)
+    def _returned(self, hertz: Floats, time: float) -> Complexes:
+        back, turn = self.reflection(hertz, time), turned(hertz, self.echo_delay)
         wave = (self.leakage * turn + back / (1 - self.source_match * turn * back)) * self.drift(time)
-        return float(floor + VOLTS_PER_WATT * self.feed.watts * abs(wave) ** (2 * self.law))
+        return np.asarray(wave * abs(wave) ** (self.law - 1))
+
+    def detected(self, hertz: float) -> float:
+        """The power at the detector, as a share of what a short would give."""
+        return float(abs(self._returned(np.array([hertz]), self.stage.clock.now())[0]) ** 2)
