@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nullpoint import uncertainty as gum
-from nullpoint.analysis.materials.cavities import Cavity, Tuned
+from nullpoint.analysis.materials.cavities import NO_ROOT, Cavity, Tuned
 from nullpoint.analysis.materials.cavity_readings import CavityConditions, CavityReading
 from nullpoint.analysis.repeats import grouped
 from nullpoint.analysis.resonance import Resonance, SweepErrors, measured
@@ -18,6 +18,8 @@ OUT_OF_TUNE, ANOTHER_MODE = 0.03, 0.25
 """The share by which the empty resonance may miss the stated length; and the half waves from which it is refused."""
 RECOUPLED = 3.0
 """The factor by which a sample may change the external Q."""
+LEAST = 0.5
+"""No error of a dielectric's measurement gives an ε' below this."""
 LOSSIEST = 0.02
 """The 1 / Q beyond which a resonance is too broad for the walls and the couplings to be taken as unchanged."""
 
@@ -165,6 +167,8 @@ def sample_of(
         resonances = empty.frequency, empty.damping, state.frequency, state.damping
         each.append(_linearised(equation, *resonances, by + plunger, *sizes))
     eps = sum(each[1:], each[0]) / len(each)
+    if min(complex(one.value).real for one in each) < LEAST:
+        raise ReadingsError(NO_ROOT)
     if len(each) > 1:
         eps += gum.mean("the sample's repeatability", [complex(one.value).real for one in each]).error
     eps = 1 + (eps - 1) * gum.within("fixture", 1.0, settings.fixture_limit, gum.apparatus("fixture_limit"))

@@ -6,7 +6,8 @@
 """
 
 from nullpoint.analysis.resonance.budget import Measured, SweepErrors, measured
-from nullpoint.analysis.resonance.fit import Kind, Resonance, fit_resonance
+from nullpoint.analysis.resonance.figures import Kind, Resonance
+from nullpoint.analysis.resonance.fit import fit_resonance
 from nullpoint.analysis.resonance.readings import ResonanceConditions, SweepReading
 
 __all__ = [

@@ -9,7 +9,8 @@ import numpy as np
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.mismatch import DB_PER_NEPER
-from nullpoint.analysis.resonance.fit import Resonance, fit_resonance
+from nullpoint.analysis.resonance.figures import Resonance
+from nullpoint.analysis.resonance.fit import fit_resonance
 from nullpoint.analysis.resonance.readings import ResonanceConditions, SweepReading
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, Residuals
@@ -18,6 +19,8 @@ from nullpoint.uncertainty.distributions import DISC, U_SHAPED
 
 HARMLESS_CORRECTIONS = ("interpolated",)
 """A resonance is narrow, so an analyser can hardly have been calibrated on its points."""
+BEYOND_CHANCE = 4.0
+"""For two sweeps: by how many times their variance must exceed that of their noise, to count as more."""
 MOST_DOF = 100
 HIDDEN_TURN = 0.15
 """In radians over a half-width. A longer delay would have shown, and been fitted."""
@@ -136,19 +139,18 @@ def _mean_figures(fits: Sequence[Resonance], errors: SweepErrors, label: str) ->
         (direction, gum.observed(f"{label}noise", 0.0, 1.0, dof, text))
         for direction in _directions(covariance)
     ]
-    # A fuller model differs by noise too, which is thus counted twice: it is the price of the plain one.
+    shift = np.mean([fit.background_shift for fit in fits], axis=0)
+    # The receiver's law leaves a pattern too, and has its own line.
+    beyond = np.sqrt(np.maximum(shift**2 - (fits[0].law_in_background * errors.linearity.u) ** 2, 0))
     fuller = gum.measured("the change that one more term in the background would make")
-    moves.append(
-        (
-            np.mean([fit.background_shift for fit in fits], axis=0),
-            gum.normal(f"{label}background", 0, 1, fuller),
-        )
-    )
+    moves.append((np.copysign(beyond, shift), gum.normal(f"{label}background", 0, 1, fuller)))
     moves.append((np.mean([fit.law_shift for fit in fits], axis=0), errors.linearity))
     figures = []
     for at, value in enumerate(each.mean(axis=0).tolist()):
         figure = sum((float(move[at]) * source for move, source in moves if move[at]), Uncertain(value))
-        if count > 1 and at < 2 and (more := each[:, at].var(ddof=1) / count - covariance[at, at]) > 0:
+        spread = each[:, at].var(ddof=1) / count if count > 1 else 0.0
+        if at < 2 and spread > (1 + BEYOND_CHANCE / math.sqrt(max(count - 1, 1))) * covariance[at, at]:
+            more = spread - covariance[at, at]
             text = f"what {count} sweeps scatter beyond their noise"
             figure += gum.observed(
                 f"{label}repeatability", 0.0, math.sqrt(more), count - 1, text, ("Hz", "")[at]
@@ -171,6 +173,9 @@ def _directions(covariance: Floats) -> list[Floats]:
 
 def _peak_diameter(seen: Uncertain, fit: Resonance, errors: SweepErrors, label: str) -> Uncertain:
     diameter = seen / errors.through
+    diameter *= 1 + errors.linearity * math.log(
+        float(diameter.value)
+    )  # the peak lies so far below the through
     if hidden := fit.hidden_leakage:
         basis = gum.measured("the power off resonance, whose phase is not known")
         diameter *= gum.within(f"{label}leakage", 1.0, hidden / math.sqrt(2), basis, shape=U_SHAPED)

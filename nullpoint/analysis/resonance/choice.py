@@ -82,11 +82,20 @@ def _is_called_for(plain: Curve, cost: float, pole: complex, parameters: int) ->
     return explains or abs(pole - plain.poles[0]) > MOVES * float(plain.covariance[1, 1]) ** 0.5
 
 
-def fuller_step(curve: Curve, degrees: int) -> tuple[Floats, float]:
+def _fuller_step(curve: Curve, degrees: int) -> tuple[Floats, float]:
     """To first order: the step to a model with so many more powers of u, and the cost there."""
     columns = curve.columns(degrees)
     step = solver(columns, curve.weights) @ curve.residuals
     return step, float(curve.weights @ (curve.residuals - step @ columns) ** 2)
+
+
+def neglected_step(curve: Curve) -> Floats:
+    """The step to a model with one more power of u, less the share of it that noise alone would give."""
+    influence = solver(curve.columns(1), curve.weights)
+    step = influence @ curve.residuals
+    by_noise = float(np.sum(influence[-2:] ** 2)) * curve.cost() / float(curve.weights.sum())
+    size = float(step[-2:] @ step[-2:])
+    return np.asarray(step * (np.sqrt(1 - by_noise / size) if size > by_noise else 0.0))
 
 
 def _with_another_mode(curve: Curve) -> Curve:
@@ -112,8 +121,8 @@ def _is_a_mode(curve: Curve) -> bool:
 
 def _peak_with_delay(curve: Curve) -> Curve:
     """A short delay only makes a peak's circle larger and moves it, so it must do better than sloping leakage does."""
-    sloping = fuller_step(curve, 1)[1]
-    if _worth(curve, sloping, fuller_step(curve, 2)[1], 2) < 1:
+    sloping = _fuller_step(curve, 1)[1]
+    if _worth(curve, sloping, _fuller_step(curve, 2)[1], 2) < 1:
         return curve
     turn = 0.1 / abs(curve.poles[0].imag)
     tried = [Curve.through(curve.u, curve.y, curve.poles, each, 0).settled(ROUGHLY) for each in (turn, -turn)]
@@ -138,7 +147,7 @@ def best_curve(curve: Curve, is_peak: bool, keeps_delay: bool) -> Curve:
     curve = _without_glitches(curve)
     if is_peak and curve.has_delay:
         plain = Curve.through(curve.u, curve.y, curve.poles, None, 0).settled(ROUGHLY)
-        sloping = fuller_step(plain, 1)[1]
+        sloping = _fuller_step(plain, 1)[1]
         if not _strayed(plain, curve) and _worth(plain, sloping, curve.cost(plain.weights), 1) < 1:
             curve = plain
     if is_peak and not (curve.is_power or curve.has_delay):
@@ -171,7 +180,7 @@ def _notch_without_delay(curve: Curve) -> Curve | None:
 
 def _fuller(curve: Curve) -> Curve | None:
     cost, each = curve.cost(), 1 if curve.is_power else 2
-    (step, once), (_, twice) = (fuller_step(curve, degrees) for degrees in (1, 2))
+    (step, once), (_, twice) = (_fuller_step(curve, degrees) for degrees in (1, 2))
     if curve.modes < MOST_MODES and _has_room_for_a_mode(curve, twice):
         tried = _with_another_mode(curve)
         left = tried.cost(curve.weights)

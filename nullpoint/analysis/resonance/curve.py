@@ -148,13 +148,22 @@ class Curve:
     def structure(self) -> tuple[float, float]:
         """How many times noise's variance the residuals have over many points; and the rms of what is not noise."""
         left = (self.y - self.fitted) * np.sqrt(_weights(self.u, self.poles[0], self.u))
-        size = max(len(left) // BLOCKS, 2)
-        sums = left[: len(left) // size * size].reshape(-1, size).sum(axis=1)
-        white, slow = np.mean(abs(np.diff(left)) ** 2) / 2, np.mean(abs(sums) ** 2) / size
-        if slow <= CHANCE_RATIO * white:
-            return 1.0, 0.0
-        inflation = slow / np.mean(abs(left) ** 2)
-        return max(float(inflation), 1.0), float(np.sqrt((slow - white) / size / self.weights.mean()))
+        white, whole = np.mean(abs(np.diff(left)) ** 2) / 2, np.mean(abs(left) ** 2)
+        found = [(1.0, 0.0)]
+        # A quick ripple, as from vibration, cancels within the long blocks and shows in the short ones.
+        for size in (
+            max(len(left) // BLOCKS, 2),
+            *([short] if (short := len(left) // (4 * BLOCKS)) > 2 else []),
+        ):
+            slow = np.mean(abs(left[: len(left) // size * size].reshape(-1, size).sum(axis=1)) ** 2) / size
+            if slow > CHANCE_RATIO * white:
+                found.append(
+                    (
+                        max(float(slow / whole), 1.0),
+                        float(np.sqrt((slow - white) / size / self.weights.mean())),
+                    )
+                )
+        return max(each[0] for each in found), max(each[1] for each in found)
 
     @property
     def misfit(self) -> float:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator
 
-from nullpoint.analysis.resonance.fit import Kind
+from nullpoint.analysis.resonance.figures import Kind
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.network.traces import Columns
 from nullpoint.formats.table import Reading

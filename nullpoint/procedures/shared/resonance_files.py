@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import TypeVar
 
-from nullpoint.analysis.resonance import Kind, ResonanceConditions, SweepReading, fit_resonance
+from nullpoint.analysis.resonance import Kind, Resonance, ResonanceConditions, SweepReading, fit_resonance
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.network.traces import Trace, read_traces
 from nullpoint.formats.table import Table
@@ -14,7 +14,7 @@ from nullpoint.records.result import Remark
 from nullpoint.units import format_quantity
 
 R = TypeVar("R", bound=SweepReading)
-CLEARLY_BETTER = 0.25
+CLEARLY_BETTER, LARGEST = 0.25, 1.5
 
 
 def add_sweep(table: Table[R], path: Path, reading: R, settings: ResonanceConditions) -> None:
@@ -39,7 +39,7 @@ def add_sweep(table: Table[R], path: Path, reading: R, settings: ResonanceCondit
     trace = _likeliest(traces, kind, band)
     if trace is not traces[0]:
         guess = f"It does not say what its columns are. They fit best as {trace.form}; if they are not, set columns."
-        table.read_from(path, "no header", [guess])
+        table.warnings.append(f"{path.name}: {guess}")
     table.readings.append(reading.model_copy(update={"kind": kind}).holding(trace.hertz, trace.values))
     table.places.append(str(path))
     table.read_from(path, trace.used)
@@ -48,21 +48,32 @@ def add_sweep(table: Table[R], path: Path, reading: R, settings: ResonanceCondit
 
 
 def _likeliest(traces: list[Trace], kind: Kind, band: list[float]) -> Trace:
-    """Real and imaginary parts are usual, and are preferred where they are of an S-parameter's size."""
+    """Real and imaginary parts of an S-parameter's size stand, unless they give no plain circle and another does."""
+    first = traces[0]
     if len(traces) == 1:
-        return traces[0]
-    scatters = [_scatter(each, kind, band) for each in traces]
-    if traces[0].form == "real-imaginary" and abs(traces[0].values).max() < 1.5:
-        scatters[0] *= CLEARLY_BETTER
+        return first
+    usual = _fit(first, kind, band)
+    is_likely = usual is not None and first.form == "real-imaginary" and abs(first.values).max() < LARGEST
+    if usual and is_likely and _is_plain(usual):
+        return first
+    scatters = [usual.curve.scatter * (CLEARLY_BETTER if is_likely else 1) if usual else math.inf]
+    for fit in (_fit(trace, kind, band) for trace in traces[1:]):
+        scatters.append(fit.curve.scatter if fit and (_is_plain(fit) or not is_likely) else math.inf)
     return traces[scatters.index(min(scatters))]
 
 
-def _scatter(trace: Trace, kind: Kind, band: list[float]) -> float:
+def _is_plain(fit: Resonance) -> bool:
+    curve = fit.curve
+    return curve.poles[0].imag > 0 and curve.modes == 1 and curve.degree < 2 and not curve.shows_a_pattern
+
+
+def _fit(trace: Trace, kind: Kind, band: list[float]) -> Resonance | None:
     try:
-        fit = fit_resonance(*SweepReading().holding(trace.hertz, trace.values).points(band), kind)
+        return fit_resonance(
+            *SweepReading().holding(trace.hertz, trace.values).points(band), kind, roughly=True
+        )
     except ReadingsError:
-        return math.inf
-    return fit.curve.scatter * (1 + fit.curve.degree) * fit.curve.modes
+        return None
 
 
 def has_column(path: Path, *names: str) -> bool:
