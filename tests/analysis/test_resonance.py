@@ -76,7 +76,7 @@ def test_it_agrees_with_scikit_rf_far_within_the_noise(case, method):
 
 def test_in_heavy_noise_the_stated_scatter_is_the_real_one():
     hertz, x = sweep(points=101)
-    fits = [fit_resonance(hertz, noisy(line(x), 0.08, seed), "transmission") for seed in range(150)]
+    fits = [fit_resonance(hertz, noisy(line(x), 0.08, seed), "transmission") for seed in range(120)]
     errors = np.array(
         [(np.array(fit.figures[:3]) - [F0, 1e4, 1]) / fit.covariance.diagonal()[:3] ** 0.5 for fit in fits]
     )

@@ -51,7 +51,7 @@ def _bessels(argument: complex) -> tuple[complex, complex, complex, complex]:
     """J0, J1, Y0 and Y1."""
     from scipy.special import jv, yv
 
-    j0, j1, y0, y1 = *jv((0, 1), argument).tolist(), *yv((0, 1), argument).tolist()
+    (j0, j1), (y0, y1) = jv((0, 1), argument).tolist(), yv((0, 1), argument).tolist()
     return j0, j1, y0, y1
 
 

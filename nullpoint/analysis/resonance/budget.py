@@ -13,12 +13,17 @@ from nullpoint.analysis.resonance.figures import Resonance
 from nullpoint.analysis.resonance.fit import fit_resonance
 from nullpoint.analysis.resonance.readings import ResonanceConditions, SweepReading
 from nullpoint.errors import ReadingsError
-from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, Residuals
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.uncertainty.distributions import DISC, U_SHAPED
 
-HARMLESS_CORRECTIONS = ("interpolated",)
-"""A resonance is narrow, so an analyser can hardly have been calibrated on its points."""
+RESIDUALS = (
+    "directivity",
+    "source_match",
+    "load_match",
+    "reflection_tracking",
+    "transmission_tracking",
+    "crosstalk",
+)
 BEYOND_CHANCE = 4.0
 """For two sweeps: by how many times their variance must exceed that of their noise, to count as more."""
 MOST_DOF = 100
@@ -35,14 +40,14 @@ class SweepErrors:
 
     def __init__(self, settings: ResonanceConditions, reading: SweepReading) -> None:
         self._settings, self._through = settings, reading.through
-        self._residuals = Residuals(*reading.residuals) if len(reading.residuals) == 6 else None
+        self._residuals = dict(zip(RESIDUALS, reading.residuals, strict=False))
 
     def _limit(self, name: str, value: float, setting: str, unit: str = "") -> Uncertain:
         return gum.within(name, value, getattr(self._settings, setting), gum.apparatus(setting), unit)
 
     def _reflection(self, name: str, residual: str, setting: str) -> Uncertain:
         if self._residuals:
-            limit, basis = getattr(self._residuals, residual), _of_the_analyser(residual)
+            limit, basis = self._residuals[residual], _of_the_analyser(residual)
         else:
             limit, basis = getattr(self._settings, setting), gum.apparatus(setting)
         return gum.any_phase(name, limit, basis, shape=DISC)
@@ -75,7 +80,7 @@ class SweepErrors:
     def through(self) -> Uncertain:
         decibels = self._limit("through", 0.0, "through_limit", "dB")
         if self._residuals:
-            limit, basis = self._residuals.transmission_tracking, _of_the_analyser("transmission_tracking")
+            limit, basis = self._residuals["transmission_tracking"], _of_the_analyser("transmission_tracking")
             decibels += gum.within("tracking", 0.0, limit, basis, "dB")
         return (self._through or self._settings.through) * gum.exp(decibels / DB_PER_NEPER)
 
@@ -220,7 +225,7 @@ def measured(
     fits = fit_each(readings, settings, band)
     errors, first = errors or SweepErrors(settings, readings[0]), fits[0]
     frequency, loaded_q, diameter, tilt = _mean_figures(fits, errors, label)
-    warnings = _doubts(readings, fits, undisturbed)
+    warnings = _doubts(fits, undisturbed)
     if first.kind == "transmission":
         diameter = _peak_diameter(diameter, first, errors, label)
 
@@ -259,15 +264,9 @@ def measured(
     return found
 
 
-def _doubts(readings: Sequence[SweepReading], fits: Sequence[Resonance], undisturbed: bool) -> list[str]:
-    states = dict.fromkeys(row.analyser_correction or "" for row in readings)
-    found = [
-        CORRECTION_WARNINGS[state]
-        for state in states
-        if state in CORRECTION_WARNINGS.keys() - HARMLESS_CORRECTIONS
-    ]
+def _doubts(fits: Sequence[Resonance], undisturbed: bool) -> list[str]:
     # Repeats give the same doubts with other figures, and one of each will do.
-    found += {doubt[:20]: doubt for fit in reversed(fits) for doubt in fit.doubts()}.values()
+    found = list({doubt[:20]: doubt for fit in reversed(fits) for doubt in fit.doubts()}.values())
     if undisturbed and (moved := float(np.ptp([fit.frequency for fit in fits])) / fits[0].width) > WANDERED:
         found.append(
             f"The resonance drifted by {moved:.2g} of its width between sweeps. Drift within a sweep changes the Q. "

@@ -10,7 +10,6 @@ from nullpoint.analysis.resonance.figures import Kind
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.network.traces import Columns
 from nullpoint.formats.table import Reading
-from nullpoint.instruments.network_analyser import Correction
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Hertz, Limit, Listed, Model, Seconds
 from nullpoint.uncertainty import Floats, Numbers
 
@@ -75,7 +74,7 @@ class SweepReading(Reading):
     """How the resonator is coupled, where the file shows that and the settings do not say."""
     residuals: list[float] = Field(default_factory=list)
     """The limits of the analyser's six residual errors, in the order of a bench file's keys."""
-    analyser_correction: Correction | None = None
+    analyser_correction: str | None = None
     """The state of the network analyser's correction."""
 
     def holding(self, hertz: Floats, values: Numbers) -> Self:

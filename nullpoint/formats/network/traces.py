@@ -80,7 +80,13 @@ def _from_network(path: Path, wanted: str, insists: bool, unit: str | None) -> T
     values = network.s[name]
     has_phase = bool(values.imag.any())
     used = f"{name.upper()}{'' if has_phase else ', without phase,'} of {network.used}"
-    return Trace(network.frequency, values if has_phase else abs(values) ** 2, name, used, network.simulated)
+    return Trace(
+        network.frequency,
+        values if has_phase else np.asarray(abs(values) ** 2, float),
+        name,
+        used,
+        network.simulated,
+    )
 
 
 def _heading(text: str) -> str:

@@ -19,10 +19,17 @@ from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Choice, Hertz, Listed
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.shared.resonance import Place, ResonanceSettings, ResonatorProcedure, ResonatorRoles
+from nullpoint.procedures.shared.resonance import (
+    Place,
+    ResonanceSettings,
+    ResonatorProcedure,
+    ResonatorRoles,
+    correction_warnings,
+)
 from nullpoint.procedures.shared.resonance_files import add_sweep, has_column
 from nullpoint.procedures.shared.resonance_plots import curves_plot, resonance_plots
 from nullpoint.records.exhibits import Listing, Plot
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity
 
 EMPTY_NAMES = r"(?<![a-z])(empty|air|blank|without|no.?sample|unloaded|unperturbed|ref(erence)?)(?![a-z])"
@@ -151,7 +158,8 @@ class CavityProcedure(ResonatorProcedure[S, B, R]):
 
     @classmethod
     def load(cls, paths: Sequence[Path], settings: S) -> Table[R]:
-        if all(has_column(path, "cavity", "state") for path in paths):
+        is_workbook = len(paths) == 1 and paths[0].suffix.lower() == ".xlsx"
+        if is_workbook or all(has_column(path, "cavity", "state") for path in paths):
             return super().load(paths, settings)
         named = [bool(re.search(EMPTY_NAMES, path.stem.lower())) for path in paths]
         if len(paths) < 2 or all(named) or (len(paths) > 2 and not any(named)):
@@ -167,7 +175,7 @@ class CavityProcedure(ResonatorProcedure[S, B, R]):
         return table
 
     @classmethod
-    def findings(cls, outcome: Outcome) -> Findings:
+    def findings(cls, readings: Sequence[CavityReading], outcome: Outcome) -> Findings:
         eps = outcome.permittivity
         outputs = {
             "eps_real": eps.real,
@@ -178,8 +186,12 @@ class CavityProcedure(ResonatorProcedure[S, B, R]):
         details: dict[str, object] = {"order": outcome.cavity.order, "effective_length": outcome.length}
         for name, state in (("empty", outcome.empty), ("loaded", outcome.loaded)):
             details[name] = {"frequency": state.tuned.frequency, "unloaded_q": 1 / state.tuned.damping}
-        quantities = {name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()}
-        return Findings(quantities, details, outcome.warnings, partial(_exhibits, outcome))
+        quantities: dict[str, Quantity] = {
+            name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()
+        }
+        return Findings(
+            quantities, details, correction_warnings(readings) + outcome.warnings, partial(_exhibits, outcome)
+        )
 
 
 def _exhibits(outcome: Outcome) -> list[Plot | Listing]:

@@ -58,7 +58,7 @@ class CavityPerturbation(CavityProcedure[Settings, CavityRoles, CavityReading]):
     @classmethod
     def analyse(cls, readings: Sequence[CavityReading], settings: Settings) -> Findings:
         outcome = sample_of(readings, settings, cls.cavity(settings), cls._orders)
-        findings, loaded = cls.findings(outcome), outcome.loaded.tuned
+        findings, loaded = cls.findings(readings, outcome), outcome.loaded.tuned
         share = math.pi * settings.rod_diameter**2 / 4 / (settings.cavity_width * outcome.length)
         simple = first_order(outcome.empty.tuned, loaded, share)
         findings.details["first_order"] = {"eps_real": simple.real, "eps_loss": -simple.imag}

@@ -11,11 +11,17 @@ from nullpoint.analysis.resonance import Measured, Resonance, SweepReading, meas
 from nullpoint.formats.table import Table
 from nullpoint.models import Choice, Fact, Hertz
 from nullpoint.procedures.base import Findings
-from nullpoint.procedures.shared.resonance import ResonanceSettings, ResonatorProcedure, ResonatorRoles
+from nullpoint.procedures.shared.resonance import (
+    ResonanceSettings,
+    ResonatorProcedure,
+    ResonatorRoles,
+    correction_warnings,
+)
 from nullpoint.procedures.shared.resonance_files import add_sweep, has_column
 from nullpoint.procedures.shared.resonance_plots import resonance_plots, whole_sweep_plot
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Listing, Plot
+from nullpoint.records.quantity import Quantity
 from nullpoint.units import format_quantity
 
 NEAR = 0.005
@@ -83,9 +89,14 @@ class ResonatorQ(ResonatorProcedure[Settings, ResonatorRoles, SweepReading]):
         outputs = {"resonant_frequency": found.frequency, "loaded_q": found.loaded_q}
         if found.has_unloaded_q:
             outputs["unloaded_q"] = found.unloaded_q
-        quantities = {name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()}
+        quantities: dict[str, Quantity] = {
+            name: gum.quantity(output, cls.units[name]) for name, output in outputs.items()
+        }
         return Findings(
-            quantities, _details(found), found.warnings, lambda: _exhibits(readings[0], found.fits[0])
+            quantities,
+            _details(found),
+            correction_warnings(readings) + found.warnings,
+            lambda: _exhibits(readings[0], found.fits[0]),
         )
 
 

@@ -127,6 +127,7 @@ class Te01CavityDielectric(CavityProcedure[Settings, Bench, CavityReading]):
             return gum.within("plunger", 0.0, settings.plunger_limit, gum.stated("plunger_limit"), "m")
 
         return cls.findings(
+            readings,
             sample_of(
                 readings,
                 settings,
@@ -134,5 +135,5 @@ class Te01CavityDielectric(CavityProcedure[Settings, Bench, CavityReading]):
                 cls._orders,
                 lambda: settings.shortening,
                 plunger_error,
-            )
+            ),
         )

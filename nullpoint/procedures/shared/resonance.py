@@ -10,18 +10,23 @@ A procedure with another kind of detector makes its own `Finder`, from anything 
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from nullpoint.analysis.resonance import Kind, Resonance, ResonanceConditions, SweepReading, fit_resonance
-from nullpoint.analysis.resonance.budget import HARMLESS_CORRECTIONS
 from nullpoint.analysis.resonance.search import most_abrupt
 from nullpoint.clock import Clock
 from nullpoint.errors import MeasurementError, ReadingsError
-from nullpoint.instruments.network_analyser import MAX_POINTS, Correction, NetworkAnalyser, SweepRequest
+from nullpoint.instruments.network_analyser import (
+    CORRECTION_WARNINGS,
+    MAX_POINTS,
+    Correction,
+    NetworkAnalyser,
+    SweepRequest,
+)
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Choice, Hertz, Watts
 from nullpoint.procedures.base import Procedure
@@ -29,6 +34,8 @@ from nullpoint.procedures.shared import metering
 from nullpoint.uncertainty import Floats, Numbers
 from nullpoint.units import format_quantity
 
+HARMLESS_CORRECTIONS: tuple[Correction, ...] = ("interpolated",)
+"""A resonance is narrow, so an analyser can hardly have been calibrated on its points."""
 MOST_ZOOMS = 7
 STEPS_KEPT = 2.5
 """On each side of the point that stands out, when the search closes in."""
@@ -82,6 +89,16 @@ class Sweeper(Protocol):
 
 class _NarrowSweep(SweepRequest):
     tolerates: ClassVar[tuple[Correction, ...]] = HARMLESS_CORRECTIONS
+
+
+def correction_warnings(readings: Sequence[SweepReading]) -> list[str]:
+    """For an analysis to give, since readings from a table come without the analyser's own."""
+    states = dict.fromkeys(row.analyser_correction or "" for row in readings)
+    return [
+        CORRECTION_WARNINGS[state]
+        for state in states
+        if state in CORRECTION_WARNINGS and state not in HARMLESS_CORRECTIONS
+    ]
 
 
 class OnAnAnalyser:

@@ -39,7 +39,7 @@ def resonance_plots(fit: Resonance, name: str = "The resonance") -> list[Plot]:
     # Even steps round the circle draw a smooth line, however wide the sweep.
     ends = np.arctan((curve.u[[0, -1]] - pole.real) / abs(pole.imag))
     fine = np.union1d(
-        pole.real + abs(pole.imag) * np.tan(np.linspace(*ends, 121)), np.linspace(u[0], u[-1], 81)
+        pole.real + abs(pole.imag) * np.tan(np.linspace(ends[0], ends[1], 121)), np.linspace(u[0], u[-1], 81)
     )
     across, smooth = (((each - pole.real) * fit.scale / scale.factor).tolist() for each in (u, fine))
     axis = scale.heading(f"offset from {format_quantity(fit.frequency, 'Hz', 10)}")

@@ -66,7 +66,7 @@ FILES = {
     "bare.txt": rows(HERTZ / 1e9, PEAK.real, PEAK.imag),
     "falling.txt": rows(HERTZ[::-1], PEAK.real[::-1], PEAK.imag[::-1]),
     "bare_db_degrees.csv": rows(HERTZ, DB, DEGREES, mark=","),
-    "bare_db_radians.csv": rows(HERTZ / 1e9, DB, np.angle(PEAK), mark=","),
+    "db_radians.csv": "GHz,dB,phase\n" + rows(HERTZ / 1e9, DB, np.angle(PEAK), mark=","),
     "bare_polar.txt": rows(HERTZ / 1e6, abs(PEAK), np.angle(PEAK)),
     "bare_levels.txt": rows(HERTZ, DB),
     "magnitudes.csv": "frequency (MHz);magnitude\n" + rows(HERTZ / 1e6, abs(PEAK), mark=";").replace(".", ","),
@@ -97,7 +97,7 @@ def test_band_chooses_among_resonances(tmp_path):
     both = sum(
         d / (1 + 2j * q * (hertz / f - 1)) for f, q, d in ((3.995e9, 5000, 0.2), (4.005e9, 8000, 0.05))
     )
-    text = rows(hertz, both.real, both.imag)
+    text = "Hz re im\n" + rows(hertz, both.real, both.imag)
     assert "another mode at 4.00" in reduce(tmp_path, text).warnings[0]
     assert reduce(tmp_path, text, band="4.002GHz,4.1GHz")["loaded_q"].value == pytest.approx(8000, rel=2e-3)
 
