@@ -17,18 +17,17 @@ from nullpoint.analysis.optics.beam_profile import (
     ProfileConditions,
     ProfileReading,
 )
-from nullpoint.analysis.resonance.budget import HARMLESS_CORRECTIONS
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Choice, Fact, Listed, Metres
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.optics.dip_sweeping import DipBench, DipProcedure, DipSettings, from_sweeps
-from nullpoint.procedures.optics.feeding import MillimetreWave, correction_warnings, require_travel
+from nullpoint.procedures.optics.feeding import MillimetreWave, require_travel
 from nullpoint.procedures.shared.line_scan import move
 from nullpoint.procedures.shared.named_lengths import length_in, words_in
 from nullpoint.procedures.shared.nulling import turned
-from nullpoint.procedures.shared.resonance import Place
+from nullpoint.procedures.shared.resonance import Place, correction_warnings
 from nullpoint.procedures.shared.resonance_files import has_column
 from nullpoint.procedures.shared.resonance_plots import resonance_plots
 from nullpoint.procedures.shared.sweeps import band_plot, swept
@@ -151,13 +150,12 @@ class FabryPerotFieldMap(DipProcedure[Settings, Bench, ProfileReading]):
     @classmethod
     def analyse(cls, readings: Sequence[ProfileReading], settings: Settings) -> Findings:
         found = Profile(readings, settings)
-        warnings = correction_warnings((row.analyser_correction for row in readings), HARMLESS_CORRECTIONS)
         sweep = swept(
             "position",
             found.positions.tolist(),
             cls.units,
             {"intensity": found.intensity},
-            *warnings,
+            *correction_warnings(readings),
             *found.warnings(),
         )
         quantities = sweep.quantities | {

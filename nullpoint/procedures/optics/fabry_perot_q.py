@@ -29,7 +29,7 @@ from nullpoint.procedures.optics.feeding import require_travel
 from nullpoint.procedures.shared.line_scan import move
 from nullpoint.procedures.shared.named_lengths import length_in, words_in
 from nullpoint.procedures.shared.nulling import turned
-from nullpoint.procedures.shared.resonance import Place
+from nullpoint.procedures.shared.resonance import Place, correction_warnings
 from nullpoint.procedures.shared.resonance_files import has_column
 from nullpoint.procedures.shared.resonance_plots import resonance_plots
 from nullpoint.procedures.shared.sweeps import band_plot, swept
@@ -176,7 +176,9 @@ class FabryPerotQ(DipProcedure[Settings, Bench, LossReading]):
         equations = {name: stacked(points) for name, points in outputs.items() if points}
         if len(found.spacings) > 1:
             equations["diffraction_loss"] = found.diffraction
-        sweep = swept("spacing", found.spacings, cls.units, equations, *found.warnings())
+        sweep = swept(
+            "spacing", found.spacings, cls.units, equations, *correction_warnings(readings), *found.warnings()
+        )
         quantities = sweep.quantities | {"mirror_loss": gum.quantity(found.mirror, "")}
         return replace(
             sweep,

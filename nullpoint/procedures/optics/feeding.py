@@ -1,6 +1,6 @@
 """What the quasi-optical procedures share: a network analyser or a generator, either of them behind a multiplier."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, TypeVar
@@ -10,7 +10,7 @@ from pydantic import Field
 from nullpoint.errors import InputError
 from nullpoint.formats.network import is_network
 from nullpoint.formats.table import Reading, is_table_of
-from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, NetworkAnalyser, SweepRequest
+from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import Dial, RfSource, Role
 from nullpoint.models import Choice, Fact, Hertz, Model, Watts
 from nullpoint.procedures.base import Procedure
@@ -96,8 +96,3 @@ def are_networks(paths: Sequence[Path], reading: type[Reading]) -> bool:
         is_network(path) and (path.suffix.lower().endswith(("1p", "2p")) or not is_table_of(path, reading))
         for path in paths
     )
-
-
-def correction_warnings(states: Iterable[str | None], harmless: Collection[str] = ()) -> list[str]:
-    known = CORRECTION_WARNINGS.keys() - set(harmless)
-    return [CORRECTION_WARNINGS[state] for state in dict.fromkeys(states) if state and state in known]

@@ -20,6 +20,7 @@ from nullpoint.analysis.optics.perforated_plate import (
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.formats.network import read_network
 from nullpoint.formats.table import Table
+from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS
 from nullpoint.instruments.roles import Dial, PowerMeter, Role, Switch
 from nullpoint.models import Choice, Listed
 from nullpoint.procedures.base import Findings
@@ -29,7 +30,6 @@ from nullpoint.procedures.optics.feeding import (
     Feeding,
     MillimetreWave,
     are_networks,
-    correction_warnings,
     require_travel,
 )
 from nullpoint.procedures.shared import metering
@@ -212,7 +212,8 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
             "its susceptance": ~(susceptance.value < -LEAST_SUSCEPTANCE * (1 + conductance.value)),
         }
         warnings = [f"{text}: at {bands(hertz, where)}." for text, where in doubts.items() if where.any()]
-        warnings += correction_warnings(row.analyser_correction for row in readings)
+        states = dict.fromkeys(row.analyser_correction or "" for row in readings)
+        warnings += [CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS]
         if len(found.insertions) == 1:
             warnings.append(
                 "The plate was put in only once, so noise and repeatability are not in the budget."
