@@ -55,6 +55,8 @@ class SweepRequest:
     if_bandwidth: float | None = None
     """Rounded down to 1 or 3 times a power of ten."""
     averages: int = 1
+    tolerates: ClassVar[tuple[Correction, ...]] = ()
+    """The states of correction that do no harm to this kind of sweep, and are not warned of."""
 
     def __post_init__(self) -> None:
         if (self.start, self.stop, self.points).count(None) not in (0, 3):
@@ -164,7 +166,7 @@ class LimitedAnalyser(Source):
                     f"{self.place.role}: the sweep has {described(hertz[0], hertz[-1], len(hertz))}, "
                     f"and not {described(*band)}."
                 )
-        if sweep.correction in CORRECTION_WARNINGS:
+        if sweep.correction in CORRECTION_WARNINGS and sweep.correction not in request.tolerates:
             self.warn_once(CORRECTION_WARNINGS[sweep.correction])
         return sweep
 
