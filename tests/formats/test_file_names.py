@@ -15,3 +15,7 @@ def test_a_length_as_people_write_it(name):
 def test_one_that_can_be_read_in_two_ways_is_refused(name):
     with pytest.raises(InputError, match=name):
         length_in_name(Path(f"{name}.s2p"))
+
+
+def test_a_minus_sign_is_one_that_follows_no_word():
+    assert [length_in_name(Path(name)) for name in ("probe_-2mm.s1p", "probe-2mm.s1p")] == [-0.002, 0.002]

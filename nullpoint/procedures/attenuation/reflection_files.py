@@ -1,6 +1,5 @@
 """From a network analyser's files to readings of a terminated device. Each file's name says what was connected."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from nullpoint.analysis.attenuation.reflection_readings import Connection, ReflectionReading, as_parts
 from nullpoint.errors import InputError
-from nullpoint.formats.file_names import length_in_name
+from nullpoint.formats.file_names import length_in_name, words_in
 from nullpoint.formats.network.one_port import read_one_port
 from nullpoint.formats.table import Table
 
@@ -21,17 +20,13 @@ KINDS: dict[Connection, set[str]] = {
 }
 
 
-def _words(path: Path) -> list[str]:
-    return re.findall(r"[a-z0-9]+", path.stem.lower())
-
-
 def _is_a_model(path: Path) -> bool:
-    return bool(MODEL & {*_words(path), path.parent.name.lower()})
+    return bool(MODEL & {*words_in(path), path.parent.name.lower()})
 
 
 def _termination(path: Path) -> tuple[str, ...]:
     """What a reading's name has in common with its model's."""
-    return tuple(word for word in _words(path) if word not in MODEL | READ)
+    return tuple(word for word in words_in(path) if word not in MODEL | READ)
 
 
 def load_networks(paths: Sequence[Path]) -> Table[ReflectionReading]:
@@ -46,7 +41,7 @@ def load_networks(paths: Sequence[Path]) -> Table[ReflectionReading]:
             f"{models[name]}: no reading has this model's name, as in short1_raw for short1_ideal"
         )
     for path in measured:
-        named = (kind for kind, words in KINDS.items() if words & set(_words(path)))
+        named = (kind for kind, words in KINDS.items() if words & set(words_in(path)))
         connected: Connection = next(named, "short")
         network, known = read_one_port(path, table, f"the reading '{connected}'"), []
         if model := models.get(_termination(path)):

@@ -18,6 +18,7 @@ from nullpoint.analysis.optics.beam_profile import (
     ProfileReading,
 )
 from nullpoint.errors import InputError, MeasurementError
+from nullpoint.formats.file_names import length_in_name, words_in
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Dial
 from nullpoint.models import Choice, Fact, Listed, Metres
@@ -25,7 +26,6 @@ from nullpoint.procedures.base import Findings
 from nullpoint.procedures.optics.dip_sweeping import DipBench, DipProcedure, DipSettings, from_sweeps
 from nullpoint.procedures.optics.feeding import MillimetreWave, require_travel
 from nullpoint.procedures.shared.line_scan import move
-from nullpoint.procedures.shared.named_lengths import length_in, words_in
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.procedures.shared.resonance import Place, correction_warnings
 from nullpoint.procedures.shared.resonance_files import has_column
@@ -171,7 +171,7 @@ class FabryPerotFieldMap(DipProcedure[Settings, Bench, ProfileReading]):
 
 
 def _named(path: Path) -> ProfileReading:
-    position = length_in(path, "the disk's position")
+    position = length_in_name(path)
     if OUTSIDE & set(words_in(path)):
         return ProfileReading(parked=position)
     if position is None:

@@ -20,6 +20,7 @@ from nullpoint.analysis.optics.resonator_losses import (
     stacked,
 )
 from nullpoint.errors import InputError, MeasurementError
+from nullpoint.formats.file_names import length_in_name, words_in
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Choice, Listed, Metres
@@ -27,7 +28,6 @@ from nullpoint.procedures.base import Findings
 from nullpoint.procedures.optics.dip_sweeping import DipBench, DipProcedure, DipSettings, from_sweeps
 from nullpoint.procedures.optics.feeding import require_travel
 from nullpoint.procedures.shared.line_scan import move
-from nullpoint.procedures.shared.named_lengths import length_in, words_in
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.procedures.shared.resonance import Place, correction_warnings
 from nullpoint.procedures.shared.resonance_files import has_column
@@ -200,7 +200,7 @@ def _plan(settings: Settings) -> dict[str, tuple[Filling, float]]:
 
 
 def _named(settings: Settings, path: Path) -> LossReading:
-    spacing = length_in(path, "the spacing")
+    spacing = length_in_name(path)
     if spacing is None and "spacing" in settings.model_fields_set and len(settings.spacing) == 1:
         spacing = settings.spacing[0]
     if spacing is None:

@@ -18,6 +18,7 @@ from nullpoint.analysis.optics.perforated_plate import (
     hole_for,
 )
 from nullpoint.errors import InputError, MeasurementError
+from nullpoint.formats.file_names import length_in_name, words_in
 from nullpoint.formats.network import read_network
 from nullpoint.formats.table import Table
 from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS
@@ -34,7 +35,6 @@ from nullpoint.procedures.optics.feeding import (
 )
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.line_scan import move
-from nullpoint.procedures.shared.named_lengths import length_in, words_in
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.procedures.shared.sweeps import bands, swept
 from nullpoint.procedures.wiring import Wiring
@@ -243,7 +243,7 @@ def _from_networks(paths: Sequence[Path], multiplier: int) -> Table[PlateReading
         values = {
             "held": held,
             "repeat": int(repeat[1]) if repeat else 1,
-            "position": length_in(path, "the plate's position") if held == "plate" else None,
+            "position": length_in_name(path) if held == "plate" else None,
             "swept_hertz": (network.frequency * multiplier).tolist(),
             "swept_power": (abs(network.s["s21"]) ** 2).tolist(),
         }
