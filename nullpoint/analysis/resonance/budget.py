@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Final
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from nullpoint.errors import ReadingsError
 from nullpoint.uncertainty import Floats, Uncertain
 from nullpoint.uncertainty.distributions import DISC, U_SHAPED
 
+HARMLESS_CORRECTIONS: Final = ("interpolated",)
+"""A resonance is narrow, so an analyser can hardly have been calibrated on its points."""
 RESIDUALS = (
     "directivity",
     "source_match",

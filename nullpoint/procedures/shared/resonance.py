@@ -17,6 +17,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from nullpoint.analysis.resonance import Kind, Resonance, ResonanceConditions, SweepReading, fit_resonance
+from nullpoint.analysis.resonance.budget import HARMLESS_CORRECTIONS
 from nullpoint.analysis.resonance.search import most_abrupt
 from nullpoint.clock import Clock
 from nullpoint.errors import MeasurementError, ReadingsError
@@ -34,8 +35,6 @@ from nullpoint.procedures.shared import metering
 from nullpoint.uncertainty import Floats, Numbers
 from nullpoint.units import format_quantity
 
-HARMLESS_CORRECTIONS: tuple[Correction, ...] = ("interpolated",)
-"""A resonance is narrow, so an analyser can hardly have been calibrated on its points."""
 MOST_ZOOMS = 7
 STEPS_KEPT = 2.5
 """On each side of the point that stands out, when the search closes in."""
