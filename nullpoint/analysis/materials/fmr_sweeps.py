@@ -153,7 +153,7 @@ def fit_pass(shape: Shape, field: Floats, signal: Floats) -> Pass:
     if others := [tesla(each, 4) for each in np.delete(fit.lines[:, 0], line)]:
         doubts.append(
             f"There is a second line, at {' and '.join(others)}. It was fitted too, and the result is for the strongest. "
-            "To measure another, set band."
+            "To measure another, set field_band."
         )
     if min(centre - field[0], field[-1] - centre) < width:
         doubts.append(

@@ -32,7 +32,7 @@ Move = tuple[gum.Floats, gum.Uncertain]
 class ProfileConditions(DipConditions):
     probe_diameter: Metres = Fact(example="10 mm", gt=0, le=1)
     """The diameter of the lossy disk, which is about two wavelengths."""
-    probe_limit: Metres = Limit(example="0.2 mm", ge=0, le=0.1)
+    disk_position_limit: Metres = Limit(example="0.2 mm", ge=0, le=0.1)
     """The limit of error of probe_diameter."""
     position_limit: Metres = Limit(example="0.05 mm", ge=0, le=0.01)
     """The limit of error of the disk's place at any one setting, with the thread's sway."""
@@ -182,7 +182,12 @@ class Profile:
             0.001 * settings.probe_diameter
         )
         moves.append(
-            (larger, gum.within("disk", 0.0, settings.probe_limit, gum.apparatus("probe_limit"), "m"))
+            (
+                larger,
+                gum.within(
+                    "disk", 0.0, settings.disk_position_limit, gum.apparatus("disk_position_limit"), "m"
+                ),
+            )
         )
         if self.misfit:
             text = "the profile's departure from a Gaussian"

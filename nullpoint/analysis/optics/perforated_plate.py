@@ -35,9 +35,9 @@ class PlateConditions(Model):
     """The relative limit of error of the backing's electrical thickness."""
     absorption_limit: Fraction = Limit(example=0.002, ge=0, le=0.2)
     """The most of the incident power that the plate absorbs. Good metal takes 0.001 to 0.002 at 70 GHz."""
-    linearity_limit: Decibels = Limit(example=0.02, ge=0, le=1)
+    receiver_linearity_limit: Decibels = Limit(example=0.02, ge=0, le=1)
     """The limit of error of the power meter or the analyser, for each 10 dB between two readings."""
-    ripple_limit: Decibels = Limit(example=0.25, ge=0, le=6)
+    standing_wave_limit: Decibels = Limit(example=0.25, ge=0, le=6)
     """The most that standing waves move a reading either way. It is used only where the plate's positions cannot show it."""
     isolation: Decibels = Limit(example=60.0, ge=0, le=200)
     """The least loss that a solid plate gives. It is used only for readings that have none of a solid plate."""
@@ -156,8 +156,8 @@ class Transmission:
         self.ripple = np.sqrt(np.mean([each.ripple**2 for each in self.insertions], axis=0))
         read = gum.means("repeatability", np.array([each.loss for each in self.insertions]).T.tolist(), "dB")
         self.leakage, leaked = self._leakage([row for row in readings if row.held == "solid"], read.value)
-        per_decibel = conditions.linearity_limit / 10
-        law = gum.within("linearity", 1.0, per_decibel, gum.apparatus("linearity_limit"))
+        per_decibel = conditions.receiver_linearity_limit / 10
+        law = gum.within("linearity", 1.0, per_decibel, gum.apparatus("receiver_linearity_limit"))
         self.loss = read * law + self._standing_waves(read.value) + DB_PER_NEPER * gum.log(abs(1 + leaked))
 
     def _leakage(self, solid: Sequence[PlateReading], loss: gum.Floats) -> tuple[gum.Floats, gum.Uncertain]:
@@ -176,7 +176,7 @@ class Transmission:
     def _standing_waves(self, loss: gum.Floats) -> gum.Uncertain:
         """What the fit leaves of those at the plate, and those between the horns when the holder is empty."""
         shown = np.isfinite(self.ripple)
-        ripple = np.where(shown, self.ripple, 0.0 if shown.all() else self._conditions.ripple_limit)
+        ripple = np.where(shown, self.ripple, 0.0 if shown.all() else self._conditions.standing_wave_limit)
         nepers, horns = ripple / DB_PER_NEPER, [each.horn for each in self.insertions]
         reflected = np.maximum(1 - 10 ** (-loss / 10), 0.1)
         # The squares of the two horns' reflections add up to that of the ripple, so their product is half at most.
@@ -196,7 +196,7 @@ class Transmission:
             gum.EACH_ITS_OWN,
         )
         if not shown.all():
-            basis = gum.apparatus("ripple_limit")
+            basis = gum.apparatus("standing_wave_limit")
             waves += gum.within(
                 "unmeasured ripple", 0.0, np.where(shown, 0, ripple), basis, "dB", gum.EACH_ITS_OWN
             )

@@ -52,7 +52,7 @@ class Settings(Model):
     """About where the gaussmeter shows the line: the middle of the sweep."""
     field_per_ampere: Annotated[float, Unit("T/A")] = Fact(example=0.1, gt=0)
     """About what field the magnet gives for its current. The gaussmeter corrects it."""
-    span: Teslas = Choice(0.02, gt=0)
+    field_span: Teslas = Choice(0.02, gt=0)
     """The width of the sweep. Five to ten linewidths is best."""
     points: int = Choice(31, ge=15, le=2001)
     """The number of fields in each sweep."""
@@ -66,7 +66,7 @@ class Settings(Model):
     """The name of the table's column that has the signal, if it has several. Of a lock-in in a run: x or y."""
     field_unit: str | None = Choice(None)
     """The unit of a table's field, if its header gives none: T, mT, G, Oe, kOe or kA/m."""
-    band: Annotated[list[Teslas], Listed, Field(min_length=2, max_length=2)] | None = Choice(None)
+    field_band: Annotated[list[Teslas], Listed, Field(min_length=2, max_length=2)] | None = Choice(None)
     """The lowest and the highest field to fit, for choosing one line of several."""
     dispersion: bool = Choice(True)
     """Whether the fit allows for dispersion that is mixed with the absorption."""
@@ -87,8 +87,8 @@ class Settings(Model):
 
     @model_validator(mode="after")
     def _has_a_band(self) -> Self:
-        if self.band and self.band[0] == self.band[1]:
-            raise ValueError("band needs two different fields")
+        if self.field_band and self.field_band[0] == self.field_band[1]:
+            raise ValueError("field_band needs two different fields")
         return self
 
 
@@ -156,10 +156,10 @@ def _unloaded(each: Pass, overcoupled: bool) -> tuple[float, float, float]:
 
 
 def _sweeps(rows: Sequence[FieldReading], settings: Settings) -> list[tuple[Floats, Floats]]:
-    low, high = sorted(settings.band or (-math.inf, math.inf))
+    low, high = sorted(settings.field_band or (-math.inf, math.inf))
     stretches = grouped((row for row in rows if low <= row.field <= high), lambda row: row.stretch)
     if not stretches:
-        raise ReadingsError(f"no reading lies within band, {tesla(low)} to {tesla(high)}")
+        raise ReadingsError(f"no reading lies within field_band, {tesla(low)} to {tesla(high)}")
     pairs = (
         np.array([(row.field, row.signal or row.reflected or 0.0) for row in each])
         for each in stretches.values()
@@ -171,7 +171,7 @@ def _line(rows: Sequence[FieldReading], settings: Settings) -> _Line:
     shape = _shape_of(rows[0], settings)
     passes, warnings = fit_passes(shape, _sweeps(rows, settings))
     if len({each.centre > 0 for each in passes}) > 1:
-        raise ReadingsError("there are lines at fields of both signs. Choose one with band")
+        raise ReadingsError("there are lines at fields of both signs. Choose one with field_band")
     errors = [each.fit.uncertainties(each.line) for each in passes]
     widths, coupling = [(each.width, u[1]) for each, u in zip(passes, errors, strict=True)], 0.0
     if rows[0].reflected is not None:

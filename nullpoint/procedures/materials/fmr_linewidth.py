@@ -90,9 +90,13 @@ class FmrLinewidth(Procedure[Settings, Bench, FieldReading]):
     def check_bench(self) -> None:
         settings = self.settings
         require_ramp(self.bench.magnet)
-        if settings.span >= 2 * settings.field:
-            raise InputError("span is more than twice field, so the sweep would have to start below zero.")
-        require_current(self.bench.magnet, (settings.field + settings.span / 2) / settings.field_per_ampere)
+        if settings.field_span >= 2 * settings.field:
+            raise InputError(
+                "field_span is more than twice field, so the sweep would have to start below zero."
+            )
+        require_current(
+            self.bench.magnet, (settings.field + settings.field_span / 2) / settings.field_per_ampere
+        )
         if settings.instrument == "lock-in" and (settings.channel or "x").lower() not in ("x", "y"):
             raise InputError("In a run, channel is the lock-in's x or y.")
 
@@ -124,7 +128,7 @@ class FmrLinewidth(Procedure[Settings, Bench, FieldReading]):
     def _approach(self) -> tuple[float, float]:
         """The current for the first field, and the amperes for a tesla there. It rises only once the field has followed."""
         settings, magnet = self.settings, self.bench.magnet
-        first = settings.field - settings.span / 2
+        first = settings.field - settings.field_span / 2
         magnet.set_current(0.0)
         magnet.set_output(True)
         amperes, field, per_tesla = 0.0, 0.0, 1 / settings.field_per_ampere
@@ -142,7 +146,7 @@ class FmrLinewidth(Procedure[Settings, Bench, FieldReading]):
 
     def measure(self) -> None:
         settings = self.settings
-        steps = [settings.span * index / (settings.points - 1) for index in range(settings.points)]
+        steps = [settings.field_span * index / (settings.points - 1) for index in range(settings.points)]
         for sweep in self.blocks(range(1, settings.sweeps + 1)):
             for step in steps if sweep % 2 else steps[::-1]:
                 self.take_reading(partial(self._read, self._first + step * self._per_tesla))

@@ -70,7 +70,7 @@ class Te01CavityDielectric(CavityProcedure[Settings, Bench, CavityReading]):
     wiring = Wiring(
         ("network_analyser", "cavity (holder)", "its port 2"),
         ("cavity (holder)", "plunger"),
-        ("or: source", "pad", "the same cavity (connection)", "second pad", "detector"),
+        ("or: source", "pad", "the same cavity (connection)", "second pad", "power_meter"),
     )
     _orders = range(1, 200)
     _plunger_at: float | None = None

@@ -86,10 +86,10 @@ class LaserCalorimeter(Procedure[Settings, Bench, PulseRecord]):
         ("heater_voltmeter", "heater", "cell"),
         ("beam splitter", "second cell", "second_voltmeter"),
     )
-    units: ClassVar = {"shot": "", "energy": "J", "sensitivity": "V/J", "second_error": ""}
+    units: ClassVar = {"shot": "", "energy": "J", "responsivity": "V/J", "second_error": ""}
     shown_as: ClassVar = {
         "energy": ("pulse energy", None),
-        "sensitivity": ("electrical sensitivity", None),
+        "responsivity": ("electrical sensitivity", None),
         "second_error": ("under-reading of the second calorimeter", "%"),
     }
 
@@ -233,7 +233,7 @@ class LaserCalorimeter(Procedure[Settings, Bench, PulseRecord]):
         if outcome.energy is not None:
             quantities["shot"] = gum.exact("shot", np.arange(outcome.energy.value.size) + 1, "")
             quantities["energy"] = gum.quantity(outcome.energy, "J", "shot")
-        quantities["sensitivity"] = gum.quantity(abs(outcome.sensitivity), "V/J")
+        quantities["responsivity"] = gum.quantity(abs(outcome.sensitivity), "V/J")
         if outcome.second_error is not None:
             quantities["second_error"] = gum.quantity(outcome.second_error, "")
         details = {"each_sensitivity": outcome.each_sensitivity, **outcome.details}

@@ -202,7 +202,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
             "absorber": found.leakage > MOST_LEAKAGE,
             "The loss moves by more than 1 dB either way with the plate's position. Set the absorbing sheets "
             "obliquely on both sides": found.ripple > MOST_RIPPLE,
-            "The plate's positions do not show the standing waves, so ripple_limit was used. Three or more are "
+            "The plate's positions do not show the standing waves, so standing_wave_limit was used. Three or more are "
             "needed, spread over half a wavelength": ~np.isfinite(found.ripple),
             "Insertions differ by more than 0.15 dB. Check that the plate seats in its holder, that the source is "
             "steady, and that the meter is well above its noise": spread > MOST_SPREAD,

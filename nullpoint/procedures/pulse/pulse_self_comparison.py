@@ -36,7 +36,7 @@ RESOLVED = 5
 class Settings(Model):
     path_factor: float = Fact(example=2.0, gt=0)
     """The air path that each millimetre of the dial adds, in mm: 1 for a line stretcher, and 2 for a trombone."""
-    delay_limit: Fraction = Limit(example=0.002, ge=0, lt=0.2)
+    delay_rate_limit: Fraction = Limit(example=0.002, ge=0, lt=0.2)
     """The relative limit of error of a change in the delay."""
     height_limit: Volts = Limit(example=0.015, ge=0, le=0.04)
     """The most that the pulse's height can be at the diode. Pad it to 40 mV or less. Give 0 for a thermal detector."""
@@ -162,8 +162,8 @@ class PulseSelfComparison(Procedure[Settings, Bench, DelayReading]):
         shape = fit_shape(seconds, np.array([row.volts for row in readings]), scans, most / 2)
 
         law = gum.within("detector law", most / 2, most / 2, gum.apparatus("height_limit"))
-        names = ["path_factor", "delay_limit"] if readings[0].delay is None else ["delay_limit"]
-        scale = gum.within("delay line", 1.0, settings.delay_limit, gum.apparatus(*names))
+        names = ["path_factor", "delay_rate_limit"] if readings[0].delay is None else ["delay_rate_limit"]
+        scale = gum.within("delay line", 1.0, settings.delay_rate_limit, gum.apparatus(*names))
         width, mean, squared = (
             fitted + slope * law.error for fitted, slope in zip(_fitted(shape), shape.by_law, strict=True)
         )

@@ -72,7 +72,7 @@ class ResonatorRoles:
         NetworkAnalyser, Role("Calibrate it at the resonator's couplings, over the band.", "keysight-pna")
     ]
     source: Annotated[RfSource, Role("A synthesiser, in place of the analyser.", "keysight-e8257d")]
-    detector: Annotated[PowerMeter, Role("Reads what the resonator passes or reflects.", "keysight-u2000")]
+    power_meter: Annotated[PowerMeter, Role("Reads what the resonator passes or reflects.", "keysight-u2000")]
     connection: Annotated[
         Switch, Role("What is between the source and the detector.", "person", True, POSITIONS)
     ]
@@ -248,7 +248,7 @@ class ResonatorProcedure(Procedure[S, B, R]):
     @classmethod
     def roles_left_out(cls, settings: S) -> Collection[str]:
         if settings.instrument == "network-analyser":
-            return "source", "detector", "connection"
+            return "source", "power_meter", "connection"
         return (
             ("network_analyser",) if settings.kind == "transmission" else ("network_analyser", "connection")
         )
@@ -272,7 +272,7 @@ class ResonatorProcedure(Procedure[S, B, R]):
 
     def _zeroed_detector(self) -> Sweeper:
         bench, hertz = self.bench, float(f"{sum(self.search_band()) / 2:.6g}")
-        stepped = PointByPoint(bench.source, bench.detector, self.clock, self.settings.power or 1e-3)
+        stepped = PointByPoint(bench.source, bench.power_meter, self.clock, self.settings.power or 1e-3)
 
         def read_through() -> None:
             stepped.off()

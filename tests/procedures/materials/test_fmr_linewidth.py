@@ -91,7 +91,7 @@ def test_a_second_line_is_fitted_and_can_be_chosen():
     result = reduced(NAME, text)
     assert millitesla(result) == pytest.approx((331, 4), abs=0.02)
     assert "second line, at 345 mT" in " ".join(result.warnings)
-    assert millitesla(reduced(NAME, text, band="3400 Oe, 3600 Oe"))[0] == pytest.approx(345, abs=0.2)
+    assert millitesla(reduced(NAME, text, field_band="3400 Oe, 3600 Oe"))[0] == pytest.approx(345, abs=0.2)
 
 
 @pytest.mark.parametrize(

@@ -21,10 +21,10 @@ PAPER = "heated_by,deflection (uV),joules\nheater,6.166,2\nheater,6.184,2\nheate
 
 def test_the_papers_two_shots_and_its_check_by_heat_capacity():
     result = reduced(NAME, PAPER, **BARE, thermoelectric_power=40e-6, heat_capacity=40 / 3.102)
-    assert result["sensitivity"].value == pytest.approx(3.092e-6)
+    assert result["responsivity"].value == pytest.approx(3.092e-6)
     assert result["energy"].value == pytest.approx([1.55, 2.77], abs=0.002)
     assert result.details["heat_capacity_difference"] == pytest.approx(0.0032, abs=5e-5)
-    assert term_of(result["sensitivity"], "repeatability").u == pytest.approx(0.009e-6 / math.sqrt(3))
+    assert term_of(result["responsivity"], "repeatability").u == pytest.approx(0.009e-6 / math.sqrt(3))
     assert result.warnings == []
     wrong = reduced(NAME, PAPER, **BARE, thermoelectric_power=40e-6, heat_capacity=12.0)
     assert "heat capacity is +7.8 %" in wrong.warnings[0]
@@ -66,7 +66,7 @@ def log(name, events, marked=True):
 def test_a_log_with_a_shot_on_the_tail_of_the_heating():
     """Referred to the switching on, the sensitivity would be 0.84 % high."""
     result = nullpoint.reduce(NAME, log("log.csv", {400: "heater", 1700: "laser"}), settings=BARE | HEATER)
-    assert result["sensitivity"].value == pytest.approx(3e-6, rel=2e-6)
+    assert result["responsivity"].value == pytest.approx(3e-6, rel=2e-6)
     assert result["energy"].value == pytest.approx([2.5], rel=2e-6)
     assert result.details["time_constant"] == pytest.approx(600)
     assert result.warnings == []
@@ -117,4 +117,4 @@ def test_a_heating_that_was_slow_to_switch_is_done_again(monkeypatch):
     monkeypatch.setattr(SwitchedOutput, "apply_output", late)
     result = run(NAME, {"calibrations": 1, "shots": 0})
     assert "took 3 s to switch" in result.warnings[0]
-    assert result["sensitivity"].value == pytest.approx(result["sensitivity"].truth, rel=0.005)
+    assert result["responsivity"].value == pytest.approx(result["responsivity"].truth, rel=0.005)

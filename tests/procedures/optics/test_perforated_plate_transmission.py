@@ -15,8 +15,8 @@ NAME = "perforated-plate-transmission"
 INCH, WAVELENGTH = 0.0254, 4.29e-3
 PLATE = {"pitch_along": 0.1 * INCH, "pitch_across": 0.1 * INCH, "backing_thickness": 0, "absorption_limit": 0}
 TYPED = PLATE | {
-    "linearity_limit": 0.02,
-    "ripple_limit": 0.25,
+    "receiver_linearity_limit": 0.02,
+    "standing_wave_limit": 0.25,
     "isolation": 70,
     "frequency": LIGHT / WAVELENGTH,
 }
@@ -40,7 +40,7 @@ def test_the_papers_loss_gives_its_susceptance_and_its_holes():
     assert result["susceptance"].value == pytest.approx([-67.4], abs=0.05)
     assert result["hole_diameter"].value == pytest.approx([0.029 * INCH], rel=0.01)
     assert term_of(result["insertion_loss"], "unmeasured ripple").u == pytest.approx([0.25 / math.sqrt(3)])
-    assert says(result, "ripple_limit was used")
+    assert says(result, "standing_wave_limit was used")
     assert says(result, "only once")
 
 
@@ -67,7 +67,7 @@ def test_files_at_uneven_positions_lose_their_ripple():
     for place in (-0.6, 0.0, 0.3, 0.9):
         echo = 0.03 * cmath.exp(4j * math.pi * 70e6 / LIGHT * place)
         files.append(saved(f"plate_{place}mm.s2p", 0.05 / (1 - echo)))
-    result = nullpoint.reduce(NAME, *files, settings=PLATE | {"linearity_limit": 0.02})
+    result = nullpoint.reduce(NAME, *files, settings=PLATE | {"receiver_linearity_limit": 0.02})
     assert result["insertion_loss"].value == pytest.approx([20], abs=0.003)
     assert result.details["ripple"] == pytest.approx([0.03 * 8.686], rel=0.03)
     assert result.details["leakage"] == pytest.approx([1e-3], rel=1e-3)

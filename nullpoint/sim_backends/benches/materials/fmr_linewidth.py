@@ -120,7 +120,7 @@ class FmrBench(NullBench[MagnetApparatus, ResonanceEffects]):
             "frequency": float(f"{28e9 * field:.3g}"),
             "field": field,
             "field_per_ampere": float(f"{field / 3:.3g}"),
-            "span": float(f"{width * pick.between(5, 8):.3g}"),
+            "field_span": float(f"{width * pick.between(5, 8):.3g}"),
             "points": pick.whole(23, 33),
             "sweeps": pick.one_of(1, 1, 1, 1, 1, 2),
             "sphere": pick.one_of(False, True),

@@ -213,6 +213,6 @@ class CellBench(Bench[CellApparatus, CellEffects]):
         return {
             "shot": [float(number) for number in shots],
             "energy": [shot_energy(self.stage, number, self.effects.energy) for number in shots],
-            "sensitivity": THERMOCOUPLE * self._cell.kelvins_per_joule,
+            "responsivity": THERMOCOUPLE * self._cell.kelvins_per_joule,
             "second_error": self.effects.second_error,
         }

@@ -52,7 +52,7 @@ class PlateApparatus(MillimetreApparatus):
     backing_permittivity: float
     backing_limit: float
     absorption_limit: float
-    linearity_limit: float
+    receiver_linearity_limit: float
 
 
 class PlateBench(MillimetreBench[PlateApparatus, PlateEffects]):
@@ -79,7 +79,7 @@ class PlateBench(MillimetreBench[PlateApparatus, PlateEffects]):
             self.somewhere(f"horn {n}", effects.mismatch * effects.horn_reflection) for n in (1, 2)
         ]
         self._leak = self.somewhere("leakage", effects.leakage)
-        self._law = 1 + self.error("linearity", made.linearity_limit / 10)
+        self._law = 1 + self.error("linearity", made.receiver_linearity_limit / 10)
         self._thickness = made.backing_thickness * (1 + self.error("backing", made.backing_limit))
         self._absorbed = made.absorption_limit / 2 + self.error("absorption", made.absorption_limit / 2)
         self._seating = 1.0
@@ -154,7 +154,7 @@ class PlateBench(MillimetreBench[PlateApparatus, PlateEffects]):
             "backing_thickness": pick.one_of(0.0, 0.0, pick.between(0.2e-3, 3e-3)),
             "backing_permittivity": pick.between(1.5, 2.1),
             "absorption_limit": pick.decades(0.001, 0.02),
-            "linearity_limit": pick.decades(0.005, 0.05),
+            "receiver_linearity_limit": pick.decades(0.005, 0.05),
         }
         effects = {
             "hole": pick.between(0.7e-3, 1.5e-3),

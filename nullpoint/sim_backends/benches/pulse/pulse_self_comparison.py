@@ -60,7 +60,7 @@ class ComparisonEffects(Effects):
 
 class ComparisonApparatus(Apparatus):
     path_factor: float
-    delay_limit: float
+    delay_rate_limit: float
     height_limit: float
     duration: float
     coincidence: float
@@ -89,7 +89,7 @@ class ComparisonBench(Bench[ComparisonApparatus, ComparisonEffects]):
         super().__init__(stage, settings, bench)
         made, effects, hidden = self.apparatus, self.effects, stage.dice.hidden("apparatus")
         scale, drive = (effects.calibration * hidden.uniform(-1, 1) for _ in range(2))
-        self._per_mm = 1e-3 * made.path_factor * (1 + scale * made.delay_limit) / LIGHT / made.duration
+        self._per_mm = 1e-3 * made.path_factor * (1 + scale * made.delay_rate_limit) / LIGHT / made.duration
         self._drive = max(made.height_limit / THERMAL_VOLTS * math.sqrt(max(1 + drive, 0) / 2), 1e-4)
         """The pulse's height over nkT/q."""
         self._alone = _pulse(effects)
@@ -141,7 +141,7 @@ class ComparisonBench(Bench[ComparisonApparatus, ComparisonEffects]):
         settings: dict[str, object] = {
             "path_factor": path_factor,
             "duration": pick.decades(0.2e-9, 0.65e-9 * path_factor),
-            "delay_limit": pick.decades(5e-4, 0.01),
+            "delay_rate_limit": pick.decades(5e-4, 0.01),
             "height_limit": pick.between(0.005, 0.03),
             "points": pick.whole(23, 35),
         }

@@ -87,7 +87,7 @@ class ResonatorBench(PowerBench[A, E]):
         self.ports = AnalyserPorts(self._swept)
         self.ports.noise_floor *= effects.trace_noise
         self.ports.trace_noise *= effects.trace_noise
-        self.add_mount("detector")
+        self.add_mount("power_meter")
         self.parts |= {"network_analyser": self.ports, "connection": self._connection}
 
     @abstractmethod
@@ -124,4 +124,4 @@ class ResonatorBench(PowerBench[A, E]):
             wave = self._directivity + s11 / (1 - source * s11)
         else:
             wave = s21 / ((1 - source * s11) * (1 - load * s22) - source * load * s21**2)
-        return {"detector": watts * self.joint_loss * abs(wave) ** (2 + 2 * self._law)}
+        return {"power_meter": watts * self.joint_loss * abs(wave) ** (2 + 2 * self._law)}
