@@ -22,3 +22,12 @@ def test_a_clipped_reading_does_not_pass_when_the_reply_that_told_of_it_is_lost(
         volts[0] = 0.1
         assert rig.device.read_phasor() == pytest.approx(0.1, rel=0.02)
         assert lost
+
+
+def test_a_falling_signal_is_never_read_on_a_range_that_rounds_it():
+    signal = Phasor()
+    with on_twin("srs-sr830", SynchronousDetector, signal) as rig:
+        gain = rig.device.read_phasor() / signal.volts(0)
+        for volts in (0.5 * 0.43**step * (0.6 + 0.8j) for step in range(12)):
+            signal.volts = lambda time, volts=volts: volts
+            assert rig.device.read_phasor() == pytest.approx(gain * volts, rel=1.5e-3)

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from bisect import bisect_left
 from typing import Literal
 
 from pydantic import Field
@@ -22,6 +23,8 @@ LOWEST_RANGE = 8
 OVERLOADS, UNLOCKED = 7, 8
 CLIPPED = 1.085
 """The share of a range from which a reading may have met the outputs' ceiling of 109 %."""
+LOW, HEADROOM = 1 / 30, 4
+"""Below this share of its range, a reading is rounded by over 0.1 %. The new range is so many times the reading."""
 SETTLING = 15
 """Time constants in which four poles come within 0.02 %."""
 COARSENESS = 1e-4
@@ -76,7 +79,7 @@ class Sr830(BusDriver):
         for _ in range(12):
             self.place.clock.sleep(SETTLING * self._seconds)
             self.link.query("LIAS?", int)  # its bits are latched, and a moving dial may have set them
-            volts, is_coarse = self.link.query("SNAP? 1,2,3,4", self._snapshot)
+            volts = self.link.query("SNAP? 1,2,3,4", self._snapshot)
             status = self.link.query("LIAS?", int)
             if status & UNLOCKED:
                 raise InstrumentError(
@@ -94,10 +97,9 @@ class Sr830(BusDriver):
                     self._range + 1
                 )  # a noisy signal must not be chased back into a range that it overloads
                 self._select(len(RANGES) - 1)
-            elif abs(volts) < RANGES[self._range] / 1000 and self._range > lowest:
-                self._select(max(self._range - 6, lowest))
-            elif is_coarse and abs(volts) < RANGES[self._range] / 20 and self._range > lowest:
-                self._select(max(self._range - 3, lowest))
+            elif abs(volts) < LOW * RANGES[self._range] and self._range > lowest:
+                wanted = HEADROOM * max(abs(volts), COARSENESS * RANGES[self._range])
+                self._select(max(bisect_left(RANGES, wanted), lowest))
             else:
                 # On its own reference it sees nothing, which a search would remember as a null.
                 if self.link.query("FMOD?", number):
@@ -105,16 +107,16 @@ class Sr830(BusDriver):
                 return volts
         raise Disturbed(f"{self.link.wire}: no range suits its signal, which is not steady.")
 
-    def _snapshot(self, reply: str) -> tuple[complex, bool]:
+    def _snapshot(self, reply: str) -> complex:
         """R and θ are asked for too, because a changed digit or a lost sign would otherwise pass.
 
-        Near a null the two forms may differ by rounding alone. The second value says so: a lower range would do better.
+        Near a null the two forms may differ by rounding alone.
         """
         x, y, size, degrees = map(number, reply.split(","))
         excess = abs(complex(x, y) - cmath.rect(size, math.radians(degrees))) - (0.01 * size + 1e-10)
         if excess > COARSENESS * RANGES[self._range]:
             raise ValueError(reply)
-        return complex(x, y), excess > 0
+        return complex(x, y)
 
     def _select(self, index: int) -> None:
         self._range = index
