@@ -16,42 +16,57 @@ T = TypeVar("T")
 class Catalogue(Generic[T]):
     """The subclasses of `base` that give themselves a `name`: under `package`, and then in plug-ins.
 
-    `vet` raises for a plug-in's class that would break whatever lists them all.
+    `vet` raises for a plug-in's class that would break whatever lists them all. With `by_module`, each of ours is in the
+    module of its own name, so a plug-in's is found without importing them.
     """
 
     def __init__(
-        self, kind: str, package: str, base: type[T], vet: Callable[[type[T]], object] = repr
+        self,
+        kind: str,
+        package: str,
+        base: type[T],
+        vet: Callable[[type[T]], object] = repr,
+        *,
+        by_module: bool = False,
     ) -> None:
         self._kind, self._package, self._base, self._vet = kind, package, base, vet
+        self._by_module = by_module
         self._found: dict[str, type[T]] = {}
         self._searched: set[str] = set()
 
     def __getitem__(self, name: str) -> type[T]:
-        if name not in self._found:
-            # A class usually lives in the module of its own name, which spares importing the rest.
-            for module in self._modules:
-                if module.endswith("." + name.replace("-", "_")):
-                    self._collect(importlib.import_module(module))
-        if name not in self._found and name not in self.all():
-            raise InputError(f"There is no {self._kind} {excerpt(name)}. {suggestion(name, self._found)}")
-        return self._found[name]
+        if found := self.get(name):
+            return found
+        raise InputError(f"There is no {self._kind} {excerpt(name)}. {suggestion(name, self.all())}")
 
     def __contains__(self, name: str) -> bool:
         return self.get(name) is not None
 
     def get(self, name: str) -> type[T] | None:
-        try:
-            return self[name]
-        except InputError:
-            return None
+        if name not in self._found:
+            self._collect_the_module_of(name)
+        if name not in self._found:
+            if not self._by_module:
+                self.all()
+            self._collect_plugins()
+        return self._found.get(name)
+
+    def _collect_the_module_of(self, name: str) -> None:
+        """A class usually lives in the module of its own name, which spares importing the rest."""
+        for module in self._modules:
+            if module.endswith("." + name.replace("-", "_")) and module not in self._searched:
+                self._collect(importlib.import_module(module))
+
+    def _collect_plugins(self) -> None:
+        for module in plugins.modules():
+            if module.__name__ not in self._searched:
+                self._collect(module)
 
     def all(self) -> dict[str, type[T]]:
         for name in self._modules:
             if name not in self._searched:
                 self._collect(importlib.import_module(name))
-        for module in plugins.modules():
-            if module.__name__ not in self._searched:
-                self._collect(module)
+        self._collect_plugins()
         return dict(sorted(self._found.items()))
 
     @cached_property
@@ -69,6 +84,7 @@ class Catalogue(Generic[T]):
 
     def _is_sound(self, item: type[T]) -> bool:
         name = vars(item)["name"]
+        self._collect_the_module_of(str(name))
         try:
             if not isinstance(name, str) or self._found.get(name, item) is not item:
                 raise ValueError("its name is taken, or is no text")

@@ -9,6 +9,7 @@ import pytest
 from nullpoint.lab.bench.file import BenchFile
 from nullpoint.lab.sequence.file import SequenceFile
 from nullpoint.procedures.base import PROCEDURES
+from nullpoint.sim_backends.world import WORLDS
 from tests.drivers.table import table
 from tests.support import ROOT, command, write
 
@@ -62,3 +63,8 @@ def test_a_procedure_has_its_page_and_its_measured_coverage(name):
 
 def test_the_table_of_drivers_is_as_they_are_declared():
     assert table() in text_of("drivers.md"), "Run python -m tests.drivers.table"
+
+
+def test_each_procedure_and_its_bench_are_in_the_modules_of_its_name():
+    for name, kind in [*PROCEDURES.all().items(), *WORLDS.all().items()]:
+        assert kind.__module__.endswith("." + name.replace("-", "_"))

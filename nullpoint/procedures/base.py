@@ -283,5 +283,5 @@ def _declarations(procedure: AnyProcedure) -> object:
 
 
 PROCEDURES: Catalogue[Procedure[Any, Any, Any]] = Catalogue(
-    "procedure", "nullpoint.procedures", Procedure, _declarations
+    "procedure", "nullpoint.procedures", Procedure, _declarations, by_module=True
 )

@@ -89,7 +89,9 @@ class World(ABC):
         raise MeasurementError(f"The simulated operator does not know how to do this: {request.text}")
 
 
-WORLDS: Catalogue[World] = Catalogue("simulated bench", "nullpoint.sim_backends.benches", World)
+WORLDS: Catalogue[World] = Catalogue(
+    "simulated bench", "nullpoint.sim_backends.benches", World, by_module=True
+)
 
 
 class Unsimulated(World):

@@ -1,5 +1,6 @@
 """The simulator as the adversary, for every procedure whose bench is one of our own kind."""
 
+from functools import cache
 from typing import Any
 
 import pytest
@@ -18,28 +19,42 @@ pytestmark = pytest.mark.parametrize("name", BENCHES)
 
 
 def readings(
-    name: str, case: Probe, effects: dict[str, Any], faults: dict[str, float] | None = None
+    name: str, case: Probe, effects: dict[str, Any], faults: dict[str, float], first: bool
 ) -> object:
     """Without their times; or why the run was refused."""
     job = make_job(name, None, True, case.settings, case.effects | effects, 1, None, faults)
     try:
-        return [row | {"time": None} for row in readings_of(job)]
+        return [row | {"time": None} for row in readings_of(job, first)]
     except nullpoint.MeasurementError as refusal:
         return str(refusal)
 
 
+@cache
+def usual_readings(name: str, first: bool) -> object:
+    return readings(name, Probe(), {}, {}, first)
+
+
+def changes(name: str, case: Probe | None, effects: dict[str, Any], faults: dict[str, float]) -> bool:
+    """Most changes show in the first reading, which spares the rest."""
+    return any(
+        (readings(name, case, {}, {}, first) if case else usual_readings(name, first))
+        != readings(name, case or Probe(), effects, faults, first)
+        for first in (True, False)
+    )
+
+
 def changes_nothing(name: str, defaults: dict[str, Any]) -> list[str]:
-    usual, found = readings(name, Probe(), {}), []
+    found = []
     for key, default in defaults.items():
         if probe := BENCHES[name].probes.get(key):
-            before, after = readings(name, probe, {}), readings(name, probe, {key: probe.value})
+            acts = changes(name, probe, {key: probe.value}, {})
         else:
             assert isinstance(default, float), f"{key} needs a probe"
             try:
-                before, after = usual, readings(name, Probe(), {key: default * 0.75})
+                acts = changes(name, None, {key: default * 0.75}, {})
             except nullpoint.InputError:
-                before, after = usual, readings(name, Probe(), {key: default * 1.25})
-        found += [key] if before == after else []
+                acts = changes(name, None, {key: default * 1.25}, {})
+        found += [] if acts else [key]
     return found
 
 
@@ -67,8 +82,7 @@ def test_the_apparatus_has_its_own_value_of_every_fact(name: str) -> None:
 
 
 def test_a_bad_joint_acts_wherever_there_is_a_joint(name: str) -> None:
-    acts = readings(name, Probe(), {}, {"bad-joint": 1.0}) != readings(name, Probe(), {})
-    assert acts == BENCHES[name].has_joints
+    assert changes(name, None, {}, {"bad-joint": 1.0}) == BENCHES[name].has_joints
 
 
 def test_across_its_range_it_is_never_silently_wrong(name: str) -> None:

@@ -1,6 +1,7 @@
 """What "done" means, for every registered procedure."""
 
 import math
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,15 @@ from nullpoint.testing.checks import holds_truth, readings, result_in
 pytestmark = pytest.mark.parametrize("name", [name for name in PROCEDURES.all() if name in WORLDS])
 
 
+@cache
+def usual_run(name: str) -> nullpoint.Result:
+    return nullpoint.run(name, sim=True, seed=1)
+
+
 def test_an_ideal_bench_gives_the_truth(name: str) -> None:
     """To numerical precision; or, where the method approximates, to a third of its usual uncertainty."""
     ideal = nullpoint.run(name, sim=True, sim_settings={"ideal": True}, seed=1)
-    usual = nullpoint.run(name, sim=True, seed=1)
+    usual = usual_run(name)
     judged = [key for key, quantity in ideal.quantities.items() if quantity.truth is not None]
     assert judged
     for key in judged:
@@ -38,7 +44,7 @@ def test_the_uncertainty_is_honest(name: str) -> None:
 
 
 def test_the_budget_names_every_term(name: str) -> None:
-    for quantity in nullpoint.run(name, sim=True, seed=1).quantities.values():
+    for quantity in usual_run(name).quantities.values():
         for point in filter(None, quantity.points()):
             assert point.u == pytest.approx(math.hypot(*(term.u for term in point.budget)))
             assert point.interval[0] <= point.interval[1]
@@ -54,7 +60,7 @@ def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name: str) -> None:
     dates = {"started": result.started, "finished": result.finished}
     assert nullpoint.run(name, sim=True, seed=5).to_dict() | dates == result_in("run")
     assert nullpoint.load("run") == result
-    assert nullpoint.run(name, sim=True, seed=6).quantities != result.quantities
+    assert usual_run(name).quantities != result.quantities
     assert all(row["kept"] == row["simulated"] == "true" and row["time"] for row in readings("run"))
     page = Path("run/report.html").read_text(encoding="utf-8")
     assert "<svg" in page
@@ -85,7 +91,7 @@ def test_it_resumes_on_the_same_truth_and_replays(name: str, no_plots: None) -> 
     assert (result.status, len(result.interruptions)) == ("complete", 1)
     assert after[: len(before)] == before
     assert sum(row["kept"] == "true" for row in after) == planned[0]
-    whole = nullpoint.run(name, sim=True, seed=1)
+    whole = usual_run(name)
     assert set(result.quantities) <= set(PROCEDURES[name].units)
     for key, quantity in result.quantities.items():
         assert (quantity.truth, quantity.unit) == (whole[key].truth, PROCEDURES[name].units[key])

@@ -12,7 +12,8 @@ from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.console import say
 from nullpoint.lab.run.job import Job, Simulated
 from nullpoint.lab.run.outputs import evaluate
-from nullpoint.lab.run.session import Session, log
+from nullpoint.lab.run.session import Oversight, Progress, Session, log
+from nullpoint.models import kind_of, must_be_stated
 from nullpoint.records.journal import Entry
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
@@ -50,9 +51,22 @@ def imagine(job: Job, header: dict[str, Any]) -> Result:
     return result
 
 
-def readings_of(job: Job) -> list[dict[str, Any]]:
+class _Enough(BaseException):
+    pass
+
+
+def readings_of(job: Job, only_the_first: bool = False) -> list[dict[str, Any]]:
     """Those of a simulated run that leaves no trace."""
-    return _dry_run(job, job.header(), lambda conduct: conduct()).record.kept
+
+    def stop(_: Progress) -> None:
+        raise _Enough
+
+    def attempt(conduct: Callable[[], None]) -> None:
+        with suppress(_Enough):
+            conduct()
+
+    record = _dry_run(job, job.header(), attempt, Oversight(progress=stop if only_the_first else None)).record
+    return [row.values for row in record.rows] if only_the_first else record.kept
 
 
 def forecast(job: Job) -> Forecast:
@@ -75,18 +89,31 @@ def forecast(job: Job) -> Forecast:
     record = session.record
     opening = len(record.requests) if session.opening_requests is None else session.opening_requests
     result, _, assumptions = evaluate(record)
-    if (
-        not finished or result.status != "complete"
-    ):  # what the real run will read is unknown, so all may count
-        assumptions = Assumptions.of(record, job.settings, job.procedure.conditions(), {})
+    if not finished or result.status != "complete":
+        assumptions = Assumptions.of(record, job.settings, _may_be_read(job), {})
     return Forecast(record.last_time, record.requests, opening, assumptions)
 
 
-def _dry_run(job: Job, header: dict[str, Any], attempt: Callable[[Callable[[], None]], None]) -> Session:
+def _may_be_read(job: Job) -> list[str]:
+    """Where a dry run does not show it. But a bench that has defaults is not refused over a variant's facts."""
+    fields, conditions = job.procedure.settings_type.model_fields, job.procedure.conditions()
+    optional = [name for name in conditions if not must_be_stated(fields[name])]
+    has_defaults = any(
+        kind_of(fields[name]) == "fact" and fields[name].default is not None for name in optional
+    )
+    return optional if has_defaults else list(conditions)
+
+
+def _dry_run(
+    job: Job,
+    header: dict[str, Any],
+    attempt: Callable[[Callable[[], None]], None],
+    oversight: Oversight | None = None,
+) -> Session:
     log.disabled = True  # a log is of what happened, not of what might
     try:
         with reach(job, 0.0, 0) as access:
-            session = Session(job, RunRecord(Entry("run", 0.0, header)), access)
+            session = Session(job, RunRecord(Entry("run", 0.0, header)), access, oversight)
             attempt(lambda: session.conduct(date.today()))
             session.close()
             session.write("end", {"status": "complete", "error": None})
