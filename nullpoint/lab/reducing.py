@@ -15,7 +15,7 @@ from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.lab.sequence.verdicts import parse_typed_limits
 from nullpoint.lab.wildcards import expanded
-from nullpoint.models import Model, must_be_stated, plain_type, watched
+from nullpoint.models import Model, kind_of, must_be_stated, plain_type, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
 from nullpoint.records.result import Result
@@ -49,8 +49,8 @@ def reduce(
             BenchFile,  # it imports drivers, which a reduction needs for nothing else
         )
 
-        file = BenchFile.read(bench, method)
-        settings, strict = file.settings_for(method) | dict(settings or {}), strict or file.top.strict
+        stated = BenchFile.read(bench, method)
+        settings, strict = stated.settings_for(method) | dict(settings or {}), strict or stated.top.strict
     checked, remarks = _with_the_files_frequency(method, settings or {}, paths)
     loading, used = watched(checked)
     table = method.load(paths, loading)
@@ -66,17 +66,14 @@ def reduce(
     used |= analysed
     warnings += remarks
     conditions = used | set(method.conditions())
-    has_facts = any(map(must_be_stated, method.settings_type.model_fields.values()))
-    if "frequency" in used - checked.model_fields_set and not all(
-        vars(row).get("frequency") for row in readings
-    ):
-        if has_facts and not simulated:
+    if not simulated and _rests_on_a_default_frequency(checked, used, readings):
+        # What was released gave a result here, and still does.
+        if any(must_be_stated(method.settings_type.model_fields[name]) for name in used):
             raise InputError(
                 f"{paths[0]}: the result depends on the frequency of these readings. Give it with --set frequency=..., "
                 'or write "Frequency: 2 GHz" above the header.'
             )
-        if not simulated and "frequency" not in table.provisional:
-            table.provisional.append("frequency")
+        table.provisional = list(dict.fromkeys([*table.provisional, "frequency"]))
     for name in sorted(table.headings & conditions):
         is_column, is_set = name in method.reading_type.model_fields, name in checked.model_fields_set
         if not is_column and not is_set:
@@ -115,7 +112,7 @@ def reduce(
     record = RunRecord(header)
     for entry in entries:
         record.add(entry)
-    if out is None or strict or has_facts:
+    if out is None or strict or any(map(must_be_stated, method.settings_type.model_fields.values())):
         evaluation = evaluate(record, None, findings)
         if not simulated:
             evaluation.assumptions.require_facts(procedure)
@@ -125,6 +122,15 @@ def reduce(
             return evaluation.result
     with folders.fresh(out, procedure) as folder, closing(Journal.create(folder, header, *entries)):
         return write_outputs(record, folder)
+
+
+def _rests_on_a_default_frequency(settings: Model, used: set[str], readings: Sequence[Reading]) -> bool:
+    """A run may choose its frequency, but that of readings taken elsewhere is a fact."""
+    return (
+        "frequency" in used - settings.model_fields_set
+        and kind_of(type(settings).model_fields["frequency"]) == "choice"
+        and not all(vars(row).get("frequency") for row in readings)
+    )
 
 
 def _with_the_files_frequency(

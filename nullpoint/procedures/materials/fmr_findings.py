@@ -239,9 +239,10 @@ def findings_of(readings: Sequence[FieldReading], settings: Settings, units: Map
     if len({(row.reflected is None, row.is_derivative) for row in readings}) > 1:
         raise ReadingsError("the rows have more than one kind of signal. Reduce each kind by itself")
     groups = _by_frequency(readings)
+    stated = settings.frequency if "frequency" in settings.model_fields_set else 0.0
     hertz, lines, warnings = [], [], []
     for rows in groups:
-        hertz.append(float(np.median([row.frequency or settings.frequency for row in rows])))
+        hertz.append(float(np.median([row.frequency or stated for row in rows])))
         where = f"At {format_quantity(hertz[-1], 'Hz', 6)}: " if len(groups) > 1 else ""
         try:
             lines.append(_line(rows, settings))
@@ -281,6 +282,7 @@ def findings_of(readings: Sequence[FieldReading], settings: Settings, units: Map
         "peak_to_peak_width": width.value / math.sqrt(3),
     } | ({} if readings[0].reflected is None else {"coupling": each(lambda line: line.coupling)})
     findings.details = {name: value.tolist() for name, value in details.items()}
+    findings.details["frequency"] = findings.details["frequency"] or None
     trends, label = findings.exhibits, "signal" if readings[0].reflected is None else "reflected power"
     shown = list(zip(hertz, lines, strict=True))[:MOST_PLOTS]
     findings.exhibits = lambda: [
@@ -306,7 +308,7 @@ def _plots(hertz: float, passes: Sequence[Pass], label: str) -> list[Plot]:
             Series(f"fit {number}", (fine * 1e3).tolist(), (fit.curve(fine) / size).tolist(), "line")
         )
         left.append(Series(name, (fit.field * 1e3).tolist(), (fit.residuals / size).tolist()))
-    title = f"The line at {format_quantity(hertz, 'Hz', 6)}"
+    title = f"The line at {format_quantity(hertz, 'Hz', 6)}" if hertz else "The line"
     return [
         Plot(title, "field / mT", f"{label}, relative to its largest", curves),
         Plot("Residuals", "field / mT", "reading less fit, on the same scale", left),

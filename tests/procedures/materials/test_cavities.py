@@ -155,7 +155,8 @@ def test_a_half_wave_disk_in_a_long_cavity():
 
 def test_the_papers_way_all_by_hand():
     bench = write(
-        "bench.toml", "".join(f'[instruments.{role}]\ndriver = "person"\n' for role in ("source", "detector"))
+        "bench.toml",
+        "".join(f'[instruments.{role}]\ndriver = "person"\n' for role in ("source", "power_meter")),
     )
     result = nullpoint.run(
         "te01-cavity-dielectric",

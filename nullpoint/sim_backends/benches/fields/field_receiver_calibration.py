@@ -20,7 +20,7 @@ from nullpoint.sim_backends.physics.networks import TwoPort, within_disc
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.physics.thermoelement import Build, HeatedCouple
 from nullpoint.sim_backends.spectrum import Spectrum, Superhet
-from nullpoint.sim_backends.stress import Case, Picker
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
 OHMS = 50.0
@@ -90,6 +90,7 @@ class ReceiverBench(Bench[ReceiverApparatus, ReceiverEffects]):
     apparatus_type = ReceiverApparatus
     effects_type = ReceiverEffects
     usual: ClassVar = {"dc_source": {"max_current": "30 mA"}}
+    probes: ClassVar = {"gain_drift": Probe(value=0.2)}  # the meter's last digit hides less
     automatic: ClassVar = {"instruments": {"receiver": {"driver": "keysight-x-series"}}}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
