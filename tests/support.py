@@ -88,6 +88,8 @@ def reduced(procedure, table, **settings):
 def cli(monkeypatch, capsys):
     """The command in this process, which is quicker. Gives the exit status, and both streams."""
 
+    monkeypatch.setenv("COLUMNS", "100")
+
     def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["nullpoint", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
