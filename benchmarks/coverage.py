@@ -1,4 +1,4 @@
-"""Each case's coverage over 1,000 simulated trials, as the rows of the table in docs/coverage.md."""
+"""Each case's coverage over 1,000 simulated trials, as the rows of the table in docs/uncertainty.md."""
 
 import os
 import re

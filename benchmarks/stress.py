@@ -1,4 +1,4 @@
-"""200 stress trials of each procedure, as the rows of the table in docs/coverage.md."""
+"""200 stress trials of each procedure, as the rows of the table in docs/uncertainty.md."""
 
 import os
 import re

@@ -58,7 +58,7 @@ def test_a_procedure_has_its_page_and_its_measured_coverage(name):
         assert f"## {heading}" in page
     assert "```text" in page.partition("## Wiring")[2].partition("## Steps")[0]
     assert f"[{name}]" in text_of("procedures/README.md")
-    assert all(f"| {name} |" in part for part in text_of("coverage.md").split("\n## ")[1:])
+    assert all(f"| {name} |" in part for part in text_of("uncertainty.md").split("\n## ")[-2:])
 
 
 def test_the_table_of_drivers_is_as_they_are_declared():
