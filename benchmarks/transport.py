@@ -16,6 +16,7 @@ ANSWERS = USUAL | {
     b"FUNC?": b'"VOLT"\n',
     b"ROUT:TERM?": b"FRON\n",
     b"INP:IMP:AUTO?": b"1\n",
+    b"VOLT:DC:RANG:AUTO?": b"1\n",
 }
 LF = {"read_termination": "\n", "write_termination": "\n"}
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import nullpoint
-from nullpoint.lab.run.console import say
+from nullpoint.lab.run.saying import say
 from nullpoint.records.files import newest, to_json
 from nullpoint.records.notation import Scale, notation_of, with_unit
 from nullpoint.records.quantity import is_nominal, scale_of, written

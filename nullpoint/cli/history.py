@@ -9,7 +9,7 @@ from typer import Argument, Option
 import nullpoint
 from nullpoint.cli import options as flag
 from nullpoint.cli.display import wrapped
-from nullpoint.lab.run.console import say
+from nullpoint.lab.run.saying import say
 from nullpoint.units import counted
 
 MOST_SHOWN = 30

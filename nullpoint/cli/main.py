@@ -22,7 +22,7 @@ from nullpoint.cli import options as flag
 from nullpoint.cli.history import history
 from nullpoint.clock import real_sleep
 from nullpoint.errors import InputError, NullpointError
-from nullpoint.lab.run.console import say
+from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.signals import Stopped, stopping_on_signals
 
 if TYPE_CHECKING:

@@ -14,7 +14,6 @@ from nullpoint.lab.bench.instruments import sources_off
 from nullpoint.lab.run import folders, running
 from nullpoint.lab.run.about import parse_about
 from nullpoint.lab.run.consent import before_starting
-from nullpoint.lab.run.console import say
 from nullpoint.lab.run.forecast import forecast
 from nullpoint.lab.run.job import (
     Job,
@@ -28,6 +27,7 @@ from nullpoint.lab.run.job import (
 )
 from nullpoint.lab.run.notifying import Notifier, staying_awake
 from nullpoint.lab.run.outputs import evaluate, write_outputs
+from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.session import Oversight, Progress
 from nullpoint.lab.run.signals import Stopped
 from nullpoint.lab.sequence.conductor import Conditions, conducting, new_header, read_sequence

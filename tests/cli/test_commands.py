@@ -127,3 +127,8 @@ def test_greek_is_spelt_out_on_a_windows_code_page():
         "list", "long-sample-loss", env=os.environ | {"PYTHONIOENCODING": "cp1252"}, encoding="cp1252"
     ).stdout
     assert ("epsilon" in shown, "?" in shown) == (True, False)
+
+
+def test_the_help_loads_no_heavy_library():
+    code = "import sys, nullpoint.cli.main; sys.exit(bool({'pydantic', 'numpy'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

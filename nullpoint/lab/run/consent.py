@@ -7,8 +7,8 @@ from contextvars import ContextVar
 
 from nullpoint.errors import InputError
 from nullpoint.lab.run.assumed import Assumptions
-from nullpoint.lab.run.console import say
 from nullpoint.lab.run.keyboard import discard_type_ahead
+from nullpoint.lab.run.saying import say
 
 _may_ask = ContextVar("may_ask", default=False)
 

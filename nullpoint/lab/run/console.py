@@ -13,6 +13,7 @@ from nullpoint.errors import InstrumentError, PersonNeeded, excerpt
 from nullpoint.instruments.operator import Interjection, Request
 from nullpoint.lab.run.doubts import doubt_of
 from nullpoint.lab.run.keyboard import at_a_terminal, discard_type_ahead
+from nullpoint.lab.run.saying import say
 from nullpoint.units import format_duration, parse_quantity
 
 _NO = ("n", "no", "q", "quit", "stop")
@@ -22,12 +23,6 @@ _WORDS = {"back": "back", "pause": "pause", "help": "help", "?": "help"}
 _BETWEEN_VALUES = re.compile(r"\s*;\s*|(?<=[^\W\d])(?:\s*,\s*|\s+)(?=[-+−.\d])|(?<=^0),?\s+(?=[-+−.\d])")
 SHOWN_WAIT, LOGGED_WAIT = 2.0, 60.0
 """Real seconds: the shortest wait that is counted down on a terminal, and that is mentioned elsewhere."""
-
-
-def say(text: str, end: str = "\n") -> None:
-    """A closed terminal must not stop a run from closing."""
-    with suppress(OSError, ValueError):
-        print(text, end=end, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from nullpoint.errors import InputError
-from nullpoint.lab.run.console import say
+from nullpoint.lab.run.saying import say
 from nullpoint.records import journal
 from nullpoint.records.files import substitute_for
 

@@ -9,9 +9,9 @@ from typing import Any
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.lab.run.access import reach
 from nullpoint.lab.run.assumed import Assumptions
-from nullpoint.lab.run.console import say
 from nullpoint.lab.run.job import Job, Simulated
 from nullpoint.lab.run.outputs import evaluate
+from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.session import Oversight, Progress, Session, log
 from nullpoint.models import kind_of, must_be_stated
 from nullpoint.records.journal import Entry

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from nullpoint.lab.run.console import say
+from nullpoint.lab.run.saying import say
 
 log = logging.getLogger("nullpoint")
 VARIABLE = "NULLPOINT_NOTIFY"

@@ -9,9 +9,9 @@ from pathlib import Path
 from nullpoint.errors import Halted, InputError, MeasurementError, NullpointError, RecordError
 from nullpoint.lab.run import folders
 from nullpoint.lab.run.access import reach
-from nullpoint.lab.run.console import say
 from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.outputs import evaluate, outputs_are_current, write_outputs
+from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.session import Oversight, Session
 from nullpoint.lab.run.signals import Guard, Stopped, stopping_on_signals
 from nullpoint.records.journal import FILE_NAME, Entry, Journal

@@ -14,11 +14,11 @@ from nullpoint.lab.bench.instruments import Bench
 from nullpoint.lab.run.access import Access
 from nullpoint.lab.run.briefing import confirmation as confirmation
 from nullpoint.lab.run.briefing import opening
-from nullpoint.lab.run.console import say
 from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.notifying import Notifier
 from nullpoint.lab.run.prompting import TapedClock, TapedOperator
 from nullpoint.lab.run.retracing import Retracing
+from nullpoint.lab.run.saying import say
 from nullpoint.models import watched
 from nullpoint.procedures.fields.radiating import Radiating
 from nullpoint.records.journal import Entry
