@@ -19,16 +19,25 @@ ABOUT = {
 UNITS = {
     "": ("\\one", ""),
     "A": ("\\ampere", "A"),
+    "A/m": ("\\ampere\\metre\\tothe{-1}", "A/m"),
     "dB": ("\\decibel", "dB"),
+    "dB/m": ("\\decibel\\metre\\tothe{-1}", "dB/m"),
+    "dBi": ("\\decibel", "dBi"),
     "deg": ("\\degree", "°"),
     "F": ("\\farad", "F"),
     "H": ("\\henry", "H"),
     "Hz": ("\\hertz", "Hz"),
+    "J": ("\\joule", "J"),
     "K": ("\\kelvin", "K"),
     "m": ("\\metre", "m"),
     "ohm": ("\\ohm", "Ω"),
     "s": ("\\second", "s"),
+    "S": ("\\siemens", "S"),
+    "S/m": ("\\siemens\\metre\\tothe{-1}", "S/m"),
+    "T": ("\\tesla", "T"),
     "V": ("\\volt", "V"),
+    "V/J": ("\\volt\\joule\\tothe{-1}", "V/J"),
+    "V/m": ("\\volt\\metre\\tothe{-1}", "V/m"),
     "W": ("\\watt", "W"),
 }
 PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "µ": -6, "n": -9, "p": -12, "f": -15}
@@ -83,7 +92,7 @@ def check_agreement(made, result):
     for quantity, element in zip(measured, elements, strict=True):
         assert _list(element, "unit") == [UNITS[quantity.unit][0]]
         points = [point for point in quantity.points() if point]
-        label = element.findtext("dcc:name/dcc:content", namespaces=NAMES)
+        label = element.findtext("dcc:name/dcc:content", namespaces=NAMES).removesuffix(", in dBi")
         symbols = _symbols(quantity.unit)
         if quantity.axis:
             axis, first = result[quantity.axis], element.getparent()[0]
@@ -103,7 +112,7 @@ def check_agreement(made, result):
             assert float(expanded) == pytest.approx(point.U95, rel=0.05, abs=0)
             assert len(expanded.normalize().as_tuple().digits) <= 2
             assert abs(float(value) - point.value) <= 0.05001 * float(expanded)
-            assert float(k) == pytest.approx(point.U95 / point.u, abs=0.00501)
+            assert not point.u or float(k) == pytest.approx(point.U95 / point.u, abs=0.00501)
             assert any(_row(value, expanded, k, *each).search(text) for each in symbols.items()), (
                 label,
                 value,

@@ -19,6 +19,7 @@ from nullpoint.analysis.attenuation.sensitivity import (
     Sweep,
     thermal_limit,
 )
+from nullpoint.clock import sleep_for
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.instruments.roles import Dial, Role, Switch, SynchronousDetector
 from nullpoint.models import Choice, Frequency, Listed, Volts, Watts
@@ -153,7 +154,7 @@ class NullDetectorSensitivity(Procedure[Settings, Bench, DetectorReading]):
         if self._state != (volts, degrees) and settings.filter != "integrator":
             wait *= SETTLING
         self._state = None
-        self.clock.sleep(wait)
+        sleep_for("the detector to average", self.clock, wait)
         output = self.bench.lock_in.read_phasor()
         self._state = volts, degrees
         return decibels, output
