@@ -120,7 +120,9 @@ class NewportSmc100(BusDriver, LimitedDial):
         for target in map(self._counts, (setting - self.options.backlash, setting)):
             wire.write(f"1PA{target:.6f}")
             if (state := self._idle()) not in READY:
-                raise Refused(f"'1TS' gave the state {state:02X}, which is not ready")
+                # After a restart it is not refusing, and can be homed again.
+                fault = Garbled if state in NOT_REFERENCED else Refused
+                raise fault(f"'1TS' gave the state {state:02X}, which is not ready")
             if not self._is_near(found := wire.ask("1TP", _position), target):
                 raise Garbled(
                     f"it stopped at {found:g}, not at {target:g} (if its steps are that coarse, give its tolerance)"

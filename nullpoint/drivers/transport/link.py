@@ -212,6 +212,7 @@ class Link:
         # An earlier program's reply may be waiting, or this one garbled: two in a row must agree.
         self._fences_unanswered += 1
         replies = [self.wire.ask(query, _printable)]
+        self.attempts = len(PAUSES) + 1  # something is there, so it is worth more patience
         while len(replies) < 2 or replies[-1] != replies[-2]:
             if len(replies) > 4:
                 raise Garbled(f"it gave {excerpt(replies[-2])}, and then {excerpt(replies[-1])}")
