@@ -63,22 +63,24 @@ def test_near_a_null_x_y_and_r_differ_by_rounding(volts):
 @pytest.mark.parametrize(
     ("query", "spoil"), [("SNAP?", lambda reply: reply.replace("-", "", 1)), ("LIAS?", lambda _: "4")]
 )
-def test_one_spoilt_reply_does_not_spoil_a_phasor(query, spoil):
+@pytest.mark.parametrize("which", [2, 3])
+def test_one_spoilt_reply_does_not_spoil_a_phasor(query, spoil, which):
     """A lost sign leaves R as it was. A false overload must not leave a small signal on the highest range."""
     with lock_in(volts := 3e-6 - 4e-6j) as rig:
         rig.bench.open()
-        obey, spoilt = rig.twin.execute, []
+        obey, asked = rig.twin.execute, []
+        target = which if query == "SNAP?" else 2 * which  # the status that counts is the one after a reading
 
         def execute(text):
             reply = obey(text)
-            if text.startswith(query) and rig.twin.state["SENS"] == (14 if query == "SNAP?" else 20):
-                spoilt.append(text)
-                return spoil(reply) if len(spoilt) == (1 if query == "SNAP?" else 2) else reply
+            if text.startswith(query):
+                asked.append(text)
+                return spoil(reply) if len(asked) == target else reply
             return reply
 
         rig.twin.execute = execute
-        assert rig.device.read_phasor() == pytest.approx(volts, rel=0.02 if query == "SNAP?" else 0.15)
-        assert spoilt
+        assert rig.device.read_phasor() == pytest.approx(volts, rel=0.02)
+        assert len(asked) >= target
 
 
 @pytest.mark.parametrize("name", ["hp-53131a", "keysight-53230a"])

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from nullpoint.formats.reflection import Match
 from nullpoint.sim_backends.benches.impedance.reflectometer import ReflectometerApparatus, ReflectometerBench
@@ -12,7 +12,7 @@ from nullpoint.sim_backends.benches.shared.ranges import known_reflection
 from nullpoint.sim_backends.benches.shared.reflections import MAGNITUDE, MatchedApparatus
 from nullpoint.sim_backends.parts import Phasor
 from nullpoint.sim_backends.physics.networks import Reflectometer, TwoPort
-from nullpoint.sim_backends.stress import Case, Picker
+from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
 
 
@@ -26,6 +26,8 @@ class QuarterWaveBench(ReflectometerBench[QuarterWaveApparatus]):
     name = "quarter-wave-reflectometer"
     apparatus_type = QuarterWaveApparatus
     usual = stage_for("phase_shifter", -1, 361)
+    # The usual noise moves a null by less than a dial can be read to.
+    probes: ClassVar[Mapping[str, Probe]] = {"noise": Probe(value=20.0)}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
