@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from nullpoint.lab.bench.checking import Checkup, check
     from nullpoint.lab.bench.server import serve
     from nullpoint.lab.bench.template import init
-    from nullpoint.lab.listing import list as list
+    from nullpoint.lab.listing.searching import list as list
     from nullpoint.lab.reducing import reduce
     from nullpoint.lab.rehearsing import Rehearsal, rehearse
     from nullpoint.lab.run.replaying import replay
@@ -77,7 +77,7 @@ _HOMES = {
     "replay": "lab.run.replaying",
     "serve": "lab.bench.server",
     "set_aside": "lab.archive.setting_aside",
-    "list": "lab.listing",
+    "list": "lab.listing.searching",
     "report": "lab.verbs",
     "resume": "lab.verbs",
     "sequence": "lab.verbs",

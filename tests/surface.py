@@ -67,7 +67,8 @@ def surface():
     json |= {
         "list": listing,
         "list procedure": nullpoint.list("insertion-loss"),
-        "list driver": listing["drivers"][0],
+        "list item": listing["procedures"][0],
+        "list driver": nullpoint.list("keysight-34420a"),
     }
     groups |= {f"json {name}": list(keys) for name, keys in json.items()}
     for driver in listing["drivers"]:

@@ -5,7 +5,7 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import nullpoint
@@ -14,7 +14,7 @@ from nullpoint.records.files import newest, to_json
 from nullpoint.records.notation import Scale, notation_of, with_unit
 from nullpoint.records.quantity import is_nominal, scale_of, written
 from nullpoint.records.result import mark_of
-from nullpoint.units import counted, format_duration, format_quantity
+from nullpoint.units import counted, format_duration
 
 if TYPE_CHECKING:
     from nullpoint.lab.bench.checking import Checkup
@@ -26,11 +26,6 @@ if TYPE_CHECKING:
 MOST_MISSES_SHOWN = 20
 MOST_FILES_SHOWN = 3
 MOST_POINTS_SHOWN = 21
-_KINDS = {
-    "choice": "Settings (--set): choices",
-    "fact": "Settings (--set): facts about your apparatus. A default is a guess, and makes a result provisional",
-    "limit": "Settings (--set): limits of error. A default is a guess here too",
-}
 
 
 def width() -> int:
@@ -227,79 +222,6 @@ def show_checkup(checkup: "Checkup", as_json: bool) -> None:
     for name, obstacle in sorted(checkup.procedures.items(), key=lambda item: bool(item[1])):
         lines.append(wrapped(f"{name}: {obstacle}", "  no    ", " " * 8) if obstacle else f"  ready {name}")
     emit(checkup.to_dict(), lines, as_json)
-
-
-def show_listing(listing: dict[str, Any], as_json: bool) -> None:
-    if as_json:
-        emit(listing, [], as_json)
-    elif "procedures" in listing:
-        _table("Procedures", ([item["name"], item["description"]] for item in listing["procedures"]))
-        drivers = listing["drivers"]
-        _table(
-            "Drivers",
-            (
-                [d["name"], d["description"] + (" Experimental." if d["experimental"] else "")]
-                for d in drivers
-            ),
-        )
-        print('A person can fill any role: driver = "person".')
-    elif "buses" in listing:
-        print(wrapped(f"{listing['name']}: {listing['description']} {listing['verified']}\n"))
-        if listing["options"]:
-            _table("Keys in a bench file", map(_field, listing["options"]))
-    else:
-        quantities = ", ".join(
-            f"{q['name']} ({q['unit']})".removesuffix(" ()") for q in listing["quantities"]
-        )
-        for line in (
-            f"{listing['name']}: {listing['description']}",
-            f"Source: {listing['source']}",
-            f"Quantities: {quantities}",
-        ):
-            print(textwrap.fill(line, width() - 1, subsequent_indent="  "))
-        print()
-        roles = listing["roles"]
-        _table(
-            "Roles", ([r["name"], f"{r['description']} Drivers: {', '.join(r['drivers'])}."] for r in roles)
-        )
-        for kind, title in _KINDS.items():
-            if fields := [field for field in listing["settings"] if field.get("kind", "choice") == kind]:
-                _table(title, map(_field, fields))
-        _table("Simulated bench (--sim-set)", map(_field, listing["sim_settings"]))
-        columns = (
-            [
-                c["name"] + (f" ({c['unit']})" if c["unit"] else ""),
-                c["description"] + (" Required." if c["required"] else ""),
-            ]
-            for c in listing["columns"]
-        )
-        _table("Columns of a table for `reduce`", columns)
-
-
-def _field(field: dict[str, Any]) -> list[str]:
-    default, unit = field["default"], field["unit"]
-    if isinstance(default, float):
-        return [field["name"], format_quantity(default, unit), field["description"]]
-    if isinstance(default, list) and default:
-        shown = ", ".join(
-            format_quantity(item, unit, 4) if isinstance(item, float) else str(item) for item in default[:2]
-        )
-        return [field["name"], shown + ("..." if len(default) > 2 else ""), field["description"]]
-    shown = "required" if field["required"] else str(default).lower()
-    return [field["name"], shown + (f" ({unit})" if unit else ""), field["description"]]
-
-
-def _table(title: str, rows: Iterable[Sequence[str]]) -> None:
-    rows = list(rows)
-    widths = [max(len(row[column]) for row in rows) + 2 for column in range(len(rows[0]) - 1)]
-    print(textwrap.fill(title, width() - 1))
-    for *keys, text in rows:
-        start = "  " + "".join(key.ljust(size) for key, size in zip(keys, widths, strict=True))
-        if width() - len(start) < 30:
-            print(start.rstrip())
-            start = " " * 6
-        print(textwrap.fill(text, width() - 1, initial_indent=start, subsequent_indent=" " * len(start)))
-    print()
 
 
 def emit(data: Any, lines: list[str], as_json: bool) -> None:

@@ -17,7 +17,7 @@ import typer
 
 import nullpoint
 from nullpoint import plugins
-from nullpoint.cli import certificate, display, limits
+from nullpoint.cli import certificate, display, limits, listing
 from nullpoint.cli import options as flag
 from nullpoint.cli.history import history
 from nullpoint.clock import real_sleep
@@ -56,20 +56,7 @@ def _common(
     """Declares the flags that any command takes. `main` acts on them."""
 
 
-@app.command("list", epilog="Example: nullpoint list insertion-loss")
-def list_(
-    procedure: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[PROCEDURE|DRIVER]",
-            help="Describe this one in full.",
-            autocompletion=flag.procedure_names,
-        ),
-    ] = None,
-    json: flag.Json = False,
-) -> None:
-    """List procedures and drivers, or one procedure's roles and settings."""
-    display.show_listing(nullpoint.list(procedure), json)
+app.command("list", epilog=listing.EXAMPLE)(listing.list_)
 
 
 @app.command(epilog="Example: nullpoint run insertion-loss --sim --set frequency=2295MHz")

@@ -4,26 +4,11 @@ import difflib
 import re
 
 from nullpoint.drivers.base import DRIVERS
-
-_MAKERS = r"^(hewlett ?packard|hp|agilent|keysight|keithley|tektronix|tek|rohde ?(and )?schwarz|rs|fluke|lake ?shore|model)+"
-
-
-def _plain(text: str) -> str:
-    return re.sub(_MAKERS, "", re.sub(r"[^a-z0-9]", "", text.lower()))
+from nullpoint.drivers.model_numbers import serving
 
 
 def drivers_of_model(text: str) -> list[str]:
-    """Those that serve it, whatever maker's name stands in front. Its last letter may be left off."""
-    wanted = _plain(text)
-    served = {
-        name: [_plain(model) for model in (*driver.models, name)] for name, driver in DRIVERS.all().items()
-    }
-    exact = [name for name, models in served.items() if wanted in models]
-    return exact or [
-        name
-        for name, models in served.items()
-        if len(wanted) > 2 and any(model[:-1] == wanted for model in models)
-    ]
+    return serving(text, {name: driver.models for name, driver in DRIVERS.all().items()})
 
 
 def driver_hint(text: str, role: type | None = None) -> str:

@@ -1,38 +1,54 @@
 """What nullpoint can do, from the declarations of its procedures and drivers."""
 
+import sys
+from types import ModuleType
 from typing import Any
 
 from nullpoint.drivers.base import DRIVERS
-from nullpoint.drivers.finding import drivers_of_model
-from nullpoint.errors import InputError, excerpt
 from nullpoint.instruments.base import Instrument
 from nullpoint.lab.bench.file import PERSON
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.world import world_of
 
+FIELDS = {
+    "attenuation": "Attenuation and phase",
+    "power": "Power",
+    "impedance": "Impedance, reflection and ratio",
+    "voltage": "Voltage and current",
+    "fields": "Fields and antennas",
+    "noise": "Noise",
+    "pulse": "Pulses",
+    "materials": "Materials and resonators",
+    "optics": "Open resonators and lasers",
+}
+"""By folder, in the order of the manual."""
+FOREIGN = "From plug-ins"
 
-def list(name: str | None = None) -> dict[str, Any]:
-    """All procedures and drivers; or one procedure's roles, settings and columns; or one driver's keys.
 
-    A driver is also found by the number of any model that it serves.
-    """
-    if name is not None:
-        found = [] if name in PROCEDURES else [name] if name in DRIVERS.all() else drivers_of_model(name)
-        if len(found) > 1:
-            raise InputError(f"Several drivers serve {excerpt(name)}: {', '.join(found)}. Name one of them.")
-        return _driver(DRIVERS[found[0]]) if found else _in_full(PROCEDURES[name])
+def describe_all() -> dict[str, dict[str, dict[str, Any]]]:
+    order = [*FIELDS.values(), FOREIGN]
+    procedures = sorted(PROCEDURES.all().values(), key=lambda procedure: order.index(_field_of(procedure)))
     return {
-        "procedures": [_in_brief(method) for method in PROCEDURES.all().values()],
-        "drivers": [_driver(driver) for driver in DRIVERS.all().values()],
+        "procedures": {procedure.name: _in_full(procedure) for procedure in procedures},
+        "drivers": {name: _driver(driver) for name, driver in DRIVERS.all().items()},
     }
 
 
-def summary_of(item: type) -> str:
+def _folder_of(item: type) -> str | None:
+    return item.__module__.split(".")[2] if item.__module__.startswith("nullpoint.") else None
+
+
+def _field_of(procedure: AnyProcedure) -> str:
+    return FIELDS[folder] if (folder := _folder_of(procedure)) else FOREIGN
+
+
+def _kind_of(driver: type[Instrument]) -> str:
+    folder = _folder_of(driver)
+    return summary_of(sys.modules[f"nullpoint.drivers.{folder}"]).rstrip(".") if folder else FOREIGN
+
+
+def summary_of(item: type | ModuleType) -> str:
     return (item.__doc__ or "").strip().partition("\n")[0]
-
-
-def _in_brief(procedure: AnyProcedure) -> dict[str, Any]:
-    return {"name": procedure.name, "description": summary_of(procedure), "source": procedure.source}
 
 
 def _in_full(procedure: AnyProcedure) -> dict[str, Any]:
@@ -50,7 +66,12 @@ def _in_full(procedure: AnyProcedure) -> dict[str, Any]:
         }
         for name, (kind, role) in procedure.roles().items()
     ]
-    return _in_brief(procedure) | {
+    return {
+        "name": procedure.name,
+        "title": procedure.title,
+        "description": summary_of(procedure),
+        "source": procedure.source,
+        "field": _field_of(procedure),
         "roles": roles,
         "settings": procedure.settings_type.describe(),
         "sim_settings": world_of(procedure.name).effects_type.describe(),
@@ -63,6 +84,7 @@ def _driver(driver: type[Instrument]) -> dict[str, Any]:
     return {
         "name": driver.name,
         "description": summary_of(driver),
+        "kind": _kind_of(driver),
         "models": [*driver.models],
         "roles": [role.__name__ for role in driver.roles],
         "buses": [*driver.buses],

@@ -1,0 +1,1 @@
+"""What nullpoint can do: described, kept at hand, and searched."""
