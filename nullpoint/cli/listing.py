@@ -11,7 +11,7 @@ from nullpoint.cli import options as flag
 from nullpoint.cli.display import emit, width, wrapped
 from nullpoint.units import format_quantity
 
-EXAMPLE = "Examples: nullpoint list insertion-loss; nullpoint list noise figure; nullpoint list 34461A"
+EXAMPLE = "Example: nullpoint list noise figure"
 _KINDS = {
     "choice": "Settings (--set): choices",
     "fact": "Settings (--set): facts about your apparatus. A default is a guess, and makes a result provisional",
@@ -23,7 +23,7 @@ def list_(
     words: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[NAME|WORD...]",
+            metavar="NAME|WORD",
             help="A procedure, a driver or a model to describe in full, or words to search for.",
             autocompletion=flag.procedure_names,
         ),

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from nullpoint.records.exhibits import Listing, Plot
 from nullpoint.records.notation import with_unit
-from nullpoint.reports.plots import to_svg
+from nullpoint.reports.plots.drawing import to_svg
 from nullpoint.units import format_duration
 
 
