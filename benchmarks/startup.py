@@ -1,21 +1,38 @@
-"""How long nullpoint takes to start, against numpy's import."""
+"""How long the commands that people type take, against numpy's import."""
 
+import itertools
 import subprocess
 import sys
+import tempfile
 from functools import partial
+from pathlib import Path
 
 from benchmarks._timing import medians, show
 
-COMMANDS = {
-    "import numpy": ["-c", "import numpy"],
-    "import nullpoint": ["-c", "import nullpoint"],
-    "nullpoint --help": ["-m", "nullpoint", "--help"],
+READINGS = Path(__file__).parents[1] / "examples/part-239.csv"
+TARGETS = {
+    "--help": 2,
+    "list": 3,
+    "list insertion-loss": 3,
+    "list attenuation": 3,
+    "reduce insertion-loss": 7,
 }
 
 
 def main():
-    run = partial(subprocess.run, capture_output=True, check=True)
-    times = medians({name: partial(run, [sys.executable, *words]) for name, words in COMMANDS.items()}, 21)
+    with tempfile.TemporaryDirectory() as folder:
+        numbers = itertools.count()
+
+        def python(*words):
+            subprocess.run([sys.executable, *words], capture_output=True, check=True)
+
+        def nullpoint(line):
+            more = [READINGS, "--out", Path(folder, str(next(numbers)))] if line.startswith("reduce") else []
+            python("-m", "nullpoint", *line.split(), *more)
+
+        imports = {line: partial(python, "-c", line) for line in ("import numpy", "import nullpoint")}
+        times = medians(imports | {line: partial(nullpoint, line) for line in TARGETS}, 21)
     base = times.pop("import numpy")
-    for name, seconds in times.items():
-        show(f"{name}, over import numpy ({base:.3f} s)", f"{seconds / base:.2f}", "target: at most 2")
+    show("import numpy", f"{base:.3f} s")
+    for line, seconds in times.items():
+        show(f"  over that: {line}", f"{seconds / base:.2f}", f"target: at most {TARGETS.get(line, 2)}")

@@ -11,8 +11,8 @@ from nullpoint.formats.reflection import files_named, with_files_read
 from nullpoint.formats.table import Reading, frequencies_in, frequency_above, is_table_of
 from nullpoint.lab.run import folders
 from nullpoint.lab.run.about import header_for_files
-from nullpoint.lab.run.job import Values, header_of, parse_settings
 from nullpoint.lab.run.outputs import evaluate, write_outputs
+from nullpoint.lab.run.settings import Values, header_of, parse_settings
 from nullpoint.lab.sequence.verdicts import parse_typed_limits
 from nullpoint.lab.wildcards import expanded
 from nullpoint.models import Model, kind_of, must_be_stated, plain_type, watched

@@ -16,7 +16,8 @@ from nullpoint import plugins
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.lab.run.cases import Given
 from nullpoint.lab.run.forecast import imagine
-from nullpoint.lab.run.job import Job, Values, make_job
+from nullpoint.lab.run.job import Job, make_job
+from nullpoint.lab.run.settings import Values
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import FORMAT, Remark, plain
 

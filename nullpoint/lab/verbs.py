@@ -17,7 +17,6 @@ from nullpoint.lab.run.consent import before_starting
 from nullpoint.lab.run.forecast import forecast
 from nullpoint.lab.run.job import (
     Job,
-    Values,
     check_flags,
     check_speed,
     choose_seed,
@@ -29,6 +28,7 @@ from nullpoint.lab.run.notifying import Notifier, staying_awake
 from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.session import Oversight, Progress
+from nullpoint.lab.run.settings import Values
 from nullpoint.lab.run.signals import Stopped
 from nullpoint.lab.sequence.conductor import Conditions, conducting, new_header, read_sequence
 from nullpoint.lab.sequence.file import SequenceFile

@@ -15,8 +15,9 @@ from nullpoint.lab.bench.file import BenchFile, Entry
 from nullpoint.lab.bench.instruments import Bench
 from nullpoint.lab.bench.transcript import transcript_of
 from nullpoint.lab.run.access import Access, reach_real
-from nullpoint.lab.run.job import Job, parse_settings
+from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.session import Session
+from nullpoint.lab.run.settings import parse_settings
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.files import to_json, write_text
 from nullpoint.records.journal import Entry as JournalEntry

@@ -16,7 +16,8 @@ from nullpoint.formats.toml_file import read_toml_text
 from nullpoint.lab.bench.file import FORMAT
 from nullpoint.lab.bench.template import toml_table
 from nullpoint.lab.run.access import simulate, twin_addresses
-from nullpoint.lab.run.job import Job, Values, make_job, usual_bench
+from nullpoint.lab.run.job import Job, make_job, usual_bench
+from nullpoint.lab.run.settings import Values
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.files import write_text
 from nullpoint.sim_backends.server import Server

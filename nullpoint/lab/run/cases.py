@@ -9,7 +9,8 @@ from typing import Any
 from nullpoint import plugins
 from nullpoint.errors import InputError
 from nullpoint.lab.bench.file import BenchFile
-from nullpoint.lab.run.job import ACTUAL, Values, make_job, split_actual
+from nullpoint.lab.run.job import ACTUAL, make_job, split_actual
+from nullpoint.lab.run.settings import Values
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.sim_backends.stress import Picker

@@ -10,21 +10,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import nullpoint
-from nullpoint import plugins
 from nullpoint.drivers.base import DRIVERS, BusDriver
 from nullpoint.drivers.users_class import UsersClass
 from nullpoint.errors import InputError, suggestion
 from nullpoint.formats.reflection import files_named, with_files_read
 from nullpoint.lab.bench.file import PERSON, BenchFile, Entry, entry_of, role_kinds
-from nullpoint.lab.run.provenance import stated_in
+from nullpoint.lab.run.settings import Values, header_of, settings_for_a_run, stored_settings
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.faults import parse_rates
 from nullpoint.sim_backends.twin import TWINS
 from nullpoint.sim_backends.world import WORLDS, Effects, world_of
 
-Values = Mapping[str, Any]
 ACTUAL = "actual."
 
 
@@ -162,18 +159,6 @@ def _simulable(entry: Entry, procedure: AnyProcedure) -> Entry:
     return entry_of(entry.role, table, "the simulated bench", role_kinds(procedure))
 
 
-def header_of(procedure: AnyProcedure, settings: Model, *, simulated: bool) -> dict[str, Any]:
-    return {
-        "procedure": procedure.name,
-        "settings": settings.model_dump(mode="json"),
-        "stated": sorted(settings.model_fields_set),
-        "simulated": simulated,
-        "started": datetime.now().astimezone().isoformat(),
-        "version": nullpoint.__version__,
-        "plugins": plugins.files_in_use(),
-    }
-
-
 def make_job(
     name: str,
     bench: str | Path | BenchFile | None,
@@ -259,23 +244,6 @@ def check_flags(
     for flag, value in given.items():
         if value is not None and not sim:
             raise InputError(f"{flag} is for simulated runs: add --sim, or give it to `nullpoint serve`.")
-
-
-def parse_settings(procedure: AnyProcedure, values: Values) -> Model:
-    return procedure.settings_type.parse(values, f"{procedure.name} setting")
-
-
-def settings_for_a_run(procedure: AnyProcedure, values: Values) -> Model:
-    """With the files of reflections read, so that neither the night nor a later report needs them."""
-    settings = parse_settings(procedure, values)
-    return (
-        with_files_read(settings, *procedure._planned_points(settings)) if files_named(settings) else settings
-    )
-
-
-def stored_settings(header: Values) -> Model:
-    settings = PROCEDURES[header["procedure"]].settings_type.parse(header["settings"], "the journal")
-    return type(settings).model_construct(stated_in(header, settings), **vars(settings))
 
 
 def choose_seed(seed: int | None) -> int:

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from nullpoint.errors import MeasurementError
 from nullpoint.lab.archive import corrections
 from nullpoint.lab.run.assumed import Assumptions
-from nullpoint.lab.run.job import stored_settings
 from nullpoint.lab.run.provenance import provenance_of
+from nullpoint.lab.run.settings import stored_settings
 from nullpoint.lab.sequence.verdicts import judged
 from nullpoint.models import Model, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure, Findings
@@ -25,7 +25,6 @@ from nullpoint.records.result import Remark, Result, plain, spans
 from nullpoint.records.run_record import RunRecord
 from nullpoint.records.standards import standards_in
 from nullpoint.reports import tables
-from nullpoint.sim_backends.world import WORLDS
 from nullpoint.uncertainty.conclusion import Provenance, conclude
 from nullpoint.uncertainty.influence import instruments_named
 from nullpoint.units import format_duration
@@ -70,8 +69,7 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
         *_guesses(provenance, findings, record.simulated),
         *assumptions.remarks(procedure.name, record.simulated),
     ]
-    # Ours all have one, and looking would import it.
-    if not procedure.__module__.startswith("nullpoint.") and procedure.name not in WORLDS:
+    if not _has_a_simulated_bench(procedure):
         remarks.append(
             Remark(f"{procedure.name} has no simulated bench, so its uncertainty has never been rehearsed.")
         )
@@ -123,6 +121,14 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
     if folder:
         result.warnings.extend(corrections.notes(result, folder))
     return Evaluation(judged(result, header.get("limits")), findings, assumptions)
+
+
+def _has_a_simulated_bench(procedure: AnyProcedure) -> bool:
+    if procedure.__module__.startswith("nullpoint."):
+        return True  # ours all have one, and looking would import the simulator
+    from nullpoint.sim_backends.world import WORLDS
+
+    return procedure.name in WORLDS
 
 
 def _highest_field(procedure: AnyProcedure, record: RunRecord, settings: Model) -> Exposure | None:

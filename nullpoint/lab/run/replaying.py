@@ -16,9 +16,10 @@ from nullpoint.drivers.transport.visa_port import VisaPort
 from nullpoint.errors import InputError, MeasurementError, NullpointError, excerpt, suggestion
 from nullpoint.lab.run.access import Access
 from nullpoint.lab.run.console import ConsoleOperator
-from nullpoint.lab.run.job import Job, Values, settings_for_a_run, stored_settings
+from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.outputs import evaluate
 from nullpoint.lab.run.session import Session
+from nullpoint.lab.run.settings import Values, settings_for_a_run, stored_settings
 from nullpoint.lab.sequence.summary import summarise
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.journal import FILE_NAME, Entry, read_entries, read_traffic

@@ -24,11 +24,12 @@ from nullpoint.lab.run import folders, running
 from nullpoint.lab.run.access import Access, reach_real
 from nullpoint.lab.run.console import counting_down
 from nullpoint.lab.run.forecast import forecast
-from nullpoint.lab.run.job import Job, Values, bench_header, make_job
+from nullpoint.lab.run.job import Job, bench_header, make_job
 from nullpoint.lab.run.notifying import staying_awake
 from nullpoint.lab.run.outputs import outputs_are_current
 from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.session import Oversight, Progress, confirmation
+from nullpoint.lab.run.settings import Values
 from nullpoint.lab.run.signals import Stopped, stopping_on_signals
 from nullpoint.lab.sequence.earlier import EarlierFile
 from nullpoint.lab.sequence.summary import summarise, write_summary

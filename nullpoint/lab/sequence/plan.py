@@ -12,7 +12,8 @@ from nullpoint.errors import Halted, InputError, MeasurementError, suggestion
 from nullpoint.lab.run.about import parse_about
 from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.forecast import Forecast, forecast
-from nullpoint.lab.run.job import Job, Values, split_actual
+from nullpoint.lab.run.job import Job, split_actual
+from nullpoint.lab.run.settings import Values
 from nullpoint.lab.sequence.conductor import Conditions, Conductor, Task
 from nullpoint.lab.sequence.earlier import EarlierFile, earlier_files, stand_in
 from nullpoint.lab.sequence.file import SequenceFile, Step

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from nullpoint.errors import InputError
 from nullpoint.lab.run.about import parse_about
-from nullpoint.lab.run.job import Values
+from nullpoint.lab.run.settings import Values
 from nullpoint.lab.sequence.conductor import Conductor
 from nullpoint.records.result import Result
 from nullpoint.records.sequence_result import SequenceResult
