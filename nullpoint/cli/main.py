@@ -1,6 +1,8 @@
 """The nullpoint command."""
 
+import atexit
 import codecs
+import gc
 import io
 import math
 import os
@@ -393,10 +395,20 @@ def _without_common_flags(arguments: list[str]) -> list[str]:
     return rest
 
 
-def main() -> None:
-    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+def _start_and_end_quickly() -> None:
     # A second thread only slows the small fits here, and rehearsals use every core already.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault(
+        "PYDANTIC_DISABLE_PLUGINS", "__all__"
+    )  # it would search every installed package for them
+    # Imports make many objects and no garbage. At the end, all files are closed and the system takes back the memory.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
+def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    _start_and_end_quickly()
     codecs.register_error("spell-out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

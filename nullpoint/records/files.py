@@ -22,6 +22,11 @@ def write_text(path: Path, text: str) -> None:
         draft.replace(path)
 
 
+def write_bytes(path: Path, content: bytes) -> None:
+    with _drafted(path, lambda: content) as draft:
+        draft.replace(path)
+
+
 def copy_file(source: Path, path: Path) -> None:
     with _drafted(path, source.read_bytes) as draft:
         draft.replace(path)

@@ -17,7 +17,6 @@ from nullpoint.reports.conformity import against_limits, rules_in_words
 from nullpoint.reports.pages import fill
 from nullpoint.reports.particulars import moment, particulars
 from nullpoint.reports.values import quantities_of, sweep_tables
-from nullpoint.sim_backends.world import WORLDS
 
 MAX_ROWS = 201
 SHORT = 25
@@ -32,6 +31,8 @@ def render(result: Result, exhibits: Sequence[Plot | Listing], record: RunRecord
     procedure = PROCEDURES[result.procedure]
     effects = []
     if result.simulation:
+        from nullpoint.sim_backends.world import WORLDS
+
         effects = _shown(WORLDS[result.procedure].effects_type, result.simulation["settings"])
         actual = _shown(procedure.settings_type, result.simulation.get("actual", {}))
         effects += [(f"actual.{name}", value) for name, value in actual]

@@ -8,7 +8,6 @@ from typing import ClassVar, NamedTuple, Protocol, cast
 from nullpoint.errors import InputError
 from nullpoint.formats.antenna import FREE_SPACE
 from nullpoint.instruments.base import Instrument
-from nullpoint.instruments.network_analyser import NetworkAnalyser
 from nullpoint.instruments.operator import Request
 from nullpoint.instruments.roles import RfSource
 from nullpoint.procedures.base import B, Procedure, R, S
@@ -95,6 +94,8 @@ class Radiating(Procedure[S, B, R]):
         return max(found, key=lambda each: (each.share or 0.0, each.volts_per_metre), default=None)
 
     def _rf_sources(self) -> list[Instrument]:
+        from nullpoint.instruments.network_analyser import NetworkAnalyser  # every result loads this module
+
         filled = [item for item in vars(self.bench).values() if isinstance(item, Instrument)]
         return [item for item in filled if {RfSource, NetworkAnalyser} & set(item.roles)]
 
