@@ -6,9 +6,10 @@ from contextlib import closing, redirect_stdout
 from io import StringIO
 from pathlib import Path
 
+import nullpoint
 from benchmarks._timing import medians, show
 from nullpoint.analysis.attenuation.insertion_loss import NullReading
-from nullpoint.records.journal import Entry, Journal
+from nullpoint.records.journal import Entry, Journal, read_traffic
 from nullpoint.records.run_record import RunRecord
 
 READING = NullReading(
@@ -28,19 +29,20 @@ def main():
         header = Entry("run", 0.0, {})
         record = RunRecord(header)
         record.log = journal = Journal.create(folder, header)
-        exchange = ["null_voltmeter", "query", "READ?", "+1.23456789E-03"]
+        nullpoint.run("insertion-loss", sim=True, seed=1, out=folder / "run")
+        traffic = [exchanges for kind, exchanges in read_traffic(folder / "run") if kind == "reading"][-1]
         initialise_or_create_database_at(folder / "qcodes.db")
         measurement = Measurement(new_experiment("benchmark", "none"))
         measurement.register_custom_parameter("time").register_custom_parameter("ratio", setpoints=["time"])
 
         def ours(exchanges):
-            return lambda: record.add(Entry("reading", 1.5, READING.model_dump()), [exchange] * exchanges)
+            return lambda: record.add(Entry("reading", 1.5, READING.model_dump()), exchanges)
 
         with closing(bare), closing(journal), redirect_stdout(StringIO()), measurement.run() as saver:
             writers = {
                 "bare": lambda: bare.execute("INSERT INTO t VALUES (?, ?)", (1.5, 0.9966512345)),
-                "nullpoint": ours(1),
-                "nullpoint, with 45 exchanges of traffic": ours(45),
+                "nullpoint": ours([]),
+                f"nullpoint, with its {len(traffic)} exchanges of traffic": ours(traffic),
                 "QCoDeS": lambda: (
                     saver.add_result(("time", 1.5), ("ratio", 0.99665)),
                     saver.flush_data_to_database(),
@@ -54,5 +56,5 @@ def main():
         show(
             f"  over that: {key}",
             f"{seconds[key] / seconds['bare']:.2f}",
-            "target: at most 1.3" * (key == "nullpoint"),
+            "target: at most 1.3" * key.startswith("nullpoint"),
         )

@@ -60,7 +60,7 @@ class Journal:
             self._db.execute("PRAGMA journal_mode = WAL")
             self._db.execute("PRAGMA synchronous = FULL")
             # A log that soon wraps round is overwritten in place, which syncs faster than one that grows.
-            self._db.execute("PRAGMA wal_autocheckpoint = 100")
+            self._db.execute("PRAGMA wal_autocheckpoint = 400")
             self._db.execute("PRAGMA fullfsync = ON")
 
     @classmethod
