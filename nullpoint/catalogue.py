@@ -75,12 +75,12 @@ class Catalogue(Generic[T]):
         return [module.name for module in pkgutil.walk_packages(path, self._package + ".")]
 
     def _collect(self, module: ModuleType) -> None:
-        self._searched.add(module.__name__)
         for item in list(vars(module).values()):
             if isinstance(item, type) and issubclass(item, self._base) and "name" in vars(item):
                 own = module.__name__.startswith(self._package)
                 if own or self._is_sound(item):
                     self._found[vars(item)["name"]] = item
+        self._searched.add(module.__name__)  # only now, as another thread may be looking too
 
     def _is_sound(self, item: type[T]) -> bool:
         name = vars(item)["name"]

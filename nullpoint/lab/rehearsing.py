@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import math
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -21,6 +22,7 @@ from nullpoint.lab.run.settings import Values
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import FORMAT, Remark, plain
 
+_loading = threading.Lock()
 MAX_TRIALS = 1_000_000
 OTHER_SEEDS, AGAIN = 12, 3
 """A silent miss is no chance if it comes again so often on so many other seeds."""
@@ -155,7 +157,9 @@ def _outcomes(
 
 
 def _run_trials(trials: list[Order]) -> list[_Trial]:
-    plugins.restore(trials[0][0])
+    with _loading:  # a worker's other threads must not meet a plug-in or a bench that is half loaded
+        plugins.restore(trials[0][0])
+        Job.from_header(trials[0][0])
     outcomes, last = [], None
     for header, seed in trials:
         if header is not last:
