@@ -19,7 +19,7 @@ from nullpoint.units import counted, format_duration
 if TYPE_CHECKING:
     from nullpoint.lab.bench.checking import Checkup
     from nullpoint.lab.rehearsing import Rehearsal
-    from nullpoint.lab.run.session import Progress
+    from nullpoint.lab.run.progress import Progress
     from nullpoint.records.result import Result
     from nullpoint.records.sequence_result import SequenceResult
 
@@ -69,7 +69,7 @@ class StatusLine:
         )
         if progress.seconds_left:
             text += f", about {format_duration(progress.seconds_left)} of bench time left"
-        self.show(text, final=done in (2, planned) and not progress.step)
+        self.show(text, final=done in (1, planned) and not progress.step)
 
     def __enter__(self) -> "StatusLine":
         return self

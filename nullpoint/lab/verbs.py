@@ -26,8 +26,9 @@ from nullpoint.lab.run.job import (
 )
 from nullpoint.lab.run.notifying import Notifier, staying_awake
 from nullpoint.lab.run.outputs import evaluate, write_outputs
+from nullpoint.lab.run.progress import Progress
 from nullpoint.lab.run.saying import say
-from nullpoint.lab.run.session import Oversight, Progress
+from nullpoint.lab.run.session import Oversight
 from nullpoint.lab.run.settings import Values
 from nullpoint.lab.run.signals import Stopped
 from nullpoint.lab.sequence.conductor import Conditions, conducting, new_header, read_sequence
@@ -97,6 +98,10 @@ def run(  # type: ignore[misc]
         before_starting(
             [(what, outlook.assumptions)], strict=strict, real=not simulated, unattended=unattended
         )
+        job = dataclasses.replace(job, timeline=outlook.timeline)
+    elif progress or speed:
+        with suppress(InputError):  # the run itself will say so, if its own bench gives cause
+            job = dataclasses.replace(job, timeline=forecast(job).timeline)
     if sim and out is None:
         record = RunRecord(Entry("run", 0.0, job.header()))
         return _watched(

@@ -12,7 +12,7 @@ from typing import Any
 from nullpoint.errors import InputError, NullpointError
 from nullpoint.lab.run.folders import is_live
 from nullpoint.lab.run.outputs import evaluate
-from nullpoint.lab.run.session import Progress
+from nullpoint.lab.run.progress import Progress
 from nullpoint.lab.sequence.summary import summarise
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.exhibits import Plot, Series

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -11,8 +12,9 @@ from nullpoint.lab.run.access import reach
 from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.job import Job, Simulated
 from nullpoint.lab.run.outputs import evaluate
+from nullpoint.lab.run.progress import Progress, Timeline, timeline_of
 from nullpoint.lab.run.saying import say
-from nullpoint.lab.run.session import Oversight, Progress, Session, log
+from nullpoint.lab.run.session import Oversight, Session, log
 from nullpoint.models import kind_of, must_be_stated
 from nullpoint.records.journal import Entry
 from nullpoint.records.result import Result
@@ -24,6 +26,9 @@ NOT_CHECKED = (
     "has no simulated bench, so there was no dry run. Not checked: whether it keeps to the bench file's limits (each "
     "still holds when a value is set), whether it will need a person, and how long it takes."
 )
+# A log is of what happened, not of what might. Another thread may be measuring meanwhile.
+_imagining = ContextVar("imagining", default=False)
+log.addFilter(lambda _: not _imagining.get())
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Forecast:
     requests: list[tuple[float, str]]
     opening_requests: int
     assumptions: Assumptions
+    timeline: Timeline = ()
+    """Empty unless the dry run came to its end."""
 
     def require_no_person(self, where: str, opening: bool) -> None:
         """`opening` is whether someone will be there for the set-up."""
@@ -91,7 +98,9 @@ def forecast(job: Job) -> Forecast:
     result, _, assumptions = evaluate(record)
     if not finished or result.status != "complete":
         assumptions = Assumptions.of(record, job.settings, _may_be_read(job), {})
-    return Forecast(record.last_time, record.requests, opening, assumptions)
+    return Forecast(
+        record.last_time, record.requests, opening, assumptions, timeline_of(record) if finished else ()
+    )
 
 
 def _may_be_read(job: Job) -> list[str]:
@@ -110,7 +119,7 @@ def _dry_run(
     attempt: Callable[[Callable[[], None]], None],
     oversight: Oversight | None = None,
 ) -> Session:
-    log.disabled = True  # a log is of what happened, not of what might
+    token = _imagining.set(True)
     try:
         with reach(job, 0.0, 0) as access:
             session = Session(job, RunRecord(Entry("run", 0.0, header)), access, oversight)
@@ -118,5 +127,5 @@ def _dry_run(
             session.close()
             session.write("end", {"status": "complete", "error": None})
     finally:
-        log.disabled = False
+        _imagining.reset(token)
     return session

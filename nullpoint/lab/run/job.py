@@ -15,6 +15,7 @@ from nullpoint.drivers.users_class import UsersClass
 from nullpoint.errors import InputError, suggestion
 from nullpoint.formats.reflection import files_named, with_files_read
 from nullpoint.lab.bench.file import PERSON, BenchFile, Entry, entry_of, role_kinds
+from nullpoint.lab.run.progress import Timeline
 from nullpoint.lab.run.settings import Values, header_of, settings_for_a_run, stored_settings
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
@@ -48,6 +49,7 @@ class Job:
     started: datetime | None = None
     """In a simulated sequence, whose calendar runs ahead of the real one."""
     limits: Mapping[str, Any] = field(default_factory=dict)
+    timeline: Timeline = ()
 
     def header(self) -> dict[str, Any]:
         sim = self.simulated
@@ -56,6 +58,7 @@ class Job:
             **({"started": self.started.isoformat()} if self.started else {}),
             "about": dict(self.about),
             "limits": dict(self.limits),
+            **({"timeline": self.timeline} if self.timeline else {}),
             "simulation": sim
             and {
                 "seed": sim.seed,

@@ -16,6 +16,7 @@ from nullpoint.lab.run.briefing import confirmation as confirmation
 from nullpoint.lab.run.briefing import opening
 from nullpoint.lab.run.job import Job
 from nullpoint.lab.run.notifying import Notifier
+from nullpoint.lab.run.progress import Progress
 from nullpoint.lab.run.prompting import TapedClock, TapedOperator
 from nullpoint.lab.run.retracing import Retracing
 from nullpoint.lab.run.saying import say
@@ -26,28 +27,6 @@ from nullpoint.records.run_record import RunRecord, widest
 
 T = TypeVar("T")
 log = logging.getLogger("nullpoint")
-
-
-@dataclass(frozen=True)
-class Progress:
-    readings: int
-    planned: int
-    seconds_left: float | None
-    """In bench time."""
-    step: str = ""
-    """In a sequence, which run this is."""
-
-    @classmethod
-    def of(cls, record: RunRecord, planned: int) -> "Progress":
-        done = record.kept_count + len(record.open_rows)
-        stretch = len(record.interruptions)
-        times = [row.values["time"] for row in record.rows[-50:] if row.values["stretch"] == stretch]
-        if len(times) < 50:  # what a person does before a reading counts too
-            times.insert(0, record.interruptions[-1]["resumed"] if stretch else 0.0)
-        left = None
-        if len(times) > 2 and done <= planned:
-            left = (planned - done) * (times[-1] - times[0]) / (len(times) - 1)
-        return cls(done, planned, left)
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,9 @@ from nullpoint.lab.run.forecast import forecast
 from nullpoint.lab.run.job import Job, bench_header, make_job
 from nullpoint.lab.run.notifying import staying_awake
 from nullpoint.lab.run.outputs import outputs_are_current
+from nullpoint.lab.run.progress import Progress, Timeline
 from nullpoint.lab.run.saying import say
-from nullpoint.lab.run.session import Oversight, Progress, confirmation
+from nullpoint.lab.run.session import Oversight, confirmation
 from nullpoint.lab.run.settings import Values
 from nullpoint.lab.run.signals import Stopped, stopping_on_signals
 from nullpoint.lab.sequence.earlier import EarlierFile
@@ -84,6 +85,7 @@ class Task:
     """The settings that name an earlier step's file. In `job` they name stand-ins, which are gone."""
     job_with: Callable[[Mapping[str, str]], Job] | None = None
     """Gives the job with those settings' real paths."""
+    timeline: Timeline = ()
 
 
 def new_header(conditions: Conditions, title: str, start_at: Any, stop_by: Any, **rest: Any) -> Entry:
@@ -155,6 +157,7 @@ class Conductor:
                 outlook.assumptions.require_none(job.procedure.name)
             if self._oversight.unattended:
                 outlook.require_no_person(job.procedure.name, self._oversight.opening)
+            return dataclasses.replace(task, timeline=outlook.timeline)
         return task
 
     def wait(self, seconds: float) -> None:
@@ -255,7 +258,7 @@ class Conductor:
         job = task.job_with(paths) if paths and task.job_with else task.job
         if job.simulated:
             job = dataclasses.replace(job, simulated=dataclasses.replace(job.simulated, take=name))
-        return job
+        return dataclasses.replace(job, timeline=task.timeline)
 
     def _moved_on(self) -> bool:
         return self._items < len(self._record.items) or self._record.status == "complete"

@@ -110,7 +110,8 @@ def _checked(
                 except InputError as error:
                     cause = str(error).replace(f"{scratch}{os.sep}", "")
                     raise InputError(f"{file.where}: step {task.step}: {cause}") from None
-            items[index] = (step, task, outlooks[same])
+            outlook = outlooks[same]
+            items[index] = (step, dataclasses.replace(task, timeline=outlook.timeline), outlook)
     return Plan(items)
 
 
