@@ -1,4 +1,4 @@
-"""Modules from outside that add procedures, drivers and simulated benches."""
+"""Modules from outside: plug-ins, which add procedures, drivers and simulated benches, and users' own files."""
 
 import hashlib
 import importlib.util
@@ -6,7 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +17,8 @@ GROUP = "nullpoint.plugins"
 VARIABLE = "NULLPOINT_PLUGINS"
 _files: dict[Path, tuple[ModuleType | None, str]] = {}
 """Each local file's module, or None if it is broken; and its SHA-256."""
+_executed: dict[tuple[Path, str], ModuleType] = {}
+"""By path and SHA-256, so that a journal never gives one text's digest for another's code."""
 
 
 class PluginWarning(UserWarning):
@@ -33,20 +35,17 @@ def load_plugin(file: str | Path) -> None:
     if path in _files:
         return
     try:
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()
+        digest = _digest(path)
     except OSError as error:
         raise InputError(f"{file}: this plug-in cannot be read: {error.strerror}") from None
-
-    def execute() -> ModuleType:
-        spec = importlib.util.spec_from_file_location(f"nullpoint_plugin_{digest[:12]}", path)
-        if not (spec and spec.loader):
-            raise ImportError("it is no Python file")
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        return module
-
     _files[path] = None, digest  # it may ask for the catalogue while it loads
-    _files[path] = _attempt(str(file), execute), digest
+    _files[path] = _attempt(str(file), partial(_execute, path, digest)), digest
+
+
+@cache
+def module_in(path: Path) -> ModuleType:
+    """A user's Python file, as it was when first asked for. It does not become a plug-in, and may be one already."""
+    return _execute(path, _digest(path))
 
 
 def modules() -> list[ModuleType]:
@@ -68,12 +67,31 @@ def restore(header: Mapping[str, Any], folder: Path | None = None) -> None:
         if name.startswith(("\\\\", "//")) or (path := Path(name)) in _files or path.suffix != ".py":
             continue
         foreign = path != path.resolve() or (folder and path.is_relative_to(folder.resolve()))
-        if not foreign and path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == digest:
+        if not foreign and path.is_file() and _digest(path) == digest:
             load_plugin(path)
         elif not any(known.name == path.name for known in _files):
             left_out(
                 name, "it has moved or changed since this run began. To use it as it is now, give --plugin."
             )
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _execute(path: Path, digest: str) -> ModuleType:
+    """Once only, since a file may open an instrument as it loads. One that failed is tried again."""
+    if (path, digest) not in _executed:
+        spec = importlib.util.spec_from_file_location(f"nullpoint_plugin_{digest[:12]}", path)
+        if not (spec and spec.loader):
+            raise ImportError("it is no Python file")
+        module = _executed[path, digest] = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(module)
+        except BaseException:
+            del _executed[path, digest]
+            raise
+    return _executed[path, digest]
 
 
 def _attempt(name: str, load: Callable[[], Any]) -> ModuleType | None:

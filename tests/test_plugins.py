@@ -1,5 +1,6 @@
 """The tutorial of docs/extending.md, from a local file and from an installed package."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -10,6 +11,10 @@ from pathlib import Path
 import pytest
 
 import nullpoint
+from nullpoint import plugins
+from nullpoint.drivers.users_class import adopt
+from nullpoint.errors import InputError
+from nullpoint.instruments.shutter import Shutter
 from nullpoint.testing.checks import result_in
 from tests.support import ROOT, command, write
 
@@ -22,6 +27,21 @@ def stop(progress):
         raise KeyboardInterrupt
 nullpoint.run("cell-emf", sim=True, seed=1, out="run", progress=stop)
 """
+SHUTTER = """
+with open("executed", "a") as tally:
+    tally.write("x")
+class Shutter:
+    def set_output(self, on): pass
+"""
+
+
+@pytest.fixture
+def no_files_yet(monkeypatch):
+    monkeypatch.setattr(plugins, "_files", {})
+
+
+def users_shutter():
+    return adopt("lab.py:Shutter", Shutter).load(Path())
 
 
 def test_the_tutorial_is_short_and_is_what_the_manual_shows():
@@ -116,3 +136,40 @@ def test_the_sweep_of_the_manual_runs_on_a_bench_that_it_cannot_simulate():
     )  # a 6 dB coupler's side arm
     assert "Not checked" in done.stderr
     assert "never been rehearsed" in result["warnings"][-1]
+
+
+@pytest.mark.usefixtures("no_files_yet")
+@pytest.mark.parametrize("plug_in_first", [True, False])
+def test_a_file_that_is_a_plug_in_and_has_a_users_class_is_executed_once(plug_in_first):
+    write("lab.py", SHUTTER)
+    if not plug_in_first:
+        users_shutter()
+        assert plugins.files_in_use() == {}
+    nullpoint.load_plugin("lab.py")
+    assert users_shutter() is plugins.modules()[-1].Shutter
+    assert Path("executed").read_text() == "x"
+
+
+@pytest.mark.usefixtures("no_files_yet")
+def test_a_file_that_changed_between_its_two_uses_is_recorded_as_the_plug_in_ran():
+    write("lab.py", SHUTTER)
+    first = users_shutter()
+    write("lab.py", SHUTTER + "changed = True")
+    nullpoint.load_plugin("lab.py")
+    assert plugins.modules()[-1].changed
+    assert [*plugins.files_in_use().values()] == [hashlib.sha256(Path("lab.py").read_bytes()).hexdigest()]
+    assert users_shutter() is first
+
+
+@pytest.mark.usefixtures("no_files_yet")
+def test_a_file_that_fails_is_left_out_as_a_plug_in_and_is_tried_again_for_its_class():
+    with pytest.raises(InputError, match=r"'lab\.py:Shutter' cannot be loaded: FileNotFoundError"):
+        users_shutter()
+    write("lab.py", SHUTTER + "open('licence').close()")
+    with pytest.warns(plugins.PluginWarning, match=r"lab\.py was left out: FileNotFoundError"):
+        nullpoint.load_plugin("lab.py")
+    with pytest.raises(InputError, match="cannot be loaded: FileNotFoundError"):
+        users_shutter()
+    write("licence", "")
+    assert users_shutter().__name__ == "Shutter"
+    assert plugins.files_in_use() == {}

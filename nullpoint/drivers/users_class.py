@@ -1,17 +1,17 @@
 """A role filled by the user's own class: `driver = "my_lab.py:Voltmeter"`."""
 
 import importlib
-import importlib.util
 import math
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any, ClassVar, get_args
 
 from pydantic import ConfigDict
 
+from nullpoint import plugins
 from nullpoint.drivers.transport.dialect import OVERLOAD
 from nullpoint.errors import InputError, InstrumentError, excerpt
 from nullpoint.instruments.base import Instrument, Options
@@ -232,22 +232,10 @@ def _members(role: type) -> list[str]:
     return [name for name in declared if not name.startswith("_") and name not in ours]
 
 
-def _module(where: str, folder: Path) -> Any:
-    if not where.endswith(".py"):
-        return importlib.import_module(where)
-    path = (folder / where).resolve()
-    name = f"nullpoint_user_{abs(hash(path))}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        assert spec
-        assert spec.loader
-        sys.modules[name] = importlib.util.module_from_spec(spec)
-        try:
-            spec.loader.exec_module(sys.modules[name])
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
+def _module(where: str, folder: Path) -> ModuleType:
+    if where.endswith(".py"):
+        return plugins.module_in((folder / where).resolve())
+    return importlib.import_module(where)
 
 
 def _number(value: Any) -> float:
