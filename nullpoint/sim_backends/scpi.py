@@ -14,6 +14,7 @@ from nullpoint.sim_backends.world import Stage
 F = TypeVar("F", bound=Callable[..., Any])
 V = TypeVar("V", bool, float, str)
 Step = tuple[Callable[..., str | None] | None, tuple[str, ...]]
+_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?)([A-Z]*)")
 
 
 class ScpiError(Exception):
@@ -36,7 +37,7 @@ def to_number(text: str, low: float, high: float, suffixes: dict[str, float] | N
     word = text.upper().replace(" ", "")
     if word in ("MIN", "MINIMUM", "MAX", "MAXIMUM"):
         return low if word.startswith("MIN") else high
-    match = re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?)([A-Z]*)", word)
+    match = _NUMBER.fullmatch(word)
     if not match:
         raise ScpiError(-104, "Data type error")
     if match[2] and match[2] not in (suffixes or {}):
@@ -47,6 +48,7 @@ def to_number(text: str, low: float, high: float, suffixes: dict[str, float] | N
     return value
 
 
+@lru_cache(maxsize=1024)
 def to_choice(text: str, *choices: str) -> str:
     """The short form of the choice that it spells."""
     for choice in choices:
@@ -175,7 +177,8 @@ class ScpiTwin(Twin):
             try:
                 if handler is None:
                     raise ScpiError(int(parameters[0]), parameters[1])
-                if (reply := handler(self, *parameters)) is not None:
+                reply = handler(self, *parameters) if parameters else handler(self)  # unpacking is slow
+                if reply is not None:
                     replies.append(reply)
             except ScpiError as error:
                 self.report(error.code, str(error))

@@ -63,7 +63,8 @@ class Twin(ABC):
         return self.stage.faults.strikes("overload")
 
     def receive(self, message: str) -> None:
-        self.time = max(self.time, self.stage.clock.now())
+        if (now := self.stage.clock.now()) > self.time:
+            self.time = now
         if self.stage.faults.on_bus:
             self._receive_with_faults(message)
         elif (reply := self.execute(message)) is not None:

@@ -63,9 +63,9 @@ class SimulatedVisa(VisaLibraryBase):
         try:
             if not opened.connected:
                 raise Disconnected
-            for message in data.decode("latin-1").replace("\r", "\n").split("\n"):
+            for message in data.splitlines():
                 if message:
-                    opened.twin.receive(message)
+                    opened.twin.receive(message.decode("latin-1"))
         except Disconnected:
             opened.connected = False
             raise errors.VisaIOError(StatusCode.error_connection_lost) from None
@@ -76,9 +76,10 @@ class SimulatedVisa(VisaLibraryBase):
         clock, replies = self.simulation.clock, opened.twin.replies
         timeout = opened.attributes[_TIMEOUT] / 1000
         wait = replies[0][0] - clock.now() if replies else timeout + 1
-        clock.sleep(min(wait, timeout))
         if wait > timeout:
+            clock.sleep(timeout)
             raise errors.VisaIOError(StatusCode.error_timeout)
+        clock.sleep(wait)
         ready, data = replies.popleft()
         if len(data) <= count:
             return data, _SUCCESS

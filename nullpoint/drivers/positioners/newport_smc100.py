@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -45,6 +45,7 @@ class StageOptions(DialOptions):
         return self
 
 
+@lru_cache(maxsize=64)
 def _status(reply: str) -> tuple[int, int]:
     if not re.fullmatch(r"1TS[0-9A-F]{6}", reply):
         raise ValueError(reply)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Generic, NamedTuple, TypeVar
 
 from nullpoint.drivers.transport.port import Framing
@@ -97,11 +98,14 @@ def number_like(pattern: str) -> Layout[float]:
 
 number = _matching(r" *[+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d{1,3})? *")
 hp_number = number_like(r"[+-]\d\.\d{8}E[+-]\d\d")
+_read_back = lru_cache(maxsize=256)(number)
+"""A setting gives the same reply before every reading."""
 
 
 def near(query: str, value: float, tolerance: float = 0.0) -> Readback:
     """For a Setting: it holds if this query gives this value."""
-    return Readback(query, lambda reply: abs(number(reply) - value) <= tolerance + 1e-9 * abs(value))
+    allowed = tolerance + 1e-9 * abs(value)
+    return Readback(query, lambda reply: abs(_read_back(reply) - value) <= allowed)
 
 
 def state(query: str, on: bool) -> Readback:
@@ -117,4 +121,4 @@ def word(query: str, *spellings: str) -> Readback:
 
 
 def bits_clear(query: str, mask: int) -> Readback:
-    return Readback(query, lambda reply: not int(number(reply)) & mask)
+    return Readback(query, lambda reply: not int(_read_back(reply)) & mask)

@@ -4,7 +4,7 @@ import dataclasses
 import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeVar
 
 from nullpoint.clock import Clock
@@ -49,7 +49,7 @@ class Link:
         self.old_errors: list[str] = []
         """What the error queue held at first contact."""
         self._dialect = dialect
-        self._error_reply = re.compile(dialect.error_reply).fullmatch
+        self._parse_error = partial(_queued_error, dialect.error_reply)
         self._clock = clock
         self._incident = incident
         self._settings: dict[str, Setting | None] = {}
@@ -129,8 +129,8 @@ class Link:
     def check_conditions(self) -> None:
         for holds, otherwise in self._conditions.values():
             # Twice, since a flipped bit can make one digit another.
-            replies = (self.attempt(holds.query, partial(self._mismatch, holds)) for _ in range(2))
-            if next(replies) is not None and (reply := next(replies)) is not None:
+            ask = partial(self.attempt, holds.query, partial(self._mismatch, holds))
+            if ask() is not None and (reply := ask()) is not None:
                 raise InstrumentError(f"{self.wire}: {holds.query!r} gave {excerpt(reply)}: {otherwise}")
 
     def let_go(self) -> None:
@@ -335,12 +335,14 @@ class Link:
                 errors.append(reply)
         raise Refused(f"its error queue never empties: {reply!r}")
 
-    def _parse_error(self, reply: str) -> tuple[int, str]:
-        match = self._error_reply(reply)
-        code = match and (ord(match[1]) - ord("@") if "@" <= match[1] <= "Z" else int(match[1]))
-        if code is None or (code and "no error" in reply.lower()):
-            raise ValueError(reply)
-        return code, reply
+
+@lru_cache(maxsize=64)
+def _queued_error(pattern: str, reply: str) -> tuple[int, str]:
+    match = re.fullmatch(pattern, reply)
+    code = match and (ord(match[1]) - ord("@") if "@" <= match[1] <= "Z" else int(match[1]))
+    if code is None or (code and "no error" in reply.lower()):
+        raise ValueError(reply)
+    return code, reply
 
 
 def _printable(reply: str) -> str:

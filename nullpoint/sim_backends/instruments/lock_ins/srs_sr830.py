@@ -3,6 +3,7 @@
 import cmath
 import math
 import re
+from functools import lru_cache
 from random import Random
 
 from nullpoint.sim_backends.parts import Phasor
@@ -16,6 +17,14 @@ AT_POWER_ON = {"SENS": 26, "OFLT": 8, "OFSL": 1, "FMOD": 1, "ISRC": 0, "OUTX": 1
 EXPANSIONS = (1, 10, 100)
 # Assumed: the steps of its outputs in a range, what one notch filter passes, and the signal's harmonics.
 STEPS, NOTCH, HARMONIC = 30_000, cmath.rect(0.99, 0.03), 0.01
+
+
+@lru_cache(maxsize=256)
+def _commands(message: str) -> tuple[tuple[str, ...], ...]:
+    """Each as its header, its question mark and its values."""
+    units = message.upper().replace(" ", "").split(";")
+    matches = (re.fullmatch(r"(\*?[A-Z]{3,4})(\??)([\d,.+-]*)", unit) for unit in units)
+    return tuple(match.groups() for match in matches if match)
 
 
 class Sr830(Twin):
@@ -44,11 +53,7 @@ class Sr830(Twin):
 
     def execute(self, message: str) -> str | None:
         self.time += 0.005
-        replies = [
-            reply
-            for unit in message.upper().replace(" ", "").split(";")
-            if (reply := self._obey(unit)) is not None
-        ]
+        replies = [reply for parts in _commands(message) if (reply := self._obey(*parts)) is not None]
         heard = self.state["OUTX"] != self.serial
         return (
             (self.serial_terminator if self.serial else self.terminator).join(replies)
@@ -56,9 +61,7 @@ class Sr830(Twin):
             else None
         )
 
-    def _obey(self, unit: str) -> str | None:
-        match = re.fullmatch(r"(\*?[A-Z]{3,4})(\??)([\d,.+-]*)", unit)
-        header, asked, values = match.groups() if match else ("", "", "")
+    def _obey(self, header: str, asked: str, values: str) -> str | None:
         if header in HIGHEST and not asked:
             if values.isdigit() and int(values) <= HIGHEST[header]:
                 self.state[header] = int(values)

@@ -8,6 +8,7 @@ from nullpoint.sim_backends.twin import Twin
 from nullpoint.sim_backends.world import Fitting
 
 SPEED = 20.0
+COMMAND = re.compile(r"1([A-Z]{2})\??([+-]?\d+\.?\d*)?")
 
 
 class NewportSmc100(Twin):
@@ -36,29 +37,31 @@ class NewportSmc100(Twin):
 
     def execute(self, message: str) -> str | None:
         self.time += 0.01
-        if not (match := re.fullmatch(r"1([A-Z]{2})\??([+-]?\d+\.?\d*)?", message.upper().replace(" ", ""))):
+        if not (match := COMMAND.fullmatch(message.upper().replace(" ", ""))):
             return None
         code, value, moving = match[1], match[2], self.time < self.until
         if code == "TE":
             error, self.error = self.error, "@"
             return f"1TE{error}"
+        if code == "TS":
+            state = self.busy if moving else 0x3C if self.disabled else 0x33 if self.referenced else 0x0A
+            faults, self.faults = self.faults, 0
+            return f"1TS{faults:04X}{state:02X}"
+        if code == "TP":
+            return f"1TP{self.counts:.6f}"
+        if code == "SU":
+            return f"1SU{self.step:g}"
+        if code == "VE":
+            return "1VE SMC_CC - SIMULATED"
         if code == "ST":
             self.until = 0.0
         elif code in ("OR", "PA", "PR"):
             self._move(code, value, moving)
         elif code == "MM" and self.referenced and not moving:
             self.disabled = value == "0"
-        elif code not in ("TS", "TP", "VE", "SU"):
+        else:
             self.error = "A"
-        if code == "TS":
-            state = self.busy if moving else 0x3C if self.disabled else 0x33 if self.referenced else 0x0A
-            faults, self.faults = self.faults, 0
-            return f"1TS{faults:04X}{state:02X}"
-        return {
-            "SU": f"1SU{self.step:g}",
-            "TP": f"1TP{self.counts:.6f}",
-            "VE": "1VE SMC_CC - SIMULATED",
-        }.get(code)
+        return None
 
     def _move(self, code: str, value: str | None, moving: bool) -> None:
         if self.disabled:

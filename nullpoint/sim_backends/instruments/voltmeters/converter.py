@@ -20,7 +20,9 @@ def autorange(value: float, present: float, ranges: Collection[float]) -> float:
     """It goes up above 120 % of the range, and down only below 10 %."""
     if abs(value) > 1.2 * present:
         return range_for(value, ranges, 1.2)
-    return max((top for top in ranges if top <= present and abs(value) >= 0.1 * top), default=min(ranges))
+    if abs(value) >= 0.1 * present and present in ranges:
+        return present
+    return max([top for top in ranges if top <= present and abs(value) >= 0.1 * top] or [min(ranges)])
 
 
 def drift_factor(twin: Twin, away: float, window: float, per_kelvin: float) -> float:
@@ -37,7 +39,8 @@ class Converter:
         self, twin: Twin, ranges: Collection[float], noise: float, options: Mapping[str, Any]
     ) -> None:
         """`noise` is rms, for one second on a small range."""
-        self._twin, self._options = twin, options
+        self._twin = twin
+        self._own_figures = [options.get(key) for key in ("accuracy", "range_accuracy", "zero_error")]
         self._noise = noise * twin.stage.effects.instrument_noise
         self._common = twin.hidden_error(1)
         self._shares = {top: (twin.hidden_error(1), twin.hidden_error(1)) for top in ranges}
@@ -46,8 +49,8 @@ class Converter:
         """`offset` is a limit on every range. An overload gives an infinity of its sign."""
         if abs(value) > 1.2 * top or self._twin.overloaded():
             return math.copysign(math.inf, value)
-        of_reading, of_range = (ppm * 1e-6 for ppm in table[top])
-        own_gain, own_range, own_zero = map(self._options.get, ("accuracy", "range_accuracy", "zero_error"))
+        of_reading, of_range = table[top][0] * 1e-6, table[top][1] * 1e-6
+        own_gain, own_range, own_zero = self._own_figures
         if own_gain is not None:
             of_reading = own_gain
         if own_range is not None or own_zero is not None:
