@@ -47,7 +47,7 @@ class Stage:
 
     def hidden_error(self, name: str, limit: float) -> float:
         """An instrument's fixed error within its specified limit."""
-        return self.effects.instrument_error * self.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.instrument_error * self.dice.within(name, limit)
 
 
 @dataclass(frozen=True)

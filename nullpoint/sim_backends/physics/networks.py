@@ -10,11 +10,6 @@ def within_disc(random: Random, radius: float) -> complex:
     return any_phase(random, radius * math.sqrt(random.random()))
 
 
-def reflection_within(random: Random, vswr: float) -> complex:
-    """Anywhere in the disc that this VSWR bounds."""
-    return within_disc(random, (vswr - 1) / (vswr + 1))
-
-
 def any_phase(random: Random, magnitude: float) -> complex:
     return cmath.rect(magnitude, random.uniform(-math.pi, math.pi))
 

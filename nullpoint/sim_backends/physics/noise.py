@@ -17,6 +17,10 @@ class Dice:
         """For what the bench is: the same after a resume, and in every step of a sequence."""
         return Random(f"{self.seed}/hidden/{name}")
 
+    def within(self, name: str, limit: float) -> float:
+        """A hidden error: anywhere within its limit, and the same each time that it is asked for."""
+        return self.hidden(name).uniform(-limit, limit)
+
     def noise(self, name: str) -> Random:
         """For what happens on it: never the same twice."""
         return Random(f"{self.seed}/noise/{self.take}/{name}")

@@ -14,7 +14,7 @@ from nullpoint.sim_backends.benches.attenuation.ports import matches
 from nullpoint.sim_backends.benches.shared.base import Bench
 from nullpoint.sim_backends.benches.shared.reflections import VSWR_LIMIT, MatchedApparatus, Reflections
 from nullpoint.sim_backends.parts import RfFeed, Selector, Tap, Terminals
-from nullpoint.sim_backends.physics.networks import TwoPort, vswr_of, within_disc
+from nullpoint.sim_backends.physics.networks import TwoPort, scatter, vswr_of, within_disc
 from nullpoint.sim_backends.physics.noise import Jitter, Lag, Wander
 from nullpoint.sim_backends.physics.thermistor import ROOM, CompensatedBridge, Thermistor
 from nullpoint.sim_backends.stress import Case, Picker, Probe
@@ -259,9 +259,7 @@ class InsertionLossBench(Bench[InsertionLossApparatus, InsertionLossEffects]):
                 return 0, 15
             case "lap", _:
                 creep = 1e-4 * self.effects.mismatch
-                self._heads = [
-                    h + complex(self._hand.gauss(0, creep), self._hand.gauss(0, creep)) for h in self._heads
-                ]
+                self._heads = [h + scatter(self._hand, creep) for h in self._heads]
                 self._connect()
                 return 0, 240
             case "match", _:

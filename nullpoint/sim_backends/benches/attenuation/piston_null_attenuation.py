@@ -39,7 +39,7 @@ class PistonBench(SteppedBench[PistonNullApparatus]):
         super().__init__(stage, settings, bench)
         self._piston = self.filtered_piston(self.apparatus)
         self._shifter = self.dial("phase_shifter", 0.005, self.apparatus.phase_limit, 2)
-        padded = 35 + max(self.apparatus.steps) + stage.dice.hidden("pads").uniform(-2, 2)
+        padded = 35 + max(self.apparatus.steps) + stage.dice.within("pads", 2)
         self._pads = self.somewhere("arms", 10 ** (-padded / 20))
         self._arms = TwoArms(self.somewhere("isolation", ISOLATION * self.effects.mismatch))
         self.parts["lock_in"] = Phasor(self._output).referred_to(self.feed)

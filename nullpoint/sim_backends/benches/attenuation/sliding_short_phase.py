@@ -70,9 +70,7 @@ class SlidingShortBench(NullBench[SlidingShortApparatus, SlidingShortEffects]):
         self._generator = self.reflections(made).port(
             stage.dice.hidden("ports"), made.vswr, VSWR_LIMIT, "generator"
         )
-        self._admittance = self.effects.probe_loading * cmath.rect(
-            1, stage.dice.hidden("tuning").uniform(-1, 1)
-        )
+        self._admittance = self.effects.probe_loading * cmath.rect(1, stage.dice.within("tuning", 1))
         self._leak = self.somewhere("leak", self.effects.leakage)
         self._drawn: dict[float, tuple[tuple[complex, complex], float]] = {}
         self.parts["detector"] = Terminals(self._output)

@@ -1,7 +1,5 @@
 """Two arms from one source: the device in one, and a phase standard and an attenuator in the other."""
 
-import cmath
-import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -9,6 +7,7 @@ from pydantic import Field
 
 from nullpoint.formats.reflection import Match
 from nullpoint.models import Decibels
+from nullpoint.sim_backends.benches.attenuation.phase_steps import passing
 from nullpoint.sim_backends.benches.attenuation.ports import (
     PortsApparatus,
     PortsBench,
@@ -24,10 +23,6 @@ from nullpoint.sim_backends.stress import Case, Picker, Probe
 from nullpoint.sim_backends.world import Fitting, Stage
 
 ISOLATION = 10 ** (-60 / 20)
-
-
-def _passing(decibels: float, lag: float) -> complex:
-    return cmath.rect(10 ** (-decibels / 20), -math.radians(lag))
 
 
 class ShifterEffects(PortsEffects):
@@ -73,11 +68,11 @@ class PhaseBridgeBench(PortsBench[PhaseBridgeApparatus, ShifterEffects]):
         setting, level, effects = self._device.position, self._level.position, self.effects
         # A hand misses a setting by too little to change its reflections.
         state = min((0.0, *self.apparatus.steps), key=lambda step: abs(step - setting))
-        device = _passing(effects.loss * setting / 180, setting * (1 + effects.step_error))
+        device = passing(effects.loss * setting / 180, setting * (1 + effects.step_error))
         standard = self.between_ports(
-            "standard", _passing(0, self._shifter.position), self.apparatus.standard_vswr, state, TwoPort()
+            "standard", passing(0, self._shifter.position), self.apparatus.standard_vswr, state, TwoPort()
         )
-        attenuator = TwoPort(s21=_passing(level, self._per_db * level) * self.drift(time))
+        attenuator = TwoPort(s21=passing(level, self._per_db * level) * self.drift(time))
         test, reference = self._pads.then(self.device_arm(device, state)), attenuator.then(standard)
         wave = self._arms.output(test, reference) if self.feed.on else 0j
         return 0.1 * (wave / abs(self._pads.s21) + self.noise(2e-5))

@@ -131,7 +131,7 @@ class DipoleRange(Bench[A, E]):
     def error(self, name: str, limit: float) -> float:
         """Fixed, and anywhere within its limit."""
         if name not in self._errors:
-            self._errors[name] = self.effects.tolerances * self.stage.dice.hidden(name).uniform(-1, 1)
+            self._errors[name] = self.effects.tolerances * self.stage.dice.within(name, 1)
         return limit * self._errors[name]
 
     def perform(self, request: Request) -> tuple[float, float]:

@@ -144,7 +144,7 @@ class ReceiverBench(Bench[ReceiverApparatus, ReceiverEffects]):
         return Case(settings, effects)
 
     def _error(self, name: str, limit: float) -> float:
-        return self.effects.tolerances * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.tolerances * self.stage.dice.within(name, limit)
 
     def _reconnect(self) -> None:
         self._joint = self.fault_in_a_joint(0.5)
@@ -199,7 +199,7 @@ class ReceiverBench(Bench[ReceiverApparatus, ReceiverEffects]):
 
     def _range_error(self, hertz: float, setting: float) -> float:
         """By how much its attenuator loses more than it says."""
-        error = self.stage.dice.hidden(f"range {setting:g}").uniform(-1, 1) * self.effects.range_error
+        error = self.stage.dice.within(f"range {setting:g}", 1) * self.effects.range_error
         return error * (0.7 + 0.3 * math.sqrt(hertz / 1e9)) if setting else 0.0
 
     def _compressed(self, watts: float) -> float:

@@ -63,7 +63,7 @@ class ReversalBench(NullBench[ReversalApparatus, WindingEffects]):
         leakage = complex(bridge.leakage_resistance, self._omega * bridge.leakage_inductance)
         self._loading = -1j * self._omega * leakage * self.error("loading", bridge.loading_limit)
         # Here mismatch is that between the two arms.
-        unequal = made.mismatch * stage.dice.hidden("arms").uniform(-0.1, 0.1)
+        unequal = made.mismatch * stage.dice.within("arms", 0.1)
         self._other_arm = {"trim": bridge.middle * (1 + unequal), "tee": bridge.middle * (1 + unequal)}
         self._contact = 0j
         self._way = Selector(self._refit, seconds_by_hand=40)

@@ -98,9 +98,7 @@ class SubstitutionBench(NullBench[BridgeApparatus, ComponentEffects]):
         self._port = Selector(self._reconnect, seconds_by_hand=20)
         # Here mismatch is how far from their starting points the other arm leaves the dials' null.
         reactive, loss = (
-            start
-            * size
-            * (1 + 0.01 * self.effects.mismatch * stage.dice.hidden(f"{role} start").uniform(-1, 1))
+            start * size * (1 + 0.01 * self.effects.mismatch * stage.dice.within(f"{role} start", 1))
             for (role, start), size in zip(starts.items(), SIZES[made.bridge], strict=True)
         )
         arm = self._arm(reactive, loss, self._terminated("reference", self._omega))

@@ -10,7 +10,7 @@ from nullpoint.sim_backends.benches.shared.base import Apparatus
 from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffects
 from nullpoint.sim_backends.benches.shared.ranges import usual_effects
 from nullpoint.sim_backends.parts import Selector
-from nullpoint.sim_backends.physics.networks import TwoPort, scatter, vswr_of
+from nullpoint.sim_backends.physics.networks import TwoPort, vswr_of
 from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
 
@@ -45,9 +45,7 @@ class ReflectometerBench(NullBench[A, ReflectionEffects]):
         self.port = self.parts["test_port"] = Selector(self._reconnect, seconds_by_hand=40)
 
     def _reconnect(self) -> None:
-        self.joint = TwoPort.lossless(scatter(self.random, 5e-5 * self.effects.hands)).then(
-            self.fault_in_a_joint()
-        )
+        self.joint = self.precision_joint()
 
     def incident(self) -> float:
         """The generator's wave, which is 1 for a milliwatt."""

@@ -122,7 +122,7 @@ class CoaxialHolder(Bench[A, E]):
         self._joint = self.fault_in_a_joint()
 
     def geometry_error(self, name: str, limit: float) -> float:
-        return self.effects.geometry * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.geometry * self.stage.dice.within(name, limit)
 
     @abstractmethod
     def contents(self, hertz: Reals, channel: int) -> tuple[Response, Response]:

@@ -1,6 +1,5 @@
 """What the benches share whose fixture a person changes, and an LCR meter or a network analyser reads."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -13,7 +12,7 @@ from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.meter_parts import Component
 from nullpoint.sim_backends.network_analyser import AnalyserPorts, two_port
 from nullpoint.sim_backends.parts import Selector
-from nullpoint.sim_backends.physics.networks import any_phase
+from nullpoint.sim_backends.physics.networks import within_disc
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
 
@@ -70,11 +69,10 @@ class FixtureBench(Bench[A, E]):
     def impedance(self, hertz: float) -> complex: ...
 
     def error(self, name: str, limit: float) -> float:
-        return self.effects.calibration * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.calibration * self.stage.dice.within(name, limit)
 
     def in_a_disc(self, name: str, limit: float) -> complex:
-        random = self.stage.dice.hidden(name)
-        return any_phase(random, self.effects.calibration * limit * math.sqrt(random.random()))
+        return within_disc(self.stage.dice.hidden(name), self.effects.calibration * limit)
 
     def sizes(self, *names: str) -> list[float]:
         """As they really are."""

@@ -84,7 +84,7 @@ class FmrBench(NullBench[MagnetApparatus, ResonanceEffects]):
             self.somewhere(name, most * math.sqrt(stage.dice.hidden(f"{name} size").random()))
             for name in ("directivity", "source match")
         )
-        self._mixing = cmath.exp(1j * effects.mismatch * stage.dice.hidden("mixing").uniform(-0.4, 0.4))
+        self._mixing = cmath.exp(1j * effects.mismatch * stage.dice.within("mixing", 0.4))
         self._constant = made.field_per_ampere * (1 + self.error("magnet", 0.05))
         self._modulation = (made.modulation or 1e-3 * effects.linewidth) * (
             1 + self.error("modulation", made.modulation_limit)

@@ -160,7 +160,7 @@ class MicrocalorimeterBench(Bench[MicrocalorimeterApparatus, MicrocalorimeterEff
         return Case(settings, effects)
 
     def _error(self, name: str, limit: float) -> float:
-        return self.effects.calibration * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.calibration * self.stage.dice.within(name, limit)
 
     def _normal(self, name: str, u: float) -> float:
         return self.effects.calibration * self.stage.dice.hidden(name).gauss(0, u)

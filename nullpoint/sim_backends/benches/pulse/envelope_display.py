@@ -57,7 +57,7 @@ class Screen:
     ) -> None:
         """`power` is at the detector, at so many widths from the pulse's middle."""
         self._made, self._effects, self._power = made, effects, power
-        self._bow = effects.calibration * stage.dice.hidden("flatness").uniform(-1, 1) * made.flatness_limit
+        self._bow = effects.calibration * stage.dice.within("flatness", 1) * made.flatness_limit
         self._sampler = Sampler(stage.dice, noise=effects.detector_noise, jitter=0)
         self._eye = stage.dice.noise("eye")
         self.samplers = Samplers(self._scan)

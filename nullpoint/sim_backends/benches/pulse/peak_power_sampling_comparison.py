@@ -49,7 +49,7 @@ class SamplingBench(PulsedBench[SamplingApparatus, SamplingEffects]):
         self._closed = 10 ** (-made.isolation / 10) * max(1 + self.error("gate", 1), 0.0)
         # A person delays the gate to somewhere on the top.
         opening = made.gate / self._width
-        delay = stage.dice.hidden("flatness").uniform(-0.5, 0.5) * max(1 - effects.edges - opening, 0.0)
+        delay = stage.dice.within("flatness", 0.5) * max(1 - effects.edges - opening, 0.0)
         ripple = effects.calibration * made.flatness_limit
         self._under_the_gate = self.envelope(delay + opening * SLICES, ripple)
         self._whole_pulse = self.envelope((1 + effects.edges) * SLICES, ripple)

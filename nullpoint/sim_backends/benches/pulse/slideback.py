@@ -68,7 +68,7 @@ class SlidebackBench(Bench[A, E]):
         diode = Diode(
             ohms=effects.diode_resistance, farads=effects.diode_capacitance, breakdown=made.reverse_rating
         ).dropping(volts, amperes)
-        shift = self.stage.dice.hidden("diode").uniform(-made.offset_limit, made.offset_limit)
+        shift = self.stage.dice.within("diode", made.offset_limit)
         warming = effects.diode_wander * (diode.kelvin_for(volts + shift, amperes) - WARM)
         return replace(diode, kelvin=min(max(WARM + warming, 200.0), 400.0))
 

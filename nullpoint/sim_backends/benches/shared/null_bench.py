@@ -11,7 +11,7 @@ from nullpoint.sim_backends.benches.shared.base import Apparatus, Bench
 from nullpoint.sim_backends.benches.shared.reflections import MatchedApparatus, Reflections
 from nullpoint.sim_backends.parts import Knob, RfFeed
 from nullpoint.sim_backends.physics.attenuators import piston_constant
-from nullpoint.sim_backends.physics.networks import any_phase
+from nullpoint.sim_backends.physics.networks import TwoPort, any_phase, scatter
 from nullpoint.sim_backends.physics.noise import Wander
 from nullpoint.sim_backends.physics.scales import ScaleError
 from nullpoint.sim_backends.world import Effects, Fitting, Stage
@@ -63,7 +63,7 @@ class NullBench(Bench[A, E]):
         return cmath.exp(complex(self._drift[0](time), self._drift[1](time)))
 
     def error(self, name: str, limit: float) -> float:
-        return self.effects.calibration * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.calibration * self.stage.dice.within(name, limit)
 
     def somewhere(self, name: str, size: float) -> complex:
         return any_phase(self.stage.dice.hidden(name), size)
@@ -74,15 +74,19 @@ class NullBench(Bench[A, E]):
         )
 
     def noise(self, sigma: float) -> complex:
-        return self.effects.noise * complex(self.random.gauss(0, sigma), self.random.gauss(0, sigma))
+        return self.effects.noise * scatter(self.random, sigma)
 
-    def knob(self, role: str, scatter: float) -> Knob:
-        knob = self.parts[role] = Knob(20 * scatter * self.effects.hands, scatter * self.effects.hands)
+    def precision_joint(self) -> TwoPort:
+        """As the operator makes it this time."""
+        return TwoPort.lossless(scatter(self.random, 5e-5 * self.effects.hands)).then(self.fault_in_a_joint())
+
+    def knob(self, role: str, miss: float) -> Knob:
+        knob = self.parts[role] = Knob(20 * miss * self.effects.hands, miss * self.effects.hands)
         return knob
 
-    def dial(self, role: str, scatter: float, limit: float, span: float) -> Knob:
+    def dial(self, role: str, miss: float, limit: float, span: float) -> Knob:
         """A knob whose scale's error stays within `limit`, and is unrelated at places twice `span` apart."""
-        knob = self.knob(role, scatter)
+        knob = self.knob(role, miss)
         knob.error = ScaleError(self.stage.dice, f"{role} scale", self.effects.calibration * limit, span)
         return knob
 

@@ -125,7 +125,7 @@ class PowerBench(Bench[A, E]):
         return mount
 
     def error(self, name: str, limit: float) -> float:
-        return self.effects.calibration * self.stage.dice.hidden(name).uniform(-limit, limit)
+        return self.effects.calibration * self.stage.dice.within(name, limit)
 
     def _switch(self) -> None:
         self._flicker = 10 ** (

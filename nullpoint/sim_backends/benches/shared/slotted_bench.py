@@ -14,7 +14,7 @@ from nullpoint.sim_backends.benches.shared.null_bench import NullBench, NullEffe
 from nullpoint.sim_backends.benches.shared.ranges import known_reflection, usual_effects
 from nullpoint.sim_backends.benches.shared.reflections import LIMIT, MatchedApparatus
 from nullpoint.sim_backends.parts import Knob, Terminals
-from nullpoint.sim_backends.physics.networks import TwoPort, scatter, within_disc
+from nullpoint.sim_backends.physics.networks import TwoPort, within_disc
 from nullpoint.sim_backends.physics.scales import ScaleError
 from nullpoint.sim_backends.stress import Case, Picker
 from nullpoint.sim_backends.world import Fitting, Stage
@@ -89,9 +89,7 @@ class SlottedBench(NullBench[A, E]):
         return knob
 
     def reconnect(self) -> None:
-        self.joint = TwoPort.lossless(scatter(self.random, 5e-5 * self.effects.hands)).then(
-            self.fault_in_a_joint()
-        )
+        self.joint = self.precision_joint()
 
     @abstractmethod
     def termination(self) -> complex:

@@ -79,7 +79,7 @@ class ConverterBench(Bench[A, E]):
 
     def error(self, name: str, limit: float) -> float:
         if name not in self._errors:
-            self._errors[name] = self.effects.calibration * self.stage.dice.hidden(name).uniform(-1, 1)
+            self._errors[name] = self.effects.calibration * self.stage.dice.within(name, 1)
         return self._errors[name] * limit
 
     def add_couple(self, role: str, rated_current: float, rated_emf: float) -> HeatedCouple:

@@ -70,7 +70,7 @@ class ProbedLineBench(Bench[LineApparatus, LineEffects]):
         made, effects = self.apparatus, self.effects
 
         def error(name: str, limit: float) -> float:
-            return effects.calibration * stage.dice.hidden(name).uniform(-limit, limit)
+            return effects.calibration * stage.dice.within(name, limit)
 
         places = [*(made.first_probe + n * made.spacing for n in range(3)), made.standard_position]
         self._places = [place + error(f"place {n}", made.position_limit) for n, place in enumerate(places)]

@@ -6,6 +6,7 @@ import struct
 from collections.abc import Callable
 
 from nullpoint.sim_backends.meter_parts import Component, impedance_error
+from nullpoint.sim_backends.physics.networks import scatter
 from nullpoint.sim_backends.scpi import ScpiError, ScpiTwin, Stored, command, to_choice, to_number
 from nullpoint.sim_backends.world import Fitting
 
@@ -145,7 +146,7 @@ class KeysightE4980A(ScpiTwin):
         if not self.short_on:
             ohms += LEAD_OHMS + 1j * omega * LEAD_HENRIES
         sigma = effects.instrument_noise * 1e-6 / self.volts / seconds**0.5
-        ohms *= self._error + complex(self.noise.gauss(0, sigma), self.noise.gauss(0, sigma))
+        ohms *= self._error + scatter(self.noise, sigma)
         if self.load_on:
             ohms *= STALE_LOAD
         # These two give values that look right, and are not.
