@@ -1,4 +1,4 @@
-"""Set up and run the project with nothing but Python: python dev.py demo | test | lint | bench."""
+"""Set up and run the project with nothing but Python: python dev.py demo | test | lint | bench | tables."""
 
 import hashlib
 import os
@@ -87,10 +87,15 @@ def bench(arguments):
     call(PYTHON, "-m", "benchmarks", *arguments)
 
 
+def tables(arguments):
+    prepare(with_tools=True)
+    call(PYTHON, "-m", "tests.manual_tables", *arguments)
+
+
 if __name__ == "__main__":
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
         sys.exit("nullpoint needs Python 3.11 or later.")
-    tasks = {task.__name__: task for task in (demo, test, lint, bench)}
+    tasks = {task.__name__: task for task in (demo, test, lint, bench, tables)}
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         sys.exit(__doc__)
     tasks[sys.argv[1]](sys.argv[2:])

@@ -10,10 +10,12 @@ from nullpoint.lab.bench.file import BenchFile
 from nullpoint.lab.sequence.file import SequenceFile
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.sim_backends.world import WORLDS
-from tests.drivers.table import table
+from tests import manual_tables
 from tests.support import ROOT, command, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+HEADINGS = ["Equipment", "Wiring", "Steps", "Equation", "Budget", "What the checks cannot see", "Example"]
+HEADINGS += ["Settings", "Source"]
 # These need hardware, run until stopped, or install. Other tests and benchmarks run them.
 ELSEWHERE = re.compile(
     r"python dev\.py|pip |.*pytest|nullpoint (watch|serve|check)|nullpoint run .*--bench \S+$"
@@ -54,15 +56,18 @@ def test_what_a_page_shows_works(page, cli, no_plots):
 @pytest.mark.parametrize("name", PROCEDURES.all())
 def test_a_procedure_has_its_page_and_its_measured_coverage(name):
     page = text_of(f"procedures/{name}.md")
-    for heading in ("Wiring", "Steps", "Equation", "Budget", "Source"):
-        assert f"## {heading}" in page
+    assert [
+        heading for heading in re.findall("^## (.*)", page, re.MULTILINE) if heading in HEADINGS
+    ] == HEADINGS
+    assert f"```text\n{name}: complete" in page.partition("## Example")[2]
+    assert manual_tables.procedure_page(name)[1] == page, "Run python dev.py tables"
     assert "```text" in page.partition("## Wiring")[2].partition("## Steps")[0]
     assert f"[{name}]" in text_of("procedures/README.md")
     assert all(f"| {name} |" in part for part in text_of("uncertainty.md").split("\n## ")[-2:])
 
 
 def test_the_table_of_drivers_is_as_they_are_declared():
-    assert table() in text_of("drivers.md"), "Run python -m tests.drivers.table"
+    assert manual_tables.drivers_page()[1] == text_of("drivers.md"), "Run python dev.py tables"
 
 
 def test_each_procedure_and_its_bench_are_in_the_modules_of_its_name():

@@ -102,16 +102,18 @@ def _filled(text: str, first: str = "", rest: str = "") -> str:
 
 
 def _field(field: dict[str, Any]) -> list[str]:
+    return [field["name"], default_of(field), field["description"]]
+
+
+def default_of(field: dict[str, Any]) -> str:
     default, unit = field["default"], field["unit"]
     if isinstance(default, float):
-        return [field["name"], format_quantity(default, unit), field["description"]]
+        return format_quantity(default, unit)
     if isinstance(default, list) and default:
-        shown = ", ".join(
-            format_quantity(item, unit, 4) if isinstance(item, float) else str(item) for item in default[:2]
-        )
-        return [field["name"], shown + ("..." if len(default) > 2 else ""), field["description"]]
-    shown = "required" if field["required"] else str(default).lower()
-    return [field["name"], shown + (f" ({unit})" if unit else ""), field["description"]]
+        shown = [format_quantity(item, unit, 4) if isinstance(item, float) else str(item) for item in default]
+        return ", ".join(shown if len(shown) <= 3 else [shown[0], "...", shown[-1]])
+    text = "required" if field["required"] else "none" if default in ([], "") else str(default).lower()
+    return text + (f" ({unit})" if unit else "")
 
 
 def _table(title: str, rows: Iterable[Sequence[str]]) -> None:

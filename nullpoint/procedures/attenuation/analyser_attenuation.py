@@ -62,7 +62,9 @@ class Settings(x.Model):
     def _can_be_swept(self) -> Self:
         gaps = np.diff(self.frequency)
         if self.frequency and not (gaps.size and gaps[0] > 0 and np.allclose(gaps, gaps[0], rtol=1e-6)):
-            raise ValueError("frequency should rise in even steps, as in 1GHz:18GHz:1GHz")
+            raise ValueError(
+                "frequency is a sweep: two or more that rise in even steps, as in 1GHz:18GHz:1GHz"
+            )
         if len(set(self.steps)) < len(self.steps):
             raise ValueError("steps has a setting twice")
         return self

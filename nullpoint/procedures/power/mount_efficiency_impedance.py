@@ -136,6 +136,7 @@ class MountEfficiencyImpedance(Procedure[Settings, Bench, ImpedanceReading]):
         ("tuned couplers", "auxiliary_arm", "heterodyne null detector"),
     )
     units: ClassVar = {"efficiency": ""}
+    shown_as: ClassVar = {"efficiency": ("mount efficiency", "%")}  # it leaves out the substitution error
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
