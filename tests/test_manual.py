@@ -16,10 +16,23 @@ from tests.support import ROOT, command, write
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 HEADINGS = ["Equipment", "Wiring", "Steps", "Equation", "Budget", "What the checks cannot see", "Example"]
 HEADINGS += ["Settings", "Source"]
+BLOCK = re.compile(r"```(\w+) ?(\S*)\n(.*?)```", re.DOTALL)  # one with a name is saved under it
 # These need hardware, run until stopped, or install. Other tests and benchmarks run them.
 ELSEWHERE = re.compile(
     r"python dev\.py|pip |.*pytest|nullpoint (watch|serve|check)|nullpoint run .*--bench \S+$"
 )
+
+
+def was_printed(line, printed):
+    """An ellipsis stands for what changes from day to day."""
+    return re.search(
+        r"\S*".join(map(re.escape, " ".join(line.split()).split("..."))), printed.replace("\\", "/")
+    )
+
+
+def anchors_of(page):
+    headings = re.findall("^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def text_of(name):
@@ -28,14 +41,19 @@ def text_of(name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_what_a_page_shows_works(page, cli, no_plots):
-    shutil.copytree(ROOT / "examples", "examples")
+    if page.name != "tutorial.md":  # it must work outside a clone
+        shutil.copytree(ROOT / "examples", "examples")
     text = page.read_text(encoding="utf-8")
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors_of(target), (link, anchor)
     printed = ""
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
-        if language == "text" and re.match(r"[\w-]+: complete", block):
-            assert [line for line in block.splitlines() if " ".join(line.split()) not in printed] == []
+    for language, name, block in BLOCK.findall(text):
+        if name:
+            write(name, block)
+        elif language == "text" and (page.name == "tutorial.md" or re.match(r"[\w-]+: complete", block)):
+            assert [line for line in block.splitlines() if not was_printed(line, printed)] == []
         elif language == "python":
             exec(compile(block, page.name, "exec"), {"__name__": __name__})
         elif language == "toml" and "[project" not in block:

@@ -51,7 +51,7 @@ def _show_overview(listing: dict[str, Any]) -> None:
         groups.setdefault(f"Drivers: {item['kind']}", []).append([item["name"], text])
     for title, rows in groups.items():
         _table(title, rows)
-    print("`nullpoint list NAME` describes one, and `nullpoint list WORD` searches.")
+    print(_filled("`nullpoint list NAME` describes one, and `nullpoint list WORD` searches."))
     print('A person can fill any role: driver = "person".')
 
 

@@ -4,6 +4,7 @@ import builtins
 import difflib
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from nullpoint.drivers.model_numbers import serving
 from nullpoint.errors import InputError, excerpt, suggestion
@@ -84,16 +85,22 @@ def _words(text: str) -> builtins.list[str]:
 
 def _has_all(search: str, text: str) -> bool:
     """A word may be cut short, or be a plural. A synonym stands for any one of its meanings."""
-    present, wanted = _words(text), " ".join(_words(search))
+    present = _words(text)
 
     def has(word: str) -> bool:
         stem = word.removesuffix("s") if len(word) > 3 else word
-        return any(each == word or (len(stem) > 2 and each.startswith(stem)) for each in present)
+        return any(each == word or (len(stem) > 3 and each.startswith(stem)) for each in present)
 
-    demands = []
+    demands = _demands(search)
+    return bool(demands) and all(any(all(map(has, way.split())) for way in ways) for ways in demands)
+
+
+@lru_cache(maxsize=1)
+def _demands(search: str) -> builtins.list[tuple[str, ...]]:
+    """For each word or phrase, the ways in which it may be said."""
+    demands, wanted = [], " ".join(_words(search))
     for phrase in sorted(SYNONYMS, key=len, reverse=True):
         if phrase in wanted and (rest := re.sub(rf"\b{phrase}s?\b", "", wanted)) != wanted:
             wanted = rest
             demands.append((phrase, *SYNONYMS[phrase]))
-    demands += [(word,) for word in wanted.split() if word not in FILLERS]
-    return bool(demands) and all(any(all(map(has, way.split())) for way in ways) for ways in demands)
+    return demands + [(word,) for word in wanted.split() if word not in FILLERS]
