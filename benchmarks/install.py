@@ -1,4 +1,4 @@
-"""Installs into clean environments outside the checkout, from a wheel and from git, and runs the first command."""
+"""Installs into clean environments outside the checkout, from a wheel and from git, and goes as far as a certificate."""
 
 import os
 import subprocess
@@ -11,6 +11,8 @@ from pathlib import Path
 from benchmarks._timing import show
 from tests.support import ROOT
 
+LAB = ROOT / "examples/lab.toml"
+
 
 def main():
     with tempfile.TemporaryDirectory() as name:
@@ -20,9 +22,27 @@ def main():
             venv.create(folder / label, with_pip=True)
             scripts = folder / label / ("Scripts" if os.name == "nt" else "bin")
             run([scripts / "pip", "install", "--quiet", "--no-compile", source])
-            run([scripts / "nullpoint", "run", "insertion-loss", "--sim", "--out", f"{label}-run"])
+            about = [f"--about={key}=example" for key in ("item", "serial", "customer")]
+            run([scripts / "nullpoint", "list", "attenuation"])
+            run([scripts / "nullpoint", "run", "insertion-loss", "--sim", "--out", f"{label}-run", *about])
+            run(
+                [
+                    scripts / "nullpoint",
+                    "certificate",
+                    f"{label}-run",
+                    "--lab",
+                    LAB,
+                    "--out",
+                    f"{label}-paper",
+                ]
+            )
+            written = [
+                f"{label}-run/report.html",
+                f"{label}-paper/certificate.pdf",
+                f"{label}-paper/certificate.xml",
+            ]
             typed = any((folder / label).rglob("nullpoint/py.typed"))
             show(
-                f"from {label}: the report is written, and it is typed",
-                str(typed and (folder / f"{label}-run/report.html").exists()),
+                f"from {label}: typed, and writes a report and a certificate",
+                str(typed and all((folder / name).exists() for name in written)),
             )
