@@ -3,7 +3,7 @@
 import cmath
 import math
 
-MU_0 = 4e-7 * math.pi
+from nullpoint.units import MU_0
 
 
 def resistance_ratio(hertz: float, diameter: float, resistivity: float) -> float:

@@ -9,6 +9,8 @@ import numpy as np
 from nullpoint import uncertainty as gum
 from nullpoint.errors import ReadingsError
 from nullpoint.records.correlation import Component, shares_from_text
+from nullpoint.records.exhibits import Listing
+from nullpoint.records.standards import CHAIN
 
 
 def certificate(origin: str | None) -> gum.Basis:
@@ -16,6 +18,14 @@ def certificate(origin: str | None) -> gum.Basis:
     if origin and (digest := re.search(r"SHA-256 (\w+)", origin)):
         return replace(gum.certified(origin, digest[1]), settings=("standard",))
     return gum.Basis(origin or "as given in the readings", "entered")
+
+
+def traceability(origin: str | None) -> Listing:
+    """The chain of standards behind this one."""
+    links = (origin or "as given in the readings").split(CHAIN)
+    return Listing(
+        "Traceability", ["", "rests on"], [[str(number), link] for number, link in enumerate(links, 1)]
+    )
 
 
 def inherited(texts: Sequence[str | None]) -> list[Component]:

@@ -66,10 +66,7 @@ class CalibrationTable:
 
     def at(self, hertz: float) -> tuple[float, float | None, float]:
         """The value, its standard uncertainty, and that of the interpolation."""
-        curve.require_within(hertz, self.frequency, self.path)
-        value = float(np.interp(hertz, self.frequency, self.values))
-        between = curve.u_between(hertz, self.frequency, self.values)
-        return value, curve.known_at(hertz, self.frequency, self.u), between
+        return curve.looked_up(hertz, self.frequency, self.values, self.u, self.path)
 
     def shares_at(self, hertz: float) -> str | None:
         return self.shares[int(np.argmin(abs(self.frequency - hertz)))] if self.shares else None

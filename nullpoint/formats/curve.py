@@ -87,6 +87,15 @@ def known_at(hertz: float, frequency: Floats, values: Floats | None) -> float | 
     return None if np.isnan(value) else value
 
 
+def looked_up(
+    hertz: float, frequency: Floats, values: Floats, u: Floats | None, file: Path | str
+) -> tuple[float, float | None, float]:
+    """The value on a straight line between two rows, its standard uncertainty, and that of the interpolation."""
+    require_within(hertz, frequency, file)
+    value = float(np.interp(hertz, frequency, values))
+    return value, known_at(hertz, frequency, u), u_between(hertz, frequency, values)
+
+
 def u_between(hertz: float, x: Floats, y: Floats) -> float:
     """The standard uncertainty of a straight line between two rows."""
     if len(x) == 1:

@@ -34,10 +34,7 @@ class EnrTable:
 
     def at(self, hertz: float) -> tuple[float, float | None, float]:
         """The ratio, its standard uncertainty, and that of the interpolation, all in dB."""
-        curve.require_within(hertz, self.frequency, self.path)
-        value = float(np.interp(hertz, self.frequency, self.decibels))
-        between = curve.u_between(hertz, self.frequency, self.decibels)
-        return value, curve.known_at(hertz, self.frequency, self.u), between
+        return curve.looked_up(hertz, self.frequency, self.decibels, self.u, self.path)
 
 
 def temperature_of(enr: float) -> float:

@@ -76,9 +76,11 @@ def _about(files: Sequence[str], note: str) -> str:
     return f"{files[0]}{f' and {len(files) - 1} more' if len(files) > 1 else ''}: {note}"
 
 
-def with_defaults(reading: R, known: dict[str, Any]) -> R:
-    """A typed reading gets from the settings what it does not say itself."""
-    return reading.model_copy(update=known | reading.model_dump(exclude_unset=True))
+def fill_in(table: Table[R], column: str, value: float) -> None:
+    """The rows that have nothing in this column get the value of a setting."""
+    table.readings = [
+        row if getattr(row, column) else row.model_copy(update={column: value}) for row in table.readings
+    ]
 
 
 def join(tables: Sequence[Table[R]]) -> Table[R]:

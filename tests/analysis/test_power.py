@@ -40,5 +40,5 @@ def test_two_beads(milliwatts, percent):
 def test_a_thermal_null_is_predicted_within_one_time_constant(tau, end):
     times = np.arange(20, 320, 20.0)
     values = end + 2 * np.exp(-times / tau) + np.random.default_rng(1).normal(0, 1e-5, len(times))
-    predicted, u = settling.predict(times, values, 300)
+    predicted, u = settling.approach(times, values, 300)[:2]
     assert abs(predicted - end) < 4 * u < 0.004

@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.mismatch import DB_PER_NEPER
+from nullpoint.errors import InputError
 from nullpoint.models import Decibels, Fact, Fraction, Hertz, Limit, Metres, Model
 from nullpoint.uncertainty.distributions import DISC
 from nullpoint.units import LIGHT, MU_0
@@ -59,6 +60,12 @@ class Piston(Model):
     @property
     def decibels_per_mm(self) -> float:
         return DB_PER_NEPER * self.per_mm.real
+
+    def require_working_at(self, hertz: float) -> None:
+        if hertz != self.piston_frequency:
+            raise InputError(
+                "A piston is in the signal's path, so frequency and piston_frequency must be the same."
+            )
 
     def rate(self) -> gum.Uncertain:
         """The true attenuation over that which its dimensions give."""

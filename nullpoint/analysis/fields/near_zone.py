@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import PER_DECIBEL
 from nullpoint.analysis.fields.detector_law import DetectorLaw
 from nullpoint.analysis.fields.polarisation import Ellipse, axes, design
 from nullpoint.errors import ReadingsError
@@ -171,7 +172,7 @@ class Vector:
             error = gum.within(
                 "range attenuator", 0.0, conditions.range_limit, gum.apparatus("range_limit"), "dB"
             )
-            errors.append((error, passed * survey.squares * math.log(10) / 10))
+            errors.append((error, passed * survey.squares * PER_DECIBEL))
         return errors
 
     def _error(self, weights: gum.Floats, unit: str) -> gum.Uncertain:

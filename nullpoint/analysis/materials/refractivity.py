@@ -15,10 +15,11 @@ from nullpoint.analysis.repeats import SINGLE, doubts, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.models import Choice, Fact, Fraction, Hertz, Kelvins, KelvinSpan, Limit, Model, Seconds, Unit
+from nullpoint.units import ICE
 
 Gas = Literal["air", "argon", "carbon-dioxide", "helium", "hydrogen", "nitrogen", "oxygen", "other"]
 Pascals = Annotated[float, Unit("Pa")]
-ATMOSPHERE, ICE, MILLION = 101_325.0, 273.15, 1e6
+ATMOSPHERE, MILLION = 101_325.0, 1e6
 PUBLISHED = {
     "air": 288.13,
     "argon": 277.48,

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import EPSILON_0
 from nullpoint.analysis.mismatch import DB_PER_NEPER
 from nullpoint.analysis.repeats import grouped
 from nullpoint.errors import ReadingsError
@@ -17,7 +18,6 @@ from nullpoint.models import Choice, Decibels, Fact, Fraction, Hertz, Limit, Met
 from nullpoint.units import LIGHT, format_quantity
 
 Held = Literal["empty", "plate", "solid"]
-PERMITTIVITY_OF_SPACE = 8.8541878e-12
 MOST_NOISE_GAIN = 3.0
 """Over that of a plain mean. Beyond it, the plate's positions are too bunched to take the ripple out."""
 
@@ -235,7 +235,7 @@ class CriticalCoupling(NamedTuple):
 
     @classmethod
     def to(cls, conductivity: float, hertz: float, cell: float) -> Self:
-        g = math.sqrt(conductivity / (4 * math.pi * PERMITTIVITY_OF_SPACE * hertz))
+        g = math.sqrt(conductivity / (4 * math.pi * EPSILON_0 * hertz))
         susceptance = -math.sqrt(2 * g)
         return cls(
             g, susceptance, float(hole_for(np.array(susceptance), cell, LIGHT / hertz)), math.pi * g / 2

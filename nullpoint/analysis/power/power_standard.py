@@ -18,7 +18,6 @@ from nullpoint.formats.calibration import read_calibration
 from nullpoint.formats.reflection import Known, reflection_at
 from nullpoint.formats.table import Reading
 from nullpoint.models import NUMBER_OF_A_KIND, Choice, Fact, File, Fraction, Hertz, Limit, peek
-from nullpoint.records.exhibits import Listing
 from nullpoint.records.result import Remark
 from nullpoint.records.standards import CHAIN as CHAIN
 from nullpoint.uncertainty import Floats, Uncertain
@@ -225,10 +224,3 @@ def contradicted(stated: mismatch.Reflection, measured: float) -> list[str]:
         f"The standard reflects {measured:.3f}, where its table or standard_reflection says {size:.3f}. That moves "
         f"the result by {error * 100:.1f} %. Check the standard, and its connector."
     ]
-
-
-def traceability(rows: Sequence[StandardReading]) -> Listing:
-    links = (rows[0].origin or "as given in the readings").split(CHAIN)
-    return Listing(
-        "Traceability", ["", "rests on"], [[str(number), link] for number, link in enumerate(links, 1)]
-    )

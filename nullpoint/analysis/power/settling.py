@@ -50,11 +50,6 @@ def approach(
     return Approach(mean - amplitude * level, math.inf, time_constant, spread)
 
 
-def predict(times: Sequence[float], values: Sequence[float], time_constant: float) -> tuple[float, float]:
-    """The end of an approach, and its standard uncertainty."""
-    return approach(times, values, time_constant)[:2]
-
-
 def lag_from_rise(start: tuple[float, float], early: tuple[float, float], late: tuple[float, float]) -> float:
     """The time constant of a first-order step, from three times and readings. One that is not levelling off gives more
     than the time that it was watched for.

@@ -133,7 +133,7 @@ class _Model:
     """
 
     def __init__(self, x: Floats, delays: Floats, volts: Floats, scans: Floats, law: float) -> None:
-        self.x, self._scans = x, scans
+        self.x = x
         self._turned = np.exp(-1j * np.outer(np.clip(delays - x[0], -REACH, REACH), OMEGA))
         self._apart, self._spectrum = 1 - self._turned.real, _power(x[1:])
         third, self.fourth = _higher_orders(x[1:], self._turned)

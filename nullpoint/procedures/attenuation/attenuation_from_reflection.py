@@ -26,11 +26,12 @@ from nullpoint.errors import InputError, MeasurementError, ReadingsError
 from nullpoint.formats.lines import parse_line
 from nullpoint.formats.network import is_network
 from nullpoint.formats.table import Table, is_table_of
-from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, NetworkAnalyser, SweepRequest
+from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
 from nullpoint.models import Choice, Frequency, Watts
 from nullpoint.procedures.attenuation.reflection_files import load_networks
 from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.shared.analyser_correction import correction_warnings
 from nullpoint.procedures.shared.nulling import Control, turned
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
 from nullpoint.procedures.wiring import Wiring
@@ -254,8 +255,7 @@ def places_for(radians_per_mm: gum.Floats, count: int, travel: tuple[float, floa
 def _findings(each: Sequence[Connected], settings: Settings, warnings: list[str]) -> Findings:
     first, rows = each[0], [row for connected in each for row in connected.rows]
     hertz, circle = first.hertz, first.circle()
-    states = dict.fromkeys(row.analyser_correction or "" for row in rows)
-    warnings += [CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS]
+    warnings += correction_warnings(rows)
     if first.gives_attenuation:
         found = RoundTrip(each, settings)
         outputs = {"attenuation": -10 * gum.log10(found.magnitude), "round_trip": found.magnitude}

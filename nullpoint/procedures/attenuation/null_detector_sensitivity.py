@@ -103,10 +103,7 @@ class NullDetectorSensitivity(Procedure[Settings, Bench, DetectorReading]):
 
     def check_bench(self) -> None:
         settings, (low, high) = self.settings, self.bench.piston.travel
-        if settings.frequency != settings.piston_frequency:
-            raise InputError(
-                "The piston is in the signal's path, so frequency and piston_frequency must be the same."
-            )
+        settings.require_working_at(settings.frequency)
         closest = LEAST_SEPARATION / settings.decibels_per_mm
         if 1000 * settings.level_place < closest:
             raise InputError(

@@ -70,10 +70,7 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
     units: ClassVar = {"step": "dB", "attenuation": "dB", "phase": "deg"}
 
     def check_bench(self) -> None:
-        if self.settings.frequency != self.settings.piston_frequency:
-            raise InputError(
-                "The piston is in the signal's path, so frequency and piston_frequency must be the same."
-            )
+        self.settings.require_working_at(self.settings.frequency)
 
     def prepare(self) -> None:
         bench, rate, deepest = self.bench, self.settings.decibels_per_mm, self.deepest()

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar, Literal, Self
@@ -21,9 +21,10 @@ from nullpoint.instruments.network_analyser import Correction, NetworkAnalyser
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Metres
 from nullpoint.procedures.attenuation import phase_steps
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Linear, Nuller, backlash_warning, lost_motion, turned
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import LIGHT, format_quantity
 
@@ -105,7 +106,7 @@ class Bench(stepping.Fed):
     short: Annotated[Dial, turned("The sliding short, in mm away from the device.", "newport-smc100")]
 
 
-class SlidingShortPhase(Procedure[Settings, Bench, ShortReading]):
+class SlidingShortPhase(WithStandIn[Settings, Bench, ShortReading]):
     """A low-loss phase shifter's steps against a sliding short."""
 
     name = "sliding-short-phase"
@@ -119,15 +120,7 @@ class SlidingShortPhase(Procedure[Settings, Bench, ShortReading]):
     )
     units: ClassVar = {"step": "deg", "lag": "deg"}
     _block_shares_a_reference = True
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        is_alone = "network_analyser" in present and "detector" not in present
-        return {"instrument": "network-analyser"} if is_alone else {}
-
-    @classmethod
-    def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return ("source", "detector") if settings.instrument == "network-analyser" else ("network_analyser",)
+    stand_in = StandIn("network_analyser", in_place_of=("detector", "source"))
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:

@@ -90,10 +90,7 @@ class ThreeChannelInsertionRatio(stepping.Stepped[Settings, Bench, TwoPistonRead
 
     def check_bench(self) -> None:
         settings, rate = self.settings, self.settings.decibels_per_mm
-        if settings.frequency != settings.piston_frequency:
-            raise InputError(
-                "The pistons are in the signal's path, so frequency and piston_frequency must be the same."
-            )
+        settings.require_working_at(settings.frequency)
         near, far = (START - 3) / rate, (START + self.deepest() + BEYOND) / rate
         for role, piston in (("piston_y", self.bench.piston_y), ("piston_z", self.bench.piston_z)):
             if piston.travel[0] > near or piston.travel[1] < far:

@@ -15,7 +15,6 @@ from nullpoint.formats.calibration import ORIGIN, SHARES
 from nullpoint.formats.table import Reading
 from nullpoint.models import Choice, Decibels, File, Limit, Model
 from nullpoint.records.correlation import shares_as_text
-from nullpoint.records.exhibits import Listing
 from nullpoint.records.files import to_csv
 from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Remark
@@ -146,10 +145,3 @@ def cautions(rows: Sequence[AntennaColumns], called: Called = "antenna") -> list
     if "SIMULATED" in (rows[0].origin or ""):
         found.append(f"The {called}'s table comes from a SIMULATED run.")
     return [Remark(text) for text in found]
-
-
-def traceability(rows: Sequence[AntennaColumns]) -> Listing:
-    links = (rows[0].origin or "as given in the readings").split(CHAIN)
-    return Listing(
-        "Traceability", ["", "rests on"], [[str(number), link] for number, link in enumerate(links, 1)]
-    )

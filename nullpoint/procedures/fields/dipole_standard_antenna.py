@@ -13,7 +13,7 @@ from nullpoint.instruments.roles import Attenuator, NullVoltmeter, PowerMeter, R
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.fields import antenna_table, dipoles, levels
 from nullpoint.procedures.fields.dipole_files import read_files
-from nullpoint.procedures.fields.radiating import Exposure, Radiating, beside_an_antenna
+from nullpoint.procedures.fields.radiating import Exposure, beside_an_antenna
 from nullpoint.procedures.fields.substitution import Settings, SubstitutionReading, findings_of
 from nullpoint.procedures.shared.metering import settled, zero_all
 from nullpoint.procedures.wiring import Wiring
@@ -24,11 +24,7 @@ LEAST_DC = 5e-6
 
 
 @dataclass
-class Bench:
-    source: levels.Source
-    receiver: levels.LevelReceiver
-    network_analyser: levels.Analyser
-    mast: dipoles.Mast
+class Bench(dipoles.Site):
     diode_meter: Annotated[
         NullVoltmeter,
         Role(
@@ -57,7 +53,7 @@ def _beside_the_transmitter(settings: Settings, watts: float, hertz: float) -> E
     return beside_an_antenna(watts, hertz, 10 ** (settings.transmitter_gain / 10))
 
 
-class DipoleStandardAntenna(Radiating[Settings, Bench, SubstitutionReading]):
+class DipoleStandardAntenna(dipoles.DipoleProcedure[Settings, Bench, SubstitutionReading]):
     """An antenna's factor and gain, against a standard dipole in the same field."""
 
     name = "dipole-standard-antenna"
@@ -73,30 +69,24 @@ class DipoleStandardAntenna(Radiating[Settings, Bench, SubstitutionReading]):
     )
     units: ClassVar = antenna_table.UNITS
     shown_as: ClassVar = {"antenna_gain": ("realised gain", None)}
+    _own_meter = "diode_meter"
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return dipoles.implied_settings(present, "diode_meter") | (
-            {"monitored": "true"} if "monitor" in present else {}
-        )
+        return super().implied_settings(present) | ({"monitored": "true"} if "monitor" in present else {})
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
         for_the_diode = () if settings.reference == "diode" else ("diode_meter", "attenuator", "rf_voltmeter")
         is_monitored = settings.monitored and settings.instrument == "receiver"
-        return *levels.roles_left_out(settings), *for_the_diode, *(() if is_monitored else ("monitor",))
-
-    def _levels(self) -> levels.Levels:
-        bench = self.bench
-        return levels.Levels(self.settings, self.clock, bench.source, bench.receiver, bench.network_analyser)
+        return (
+            *levels.ANALYSER.roles_left_out(settings.instrument),
+            *for_the_diode,
+            *(() if is_monitored else ("monitor",)),
+        )
 
     def check_bench(self) -> None:
-        dipoles.check(self.settings, self._levels(), self.bench.mast, self.settings.heights)
-
-    def set_up(self) -> None:
-        rising = sorted(set(self.settings.frequency))
-        known = self.consult("standard", partial(dipoles.standard_columns, self.settings, rising))
-        self._known, self._level = dict(zip(rising, known, strict=True)), self._levels()
+        self.check_site(self.settings.heights)
 
     def measure(self) -> None:
         settings, passes = self.settings, self.settings.passes()

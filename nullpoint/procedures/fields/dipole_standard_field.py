@@ -16,7 +16,7 @@ from nullpoint.procedures.fields import dipoles, levels
 from nullpoint.procedures.fields.dipole_files import read_files
 from nullpoint.procedures.fields.height_scans import UNITS, ScanReading, Settings, findings_of
 from nullpoint.procedures.fields.horn_pairs import MILLIWATT
-from nullpoint.procedures.fields.radiating import Exposure, Radiating, beside_an_antenna
+from nullpoint.procedures.fields.radiating import Exposure, beside_an_antenna
 from nullpoint.procedures.shared.metering import settled, zero_all
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import format_quantity
@@ -28,17 +28,13 @@ LEAST_SHARE = 0.01
 
 
 @dataclass
-class Bench:
-    source: levels.Source
-    receiver: levels.LevelReceiver
-    network_analyser: levels.Analyser
-    mast: dipoles.Mast
+class Bench(dipoles.Site):
     thermistor_meter: Annotated[
         PowerMeter, Role("The thermistor's bridge. Leave it out for a balun.", "nist-type-iv", optional=True)
     ]
 
 
-class DipoleStandardField(Radiating[Settings, Bench, ScanReading]):
+class DipoleStandardField(dipoles.DipoleProcedure[Settings, Bench, ScanReading]):
     """An antenna's factor and gain in a calculable field, and the ground's reflection."""
 
     name = "dipole-standard-field"
@@ -57,35 +53,22 @@ class DipoleStandardField(Radiating[Settings, Bench, ScanReading]):
         "antenna_gain": ("realised gain", None),
         "ground_reflection": ("ground's reflection |Γ|", None),
     }
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return dipoles.implied_settings(present, "thermistor_meter")
+    _own_meter = "thermistor_meter"
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return *levels.roles_left_out(settings), *(
-            ("thermistor_meter",) if settings.reference == "balun" else ()
-        )
-
-    def _levels(self) -> levels.Levels:
-        bench = self.bench
-        return levels.Levels(self.settings, self.clock, bench.source, bench.receiver, bench.network_analyser)
+        unused = ["thermistor_meter"] if settings.reference == "balun" else []
+        return [*levels.ANALYSER.roles_left_out(settings.instrument), *unused]
 
     def check_bench(self) -> None:
         settings = self.settings
         heights = [height for band in settings.bands().values() for height in settings.heights(band)]
-        dipoles.check(settings, self._levels(), self.bench.mast, heights)
+        self.check_site(heights)
         if settings.transmitter_over(top := max(heights)) < top + LEAST_GAP:
             raise InputError(
                 f"The scan rises to {top:g} m, which is within {LEAST_GAP:g} m of the transmitting dipole or above it. "
                 "Lower height, or raise that dipole."
             )
-
-    def set_up(self) -> None:
-        rising = sorted(set(self.settings.frequency))
-        known = self.consult("standard", partial(dipoles.standard_columns, self.settings, rising))
-        self._known, self._level = dict(zip(rising, known, strict=True)), self._levels()
 
     def measure(self) -> None:
         settings, passes = self.settings, self.settings.passes()

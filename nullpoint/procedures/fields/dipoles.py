@@ -1,7 +1,9 @@
 """What the two ways to calibrate a dipole share: their settings, their standard behind a balun, and their result."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Annotated, Any, Generic, Self, TypeVar
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,19 +16,18 @@ from nullpoint.analysis.fields.dipoles import (
     require_calculable,
     resonant_length,
 )
+from nullpoint.analysis.standards import traceability
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.reflection import Known
 from nullpoint.instruments.roles import Dial, Role
 from nullpoint.models import Choice, Decibels, Fact, File, Fraction, Hertz, Limit, Listed, Metres, Watts, peek
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.fields import antenna_table, levels
+from nullpoint.procedures.fields.radiating import Radiating
 from nullpoint.procedures.shared.sweeps import swept
 from nullpoint.records.standards import CHAIN
 from nullpoint.units import format_quantity
 
-Mast = Annotated[
-    Dial, Role("The receiving antenna's height above the ground, in mm.", "person", optional=True)
-]
 Band = Annotated[list[Annotated[Hertz, Field(ge=2e7, le=3e9)]], Listed, Field(min_length=1, max_length=500)]
 Height = Annotated[Metres, Field(gt=0, le=200)]
 POOR_REPEATS = 0.3
@@ -119,23 +120,52 @@ class DipoleReading(levels.LevelColumns, antenna_table.AntennaColumns):
 R = TypeVar("R", bound=DipoleReading)
 
 
-def implied_settings(present: Collection[str], own_meter: str) -> dict[str, str]:
-    """`own_meter` is the role that reads the diode or the thermistor."""
-    return levels.implied_settings(present) | ({} if own_meter in present else {"reference": "balun"})
+@dataclass
+class Site:
+    source: levels.Source
+    receiver: levels.LevelReceiver
+    network_analyser: levels.Analyser
+    mast: Annotated[
+        Dial, Role("Sets the receiving antenna's height above the ground, in mm.", "person", optional=True)
+    ]
 
 
-def check(settings: DipoleSettings, level: levels.Levels, mast: Dial, heights: Sequence[float]) -> None:
-    """Refuse what would otherwise stop the run half way."""
-    for tuned, band in settings.bands().items():
-        level.check(band, settings.power)
-        if not settings.standard:
-            require_calculable(band[-1] / tuned)
-    low, high = mast.travel
-    if not low <= 1e3 * min(heights) <= 1e3 * max(heights) <= high:
-        raise InputError(
-            f"mast: heights of {1e3 * min(heights):g} to {1e3 * max(heights):g} mm are beyond its travel of {low:g} "
-            f"to {high:g}."
+S = TypeVar("S", bound=DipoleSettings)
+B = TypeVar("B", bound=Site)
+
+
+class DipoleProcedure(Radiating[S, B, R]):
+    _own_meter: ClassVar[str]
+    """The role that reads the diode or the thermistor. A bench without it has a balun."""
+
+    @classmethod
+    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
+        return levels.ANALYSER.implied_settings(present) | (
+            {} if cls._own_meter in present else {"reference": "balun"}
         )
+
+    def _levels(self) -> levels.Levels:
+        bench = self.bench
+        return levels.Levels(self.settings, self.clock, bench.source, bench.receiver, bench.network_analyser)
+
+    def check_site(self, heights: Sequence[float]) -> None:
+        """Refuse what would otherwise stop the run half way."""
+        settings, level = self.settings, self._levels()
+        for tuned, band in settings.bands().items():
+            level.check(band, settings.power)
+            if not settings.standard:
+                require_calculable(band[-1] / tuned)
+        low, high = self.bench.mast.travel
+        if not low <= 1e3 * min(heights) <= 1e3 * max(heights) <= high:
+            raise InputError(
+                f"mast: heights of {1e3 * min(heights):g} to {1e3 * max(heights):g} mm are beyond its travel of "
+                f"{low:g} to {high:g}."
+            )
+
+    def set_up(self) -> None:
+        rising = sorted(set(self.settings.frequency))
+        known = self.consult("standard", partial(standard_columns, self.settings, rising))
+        self._known, self._level = dict(zip(rising, known, strict=True)), self._levels()
 
 
 class Sweep(Generic[R]):
@@ -251,7 +281,7 @@ def findings(
         if tabled
         else ["a calculable dipole"]
     )
-    found.exhibits = lambda: [*plots(), *([antenna_table.traceability(tabled)] if tabled else [])]
+    found.exhibits = lambda: [*plots(), *([traceability(tabled[0].origin)] if tabled else [])]
     found.exports = lambda simulated: (
         sweep(simulated)
         | {antenna_table.FILE: antenna_table.antenna_csv(procedure, quantities, simulated, origin=origin)}

@@ -96,11 +96,11 @@ class HornGain(Radiating[Settings, Bench, HornReading]):
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return levels.implied_settings(present)
+        return levels.ANALYSER.implied_settings(present)
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return levels.roles_left_out(settings)
+        return levels.ANALYSER.roles_left_out(settings.instrument)
 
     def check_bench(self) -> None:
         settings, bench = self.settings, self.bench

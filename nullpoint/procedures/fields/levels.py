@@ -5,7 +5,7 @@ A procedure subclasses `LevelSettings` and `LevelReading`, and has the roles `so
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -21,6 +21,7 @@ from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.instruments.receiver import Receiver
 from nullpoint.instruments.roles import RfSource, Role
 from nullpoint.models import Choice, Decibels, Fact, Hertz, Limit, Seconds, Watts
+from nullpoint.procedures.shared.stand_ins import StandIn
 from nullpoint.units import format_quantity
 
 Source = Annotated[RfSource, Role("The RF source.", "keysight-n5173b")]
@@ -106,16 +107,7 @@ class LevelReading(LevelColumns):
         return self
 
 
-def implied_settings(present: Collection[str]) -> dict[str, str]:
-    return (
-        {"instrument": "network-analyser"}
-        if "network_analyser" in present and "receiver" not in present
-        else {}
-    )
-
-
-def roles_left_out(settings: LevelSettings) -> tuple[str, ...]:
-    return ("source", "receiver") if settings.instrument == "network-analyser" else ("network_analyser",)
+ANALYSER = StandIn("network_analyser", in_place_of=("receiver", "source"))
 
 
 def sweeps_for(frequencies: Sequence[float], watts: float, bandwidth: float) -> list[SweepRequest]:

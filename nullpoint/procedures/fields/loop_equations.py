@@ -85,10 +85,6 @@ class LoopReading(LevelColumns):
 NEEDS = {"test": ("current",), "standard": ("current", "diode_volts"), "curve": ("rf_volts", "diode_volts")}
 
 
-def in_decibels(amplitude: gum.Uncertain) -> gum.Uncertain:
-    return 20 * gum.log10(amplitude)
-
-
 class Calibration:
     """Fields are in dB above 1 V/m for each ampere, as the plane wave that has the same H."""
 
@@ -130,7 +126,7 @@ class Calibration:
         )
         field = loops.axial_field(self._sender, radius, distance, self._hertz) * FREE_SPACE
         self.doubts += self._beyond_the_formula(float(gum.estimate(radius)))
-        return in_decibels(field * facing * formula)
+        return mismatch.decibels(field * facing * formula)
 
     def _beyond_the_formula(self, radius: float) -> Iterator[str]:
         sender, distance = self._conditions.transmitting_radius, self._conditions.distance
@@ -187,7 +183,7 @@ class Calibration:
             )
         size = loops.image(conditions.distance, conditions.clearance, self._hertz)
         images = gum.any_phase("ground and metal", size, gum.stated("clearance"), shape=gum.DISC)
-        return self._at_the_test_loop + in_decibels(current * abs(1 + images))
+        return self._at_the_test_loop + mismatch.decibels(current * abs(1 + images))
 
     def curve(self) -> tuple[DetectorLaw, gum.Floats]:
         """With the RF of its points."""
@@ -230,7 +226,9 @@ class Calibration:
         )
         hertz, basis = conditions.standard_resonance, gum.apparatus("standard_resonance", "resonance_limit")
         resonance = gum.within("self-resonance", hertz, hertz * conditions.resonance_limit, basis, "Hz")
-        there = in_decibels(abs(loops.field_from_volts(volts, radius, resonance, self._hertz)) * FREE_SPACE)
+        there = mismatch.decibels(
+            abs(loops.field_from_volts(volts, radius, resonance, self._hertz)) * FREE_SPACE
+        )
         return there + self._at_the_test_loop - self._field_at(radius)
 
     def _diode_error(

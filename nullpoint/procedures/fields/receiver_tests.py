@@ -11,6 +11,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.fields.scatter import Scatter
 from nullpoint.analysis.repeats import grouped
+from nullpoint.analysis.standards import traceability
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import Known
 from nullpoint.formats.table import Reading
@@ -272,7 +273,7 @@ def _exhibits(quantities: Mapping[str, Quantity], rows: Rows) -> list[Plot | Lis
             found.append(
                 Plot(f"{name.replace('_', ' ').capitalize()}, ± U95", label, "correction / dB", series)
             )
-    return [*found, *([antenna_table.traceability(rows)] if "field_factor" in quantities else [])]
+    return [*found, *([traceability(rows[0].origin)] if "field_factor" in quantities else [])]
 
 
 def _tables(quantities: Mapping[str, Quantity], simulated: bool) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """A two-terminal immittance, from the change between a bridge's nulls with a reference and with the device."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar, Literal, NamedTuple, Self
@@ -13,7 +13,7 @@ from nullpoint.analysis.repeats import doubts, left_over, paired
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
 from nullpoint.models import Choice, Fact, Farads, Fraction, Henries, Limit, Ohms, Seconds, Unit
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.lumped import (
     PICO,
     Driving,
@@ -25,6 +25,7 @@ from nullpoint.procedures.impedance.lumped import (
 )
 from nullpoint.procedures.shared.nulling import Control, Linear, LockIn, Nuller, turned
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.quantity import Quantity
 
@@ -145,7 +146,7 @@ class Bench:
     test_port: Annotated[Switch, Role("The terminals for the unknown.", "person", True, PORT)]
 
 
-class ImmittanceSubstitutionBridge(Procedure[Settings, Bench, NullReading]):
+class ImmittanceSubstitutionBridge(WithStandIn[Settings, Bench, NullReading]):
     """Capacitance and conductance, or inductance and resistance, by substitution."""
 
     name = "immittance-substitution-bridge"
@@ -158,18 +159,7 @@ class ImmittanceSubstitutionBridge(Procedure[Settings, Bench, NullReading]):
         ("lcr_meter", "test_port"),
     )
     units: ClassVar = {"capacitance": "F", "conductance": "S", "inductance": "H", "resistance": "ohm"}
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return {"instrument": "lcr-meter"} if "lcr_meter" in present and "lock_in" not in present else {}
-
-    @classmethod
-    def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return (
-            ("lcr_meter",)
-            if settings.instrument == "bridge"
-            else ("source", "reactive_dial", "loss_dial", "lock_in")
-        )
+    stand_in = StandIn("lcr_meter", in_place_of=("lock_in", "source", "reactive_dial", "loss_dial"))
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,10 +17,11 @@ from nullpoint.formats.table import Table
 from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
 from nullpoint.models import Choice, Fraction, Limit, Metres, Watts
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.node_shift_findings import Conditions, ShiftReading, findings
 from nullpoint.procedures.shared.line_scan import Carriage, LineScanner, ProbeDetector, Stretch, move
 from nullpoint.procedures.shared.nulling import turned
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import format_quantity
 
@@ -71,7 +72,7 @@ class Bench:
     test_port: Annotated[Switch, Role("The connector at which the two-port goes.", "person", True, PORT)]
 
 
-class NodeShift(Procedure[Settings, Bench, ShiftReading]):
+class NodeShift(WithStandIn[Settings, Bench, ShiftReading]):
     """The small reflection of a connector, bead or adapter, with no matched load."""
 
     name = "node-shift"
@@ -85,22 +86,7 @@ class NodeShift(Procedure[Settings, Bench, ShiftReading]):
     )
     units: ClassVar = {"reflection": "", "vswr": ""}
     _block_shares_a_reference = True
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return (
-            {"instrument": "network-analyser"}
-            if "network_analyser" in present and "carriage" not in present
-            else {}
-        )
-
-    @classmethod
-    def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return (
-            ("source", "carriage", "detector")
-            if settings.instrument == "network-analyser"
-            else ("network_analyser",)
-        )
+    stand_in = StandIn("network_analyser", in_place_of=("carriage", "source", "detector"))
 
     def check_bench(self) -> None:
         self._shorts()

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar, Literal, Self
@@ -17,7 +17,7 @@ from nullpoint.errors import InputError, MeasurementError, ReadingsError
 from nullpoint.instruments.ac_voltmeter import AcVoltmeter
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
 from nullpoint.models import Choice, Fact, Farads, Fraction, Henries, Limit, Ohms, Volts, peek
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.lumped import (
     PICO,
     Driving,
@@ -29,6 +29,7 @@ from nullpoint.procedures.impedance.lumped import (
 )
 from nullpoint.procedures.shared.nulling import Control, turned
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
@@ -111,7 +112,7 @@ class Bench:
     test_port: Annotated[Switch, Role("The coil's terminals.", "person", True, PORT)]
 
 
-class QMeter(Procedure[Settings, Bench, ResonanceReading]):
+class QMeter(WithStandIn[Settings, Bench, ResonanceReading]):
     """The effective Q, inductance and resistance of a coil."""
 
     name = "q-meter"
@@ -138,18 +139,7 @@ class QMeter(Procedure[Settings, Bench, ResonanceReading]):
         "winding_q": ("Q of the winding", None),
         "winding_inductance": ("inductance of the winding", None),
     }
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return {"instrument": "lcr-meter"} if "lcr_meter" in present and "source" not in present else {}
-
-    @classmethod
-    def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return (
-            ("lcr_meter",)
-            if settings.instrument == "q-meter"
-            else ("source", "injection_meter", "capacitor", "rf_voltmeter")
-        )
+    stand_in = StandIn("lcr_meter", in_place_of=("source", "injection_meter", "capacitor", "rf_voltmeter"))
 
     def _capacitor(self) -> Control:
         least, most = (

@@ -31,11 +31,13 @@ class SlidingSection(Model):
         parse_line(text)
         return text
 
+    def line_cutoff(self) -> float:
+        return parse_line(self.line).cutoff
+
     def wavelength(self, hertz: float) -> float:
         if peek(self, "guide_wavelength") and self.guide_wavelength:
             return self.guide_wavelength
-        cutoff = parse_line(self.line).cutoff
-        if hertz <= cutoff:
+        if hertz <= (cutoff := self.line_cutoff()):
             raise InputError(
                 f"line = {self.line} passes nothing below {format_quantity(cutoff, 'Hz', 4)}. Check frequency."
             )

@@ -20,6 +20,8 @@ from nullpoint.procedures.base import Findings, Procedure
 from nullpoint.procedures.impedance.slotted_findings import HIGH_VSWR, LOW_VSWR, Conditions, findings
 from nullpoint.procedures.impedance.slotted_patterns import Connected, PatternReading
 from nullpoint.procedures.shared.line_scan import (
+    LEAST_STROKE,
+    WANTED_STROKE,
     Carriage,
     LineScanner,
     ProbeDetector,
@@ -34,8 +36,6 @@ PORT = {
     "device": "Connect the DEVICE directly.",
     "line_device": "Connect the quarter-wave LINE, with the DEVICE on it.",
 }
-WANTED, LEAST = 1.1, 0.8
-"""The probe's stroke in wavelengths: with the first, it always finds two of the short's minima."""
 MAX_WITHDRAWALS = 5
 
 
@@ -98,9 +98,9 @@ class SlottedLine(Procedure[Settings, Bench, PatternReading]):
 
     def _stretch(self) -> Stretch:
         settings, wavelength = self.settings, self.settings.wavelength(self.settings.frequency)
-        wanted = max(WANTED * wavelength, settings.stroke or 0)
+        wanted = max(WANTED_STROKE * wavelength, settings.stroke or 0)
         stretch = Stretch.of(
-            "carriage", self.bench.carriage, settings.probe_start, wanted, LEAST * wavelength
+            "carriage", self.bench.carriage, settings.probe_start, wanted, LEAST_STROKE * wavelength
         )
         if stretch.holds(settings.reference_plane):
             raise InputError(
@@ -121,7 +121,8 @@ class SlottedLine(Procedure[Settings, Bench, PatternReading]):
         if settings.check_line:
             self.undisturbed(self._choose_the_flattest)
         self._line.stretch = Stretch(
-            low := self._line.stretch.low, min(self._line.stretch.high, low + WANTED * self._wavelength)
+            low := self._line.stretch.low,
+            min(self._line.stretch.high, low + WANTED_STROKE * self._wavelength),
         )
         self._shorted = self.undisturbed(partial(self._survey, "short"))
         if settings.check_line:
@@ -148,9 +149,9 @@ class SlottedLine(Procedure[Settings, Bench, PatternReading]):
         self._line.start_afresh()
         places, levels = self._line.levels(np.arange(whole.low, whole.high, step)[:200].tolist())
         voltages = np.sqrt(np.abs(powers_of(levels, settings.detector_law)))
-        starts = [n for n, place in enumerate(places) if place + WANTED * self._wavelength <= whole.high] or [
-            0
-        ]
+        starts = [
+            n for n, place in enumerate(places) if place + WANTED_STROKE * self._wavelength <= whole.high
+        ] or [0]
         ripple, best = min(
             (float(np.ptp(voltages[n : n + 8]) / np.mean(voltages[n : n + 8])) / 2, n) for n in starts
         )

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
+from nullpoint.analysis.constants import PER_DECIBEL
 from nullpoint.analysis.standing_wave import Pattern, fit_pattern, powers_of, width_of_minimum
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.arrays import Complexes, Floats
@@ -20,7 +21,6 @@ from nullpoint.procedures.impedance.slotted_section import SlottedSection
 from nullpoint.units import format_quantity
 
 Connected = Literal["short", "device", "line_device"]
-PER_DB = math.log(10) / 10
 
 
 class LineConditions(SlottedSection):
@@ -197,7 +197,7 @@ def reference_of(row: PatternReading, made: LineConditions) -> Reference:
 def seen_in(row: PatternReading, reference: Reference, made: LineConditions, most: float = 1.0) -> Seen:
     """A reflection of `most` is refused. Errors can take that of a nearly lossless device a little above 1."""
     places, levels, attenuations = _as_read(row, made, reference.wavelength)
-    powers = powers_of(levels, made.detector_law) * np.exp(PER_DB * attenuations)
+    powers = powers_of(levels, made.detector_law) * np.exp(PER_DECIBEL * attenuations)
     pattern = fit_pattern(places, powers, reference.wavelength, made.line_loss / mismatch.DB_PER_NEPER)
     if not pattern.net:
         raise ReadingsError("the device's minimum is lost in the detector's noise. Raise width_power")
@@ -264,7 +264,7 @@ def errors_of(weighted: Sequence[tuple[float, Seen]], made: LineConditions) -> g
     )
     if attenuations.any():
         rate = gum.within("attenuator", 0.0, made.rate_limit, gum.apparatus("rate_limit"))
-        errors += rate * (PER_DB * relative @ attenuations)
+        errors += rate * (PER_DECIBEL * relative @ attenuations)
     if any(len(seen.reference.nodes) == 1 for _, seen in weighted):
         errors += made.wavelength_error() * sum(weight * seen.by_wavelength for weight, seen in weighted)
     return errors

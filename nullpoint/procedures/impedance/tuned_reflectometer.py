@@ -10,6 +10,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import PER_DECIBEL
 from nullpoint.errors import ReadingsError
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Choice, Decibels, Limit
@@ -85,7 +86,7 @@ class TunedReflectometer(Procedure[Settings, Bench, TunedReading]):
         self._junction = TunedJunction(self, bench, wavelength, settings.load_reflection)
         self._level = Restorer(
             self._junction.attenuator,
-            Exponential(math.log(10) / 10),
+            Exponential(PER_DECIBEL),
             bench.detector.read_voltage,
             "Check guess.",
         )

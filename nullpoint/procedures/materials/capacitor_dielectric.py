@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import EPSILON_0
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.arrays import Complexes
 from nullpoint.instruments.roles import Role, Switch
@@ -17,7 +18,6 @@ from nullpoint.models import Choice, Fact, Farads, Fraction, Henries, Limit, Met
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.lumped import meter_error
 from nullpoint.procedures.materials.fixtures import (
-    EPSILON_0,
     REFERENCE_OHMS,
     Equations,
     FixtureProcedure,

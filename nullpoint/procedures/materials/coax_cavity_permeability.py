@@ -21,12 +21,13 @@ from nullpoint.instruments.dc_source import require_current, require_ramp
 from nullpoint.instruments.network_analyser import Correction, NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import DcSource, Dial, PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Amperes, Choice, Fact, Listed, Metres, Seconds, Watts
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.materials.coax_cavity_findings import UNITS, Cavity, CavityReading, findings
 from nullpoint.procedures.shared import metering
 from nullpoint.procedures.shared.line_scan import Stretch, move
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.procedures.shared.resonance import UNSETTLED
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import format_quantity
 
@@ -91,7 +92,7 @@ class _Uncalibrated(SweepRequest):
     tolerates: ClassVar[tuple[Correction, ...]] = get_args(Correction)
 
 
-class CoaxCavityPermeability(Procedure[Settings, Bench, CavityReading]):
+class CoaxCavityPermeability(WithStandIn[Settings, Bench, CavityReading]):
     """Complex permeability of a thin ring from 50 MHz to 3 GHz, with or without dc bias."""
 
     name = "coax-cavity-permeability"
@@ -107,19 +108,11 @@ class CoaxCavityPermeability(Procedure[Settings, Bench, CavityReading]):
     )
     units: ClassVar = UNITS
     _block_shares_a_reference = True
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return (
-            {"instrument": "network-analyser"}
-            if "network_analyser" in present and "source" not in present
-            else {}
-        )
+    stand_in = StandIn("network_analyser", in_place_of=("source", "power_meter"))
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        unused = ["network_analyser"] if settings.instrument == "detector" else ["source", "power_meter"]
-        return unused if settings.bias else [*unused, "bias_supply"]
+        return [*super().roles_left_out(settings), *([] if settings.bias else ["bias_supply"])]
 
     def _request(self) -> SweepRequest:
         hertz = float(round(self.settings.frequency))

@@ -21,13 +21,13 @@ from nullpoint.instruments.lcr_meter import LcrMeter
 from nullpoint.instruments.network_analyser import NetworkAnalyser
 from nullpoint.instruments.roles import Role
 from nullpoint.models import Choice, Fraction, Frequencies, Limit, Metres, Model, Volts, Watts
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.lumped import Driving, LumpedReading, metered
 from nullpoint.procedures.materials.spot_frequencies import by_frequency, reflection_at
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
-from nullpoint.units import LIGHT, MU_0, format_quantity
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
+from nullpoint.units import format_quantity
 
-EPSILON_0 = 1 / (MU_0 * LIGHT**2)
 REFERENCE_OHMS = 50.0
 MOST_FREQUENCIES = 2000
 Impedances = Mapping[str, gum.Uncertain]
@@ -85,20 +85,14 @@ B = TypeVar("B", bound=Meters)
 R = TypeVar("R", bound=FixtureReading)
 
 
-class FixtureProcedure(Procedure[S, B, R]):
+class FixtureProcedure(WithStandIn[S, B, R]):
     states: ClassVar[Collection[str]]
     """The values of the column `connected`, by which an analyser's files are named too."""
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return (
-            {"instrument": "network-analyser"}
-            if "network_analyser" in present and "lcr_meter" not in present
-            else {}
-        )
+    stand_in = StandIn("network_analyser", in_place_of=("lcr_meter",))
 
     @classmethod
     def roles_left_out(cls, settings: S) -> Collection[str]:
+        """Both, where a person tunes a Q-meter."""
         return [
             role
             for role in ("lcr_meter", "network_analyser")

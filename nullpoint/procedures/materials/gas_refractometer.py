@@ -25,10 +25,11 @@ from nullpoint.instruments.network_analyser import NetworkAnalyser
 from nullpoint.instruments.roles import Counter, NullVoltmeter, Role, Switch
 from nullpoint.instruments.surroundings import Thermometer
 from nullpoint.models import Choice, Fact, Hertz, Seconds, Unit, Watts
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
 from nullpoint.procedures.shared.resonance import Finder, OnAnAnalyser, Place, ResonanceSettings
 from nullpoint.procedures.shared.resonance_files import add_sweep
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
@@ -87,7 +88,7 @@ class Bench:
     ]
 
 
-class GasRefractometer(Procedure[Settings, Bench, GasReading]):
+class GasRefractometer(WithStandIn[Settings, Bench, GasReading]):
     """The refractivity of a gas, in a resonator that is filled and pumped out in turn."""
 
     name = "gas-refractometer"
@@ -109,20 +110,17 @@ class GasRefractometer(Procedure[Settings, Bench, GasReading]):
         "standard_refractivity": ("refractivity N at 0 °C and 760 Torr", None),
         "refractivity": ("refractivity N", None),
     }
+    stand_in = StandIn("network_analyser", in_place_of=("counter",))
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
         implied = {"pressure_from": "manometer"} if "manometer" in present else {}
-        return implied | (
-            {"instrument": "network-analyser"}
-            if "network_analyser" in present and "counter" not in present
-            else {}
-        )
+        return implied | super().implied_settings(present)
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        unused = ["counter" if settings.instrument == "network-analyser" else "network_analyser"]
-        return unused + (["manometer"] if settings.pressure_from == "person" else [])
+        unused = ["manometer"] if settings.pressure_from == "person" else []
+        return [*super().roles_left_out(settings), *unused]
 
     @classmethod
     def _planned_points(cls, settings: Settings) -> tuple[Sequence[float] | None, Sequence[float]]:

@@ -20,12 +20,14 @@ from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.lines import parse_line
 from nullpoint.formats.network import is_network, to_touchstone
 from nullpoint.formats.table import Table, is_table_of
-from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS, NetworkAnalyser
+from nullpoint.instruments.network_analyser import NetworkAnalyser
 from nullpoint.instruments.roles import Role, SamplingScope, Switch
 from nullpoint.models import Choice, Seconds, peek
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.materials import network_files, scanning, sweeping
 from nullpoint.procedures.materials.scanning import Scanning
+from nullpoint.procedures.shared.analyser_correction import correction_warnings
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.shared.sweeps import band_plot, bands, sweep_csv
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
@@ -66,7 +68,7 @@ class Bench(scanning.Bench):
     ]
 
 
-class Permittivity(Procedure[Settings, Bench, MaterialReading]):
+class Permittivity(WithStandIn[Settings, Bench, MaterialReading]):
     """Permittivity and permeability of a sample in a line, from its reflection and transmission."""
 
     name = "permittivity"
@@ -82,20 +84,12 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
     units: ClassVar = {"frequency": "Hz"} | {
         name + _suffix(n): "" for name in PARTS for n in range(MAX_SAMPLES)
     }
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return (
-            {"instrument": "network-analyser"}
-            if "network_analyser" in present and "scope" not in present
-            else {}
-        )
+    stand_in = StandIn("network_analyser", in_place_of=("scope", "holder"))
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        if settings.instrument == "network-analyser":
-            return "scope", "holder"
-        return "network_analyser", "swept_holder"
+        unused = [] if settings.instrument == "network-analyser" else ["swept_holder"]
+        return [*super().roles_left_out(settings), *unused]
 
     @property
     def _is_swept(self) -> bool:
@@ -164,9 +158,7 @@ class Permittivity(Procedure[Settings, Bench, MaterialReading]):
             evidence = from_scans(readings, settings)
         else:
             evidence = (from_sweeps if readings[0].residuals else from_networks)(readings, settings)
-        evidence.warnings[:0] = [
-            CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS
-        ]
+        evidence.warnings[:0] = correction_warnings(readings)
         samples = equations.invert(evidence, settings)
         frequency, warnings = evidence.frequency, evidence.warnings
         groups = [samples] if settings.merge else [[sample] for sample in samples]

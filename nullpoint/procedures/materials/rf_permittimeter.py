@@ -10,12 +10,12 @@ import numpy as np
 from pydantic import model_validator
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import EPSILON_0
 from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.instruments.roles import Role, Switch
 from nullpoint.models import Choice, Fact, Fraction, Frequencies, Limit, Metres, Ohms, Unit
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.materials.fixtures import (
-    EPSILON_0,
     Equations,
     FixtureProcedure,
     FixtureReading,

@@ -25,10 +25,9 @@ from nullpoint.models import (
     Listed,
     Metres,
     Unit,
-    peek,
 )
 from nullpoint.procedures.impedance.slotted_patterns import LineConditions, PatternReading
-from nullpoint.units import LIGHT, MU_0, format_quantity
+from nullpoint.units import LIGHT, MU_0
 
 MAX_SAMPLES = 4
 
@@ -137,14 +136,8 @@ class Holder(_Line):
             raise ValueError(f"{error} For a round guide, write circular.") from None
         return text
 
-    def wavelength(self, hertz: float) -> float:
-        if peek(self, "guide_wavelength") and self.guide_wavelength:
-            return self.guide_wavelength
-        if hertz <= (cutoff := guide_of(self).cutoff):
-            raise InputError(
-                f"line = {self.line} passes nothing below {format_quantity(cutoff, 'Hz', 4)}. Check frequency."
-            )
-        return LIGHT / math.sqrt(hertz**2 - cutoff**2)
+    def line_cutoff(self) -> float:
+        return guide_of(self).cutoff
 
     def skin_depth(self, hertz: Floats) -> gum.Uncertain:
         basis = gum.apparatus("wall_conductivity", "wall_loss_limit")

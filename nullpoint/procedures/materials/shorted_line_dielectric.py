@@ -1,7 +1,7 @@
 """The permittivity of a plug that lies against a short, on a slotted line or a network analyser."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,13 +17,20 @@ from nullpoint.formats.table import Table
 from nullpoint.instruments.network_analyser import NetworkAnalyser, SweepRequest
 from nullpoint.instruments.roles import RfSource, Role, Switch
 from nullpoint.models import Choice, Watts, peek
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.slotted_findings import HIGH_VSWR
-from nullpoint.procedures.impedance.slotted_line import LEAST, WANTED
 from nullpoint.procedures.materials.shorted_holder import MAX_SAMPLES, Holder, PlugReading, gaps_of, guide_of
 from nullpoint.procedures.materials.shorted_line_faces import DEEPEST
 from nullpoint.procedures.materials.shorted_line_findings import UNITS, findings
-from nullpoint.procedures.shared.line_scan import Carriage, LineScanner, ProbeDetector, Stretch
+from nullpoint.procedures.shared.line_scan import (
+    LEAST_STROKE,
+    WANTED_STROKE,
+    Carriage,
+    LineScanner,
+    ProbeDetector,
+    Stretch,
+)
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 
 POSITIONS = {
@@ -64,7 +71,7 @@ class Bench:
     holder: Annotated[Switch, Role("The shorted sample holder.", "person", True, POSITIONS)]
 
 
-class ShortedLineDielectric(Procedure[Settings, Bench, PlugReading]):
+class ShortedLineDielectric(WithStandIn[Settings, Bench, PlugReading]):
     """Permittivity and loss tangent of a plug against a short, in waveguide or coax."""
 
     name = "shorted-line-dielectric"
@@ -80,16 +87,7 @@ class ShortedLineDielectric(Procedure[Settings, Bench, PlugReading]):
     )
     units: ClassVar = UNITS
     _block_shares_a_reference = True
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        is_swept = "network_analyser" in present and "carriage" not in present
-        return {"instrument": "network-analyser"} if is_swept else {}
-
-    @classmethod
-    def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        is_swept = settings.instrument == "network-analyser"
-        return ("source", "carriage", "detector") if is_swept else ("network_analyser",)
+    stand_in = StandIn("network_analyser", in_place_of=("carriage", "source", "detector"))
 
     def _request(self) -> SweepRequest:
         return SweepRequest(parameters=("s11",), watts=self.settings.power)
@@ -97,7 +95,11 @@ class ShortedLineDielectric(Procedure[Settings, Bench, PlugReading]):
     def _stretch(self) -> Stretch:
         settings, wavelength = self.settings, self.settings.wavelength(self.settings.frequency)
         stretch = Stretch.of(
-            "carriage", self.bench.carriage, settings.probe_start, WANTED * wavelength, LEAST * wavelength
+            "carriage",
+            self.bench.carriage,
+            settings.probe_start,
+            WANTED_STROKE * wavelength,
+            LEAST_STROKE * wavelength,
         )
         if stretch.holds(settings.reference_plane):
             raise InputError("reference_plane lies within the probe's stroke, but the short is beyond it.")

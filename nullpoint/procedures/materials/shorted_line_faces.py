@@ -13,11 +13,11 @@ from nullpoint.analysis.repeats import SINGLE, doubts, grouped
 from nullpoint.analysis.standing_wave import fit_pattern, powers_of
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.arrays import Complexes, Floats
-from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS
 from nullpoint.models import peek
 from nullpoint.procedures.impedance.slotted_findings import pattern_checks, pattern_plot
 from nullpoint.procedures.impedance.slotted_patterns import Reference, errors_of, reference_of, seen_in
 from nullpoint.procedures.materials.shorted_holder import MAX_SAMPLES, Guide, Holder, PlugReading
+from nullpoint.procedures.shared.analyser_correction import correction_warnings
 from nullpoint.records.exhibits import Plot
 from nullpoint.units import LIGHT, format_quantity
 
@@ -196,10 +196,7 @@ def _band(readings: Sequence[PlugReading], guide: Guide, made: Holder) -> tuple[
 def from_sweeps(readings: Sequence[PlugReading], guide: Guide, made: Holder) -> Faces:
     hertz, used = _band(readings, guide, made)
     line = _empty_line(hertz, guide, made)
-    states = dict.fromkeys(row.analyser_correction or "" for row in readings)
-    faces = Faces(
-        line, warnings=[CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS]
-    )
+    faces = Faces(line, warnings=correction_warnings(readings))
     if (
         readings[0].swept_hertz
         and readings[0].swept_hertz[0] <= 1.02 * guide.cutoff

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
+from nullpoint.analysis.constants import PER_DECIBEL
 from nullpoint.clock import sleep_for
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Match, Ports
@@ -24,7 +25,6 @@ from nullpoint.procedures.shared.repeat_plots import single
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import T0
 
-PER_DECIBEL = math.log(10) / 10
 LOWEST = 1.0
 """The precision attenuator's setting for the cooler source, in dB, which leaves room for drift."""
 SAMPLES, MOST_SAMPLES = 3, 24

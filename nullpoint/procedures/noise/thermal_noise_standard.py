@@ -24,8 +24,6 @@ WATCH_EVERY, LEAST_WATCHED, MOST_WATCHED = 600, 7, 73
 """Seconds, and numbers of readings: from an hour to twelve."""
 LAST_DIGIT = 0.1
 """Of a thermocouple's reading, in K."""
-STABILITY_DOF = 4
-"""Fewer than the readings, because an oven wanders slowly."""
 HOT_START = (
     "Start the water BEFORE the oven. Heat it, level the end heaters, and slide the load for least reflection.",
     "The water keeps the flange cool. An uneven oven or a reflecting load lowers the noise temperature.",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer
 
+from nullpoint.analysis.constants import PER_DECIBEL
 from nullpoint.analysis.repeats import grouped
 from nullpoint.errors import InputError
 from nullpoint.formats.enr import EnrTable, read_enr, temperature_of
@@ -120,7 +121,7 @@ class Conditions(noise_standard.StandardConditions):
 
 def _in_kelvin(decibels: float, kelvin: float) -> float:
     """A small change of the ENR of a source of this temperature."""
-    return abs(kelvin - T0) * math.log(10) / 10 * decibels
+    return abs(kelvin - T0) * PER_DECIBEL * decibels
 
 
 @lru_cache(maxsize=1)

@@ -21,7 +21,7 @@ from nullpoint.analysis.optics.resonator_losses import (
 )
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.formats.file_names import length_in_name, words_in
-from nullpoint.formats.table import Table
+from nullpoint.formats.table import Table, fill_in
 from nullpoint.instruments.roles import Dial, Role, Switch
 from nullpoint.models import Choice, Listed, Metres
 from nullpoint.procedures.base import Findings
@@ -158,10 +158,7 @@ class FabryPerotQ(DipProcedure[Settings, Bench, LossReading]):
             return from_sweeps(paths, partial(_named, settings), settings)
         table = super().load(paths, settings)
         if "frequency" in settings.model_fields_set:
-            stated = {"frequency": settings.frequency}
-            table.readings = [
-                row if row.frequency else row.model_copy(update=stated) for row in table.readings
-            ]
+            fill_in(table, "frequency", settings.frequency)
         return table
 
     @classmethod

@@ -12,7 +12,7 @@ import numpy as np
 from nullpoint import uncertainty as gum
 from nullpoint.analysis.optics.wavemeter import MOST_DIPS, DipReading, Ladder, Wavelength, WavemeterConditions
 from nullpoint.errors import MeasurementError
-from nullpoint.formats.table import Table
+from nullpoint.formats.table import Table, fill_in
 from nullpoint.instruments.by_hand import ByHand
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role
 from nullpoint.models import Choice
@@ -203,8 +203,7 @@ class FabryPerotWavemeter(Fed[Settings, Bench, DipReading]):
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[DipReading]:
         table = super().load(paths, settings)
         if "frequency" in settings.model_fields_set:
-            stated = {"nominal": settings.frequency}
-            table.readings = [row if row.nominal else row.model_copy(update=stated) for row in table.readings]
+            fill_in(table, "nominal", settings.frequency)
         return table
 
     @classmethod

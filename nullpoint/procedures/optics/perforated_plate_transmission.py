@@ -20,8 +20,7 @@ from nullpoint.analysis.optics.perforated_plate import (
 from nullpoint.errors import InputError, MeasurementError
 from nullpoint.formats.file_names import length_in_name, words_in
 from nullpoint.formats.network import read_network
-from nullpoint.formats.table import Table
-from nullpoint.instruments.network_analyser import CORRECTION_WARNINGS
+from nullpoint.formats.table import Table, fill_in
 from nullpoint.instruments.roles import Dial, PowerMeter, Role, Switch
 from nullpoint.models import Choice, Listed
 from nullpoint.procedures.base import Findings
@@ -34,6 +33,7 @@ from nullpoint.procedures.optics.feeding import (
     require_travel,
 )
 from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared.analyser_correction import correction_warnings
 from nullpoint.procedures.shared.line_scan import move
 from nullpoint.procedures.shared.nulling import turned
 from nullpoint.procedures.shared.sweeps import bands, swept
@@ -181,10 +181,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
             return _from_networks(paths, settings.factor_for_files)
         table = super().load(paths, settings)
         if "frequency" in settings.model_fields_set and len(settings.frequency) == 1:
-            stated = {"frequency": settings.frequency[0]}
-            table.readings = [
-                row if row.frequency else row.model_copy(update=stated) for row in table.readings
-            ]
+            fill_in(table, "frequency", settings.frequency[0])
         return table
 
     @classmethod
@@ -212,8 +209,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
             "its susceptance": ~(susceptance.value < -LEAST_SUSCEPTANCE * (1 + conductance.value)),
         }
         warnings = [f"{text}: at {bands(hertz, where)}." for text, where in doubts.items() if where.any()]
-        states = dict.fromkeys(row.analyser_correction or "" for row in readings)
-        warnings += [CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS]
+        warnings += correction_warnings(readings)
         if len(found.insertions) == 1:
             warnings.append(
                 "The plate was put in only once, so noise and repeatability are not in the budget."

@@ -15,6 +15,7 @@ from nullpoint.analysis.power import mount_efficiency
 from nullpoint.analysis.power import power_standard as standard
 from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
+from nullpoint.analysis.standards import traceability
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.formats.reflection import Known, Match, Measured, Ports
 from nullpoint.formats.table import Table
@@ -193,10 +194,7 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[TransferReading]:
         table = super().load(paths, settings)
-        hertz = standards.stated_frequency(settings, table)
-        return standards.completed(
-            table, settings, lambda row: row.connected == "standard", hertz, with_source=False
-        )
+        return standards.completed_at_one_frequency(table, settings, lambda row: row.connected == "standard")
 
     @classmethod
     def analyse(cls, readings: Sequence[TransferReading], settings: Settings) -> Findings:
@@ -292,7 +290,7 @@ class AdaptorEfficiencyTransfer(Procedure[Settings, Bench, TransferReading]):
             {"efficiency": efficiency},
             details,
             warnings,
-            lambda: [repeats_plot("efficiency", scaled, efficiency), standard.traceability(first)],
+            lambda: [repeats_plot("efficiency", scaled, efficiency), traceability(first[0].origin)],
         )
 
 

@@ -15,6 +15,7 @@ from nullpoint.analysis.power import power_standard as standard
 from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.power.substitution import compensated_power, substituted_power
 from nullpoint.analysis.repeats import doubts
+from nullpoint.analysis.standards import traceability
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
@@ -159,7 +160,7 @@ class BolometerDcSubstitution(Procedure[Settings, Bench, SubstitutionReading]):
             {"power": power},
             details,
             warnings,
-            lambda: [repeats_plot("power", each, power), standard.traceability(first)],
+            lambda: [repeats_plot("power", each, power), traceability(first[0].origin)],
         )
 
 

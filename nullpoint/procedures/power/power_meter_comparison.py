@@ -16,6 +16,7 @@ from nullpoint.analysis.power import power_standard as standard
 from nullpoint.analysis.power.calibration_table import calibration_csv
 from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
+from nullpoint.analysis.standards import traceability
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.reflection import reflection_at
 from nullpoint.formats.table import Table
@@ -254,7 +255,7 @@ class PowerMeterComparison(Procedure[Settings, Bench, ComparisonReading]):
             warnings,
             lambda: [
                 band_plot("Calibration factor", "calibration_factor", quantities),
-                standard.traceability(of_standard),
+                traceability(of_standard[0].origin),
             ],
             lambda simulated: {
                 "calibration.csv": _table(

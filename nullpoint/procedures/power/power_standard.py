@@ -7,6 +7,7 @@ from pydantic import Field
 
 from nullpoint.analysis import mismatch
 from nullpoint.analysis.power import power_standard as standard
+from nullpoint.analysis.standards import traceability
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter
 from nullpoint.models import Fact, File, Fraction, Hertz, Limit, Watts
@@ -81,4 +82,4 @@ class PowerStandard:
         return standard.cautions(self._rows)
 
     def traceability(self) -> Listing:
-        return standard.traceability(self._rows)
+        return traceability(self._rows[0].origin)

@@ -82,3 +82,10 @@ def stated_frequency(settings: OneFrequency, table: Table[R]) -> float | None:
             f"These readings and settings are of more than one frequency: {low} and {high}. Reduce each by itself."
         )
     return given[0] if given else None
+
+
+def completed_at_one_frequency(
+    table: Table[R], settings: OneFrequency, is_of_standard: Callable[[R], bool]
+) -> Table[R]:
+    """For a method in which the generator's reflection is not a column."""
+    return completed(table, settings, is_of_standard, stated_frequency(settings, table), with_source=False)

@@ -14,6 +14,7 @@ from nullpoint import uncertainty as gum
 from nullpoint.analysis.power import power_standard as standard
 from nullpoint.analysis.power.power_standard import StandardConditions, StandardReading
 from nullpoint.analysis.repeats import doubts, grouped, left_over, poor_connections
+from nullpoint.analysis.standards import traceability
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Table
 from nullpoint.instruments.roles import PowerMeter, Role, Switch
@@ -148,10 +149,7 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
     @classmethod
     def load(cls, paths: Sequence[Path], settings: Settings) -> Table[CouplerReading]:
         table = super().load(paths, settings)
-        hertz = standards.stated_frequency(settings, table)
-        return standards.completed(
-            table, settings, lambda row: row.connected == "standard", hertz, with_source=False
-        )
+        return standards.completed_at_one_frequency(table, settings, lambda row: row.connected == "standard")
 
     @classmethod
     def analyse(cls, readings: Sequence[CouplerReading], settings: Settings) -> Findings:
@@ -211,5 +209,5 @@ class TwoCouplerNetPower(Procedure[Settings, Bench, CouplerReading]):
             {"net_power": power},
             details,
             warnings,
-            lambda: [repeats_plot("net power", scaled, power), standard.traceability(first)],
+            lambda: [repeats_plot("net power", scaled, power), traceability(first[0].origin)],
         )

@@ -19,7 +19,6 @@ from nullpoint.formats.network import read_network
 from nullpoint.formats.reflection import Match, Ports
 from nullpoint.formats.table import Table
 from nullpoint.instruments.network_analyser import (
-    CORRECTION_WARNINGS,
     Correction,
     NetworkAnalyser,
     Residuals,
@@ -38,6 +37,7 @@ from nullpoint.models import (
     Watts,
 )
 from nullpoint.procedures.base import Findings
+from nullpoint.procedures.shared.analyser_correction import correction_warnings
 from nullpoint.procedures.shared.captures import Capture
 from nullpoint.procedures.shared.sweeps import bands, by_point, swept
 from nullpoint.uncertainty import Floats, Uncertain
@@ -270,8 +270,7 @@ def _by_analyser(readings: Sequence[LineReading], settings: CwConditions) -> Out
         1 - abs(s11 + in_s11) ** 2
     )
 
-    states = dict.fromkeys(row.analyser_correction for row in readings)
-    warnings = [CORRECTION_WARNINGS[state] for state in states if state in CORRECTION_WARNINGS]
+    warnings = correction_warnings(readings)
     if (faint := floor > NEAR_THE_FLOOR * s21).any():
         warnings.append(
             f"At {bands(hertz, faint)} the line passes little more than the analyser's crosstalk, so its loss may be "

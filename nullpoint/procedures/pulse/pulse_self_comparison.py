@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import THERMAL_VOLTS
 from nullpoint.analysis.waveforms.self_comparison import FEWEST_POINTS, STRAIGHT, Shape, dip, fit_shape
 from nullpoint.clock import sleep_for
 from nullpoint.errors import InputError, MeasurementError, ReadingsError
@@ -23,7 +24,6 @@ from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.result import Remark
 from nullpoint.units import LIGHT, format_quantity, scale_for
 
-THERMAL_VOLTS = 0.02585
 SEARCH_POINTS = 9
 SCANNED = 1.3
 """How far a scan goes to each side of coincidence, in durations."""

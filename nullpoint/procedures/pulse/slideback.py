@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import THERMAL_VOLTS
 from nullpoint.errors import Disturbed, MeasurementError
 from nullpoint.instruments.by_hand import expect_of
 from nullpoint.instruments.operator import Expected
 from nullpoint.instruments.roles import DcSource, NullVoltmeter, Role
 from nullpoint.models import Fact, Fraction, Limit, Model, Volts, peek
 
-THERMAL_VOLTS = 0.02585
 IDEALITY = 1.2
 """Of a typical diode. It only scales a last step whose mean is zero."""
 MAX_SETTINGS = 40

@@ -19,6 +19,8 @@ SURVEY = (0.0, 0.09, 0.23, 0.34, 0.43, 0.62)
 """In wavelengths. They are uneven, so that no other wavelength fits them."""
 FLANK = 1 / 40
 """How far to each side of a deep minimum the probe goes, in wavelengths."""
+WANTED_STROKE, LEAST_STROKE = 1.1, 0.8
+"""In wavelengths: with the first, the probe always finds two of the short's minima."""
 MOST_MISFIT = 0.2
 MAX_TRIES = 6
 PATTERN_POINTS = 12

@@ -10,6 +10,7 @@ A procedure with another kind of detector makes its own `Finder`, from anything 
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal, NamedTuple, Protocol, TypeVar
@@ -22,7 +23,6 @@ from nullpoint.analysis.resonance.search import most_abrupt
 from nullpoint.clock import Clock
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.network_analyser import (
-    CORRECTION_WARNINGS,
     MAX_POINTS,
     Correction,
     NetworkAnalyser,
@@ -31,7 +31,7 @@ from nullpoint.instruments.network_analyser import (
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Choice, Hertz, Watts
 from nullpoint.procedures.base import Procedure
-from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared import analyser_correction, metering
 from nullpoint.uncertainty import Floats, Numbers
 from nullpoint.units import format_quantity
 
@@ -91,13 +91,7 @@ class _NarrowSweep(SweepRequest):
 
 
 def correction_warnings(readings: Sequence[SweepReading]) -> list[str]:
-    """For an analysis to give, since readings from a table come without the analyser's own."""
-    states = dict.fromkeys(row.analyser_correction or "" for row in readings)
-    return [
-        CORRECTION_WARNINGS[state]
-        for state in states
-        if state in CORRECTION_WARNINGS and state not in HARMLESS_CORRECTIONS
-    ]
+    return analyser_correction.correction_warnings(readings, HARMLESS_CORRECTIONS)
 
 
 class OnAnAnalyser:
@@ -237,9 +231,9 @@ class ResonatorProcedure(Procedure[S, B, R]):
 
     finder: Finder
 
+    @abstractmethod
     def search_band(self) -> tuple[float, float]:
         """Where the first resonance is sought. InputError, if the settings do not say."""
-        raise NotImplementedError
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
