@@ -44,11 +44,11 @@ class Curve:
     def is_power(self) -> bool:
         return not np.iscomplexobj(self.y)
 
-    @property
+    @cached_property
     def poles(self) -> list[complex]:
         return [complex(*self.parameters[4 * n : 4 * n + 2]) for n in range(self.modes)]
 
-    @property
+    @cached_property
     def residues(self) -> list[complex]:
         return [complex(*self.parameters[4 * n + 2 : 4 * n + 4]) for n in range(self.modes)]
 

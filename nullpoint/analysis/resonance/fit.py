@@ -70,7 +70,7 @@ def _strongest_first(curve: Curve) -> Curve:
     ]
     if not (first := int(np.argmax(sizes))):
         return curve
-    poles = curve.poles
+    poles = list(curve.poles)
     poles.insert(0, poles.pop(first))
     return Curve.through(
         curve.u, curve.y, poles, curve.turn if curve.has_delay else None, curve.degree

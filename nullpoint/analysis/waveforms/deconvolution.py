@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,9 +51,18 @@ def fit_transfer(
     used -= used // 20
     centred = shown[:used] - shown[:used].mean()
 
+    # The fit finds its slopes by moving one parameter at a time, so it often asks for one of these again.
+    @lru_cache(maxsize=4)
+    def response_to(*parameters: float) -> Numbers:
+        return np.asarray(taper * transfer(s, np.array(parameters)))
+
+    @lru_cache(maxsize=4)
+    def delayed_by(samples: float) -> Numbers:
+        return np.asarray(np.exp(-s * samples))
+
     def solved(x: Numbers) -> tuple[float, Numbers]:
-        response = taper * transfer(s, x[1:])
-        model = fft.irfft(spectrum * response * np.exp(-s * x[0]), count)[:used] / decay[:used]
+        response = response_to(*x[1:])
+        model = fft.irfft(spectrum * response * delayed_by(x[0]), count)[:used] / decay[:used]
         model -= model.mean()
         gain = float(model @ centred / (model @ model))
         # `given` is noisy too. Unweighted, the fit would favour whatever smooths that noise away.

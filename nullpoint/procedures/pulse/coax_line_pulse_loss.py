@@ -207,7 +207,7 @@ class CoaxLinePulseLoss(Procedure[Settings, Bench, LineReading]):
             later = shown.instants[0] - given.instants[0]
             arrival = (line.start - through.start) / tick + later
             # Waveforms whose times do not show the delay leave the line's second-order terms out.
-            transfer = partial(_line, tick=tick, arrival=arrival if arrival > 10 * given.duration else None)
+            transfer = _Line(tick, arrival if arrival > 10 * given.duration else None)
             fit = _fitted(np.array(through.volts), given, np.array(line.volts), transfer, guess, later)
             converged &= fit.converged
             losses.append(
@@ -288,17 +288,28 @@ def _fitted(
     return fit_transfer(given, edge, shown, line, [float(rough.parameters[0]), 0.05, 0.01], rough.delay)
 
 
-def _line(s: gum.Numbers, x: gum.Floats, tick: float, arrival: float | None) -> gum.Numbers:
-    """Without its delay. `arrival` is when the step's foot comes through, in samples, if the waveforms show that.
+@dataclass
+class _Line:
+    """Its transfer function, without its delay."""
 
-    `x` has the skin effect; a constant loss tangent, with its dispersion; and the line's mismatch.
-    """
-    root, dispersion = np.sqrt(s), x[1] * np.log(s / (math.tau * DELAY_AT * tick))
-    if arrival is None:
-        return np.asarray(np.exp(-x[0] * root + s * dispersion + 1e-3 * x[2] / root))
-    transit = max(arrival - FOOT * HALF_TIME * x[0] ** 2, arrival / 2)
-    # The skin effect raises the line's impedance, and its propagation constant, by this factor.
-    raised = np.sqrt(1 + 2 * x[0] / (transit * root))
-    exponent = s * (transit - (transit - dispersion) * raised) - x[0] ** 2 / (2 * transit)
-    mismatch = 1e-3 * x[2] * transit / x[0] * np.log(raised)
-    return np.asarray(4 * raised / (1 + raised) ** 2 * np.exp(exponent + mismatch))
+    tick: float
+    arrival: float | None
+    """When the step's foot comes through, in samples, if the waveforms show that."""
+
+    def __post_init__(self) -> None:
+        self._s: gum.Numbers | None = None
+
+    def __call__(self, s: gum.Numbers, x: gum.Floats) -> gum.Numbers:
+        """`x` has the skin effect; a constant loss tangent, with its dispersion; and the line's mismatch."""
+        if s is not self._s:  # a fit asks many times at the same frequencies
+            self._s, self._root, self._log = s, np.sqrt(s), np.log(s / (math.tau * DELAY_AT * self.tick))
+        root, dispersion, arrival = self._root, x[1] * self._log, self.arrival
+        if arrival is None:
+            return np.asarray(np.exp(-x[0] * root + s * dispersion + 1e-3 * x[2] / root))
+        transit = max(arrival - FOOT * HALF_TIME * x[0] ** 2, arrival / 2)
+        # The skin effect raises the line's impedance, and its propagation constant, by this factor.
+        raised = np.sqrt(1 + 2 * x[0] / (transit * root))
+        exponent = s * (transit - (transit - dispersion) * raised) - x[0] ** 2 / (2 * transit)
+        if x[2]:
+            exponent = exponent + 1e-3 * x[2] * transit / x[0] * np.log(raised)
+        return np.asarray(4 * raised / (1 + raised) ** 2 * np.exp(exponent))
