@@ -48,9 +48,9 @@ class DetectorReading(Reading):
     phase: Degrees | None = None
     """The line stretcher's setting, in the sweep of phase only."""
     output: float
-    """The in-phase output, in any one unit."""
+    """The detector's in-phase output, in any one unit."""
     quadrature: float | None = None
-    """The quadrature output, in the same unit."""
+    """The detector's quadrature output, in the same unit as its in-phase output."""
 
 
 def least_signal(noise_factor: float, kelvins: float, ohms: float, seconds: float, filter: str) -> float:

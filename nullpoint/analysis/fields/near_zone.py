@@ -51,11 +51,11 @@ class FieldReading(Reading):
     other_names: ClassVar = {"range": "attenuation", "dc": "volts"}
 
     kind: Literal["check", "standard", "field"]
-    """A check of the gain, a reading between the plates, or one in the field that is measured."""
+    """What the reading is: a check of the gain, one between the plates, or one in the field that is measured."""
     volts: Volts
     """The dc from the amplifier's detector."""
     volts_limit: Volts | None = Field(None, ge=0)
-    """Its limit of error."""
+    """The limit of error of the dc from the amplifier's detector."""
     oscillator: Volts | None = Field(None, gt=0)
     """In a check, the dc from the reference oscillator's own detector."""
     attenuation: Decibels = Field(0.0, ge=0, le=120)
@@ -63,11 +63,11 @@ class FieldReading(Reading):
     plate_volts: Volts | None = Field(None, gt=0)
     """The RF voltage between the plates, rms."""
     plate_limit: Volts | None = Field(None, ge=0)
-    """Its limit of error."""
+    """The limit of error of plate_volts."""
     azimuth: Degrees | None = None
-    """Of the dipole, anticlockwise from above."""
+    """The dipole's azimuth, anticlockwise as seen from above."""
     elevation: Degrees | None = Field(None, ge=-90, le=90)
-    """Of the dipole, above the horizontal."""
+    """The dipole's elevation above the horizontal."""
 
 
 NEEDS = {"check": ("oscillator",), "standard": ("plate_volts",), "field": ("azimuth", "elevation")}

@@ -75,7 +75,7 @@ class GasReading(Reading):
     resonance: Hertz | None = Field(None, gt=0)
     """The resonant frequency, or that of the oscillator which was multiplied to it."""
     u_resonance: Hertz | None = Field(None, ge=0)
-    """Its standard uncertainty, from the fit or from the scatter of the nulls."""
+    """The standard uncertainty of the resonant frequency, from the fit or from the scatter of the nulls."""
     file: str | None = None
     """In place of the resonance, the file of a saved sweep across it. Its path starts from the table's folder."""
     pulling_limit: Hertz | None = Field(None, ge=0)

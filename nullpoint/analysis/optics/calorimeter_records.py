@@ -21,7 +21,7 @@ class PulseRecord(Reading):
     times: list[Seconds] | None = None
     """The times of the record, as [t1 t2 ...], from the shot or from the start of the heating."""
     emf: list[Volts] | None = None
-    """The thermocouple's emf at each of those times."""
+    """The thermocouple's emf at each of the record's times."""
     deflection: Volts | None = None
     """In place of a record, the emf that it gave when extrapolated to the shot, or to the middle of the heating."""
     zero_limit: Seconds | None = Field(None, ge=0)
@@ -33,7 +33,7 @@ class PulseRecord(Reading):
     duration: Seconds | None = Field(None, gt=0)
     """The time for which the heater was on."""
     duration_limit: Seconds | None = Field(None, ge=0)
-    """The limit of error of that time. If empty, it is the setting timing_limit."""
+    """The limit of error of the time for which the heater was on. If empty, it is the setting timing_limit."""
     joules: Joules | None = Field(None, gt=0)
     """In place of volts and duration, the energy that the heater took, less that of its leads."""
     beam: Literal["whole", "reflected", "transmitted"] = "whole"

@@ -62,9 +62,9 @@ class PlateReading(Reading):
     power: float | None = None
     """The power that was received, less the meter's zero."""
     swept_hertz: list[float] = Field(default_factory=list)
-    """The frequencies, in a row that has them all."""
+    """The frequencies of a sweep, in a row that has them all."""
     swept_power: list[float] = Field(default_factory=list)
-    """The power, or |S21|², at each of those."""
+    """The power, or |S21|², at each frequency of a sweep."""
     floor: float = Field(0.0, ge=0)
     """The limit of error of the meter's zero, in the unit of the power."""
     analyser_correction: str | None = None

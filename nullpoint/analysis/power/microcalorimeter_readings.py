@@ -26,9 +26,9 @@ class Timing(Model):
     fit_from: Seconds = Choice(4.0, ge=0, le=60)
     """The time after RF goes off from which a line is fitted to the bridge's voltage."""
     fit_to: Seconds = Choice(10.0, gt=0, le=60)
-    """The time after RF goes off at which that fit ends."""
+    """The time after RF goes off up to which a line is fitted to the bridge's voltage."""
     fit_at: Seconds = Choice(8.0, ge=0, le=60)
-    """The time after RF goes off at which the line gives the off voltage."""
+    """The time after RF goes off at which the fitted line gives the bridge's off voltage."""
 
 
 class CalorimeterReading(Reading):
@@ -55,7 +55,7 @@ class CalorimeterReading(Reading):
     e_rest: Volts | None = None
     """The thermopile's emf at equilibrium with RF off, e_s."""
     rest_age: Seconds = Field(0.0, ge=0)
-    """How long before the row's time those two were read."""
+    """How long before the row's time e_rest and v_rest were read."""
     v_on: Volts | None = None
     """The bridge's voltage at equilibrium with RF on."""
     e_on: Volts | None = None

@@ -50,7 +50,7 @@ class Settings(x.Model):
     correction: x.AnalyserCorrection = x.Choice("unknown")
     """For files: corrected, interpolated, partial or uncorrected, as the analyser showed when they were saved."""
     source_match: x.Fraction = x.Limit(0.01, ge=0, lt=0.5)
-    """For files: the limit of the analyser's residual source match. A run takes all four from the bench file."""
+    """For files: the limit of the analyser's residual source match. A run takes all its residuals from the bench file."""
     load_match: x.Fraction = x.Limit(0.006, ge=0, lt=0.5)
     """For files: the limit of the analyser's residual load match."""
     transmission_tracking: x.Decibels = x.Limit(0.05, ge=0, le=3)
@@ -86,11 +86,11 @@ class SweepReading(x.Reading):
     s21: list[float]
     """The real and the imaginary part of S21, at each frequency in turn."""
     s12: list[float] | None = None
-    """Those of S12, if it was measured."""
+    """The real and the imaginary part of S12 at each frequency in turn, if it was measured."""
     s11: list[float] | None = None
-    """Those of S11, if it was measured."""
+    """The real and the imaginary part of S11 at each frequency in turn, if it was measured."""
     s22: list[float] | None = None
-    """Those of S22, if it was measured."""
+    """The real and the imaginary part of S22 at each frequency in turn, if it was measured."""
 
     @classmethod
     def of(cls, frequency: gum.Floats, s: dict[str, gum.Numbers], **columns: Any) -> Self:
@@ -117,7 +117,8 @@ class TypedLoss(x.Reading):
 @dataclass
 class Bench:
     network_analyser: Annotated[
-        x.NetworkAnalyser, x.Role("Calibrate it at the ends of its cables.", "keysight-pna")
+        x.NetworkAnalyser,
+        x.Role("Measures the attenuator. Calibrate it at the ends of its cables.", "keysight-pna"),
     ]
     attenuator: Annotated[
         x.Attenuator, x.Role("Sets a step attenuator under test.", "hp-11713a", optional=True)

@@ -68,7 +68,8 @@ class Bench:
     """It has the network analyser, or else the source of a slotted line that a person reads."""
 
     network_analyser: Annotated[
-        NetworkAnalyser, Role("Calibrate its port 1, which is the test port.", "keysight-pna")
+        NetworkAnalyser,
+        Role("Measures the reflection. Calibrate its port 1, which is the test port.", "keysight-pna"),
     ]
     source: Annotated[RfSource, Role("Feeds a slotted line, in place of the analyser.", "keysight-e8257d")]
     connection: Annotated[Switch, Role("What is on the test port.", "person", True, POSITIONS)]

@@ -85,7 +85,7 @@ class AudioReading(LeakageReading):
 
 @dataclass
 class Bench(stepping.SteppedBench):
-    audio_attenuator: Annotated[Dial, turned("The standard, in dB.")]
+    audio_attenuator: Annotated[Dial, turned("The audio attenuator that is the standard, in dB.")]
     detector: Annotated[NullVoltmeter, Role("Reads the tuned amplifier's rectified output.", "hp-34401a")]
     termination: leakage_test.Termination
     exchange: Annotated[Switch, Role("Exchanges the pad for the device.", "person", True, EXCHANGE)]

@@ -81,7 +81,7 @@ class Bench:
     insertion_point: Annotated[
         Switch,
         Role(
-            "With device=switch: where the device goes in.",
+            "Puts the device in and takes it out, if device is switch.",
             "person",
             optional=True,
             positions={

@@ -96,7 +96,7 @@ class Bench(stepping.Fed):
     ]
     network_analyser: Annotated[
         NetworkAnalyser,
-        Role("In place of the sources, the mixers and the lock-in.", "keysight-pna", optional=True),
+        Role("Takes the place of the sources, the mixers and the lock-in.", "keysight-pna", optional=True),
     ]
     device: phase_steps.PhaseShifter
     termination: leakage_test.Termination

@@ -56,19 +56,21 @@ class IfReading(LeakageReading):
 
 @dataclass
 class Bench(stepping.SteppedBench):
-    piston: Annotated[Dial, turned("The coils' separation, in mm.", "newport-smc100")]
+    piston: Annotated[
+        Dial, turned("Sets the separation of the piston attenuator's coils, in mm.", "newport-smc100")
+    ]
     detector: Indicator
     termination: leakage_test.Termination
     lock_in: Annotated[
         SynchronousDetector,
         Role(
-            "In the parallel form, in place of the detector: reads the output at the switching rate.",
+            "Reads the output at the switching rate. The parallel form has it in place of the detector.",
             "srs-sr830",
             True,
         ),
     ]
     noise_injector: Annotated[
-        Dial, turned("In the parallel form: attenuates the noise for the piston's channel, in dB.")
+        Dial, turned("Attenuates the noise for the piston's channel in the parallel form, in dB.")
     ]
 
 

@@ -99,7 +99,9 @@ class Bench:
             },
         ),
     ]
-    reference_bridge: Annotated[TrimmedBridge, Role("Power meter 1.", "hp-431b", optional=True)]
+    reference_bridge: Annotated[
+        TrimmedBridge, Role("Power meter 1, in the reference arm.", "hp-431b", optional=True)
+    ]
     test_bridge: Annotated[TrimmedBridge, Role("Power meter 2, after the unknown.", "hp-431b", optional=True)]
 
 

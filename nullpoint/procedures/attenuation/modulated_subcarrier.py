@@ -35,7 +35,7 @@ class Conditions(LeakyPorts):
     transformer_limit: float = Limit(6e-6, ge=0)
     """The ratio transformer's limit of error at a ratio of zero, for readings that give no ratio_limit."""
     transformer_rate_limit: Fraction = Limit(1e-5, ge=0)
-    """The share of the ratio that adds to the transformer's limit of error, for the same readings."""
+    """The share of the ratio that adds to transformer_limit, for readings that give no ratio_limit."""
 
 
 class Settings(Conditions, stepping.Passes):

@@ -58,7 +58,9 @@ class Settings(Conditions):
 
 @dataclass
 class Bench(stepping.Fed):
-    piston: Annotated[Dial, turned("The coils' separation, in mm.", "newport-smc100")]
+    piston: Annotated[
+        Dial, turned("Sets the separation of the piston attenuator's coils, in mm.", "newport-smc100")
+    ]
     phase_shifter: Annotated[Dial, turned("The line stretcher, in degrees.")]
     lock_in: Annotated[SynchronousDetector, Role("The detector under test.", "srs-sr830")]
     termination: Annotated[

@@ -51,7 +51,10 @@ class PistonReading(PhasorReading):
 
 @dataclass
 class Bench(stepping.SteppedBench):
-    piston: Annotated[Dial, turned("The coils' separation in mm, in the device's arm.", "newport-smc100")]
+    piston: Annotated[
+        Dial,
+        turned("Sets the separation of the piston's coils in mm, in the device's arm.", "newport-smc100"),
+    ]
     phase_shifter: Annotated[Dial, turned("Delays the reference arm, in degrees.")]
     lock_in: LockIn
     insertion_point: leakage_test.Termination

@@ -43,7 +43,7 @@ class VaneReading(LeakageReading):
 
 @dataclass
 class Bench(stepping.SteppedBench):
-    vane: Annotated[Dial, turned("The standard's angle, in degrees.", "newport-smc100")]
+    vane: Annotated[Dial, turned("Turns the vane of the standard attenuator, in degrees.", "newport-smc100")]
     detector: Indicator
     termination: leakage_test.Termination
 

@@ -44,7 +44,7 @@ class Conditions(MatchedPorts):
     line: str = Fact(example="WR-90")
     """The air-filled line in which the short slides: coax, a waveguide's name, or its inside width."""
     guide_width_limit: Metres = Limit(example="0.02 mm", ge=0)
-    """The limit of error of that waveguide's width."""
+    """The limit of error of the width of the waveguide in which the short slides."""
     position_limit: Metres = Limit(example="0.005 mm", ge=0)
     """The limit of error of the short's position, at any one place."""
     frequency_limit: Fraction = Limit(example=1e-5, ge=0, le=0.01)
@@ -57,7 +57,7 @@ class Settings(Conditions, phase_steps.PhasePasses):
     repeats: int = Choice(3, ge=2, le=100)
     """The number of passes through the steps."""
     instrument: Literal["slotted-line", "network-analyser"] = Choice("slotted-line")
-    """What shows the minimum: slotted-line or network-analyser. A bench with an analyser and no detector implies it."""
+    """What measures: slotted-line or network-analyser. A bench with an analyser and no detector implies the second."""
 
     @model_validator(mode="after")
     def _above_cutoff(self) -> Self:
@@ -100,7 +100,8 @@ class Bench(stepping.Fed):
         Role("Reads the probe's diode, of any law. A network_analyser can take its place.", "hp-34401a"),
     ]
     network_analyser: Annotated[
-        NetworkAnalyser, Role("In place of the source and the slotted line.", "keysight-pna", optional=True)
+        NetworkAnalyser,
+        Role("Takes the place of the source and the slotted line.", "keysight-pna", optional=True),
     ]
     device: phase_steps.PhaseShifter
     short: Annotated[Dial, turned("The sliding short, in mm away from the device.", "newport-smc100")]

@@ -62,9 +62,18 @@ def _coil(name: str) -> Role:
 
 @dataclass
 class Bench(stepping.SteppedBench):
-    phase_shifter: Annotated[Dial, turned("Ahead of the device, in degrees. It needs no calibration.")]
-    piston_y: Annotated[Dial, turned("The coils' separation, in mm.", "newport-smc100")]
-    piston_z: Annotated[Dial, turned("The same, in the arm that is in quadrature.", "newport-smc100")]
+    phase_shifter: Annotated[
+        Dial, turned("Shifts the phase ahead of the device, in degrees. It needs no calibration.")
+    ]
+    piston_y: Annotated[
+        Dial, turned("Sets the separation of the piston attenuator's coils, in mm.", "newport-smc100")
+    ]
+    piston_z: Annotated[
+        Dial,
+        turned(
+            "The separation of piston Z's coils in mm, in the arm that is in quadrature.", "newport-smc100"
+        ),
+    ]
     coil_y: Annotated[Switch, _coil("Y")]
     coil_z: Annotated[Switch, _coil("Z")]
     lock_in: LockIn

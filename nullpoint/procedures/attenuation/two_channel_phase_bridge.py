@@ -60,7 +60,7 @@ class PhaseReading(LeakageReading):
 class Bench(stepping.Fed):
     device: Annotated[Dial, turned("The phase shifter under test, in degrees.")]
     phase_shifter: Annotated[Dial, turned("The phase standard's lag, in degrees.", "newport-smc100")]
-    level_attenuator: Annotated[Dial, turned("In the standard's arm, in dB.")]
+    level_attenuator: Annotated[Dial, turned("Attenuates the phase standard's arm, in dB.")]
     lock_in: LockIn
     termination: leakage_test.Termination
 

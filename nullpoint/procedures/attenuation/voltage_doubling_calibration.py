@@ -57,7 +57,7 @@ class Conditions(LeakyPorts):
     leakage: Decibels = Limit(example=80.0, gt=0)
     """How far the signal that bypasses the device lies below that at the start, for readings without a leakage test."""
     switch_isolation: Decibels = Limit(example=80.0, ge=20)
-    """How far the signal of a shut arm lies below that of an open one, at least, for the same readings."""
+    """The least by which a shut arm's signal lies below an open one's, for readings without a leakage test."""
     interaction_limit: Decibels = Limit(example=0.003, ge=0, le=1)
     """The most by which shutting one arm changes the other's signal, against that of the device's arm."""
     shifter_limit: Decibels = Limit(example=0.002, ge=0)
@@ -80,7 +80,7 @@ class Settings(Conditions):
     start_setting: Decibels = Choice(25.0, gt=0, le=150)
     """The dial's setting at the unit voltage. The calibration runs down from there."""
     multiples: int = Choice(3, ge=2, le=MOST_MULTIPLES)
-    """The number of unit voltages that it ends at: 2 gives 6.02 dB, and 10 gives 20 dB."""
+    """The number of unit voltages at which the calibration ends: 2 gives 6.02 dB, and 10 gives 20 dB."""
     repeats: int = Choice(3, ge=2, le=100)
     """The number of passes through the multiples."""
 

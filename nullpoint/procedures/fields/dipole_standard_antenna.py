@@ -33,10 +33,14 @@ class Bench(dipoles.Site):
     ]
     attenuator: Annotated[Attenuator, Role("Steps the diode's curve.", "person", optional=True)]
     rf_voltmeter: Annotated[
-        AcVoltmeter, Role("Balanced, across the diode for its curve.", "person", optional=True)
+        AcVoltmeter,
+        Role("Reads the RF across the diode for its curve. It must be balanced.", "person", optional=True),
     ]
     monitor: Annotated[
-        PowerMeter, Role("If wanted, on a coupler behind the generator.", "keysight-epm", optional=True)
+        PowerMeter,
+        Role(
+            "Reads a coupler behind the generator, if the level is monitored.", "keysight-epm", optional=True
+        ),
     ]
 
 

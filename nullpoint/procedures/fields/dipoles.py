@@ -52,7 +52,7 @@ class DipoleSettings(levels.LevelSettings):
     balun_loss: Decibels = Fact(example=0.3, ge=0, le=60)
     """The loss of the standard dipole's 1:1 balun, with any pad, in a 50 ohm line."""
     balun_limit: Decibels = Limit(example=0.1, ge=0, le=3)
-    """The limit of error of that loss, with the effects of the balun's unbalance and mismatch."""
+    """The limit of error of balun_loss, with the effects of the balun's unbalance and mismatch."""
     standard: File | None = Choice(None)
     """The table of a calibrated antenna, which then takes the place of the calculable dipole."""
     standard_column: str | None = Choice(None, max_length=100)
@@ -112,7 +112,7 @@ class DipoleReading(levels.LevelColumns, antenna_table.AntennaColumns):
     frequency: Hertz = Field(ge=1e7)
     """The frequency of the signal."""
     repeat: int = Field(1, ge=0)
-    """Which mounting of the antenna it is."""
+    """The number of the antenna's mounting."""
     tuned_to: Hertz | None = Field(None, ge=1e7)
     """The frequency that the antennas were tuned to. Unless given it is the setting, or else the frequency."""
 

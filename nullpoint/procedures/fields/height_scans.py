@@ -92,7 +92,7 @@ class ScanReading(dipoles.DipoleReading):
     thermistor: Watts | None = Field(None, gt=0)
     """The RF power in the thermistor."""
     thermistor_limit: Fraction | None = Field(None, ge=0)
-    """The relative limit of error of that power."""
+    """The relative limit of error of the RF power in the thermistor."""
     setting: Watts | None = Field(None, gt=0)
     """The level that the source was set to. It counts where there is no thermistor."""
 

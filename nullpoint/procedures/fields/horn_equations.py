@@ -32,15 +32,15 @@ Lengths = list[Annotated[Metres, Field(gt=0, le=10)]]
 
 class Conditions(LevelSettings):
     antennas: int = Choice(2, ge=2, le=3)
-    """With 2, horns A and B are of one make. With 3, each of A, B and C gets its own gain."""
+    """The number of horns. With 2, horns A and B are of one make. With 3, each of A, B and C gets its own gain."""
     aperture_width: Lengths = Fact(example=[0.194], min_length=1, max_length=3)
     """The inside of the aperture in the H plane: one value for all the horns, or one each for A, B and C."""
     aperture_height: Lengths = Fact(example=[0.144], min_length=1, max_length=3)
-    """The inside of the aperture in the E plane: one value, or three."""
+    """The inside of the aperture in the E plane: one value for all the horns, or one each for A, B and C."""
     h_plane_slant: Lengths = Fact(example=[0.342], min_length=1, max_length=3)
-    """The length from the flare's apex to the aperture's edge, in the H plane: one value, or three."""
+    """The length from the flare's apex to the aperture's edge, in the H plane: one value, or one for each horn."""
     e_plane_slant: Lengths = Fact(example=[0.320], min_length=1, max_length=3)
-    """The length from the flare's apex to the aperture's edge, in the E plane: one value, or three."""
+    """The length from the flare's apex to the aperture's edge, in the E plane: one value, or one for each horn."""
     height: Metres = Fact(example=1.5, gt=0, le=100)
     """The distance from the horns' axis to the floor, or to a wall or ceiling that is nearer."""
     adapter_loss: Decibels = Fact(example=0.02, ge=0, le=60)
@@ -58,7 +58,7 @@ class Conditions(LevelSettings):
     likeness_limit: Decibels = Limit(example=0.05, ge=0, le=3)
     """With two antennas, the limit on the difference between their gains."""
     distance_limit: Metres = Limit(example=0.005, ge=0, le=1)
-    """The limit of error of the spacing."""
+    """The limit of error of the spacing of the apertures."""
     pointing_limit: Degrees = Limit(example=0.3, ge=0, le=3)
     """The limit on how far each horn points off the other, in each plane."""
     since_joined_limit: Decibels = Limit(example=0.04, ge=0, le=3)

@@ -42,7 +42,7 @@ SUFFIXES = {"a": "", "b": "_b", "c": "_c"}
 
 class Settings(Conditions):
     frequency: Frequencies = Choice([10e9])
-    """The frequencies. For a network analyser make them even, and calibrate on them: "8.2GHz:12.4GHz:0.1GHz"."""
+    """The frequencies to measure at. For an analyser make them even, and calibrate on them: "8.2GHz:12.4GHz:0.1GHz"."""
     power: Watts = Choice(1e-4, gt=0)
     """The source's level. The receiver must take it directly."""
     distance: Metres = Choice(6.1, gt=0, le=1000)
@@ -50,7 +50,7 @@ class Settings(Conditions):
     travel: Metres = Choice(0.4, gt=0, le=20)
     """How far the receiving horn is drawn back. Let it cover a cycle of the floor's ripple."""
     positions: int = Choice(12, ge=7, le=500)
-    """The number of places along the scan."""
+    """The number of the receiving horn's positions along the scan."""
 
     @model_validator(mode="after")
     def _each_frequency_once(self) -> Self:

@@ -24,7 +24,7 @@ from nullpoint.models import Choice, Decibels, Fact, Hertz, Limit, Seconds, Watt
 from nullpoint.procedures.shared.stand_ins import StandIn
 from nullpoint.units import format_quantity
 
-Source = Annotated[RfSource, Role("The RF source.", "keysight-n5173b")]
+Source = Annotated[RfSource, Role("Gives the RF signal.", "keysight-n5173b")]
 LevelReceiver = Annotated[
     Receiver,
     Role("A spectrum analyser, or a manual-field-meter. See also network_analyser.", "keysight-x-series"),
@@ -32,7 +32,7 @@ LevelReceiver = Annotated[
 Analyser = Annotated[
     NetworkAnalyser,
     Role(
-        "In place of source (port 1) and receiver (port 2). Calibrate it on the sweep.",
+        "Takes the place of source (port 1) and receiver (port 2). Calibrate it on the sweep.",
         "keysight-e5071c",
         optional=True,
     ),
@@ -51,7 +51,7 @@ def dbuv_to_watts(dbuv: float) -> float:
 
 class LevelSettings(mismatch.MismatchConditions):
     instrument: Literal["receiver", "network-analyser"] = Choice("receiver")
-    """What reads the level. It is the network analyser if the bench file has one and no receiver."""
+    """What reads the level: receiver or network-analyser. A bench with an analyser and no receiver implies the second."""
     bandwidth: Hertz = Choice(1e3, ge=10, le=1e6)
     """The receiver's resolution bandwidth, or the network analyser's IF bandwidth."""
     settling: Seconds = Choice(0.2, ge=0, le=600)

@@ -65,19 +65,19 @@ class LoopReading(LevelColumns):
     other_names: ClassVar = LevelColumns.other_names | {"i": "current"}
 
     kind: Literal["test", "standard", "curve"] = "test"
-    """A reading of the loop under test, one of the standard loop, or a point of the diode's curve."""
+    """What was read: the loop under test, the standard loop, or a point of the diode's curve."""
     current: Amperes | None = Field(None, gt=0)
     """The current in the transmitting loop: the dc that gives the thermoelement the same emf."""
     dc_limit: Fraction | None = Field(None, ge=0)
-    """The limit of error of that dc, as a share of it."""
+    """The relative limit of error of the dc that gives the thermoelement the same emf."""
     emf: Volts | None = None
     """The thermoelement's emf, for the record."""
     diode_volts: Volts | None = None
     """The dc from the standard loop's diode, less that with RF off."""
     diode_volts_limit: Volts | None = Field(None, ge=0)
-    """Its limit of error."""
+    """The limit of error of diode_volts."""
     rf_volts: Volts | None = Field(None, gt=0)
-    """For the curve, the RF across the diode."""
+    """For the diode's curve: the RF voltage across the diode."""
     rf_limit: Fraction | None = Field(None, ge=0)
     """The RF voltmeter's limit of error, as a share of its reading."""
 

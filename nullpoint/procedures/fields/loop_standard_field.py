@@ -38,7 +38,7 @@ class Settings(Conditions):
     frequency: Annotated[list[Annotated[Hertz, Field(ge=30, le=1e8)]], Listed] = Choice(
         [10e6], min_length=1, max_length=2000
     )
-    """The frequencies. The method was published for 30 Hz to 30 MHz."""
+    """The frequencies to calibrate at. The method was published for 30 Hz to 30 MHz."""
     method: Literal["standard-field", "standard-antenna", "both"] = Choice("standard-field")
     """Whether the field is calculated, measured with the standard loop, or calculated and then checked with it."""
     current: Amperes = Choice(0.1, gt=0)

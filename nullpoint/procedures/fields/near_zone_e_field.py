@@ -41,7 +41,7 @@ FUNCTION = {
 
 class Settings(Conditions):
     frequency: Hertz = Choice(27e6, ge=1e4, le=1e8)
-    """The frequency. The published meter has two bands: 150 to 250 kHz, and 18 to 30 MHz."""
+    """The frequency of the field. The published meter has two bands: 150 to 250 kHz, and 18 to 30 MHz."""
     power: Watts = Choice(1e-3, gt=0)
     """The generator's level while it drives the antenna whose field is measured."""
     expected_field: Annotated[float, Unit("V/m")] = Fact(example=2.0, gt=0, le=1e4)

@@ -46,7 +46,7 @@ class Settings(antenna_table.AntennaSettings, mismatch.MismatchConditions):
     resistance: Ohms = Fact(example=0.2, gt=0, le=5)
     """The dc resistance of the micropotentiometer's disc."""
     resistance_limit: Fraction = Limit(example=0.002, ge=0, le=0.3)
-    """The relative limit of error of that resistance."""
+    """The relative limit of error of the resistance of the micropotentiometer's disc."""
     rf_dc_limit: Fraction = Limit(example=0.02, ge=0, le=0.3)
     """The limit of the micropotentiometer's RF-dc difference at the frequencies used, with its reversal difference."""
     rated_current: Amperes = Fact(example=5e-3, gt=0, le=0.2)
@@ -94,11 +94,11 @@ class ReceiverReading(antenna_table.AntennaColumns):
     frequency: Hertz | None = Field(None, ge=10)
     """The frequency of the signal."""
     repeat: int = Field(1, ge=1)
-    """Which time the test was made."""
+    """The number of the repeat of the test."""
     level: Watts | None = Field(None, gt=0)
     """What the receiver shows, with its attenuator's setting added."""
     dbuv: Decibels | None = Field(None, ge=-80, le=160)
-    """The same in dBuV across 50 ohm, in place of `level`."""
+    """What the receiver shows in dBuV across 50 ohm, in place of `level`."""
     range: Decibels = Field(0.0, ge=0)
     """The setting of the receiver's attenuator."""
     attenuation: Decibels | None = None

@@ -72,7 +72,7 @@ class Settings(dipoles.DipoleSettings):
     diode_rise: Fraction = Fact(example=0.05, ge=0, le=0.3)
     """By how much the diode reads high at 1 GHz: about 0.05 in glass, and 0.1 in a cartridge."""
     diode_rise_limit: Fraction = Limit(example=0.02, ge=0, le=0.3)
-    """The limit of error of that rise."""
+    """The limit of error of diode_rise."""
     diode_drift_limit: Fraction = Limit(example=0.01, ge=0, le=0.3)
     """The limit of the diode's change, as an RF voltage, between its curve and its use. Temperature sets it."""
     zero_limit: Volts = Limit(example=1e-6, ge=0)
@@ -91,9 +91,9 @@ class SubstitutionReading(dipoles.DipoleReading):
     dc: Volts | None = None
     """The diode's output, less its zero. Its sign does not matter."""
     rf: Volts | None = Field(None, gt=0)
-    """For the curve: the rms voltage across the diode."""
+    """For the diode's curve: the rms voltage across the diode."""
     rf_limit: Fraction | None = Field(None, ge=0)
-    """For the curve: the relative limit of error of the RF voltmeter."""
+    """For the diode's curve: the relative limit of error of the RF voltmeter."""
     monitor: Watts | None = Field(None, gt=0)
     """What the monitor read."""
 

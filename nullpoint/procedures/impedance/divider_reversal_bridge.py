@@ -74,7 +74,7 @@ class ReversalReading(Reading):
     tee_ratio: float | None = Field(None, gt=0)
     """The size of the admittance that a step of Cs adds, over that which the same step of C adds, as measured."""
     tee_angle: Degrees | None = None
-    """The angle by which that admittance lags a pure conductance."""
+    """The angle by which the admittance that a step of Cs adds lags a pure conductance."""
     trim_step: Farads | None = Field(None, gt=0)
     """The step of C with which the T network was compared."""
 
@@ -106,8 +106,13 @@ class _Comparison(NamedTuple):
 
 @dataclass
 class Bench:
-    trim_capacitor: Annotated[Dial, turned("C in pF, across the arm of the divider's first half.")]
-    tee_capacitor: Annotated[Dial, turned("Cs in pF, which adds conductance to that arm.")]
+    trim_capacitor: Annotated[
+        Dial, turned("The trim capacitor C in pF, across the arm of the divider's first half.")
+    ]
+    tee_capacitor: Annotated[
+        Dial,
+        turned("The T network's capacitor Cs in pF, which adds conductance to the trim capacitor's arm."),
+    ]
     lock_in: LockIn
     reversal: Annotated[Switch, Role("The divider under test.", "person", True, WAYS)]
 

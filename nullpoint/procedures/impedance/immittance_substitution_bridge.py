@@ -55,9 +55,9 @@ DIALS: dict[Kind, tuple[Scale, Scale]] = {
 
 class Settings(Driving):
     instrument: Literal["bridge", "lcr-meter"] = Choice("bridge")
-    """What measures: bridge or lcr-meter. A bench with an LCR meter and no lock-in implies it."""
+    """What measures: bridge or lcr-meter. A bench with an LCR meter and no lock-in implies the second."""
     bridge: Kind = Choice("admittance")
-    """The kind: admittance (dials in pF and uS) or twin-t (both in pF) gives C and G; impedance (nH and ohm), L and R."""
+    """The kind of bridge: admittance (dials in pF, uS) or twin-t (both pF) for C and G; impedance (nH, ohm) for L and R."""
     reactive_start: float = Choice(200.0, gt=0)
     """About where the reactive dial balances the reference, in its own unit."""
     loss_start: float = Choice(200.0, gt=0)
@@ -85,7 +85,7 @@ class Settings(Driving):
     lead_inductance: Henries = Fact(example=5e-9, ge=0)
     """In an admittance bridge or a twin-T, the inductance between the arm and the reference plane."""
     capacitor_inductance: Henries = Fact(example=8e-9, ge=0)
-    """In those bridges, the series inductance of the standard capacitor."""
+    """In an admittance bridge or a twin-T, the series inductance of the standard capacitor."""
     terminal_capacitance: Farads = Fact(example=2e-12, ge=0)
     """In an impedance bridge, the capacitance across the terminals."""
     inductor_capacitance: Farads = Fact(example=5e-12, ge=0)

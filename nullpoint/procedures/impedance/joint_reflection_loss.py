@@ -76,9 +76,9 @@ class JointReading(Reading):
     first: float | None = Field(None, gt=0)
     """The detected power with the short at the start of section A, in any unit, free of ripple."""
     before: float | None = Field(None, gt=0)
-    """The same, with the short just before the joint."""
+    """The detected power with the short just before the joint, in the same unit as first."""
     after: float | None = Field(None, gt=0)
-    """The same, with the short just after the joint."""
+    """The detected power with the short just after the joint, in the same unit as first."""
     highest: float | None = Field(None, gt=0)
     """The top of the ripple just after the joint. With lowest, it takes the place of after."""
     lowest: float | None = Field(None, gt=0)

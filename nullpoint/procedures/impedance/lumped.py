@@ -17,7 +17,7 @@ PICO = 1e-12
 Meter = Annotated[
     LcrMeter,
     Role(
-        "In place of all but test_port. Correct it for its fixture, open and short.",
+        "Takes the place of every role but test_port. Correct it for its fixture, open and short.",
         "keysight-e4980a",
         optional=True,
     ),
@@ -41,7 +41,7 @@ class LumpedReading(Reading):
     reactance: Ohms | None = None
     """The series reactance that an LCR meter shows."""
     meter_limit: Fraction | None = Field(None, ge=0)
-    """That meter's limit of error, as a share of the impedance."""
+    """The LCR meter's limit of error, as a share of the impedance."""
 
     @property
     def is_metered(self) -> bool:

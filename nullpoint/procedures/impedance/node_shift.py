@@ -36,7 +36,7 @@ STROKE = 0.8
 
 class Settings(Conditions):
     instrument: Literal["slotted-line", "network-analyser"] = Choice("slotted-line")
-    """What measures: slotted-line or network-analyser. A bench with an analyser and no carriage implies it."""
+    """What measures: slotted-line or network-analyser. A bench with an analyser and no carriage implies the second."""
     method: Literal["points", "ganged"] = Choice("points")
     """On a slotted line: points finds each minimum; ganged moves the probe with the short and reads one level."""
     power: Watts = Choice(1e-4, gt=0)
@@ -57,13 +57,13 @@ class Settings(Conditions):
 
 @dataclass
 class Bench:
-    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+    source: Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
     carriage: Carriage
     detector: ProbeDetector
     network_analyser: Annotated[
         NetworkAnalyser,
         Role(
-            "In place of source, carriage and detector. Calibrate it at the two-port.",
+            "Takes the place of source, carriage and detector. Calibrate it at the two-port.",
             "keysight-pna",
             optional=True,
         ),

@@ -45,15 +45,15 @@ class ShiftReading(Reading):
     node: Metres | None = None
     """The position of a minimum on the slotted line."""
     offset: Metres | None = Field(None, ge=0)
-    """How far from that minimum the probe was, if the minimum was inferred from one level."""
+    """How far from the minimum the probe was, if the minimum was inferred from one level."""
     phase: Degrees | None = None
     """The phase of the reflection that a network analyser shows, in place of node."""
     directivity: float | None = Field(None, ge=0)
-    """The limit of that analyser's residual directivity."""
+    """The limit of a network analyser's residual directivity."""
     source_match: float | None = Field(None, ge=0)
-    """The limit of that analyser's residual source match."""
+    """The limit of a network analyser's residual source match."""
     shift: Metres | None = Field(None, ge=0)
-    """D, the peak-to-peak change of the minimum's position less the short's, in place of all the above."""
+    """In place of single positions: D, the peak-to-peak change of the minimum's position less the short's."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

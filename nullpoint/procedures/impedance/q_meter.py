@@ -41,7 +41,7 @@ LEAST_RISE = 3.0
 
 class Settings(Driving):
     instrument: Literal["q-meter", "lcr-meter"] = Choice("q-meter")
-    """What measures: q-meter or lcr-meter. A bench with an LCR meter and no source implies it."""
+    """What measures: q-meter or lcr-meter. A bench with an LCR meter and no source implies the second."""
     repeats: int = Choice(3, ge=2, le=100)
     """How often the coil is connected and resonated."""
     least_capacitance: Farads = Choice(30e-12, gt=0)
@@ -59,7 +59,7 @@ class Settings(Driving):
     dial_limit: Farads = Limit(example=0.5e-12, ge=0)
     """The limit of error of the capacitor's dial, which reads the circuit's whole capacitance."""
     rate_limit: Fraction = Limit(example=0.002, ge=0, le=0.1)
-    """The further limit of error of that dial, as a share of its setting."""
+    """The further limit of error of the capacitor's dial, as a share of its setting."""
     ratio_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
     """The limit of error of the indicated Q, for typed readings that do not give the meters' limits."""
     self_capacitance: Farads | None = Fact(None, gt=0)
@@ -104,7 +104,8 @@ class ResonanceReading(LumpedReading):
 class Bench:
     source: Annotated[RfSource, Role("Drives the current through the insertion resistor.", "keysight-e8257d")]
     injection_meter: Annotated[
-        AcVoltmeter, Role("Shows e: the current times the insertion resistance.", "person", True)
+        AcVoltmeter,
+        Role("Reads the injected voltage e: the current times the insertion resistance.", "person", True),
     ]
     capacitor: Annotated[Dial, turned("The standard capacitor, in pF.")]
     rf_voltmeter: Annotated[AcVoltmeter, Role("Reads the voltage across the capacitor.", "person", True)]

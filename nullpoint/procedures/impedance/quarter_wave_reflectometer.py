@@ -40,8 +40,8 @@ class Settings(Conditions, reflection.Reflecting):
 
 @dataclass
 class Bench:
-    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
-    level_attenuator: Annotated[Dial, turned("In the auxiliary channel, in dB.")]
+    source: Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
+    level_attenuator: Annotated[Dial, turned("Attenuates the auxiliary channel, in dB.")]
     phase_shifter: Annotated[Dial, turned("Delays the auxiliary channel, in degrees.", "newport-smc100")]
     precision_attenuator: Annotated[Dial, turned("The receiver's calibrated IF attenuator, in dB.")]
     lock_in: LockIn

@@ -68,7 +68,7 @@ class ScanRow(Reading):
 
 @dataclass
 class Bench:
-    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+    source: Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
     precision_attenuator: Annotated[
         Dial, turned("A calibrated attenuator in dB, if mid_range is attenuator.")
     ]

@@ -50,21 +50,21 @@ class PatternReading(Reading):
     next_node: Metres | None = None
     """The position of another of the short's minima, which gives the wavelength."""
     maximum: Volts | None = Field(None, gt=0)
-    """The detector's output at the maxima beside that minimum."""
+    """The detector's output at the maxima on either side of the node."""
     minimum: Volts | None = Field(None, gt=0)
     """The detector's output at the minimum."""
     vswr: float | None = Field(None, ge=1)
     """The VSWR that an indicator shows, in place of maximum and minimum."""
     ratio: Decibels | None = Field(None, ge=0)
-    """The change of the attenuator that brings the maximum down to the minimum's level, in place of them."""
+    """In place of maximum and minimum: the attenuator's change that brings the one down to the other's level."""
     width: Metres | None = Field(None, gt=0)
-    """The width of the minimum between the places of twice its power, in place of them."""
+    """In place of maximum and minimum: the width of the minimum between the places of twice its power."""
     positions: list[float] | None = None
-    """The probe's positions in a scan, in metres. A scan takes the place of all the above."""
+    """The probe's positions in a scan, in metres. A scan takes the place of a typed node and its VSWR."""
     levels: list[float] | None = None
-    """The detector's output at each of those positions, in volts, less its zero."""
+    """The detector's output at each position of a scan, in volts, less its zero."""
     attenuations: list[float] | None = None
-    """The calibrated attenuator's setting at each of those positions, in dB."""
+    """The calibrated attenuator's setting at each position of a scan, in dB."""
 
     @model_validator(mode="after")
     def _tells_a_pattern(self) -> Self:

@@ -18,7 +18,7 @@ SLIDING = {"load": "Insert the SLIDING LOAD.", "short": "Insert the SLIDING SHOR
 
 @dataclass
 class JunctionBench:
-    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+    source: Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
     detector: Annotated[
         NullVoltmeter, Role("Reads the side arm's detector, which is about square-law.", "hp-34401a")
     ]

@@ -66,7 +66,7 @@ class Settings(FixtureSettings):
     lead_resistance: Ohms = Fact(example=0.01, ge=0)
     """The resistance between the meter's reference plane and the electrodes."""
     lead_limit: Fraction = Limit(example=0.2, ge=0, le=1)
-    """The relative limit of error of each of those two."""
+    """The relative limit of error of each of lead_inductance and lead_resistance."""
     meter_limit: Fraction = Limit(example=1e-3, ge=0, le=0.5)
     """For a table from an LCR meter or a bridge: its limit of error, as a share of the impedance."""
     reflection_limit: Fraction = Limit(example=0.005, ge=0, le=0.2)

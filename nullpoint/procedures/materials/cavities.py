@@ -45,7 +45,7 @@ POSITIONS = {
 
 class CavitySettings(ResonanceSettings, CavityConditions):
     frequency: Hertz = Choice(9.2e9, gt=0)
-    """A run uses the mode that lies nearest to this frequency."""
+    """A frequency near the wanted mode. A run uses the mode that lies nearest to it."""
     permittivity_range: Annotated[list[float], Listed] = Choice([1.0, 12.0])
     """The lowest and the highest ε' for which a run seeks the loaded resonance. Narrow it to keep other modes out."""
     repeats: int = Choice(1, ge=1, le=100)

@@ -89,17 +89,17 @@ class CavityReading(Reading):
     current: Amperes | None = None
     """The bias current, if there is one."""
     current_limit: Amperes | None = Field(None, ge=0)
-    """The limit of error of that current."""
+    """The limit of error of the bias current."""
     position: Metres | None = None
     """The slide's reading at resonance, with width; or at one point of a scan, with level."""
     width: Metres | None = Field(None, gt=0)
     """The change of length between the two places of half power."""
     level: float | None = None
-    """The detected power at that position, in any unit. Rows that follow one another make one scan."""
+    """The detected power at one position, in any unit. Rows that follow one another make one scan."""
     positions: list[float] | None = None
     """The slide's positions in a whole scan, in metres."""
     levels: list[float] | None = None
-    """The detected power at each of those positions."""
+    """The detected power at each position of a whole scan."""
 
     @model_validator(mode="after")
     def _tells_a_resonance(self) -> Self:

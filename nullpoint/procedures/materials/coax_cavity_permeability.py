@@ -74,7 +74,11 @@ class Bench:
     power_meter: Annotated[PowerMeter, Role("Reads what the cavity passes.", "keysight-u2000")]
     network_analyser: Annotated[
         NetworkAnalyser,
-        Role("In place of source and power_meter. It needs no calibration.", "keysight-pna", optional=True),
+        Role(
+            "Takes the place of source and power_meter. It needs no calibration.",
+            "keysight-pna",
+            optional=True,
+        ),
     ]
     slide: Annotated[Dial, turned("Sets the cavity's length, in mm.", "newport-smc100")]
     bias_supply: Annotated[

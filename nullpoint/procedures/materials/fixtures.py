@@ -37,7 +37,7 @@ Equations = dict[str, gum.Uncertain]
 
 class FixtureSettings(Model):
     frequency: Frequencies = Choice([1e6])
-    """The frequencies. With a network analyser, each must be a point of the sweep that it was calibrated on."""
+    """The frequencies to measure at. With a network analyser, each must be a point of its calibrated sweep."""
     instrument: Literal["lcr-meter", "network-analyser"] = Choice("lcr-meter")
     """What reads the impedance: lcr-meter, which may be a bridge read by hand, or network-analyser."""
     test_signal: Volts = Choice(0.1, gt=0)
@@ -76,7 +76,7 @@ class Meters:
     ]
     network_analyser: Annotated[
         NetworkAnalyser,
-        Role("In place of lcr_meter, with the fixture on port 1.", "keysight-e5071c", optional=True),
+        Role("Takes the place of lcr_meter, with the fixture on port 1.", "keysight-e5071c", optional=True),
     ]
 
 

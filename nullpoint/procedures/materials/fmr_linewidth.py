@@ -44,12 +44,12 @@ class Bench:
     ]
     network_analyser: Annotated[
         NetworkAnalyser,
-        Role("In place of source, the coupler and power_meter.", "keysight-pna", optional=True),
+        Role("Takes the place of source, the coupler and power_meter.", "keysight-pna", optional=True),
     ]
     lock_in: Annotated[
         SynchronousDetector,
         Role(
-            "In place of power_meter: reads a detector while the field is modulated.",
+            "Takes the place of power_meter, and reads a detector while the field is modulated.",
             "srs-sr830",
             optional=True,
         ),

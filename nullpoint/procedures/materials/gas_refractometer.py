@@ -75,7 +75,8 @@ class Settings(Conditions):
 @dataclass
 class Bench:
     network_analyser: Annotated[
-        NetworkAnalyser, Role("Calibrate it over the resonance and its shift.", "keysight-pna")
+        NetworkAnalyser,
+        Role("Sweeps the resonator. Calibrate it over the resonance and its shift.", "keysight-pna"),
     ]
     counter: Annotated[
         Counter, Role("Counts the bridge's oscillator, in place of the analyser.", "keysight-53230a")

@@ -54,13 +54,17 @@ class Bench(scanning.Bench):
     scope: Annotated[
         SamplingScope,
         Role(
-            "Channel 1 sees the incident and reflected waves. A network_analyser can take its place.",
+            "Shows the incident and the reflected waves on channel 1. A network_analyser can take its place.",
             "keysight-86100",
         ),
     ]
     network_analyser: Annotated[
         NetworkAnalyser,
-        Role("In place of the scope. Calibrate it at the ends of the holder.", "keysight-pna", optional=True),
+        Role(
+            "Takes the place of the scope. Calibrate it at the ends of the holder.",
+            "keysight-pna",
+            optional=True,
+        ),
     ]
     swept_holder: Annotated[
         Switch,

@@ -100,11 +100,11 @@ class CoreReading(FixtureReading):
     capacitance: Farads | None = Field(None, gt=0)
     """In place of resistance and reactance: a Q-meter's capacitor at resonance."""
     indicated_q: float | None = Field(None, gt=1)
-    """What that Q-meter's scale shows."""
+    """What a Q-meter's scale shows at resonance."""
     bias: Amperes | None = None
     """The current through the centre conductor."""
     rising: bool | None = None
-    """Whether that current was reached from below."""
+    """Whether the bias current was reached from below."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -118,7 +118,7 @@ class Bench(Meters):
     can: Annotated[Switch, Role("The permeameter's can and its cap.", "person", True, CAN)]
     bias_supply: Annotated[
         DcSource,
-        Role("Only with bias: drives the centre conductor. It needs max_ramp_rate.", "keysight-e36300", True),
+        Role("Drives the centre conductor, if bias is set. It needs max_ramp_rate.", "keysight-e36300", True),
     ]
 
 

@@ -45,7 +45,7 @@ PENETRATED = 0.3
 
 class Settings(FixtureSettings):
     frequency: Frequencies = Choice([3e5])
-    """The frequencies. With a network analyser, each must be a point of the sweep that it was calibrated on."""
+    """The frequencies to measure at. With a network analyser, each must be a point of its calibrated sweep."""
     inner_diameter: Metres = Fact(example=0.0153, gt=0)
     """The sample's inner diameter. Of a liquid, that of the space in its vessel."""
     outer_diameter: Metres = Fact(example=0.0248, gt=0)
@@ -57,7 +57,7 @@ class Settings(FixtureSettings):
     mu_loss: float = Fact(example=146.0, ge=0)
     """The loss part of the sample's relative permeability."""
     mu_limit: Fraction = Limit(example=0.05, ge=0, le=1)
-    """The limit of error of that permeability at every frequency, as a share of its magnitude."""
+    """The limit of error of the sample's permeability at every frequency, as a share of its magnitude."""
     copper_inner_diameter: Metres = Fact(example=0.0143, gt=0)
     """The shorting ring's inner diameter."""
     copper_outer_diameter: Metres = Fact(example=0.0234, gt=0)
@@ -69,7 +69,7 @@ class Settings(FixtureSettings):
     wire_ring_diameter: Metres = Fact(example=0.0222, gt=0)
     """The mean diameter of the ring of resistance wire."""
     wire_diameter: Metres = Fact(example=69.9e-6, gt=0)
-    """The diameter of its wire, which must not be magnetic."""
+    """The diameter of the ring's resistance wire, which must not be magnetic."""
     wire_resistance: Ohms = Fact(example=23.25, gt=0)
     """The wire ring's dc resistance, once round."""
     wire_limit: Fraction = Limit(example=0.003, ge=0, le=0.5)

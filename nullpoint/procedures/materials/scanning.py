@@ -64,7 +64,7 @@ class Scanning(Model):
 @dataclass
 class Bench:
     scope: Annotated[
-        SamplingScope, Role("Channel 1 sees the incident and reflected waves.", "keysight-86100")
+        SamplingScope, Role("Shows the incident and the reflected waves on channel 1.", "keysight-86100")
     ]
     holder: Annotated[Switch, Role("The sample holder.", "person", optional=True, positions=POSITIONS)]
 

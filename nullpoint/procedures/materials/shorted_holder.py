@@ -40,7 +40,7 @@ class PlugReading(PatternReading):
     swept_hertz: list[float] | None = None
     """The frequencies of a network analyser's sweep, which takes the place of a pattern."""
     swept: list[float] | None = None
-    """The real and the imaginary part of S11 at each of those frequencies, in turn."""
+    """The real and the imaginary part of S11, at each frequency of a sweep in turn."""
     directivity: float | None = Field(None, ge=0)
     """The limit of the analyser's residual directivity. Without it and source_match, reflection_u is used."""
     source_match: float | None = Field(None, ge=0)

@@ -46,7 +46,7 @@ NARROWEST = 200.0
 
 class Settings(Holder):
     instrument: Literal["slotted-line", "network-analyser"] = Choice("slotted-line")
-    """What measures: slotted-line or network-analyser. A bench with an analyser and no carriage implies it."""
+    """What measures: slotted-line or network-analyser. A bench with an analyser and no carriage implies the second."""
     power: Watts = Choice(1e-4, gt=0)
     """The level that the generator or the analyser is set to."""
     width_power: Watts = Choice(3e-3, gt=0)
@@ -57,13 +57,13 @@ class Settings(Holder):
 
 @dataclass
 class Bench:
-    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+    source: Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
     carriage: Carriage
     detector: ProbeDetector
     network_analyser: Annotated[
         NetworkAnalyser,
         Role(
-            "In place of source, carriage and detector. Calibrate it in the holder's line.",
+            "Takes the place of source, carriage and detector. Calibrate it in the holder's line.",
             "keysight-pna",
             optional=True,
         ),

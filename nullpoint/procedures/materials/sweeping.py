@@ -24,7 +24,7 @@ POSITIONS = {
 
 class Sweeping(Conditions):
     instrument: Literal["scope", "network-analyser"] = Choice("scope")
-    """What measures: scope or network-analyser. A bench with an analyser and no scope implies it."""
+    """What measures: scope or network-analyser. A bench with an analyser and no scope implies the second."""
     sweep_start: Hertz | None = Choice(None, gt=0)
     """Where the network analyser's sweep starts. Unless set, it keeps the sweep that it was calibrated on."""
     sweep_stop: Hertz | None = Choice(None, gt=0)

@@ -46,8 +46,11 @@ class Settings(thermal_load.Conditions):
 @dataclass
 class Bench:
     probe: Annotated[Dial, turned("Moves the probe thermocouple, in mm from the load's tip.")]
-    load_thermometer: Annotated[Thermometer, Role("Its sensor is in the load.", "person", optional=True)]
-    probe_thermometer: Annotated[Thermometer, Role("Its sensor is the probe.", "person", optional=True)]
+    load_thermometer: Annotated[
+        Thermometer,
+        Role("Reads the load's temperature, with its sensor in the load.", "person", optional=True),
+    ]
+    probe_thermometer: Annotated[Thermometer, Role("Reads the probe thermocouple.", "person", optional=True)]
 
 
 def _has_its_own_limit(thermometer: Thermometer) -> bool:

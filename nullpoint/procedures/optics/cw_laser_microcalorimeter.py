@@ -68,7 +68,7 @@ class CoolingReading(Reading):
     dc_power: Watts | None = Field(None, ge=0)
     """The power in the heater, in a reading with dc."""
     dc_power_limit: Watts | None = Field(None, ge=0)
-    """The limit of error of that power."""
+    """The limit of error of the power in the heater."""
 
 
 @dataclass

@@ -33,7 +33,7 @@ R = TypeVar("R", bound=ResonatorReading)
 
 class DipSettings(DipConditions, ResonanceSettings, Feeding):
     frequency: MillimetreWave = Choice(69.5e9)
-    """The fundamental's resonance that is nearest to this frequency is measured."""
+    """A frequency near the wanted resonance. The fundamental's resonance that is nearest to it is measured."""
 
 
 @dataclass

@@ -43,7 +43,7 @@ OUTSIDE = {"empty", "parked", "outside"}
 
 class Settings(ProfileConditions, DipSettings):
     frequency: MillimetreWave = Choice(61e9)
-    """The fundamental's resonance that is nearest to this frequency is measured."""
+    """A frequency near the wanted resonance. The fundamental's resonance that is nearest to it is measured."""
     spacing: Metres = Fact(example="450 mm", gt=0)
     """The distance between the mirrors, on their axis."""
     position: Annotated[list[Metres], Listed] = Choice(

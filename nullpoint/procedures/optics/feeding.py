@@ -25,7 +25,7 @@ class Feeding(Model):
     multiplier: int = Fact(example=4, ge=1, le=100)
     """The factor of a frequency multiplier after the generator or the analyser. It is 1 if they show the true frequency."""
     power: Watts | None = Choice(None, gt=0)
-    """The level. Unless set, it is 1 mW from a source, and a network analyser's stays as it was left."""
+    """The RF level. Unless set, it is 1 mW from a source, and a network analyser's stays as it was left."""
 
     @property
     def source_watts(self) -> float:
@@ -46,7 +46,7 @@ class FedBench:
     """It has the network analyser, or else the source and what detects it."""
 
     network_analyser: Annotated[
-        NetworkAnalyser, Role("In place of the source and the detector.", "keysight-pna")
+        NetworkAnalyser, Role("Takes the place of the source and the detector.", "keysight-pna")
     ]
     source: Annotated[RfSource, Role("Drives the multiplier, if there is one.", "keysight-e8257d")]
 

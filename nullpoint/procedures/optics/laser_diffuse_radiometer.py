@@ -38,7 +38,7 @@ class Settings(ShutterSettings):
     near: Metres = Choice(0.5, ge=0.1, le=20)
     """About how far the first receiver is to be from the block."""
     far: Metres = Choice(0.7, ge=0.1, le=20)
-    """About how far the second receiver is to be. At another distance than the first, it shows saturation."""
+    """About how far the second receiver is to be from the block. At another distance than the first, it shows saturation."""
     angle: Degrees = Choice(20.0, ge=5, le=60)
     """About how far each receiver is to be from the block's normal, one on either side."""
     settle: Seconds = Choice(5.0, ge=0)
@@ -70,7 +70,7 @@ class Settings(ShutterSettings):
     linear_to: Annotated[float, Unit("W/m2")] = Fact(example=10.0, gt=0)
     """The irradiance up to which the receivers are linear, in W/m2. A phototube's is about 10 W/m2."""
     linearity_limit: Fraction = Limit(example=0.01, ge=0, lt=0.2)
-    """The most by which a receiver, with its integrator and its voltmeter, reads low at that irradiance."""
+    """The most by which a receiver, with its integrator and its voltmeter, reads low at the irradiance linear_to."""
     pulse_length: Seconds = Fact(example=1e-3, gt=0)
     """The energy of the laser's pulse divided by its peak power."""
 

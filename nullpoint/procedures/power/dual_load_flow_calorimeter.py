@@ -105,7 +105,7 @@ class Bench:
     selector: Annotated[
         Switch,
         Role(
-            "The voltmeter's input.",
+            "Chooses what the voltmeter reads.",
             "keysight-34970a",
             True,
             {key: f"Switch the voltmeter to {text}." for key, text in READS.items()},

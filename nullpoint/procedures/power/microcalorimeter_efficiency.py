@@ -82,7 +82,9 @@ class Bench:
     source: standards.Source
     bridge_voltmeter: Annotated[NullVoltmeter, Role("Reads the voltage of the mount's bridge.", "hp-3458a")]
     thermopile_voltmeter: Annotated[NullVoltmeter, Role("Reads the thermopile.", "keysight-34420a")]
-    monitor: Annotated[PowerMeter, Role("On the splitter's other arm, for the reflector.", "hp-437b")]
+    monitor: Annotated[
+        PowerMeter, Role("Reads the splitter's other arm. Only a run with the reflector needs it.", "hp-437b")
+    ]
     calorimeter: Annotated[
         Switch,
         Role(

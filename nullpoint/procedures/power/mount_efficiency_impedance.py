@@ -90,13 +90,19 @@ class ImpedanceReading(Reading):
 @dataclass
 class Bench:
     source: standards.Source
-    reverse_meter: Annotated[PowerMeter, Role("Detector 3.", "nist-type-iv")]
-    forward_meter: Annotated[PowerMeter, Role("Detector 4.", "hp-437b")]
-    bias_voltmeter: Annotated[NullVoltmeter, Role("Across the element under test.", "hp-34401a")]
+    reverse_meter: Annotated[
+        PowerMeter, Role("Reads the reflected wave, as the paper's detector 3.", "nist-type-iv")
+    ]
+    forward_meter: Annotated[
+        PowerMeter, Role("Reads the forward wave, as the paper's detector 4.", "hp-437b")
+    ]
+    bias_voltmeter: Annotated[
+        NullVoltmeter, Role("Reads the voltage across the element under test.", "hp-34401a")
+    ]
     resistance: Annotated[
         Switch,
         Role(
-            "The element's bridge.",
+            "Sets the resistance at which the bridge holds the element.",
             "person",
             True,
             {f"r{n}": f"Set the element's bridge to R{n}." for n in (1, 2, 3)},
@@ -105,7 +111,7 @@ class Bench:
     auxiliary_arm: Annotated[
         Switch,
         Role(
-            "Its switch.",
+            "Opens and shuts the auxiliary arm.",
             "person",
             True,
             {"on": "Switch the auxiliary arm ON.", "off": "Switch the auxiliary arm OFF."},

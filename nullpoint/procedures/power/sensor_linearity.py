@@ -42,7 +42,7 @@ class Settings(x.Model):
     harmonics: x.Decibels = x.Limit(example=-60.0, ge=-200, le=-15)
     """The limit of the harmonics at the splitter, in dB against the carrier: -60 dB. It matters only to a diode."""
     reference_linearity: x.Fraction = x.Limit(0.002, ge=0, lt=0.1)
-    """The limit by which the reference sensor with its meter departs from proportion, at any of these levels."""
+    """The limit by which the reference sensor with its meter departs from proportion, at any level of the run."""
     splitter_reflection: x.Fraction = x.Limit(0.05, ge=0, lt=0.5)
     """The limit of the splitter's equivalent source reflection."""
     reflection_change: x.Fraction = x.Limit(0.005, ge=0, lt=0.5)

@@ -17,8 +17,8 @@ from nullpoint.units import format_quantity
 R = TypeVar("R", bound=StandardReading)
 MountLevel = Annotated[Watts, Field(ge=1e-6, le=10.1e-3)]
 """Bolometers stand little more than 10 mW."""
-Source = Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
-Monitor = Annotated[PowerMeter, Role("On the coupler's side arm.", "hp-437b")]
+Source = Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
+Monitor = Annotated[PowerMeter, Role("Reads the coupler's side arm.", "hp-437b")]
 StandardMeter = Annotated[PowerMeter, Role("Reads the standard mount.", "nist-type-iv")]
 
 

@@ -61,8 +61,8 @@ class CouplerReading(StandardReading):
 @dataclass
 class Bench:
     source: standards.Source
-    forward_meter: Annotated[PowerMeter, Role("On the forward coupler.", "hp-437b")]
-    reverse_meter: Annotated[PowerMeter, Role("On the reverse coupler.", "keysight-epm")]
+    forward_meter: Annotated[PowerMeter, Role("Reads the forward coupler's side arm.", "hp-437b")]
+    reverse_meter: Annotated[PowerMeter, Role("Reads the reverse coupler's side arm.", "keysight-epm")]
     standard_meter: standards.StandardMeter
     test_port: Annotated[
         Switch,

@@ -69,12 +69,15 @@ class Bench:
     scope: captures.Scope
     insertion_point: Annotated[Switch, Role("Where the line goes in.", "person", True, PORT)]
     source: Annotated[
-        RfSource, Role("In place of the scope: a CW source, behind a pad.", "keysight-e8257d", True)
+        RfSource,
+        Role("A CW source behind a pad, which takes the place of the scope.", "keysight-e8257d", True),
     ]
-    power_meter: Annotated[PowerMeter, Role("With the CW source: reads what passes.", "keysight-epm", True)]
+    power_meter: Annotated[
+        PowerMeter, Role("Reads what passes through the line, with the CW source.", "keysight-epm", True)
+    ]
     network_analyser: Annotated[
         NetworkAnalyser,
-        Role("In place of the scope. Calibrate it at its cables' ends.", "keysight-pna", True),
+        Role("Takes the place of the scope. Calibrate it at its cables' ends.", "keysight-pna", True),
     ]
 
 

@@ -56,7 +56,15 @@ class Bench:
     scope: captures.Scope
     supply: Annotated[DcSource, Role("Gives known levels at the scope's input, as loaded.", "yokogawa-gs200")]
     test_port: Annotated[Switch, Role("What the scope sees.", "person", True, INPUTS)]
-    stretcher: Annotated[Switch, Role("In the trigger line.", "person", True, STRETCHER)]
+    stretcher: Annotated[
+        Switch,
+        Role(
+            "Changes the length of the trigger's air line, to calibrate the time base.",
+            "person",
+            True,
+            STRETCHER,
+        ),
+    ]
 
 
 class StepResponseRiseTime(Procedure[Settings, Bench, Capture]):

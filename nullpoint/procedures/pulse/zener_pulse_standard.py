@@ -91,7 +91,7 @@ class LimiterReading(Reading):
 @dataclass
 class Bench(slideback.SlidebackBench):
     supply: Annotated[DcSource, Role("Drives the limiter with dc.", "person")]
-    output_voltmeter: Annotated[NullVoltmeter, Role("On the limiter's output.", "hp-3458a")]
+    output_voltmeter: Annotated[NullVoltmeter, Role("Reads the limiter's output.", "hp-3458a")]
     limiter_input: Annotated[Switch, Role("What drives the limiter.", "person", True, FEEDS)]
 
 

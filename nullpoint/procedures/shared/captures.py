@@ -20,7 +20,9 @@ from nullpoint.records.exhibits import Plot, Series
 from nullpoint.units import scale_for
 
 MAX_POINTS = 20_000
-Scope = Annotated[SamplingScope, Role("Triggered by the generator.", "keysight-86100")]
+Scope = Annotated[
+    SamplingScope, Role("Takes the waveforms, and is triggered by the generator.", "keysight-86100")
+]
 
 
 class ScopeConditions(TimeBaseConditions):

@@ -53,7 +53,7 @@ class ResonanceSettings(ResonanceConditions):
     instrument: Literal["network-analyser", "detector"] = Choice("network-analyser")
     """What measures: network-analyser or detector. A bench with a source and no analyser implies the second."""
     power: Watts | None = Choice(None, gt=0)
-    """The level. Unless set, it is 1 mW from a source, and a network analyser's stays as it was left."""
+    """The RF level. Unless set, it is 1 mW from a source, and a network analyser's stays as it was left."""
     if_bandwidth: Hertz | None = Choice(None, gt=0)
     """The network analyser's IF bandwidth. Unless set, it stays as it was left."""
     points: int | None = Choice(None, ge=11, le=MAX_POINTS)
@@ -69,7 +69,8 @@ class ResonatorRoles:
     """It has the network analyser, or else the source and the detector."""
 
     network_analyser: Annotated[
-        NetworkAnalyser, Role("Calibrate it at the resonator's couplings, over the band.", "keysight-pna")
+        NetworkAnalyser,
+        Role("Sweeps the resonator. Calibrate it at the couplings, over the band.", "keysight-pna"),
     ]
     source: Annotated[RfSource, Role("A synthesiser, in place of the analyser.", "keysight-e8257d")]
     power_meter: Annotated[PowerMeter, Role("Reads what the resonator passes or reflects.", "keysight-u2000")]

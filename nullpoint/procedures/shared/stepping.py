@@ -44,7 +44,7 @@ class Passes(Model):
 
 @dataclass
 class Fed:
-    source: Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
+    source: Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
 
 
 @dataclass

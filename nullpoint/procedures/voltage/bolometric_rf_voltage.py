@@ -31,13 +31,13 @@ class Settings(under_test.VoltmeterConditions):
     voltage: Volts = Choice(0.5, ge=0.02, le=3)
     """The voltage at which the meter is calibrated."""
     most_power: Watts = Choice(0.02, gt=0, le=0.15)
-    """The highest level to which the generator is raised to reach that voltage."""
+    """The highest level to which the generator is raised to reach the voltage that is asked for."""
     repeats: int = Choice(4, ge=2, le=100)
     """How often the meter is connected and the frequencies are gone through."""
     resistance: Ohms = Fact(example=200.0, gt=0)
     """The dc resistance of the bolometer's two halves in series. A bridge's driver gives it, if there is one."""
     split_limit: Fraction = Limit(example=0.03, ge=0, le=0.2)
-    """The most by which either half differs from their mean: 0.05 for 105 and 95 ohms."""
+    """The most by which either half of the bolometer differs from their mean: 0.05 for 105 and 95 ohms."""
     substitution_limit: Fraction = Limit(example=0.002, ge=0, le=0.1)
     """The most by which RF and dc of equal power differ in their effect on the bolometer."""
     lead_inductance: Henries = Fact(example=1e-9, ge=0, le=1e-7)

@@ -50,7 +50,7 @@ class Settings(converters.ConverterConditions):
     current: Amperes = Choice(0.035, gt=0)
     """The RF current at which the meter is calibrated, roughly."""
     indication: Literal["scale", "emf"] = Choice("scale")
-    """Whether a person reads the meter's scale, or test_millivoltmeter reads its emf. With that role it is emf."""
+    """How the meter is read: scale, by a person; or emf, which a bench with a test_millivoltmeter implies."""
     standard_is: Literal["calculated", "certified"] = Choice("calculated")
     """Whether the standard's RF-dc difference is calculated from its wire, or is standard_difference."""
     rated_current: Amperes = Fact(example=0.05, gt=0)
@@ -89,7 +89,7 @@ class TransferReading(Reading):
     dc_indication: Amperes = Field(gt=0)
     """What the meter under test showed with dc, as the mean of both directions."""
     test_dc: Amperes | None = Field(None, gt=0)
-    """The dc at which it showed that, if this was not standard_dc."""
+    """The dc at which the meter under test showed dc_indication, if this was not standard_dc."""
     from_emf: bool = False
     """Whether the indications were worked out from an emf, and not read on a scale."""
 

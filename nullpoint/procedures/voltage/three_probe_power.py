@@ -99,7 +99,7 @@ class ProbeReading(Reading):
     standard: Volts | None = Field(None, gt=0)
     """The voltage at the standard, with the short on."""
     standard_limit: float | None = Field(None, ge=0)
-    """The relative limit of error of that voltage."""
+    """The relative limit of error of the voltage at the standard."""
 
 
 @dataclass
