@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import PER_DECIBEL
 from nullpoint.analysis.fields.detector_law import DetectorLaw
 from nullpoint.analysis.fields.polarisation import Ellipse, axes, design
 from nullpoint.errors import ReadingsError
@@ -50,11 +51,11 @@ class FieldReading(Reading):
     other_names: ClassVar = {"range": "attenuation", "dc": "volts"}
 
     kind: Literal["check", "standard", "field"]
-    """A check of the gain, a reading between the plates, or one in the field that is measured."""
+    """What the reading is: a check of the gain, one between the plates, or one in the field that is measured."""
     volts: Volts
     """The dc from the amplifier's detector."""
     volts_limit: Volts | None = Field(None, ge=0)
-    """Its limit of error."""
+    """The limit of error of the dc from the amplifier's detector."""
     oscillator: Volts | None = Field(None, gt=0)
     """In a check, the dc from the reference oscillator's own detector."""
     attenuation: Decibels = Field(0.0, ge=0, le=120)
@@ -62,11 +63,11 @@ class FieldReading(Reading):
     plate_volts: Volts | None = Field(None, gt=0)
     """The RF voltage between the plates, rms."""
     plate_limit: Volts | None = Field(None, ge=0)
-    """Its limit of error."""
+    """The limit of error of plate_volts."""
     azimuth: Degrees | None = None
-    """Of the dipole, anticlockwise from above."""
+    """The dipole's azimuth, anticlockwise as seen from above."""
     elevation: Degrees | None = Field(None, ge=-90, le=90)
-    """Of the dipole, above the horizontal."""
+    """The dipole's elevation above the horizontal."""
 
 
 NEEDS = {"check": ("oscillator",), "standard": ("plate_volts",), "field": ("azimuth", "elevation")}
@@ -171,7 +172,7 @@ class Vector:
             error = gum.within(
                 "range attenuator", 0.0, conditions.range_limit, gum.apparatus("range_limit"), "dB"
             )
-            errors.append((error, passed * survey.squares * math.log(10) / 10))
+            errors.append((error, passed * survey.squares * PER_DECIBEL))
         return errors
 
     def _error(self, weights: gum.Floats, unit: str) -> gum.Uncertain:

@@ -15,10 +15,11 @@ from nullpoint.analysis.repeats import SINGLE, doubts, grouped
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.table import Reading
 from nullpoint.models import Choice, Fact, Fraction, Hertz, Kelvins, KelvinSpan, Limit, Model, Seconds, Unit
+from nullpoint.units import ICE
 
 Gas = Literal["air", "argon", "carbon-dioxide", "helium", "hydrogen", "nitrogen", "oxygen", "other"]
 Pascals = Annotated[float, Unit("Pa")]
-ATMOSPHERE, ICE, MILLION = 101_325.0, 273.15, 1e6
+ATMOSPHERE, MILLION = 101_325.0, 1e6
 PUBLISHED = {
     "air": 288.13,
     "argon": 277.48,
@@ -74,7 +75,7 @@ class GasReading(Reading):
     resonance: Hertz | None = Field(None, gt=0)
     """The resonant frequency, or that of the oscillator which was multiplied to it."""
     u_resonance: Hertz | None = Field(None, ge=0)
-    """Its standard uncertainty, from the fit or from the scatter of the nulls."""
+    """The standard uncertainty of the resonant frequency, from the fit or from the scatter of the nulls."""
     file: str | None = None
     """In place of the resonance, the file of a saved sweep across it. Its path starts from the table's folder."""
     pulling_limit: Hertz | None = Field(None, ge=0)

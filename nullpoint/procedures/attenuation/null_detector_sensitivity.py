@@ -58,7 +58,9 @@ class Settings(Conditions):
 
 @dataclass
 class Bench(stepping.Fed):
-    piston: Annotated[Dial, turned("The coils' separation, in mm.", "newport-smc100")]
+    piston: Annotated[
+        Dial, turned("Sets the separation of the piston attenuator's coils, in mm.", "newport-smc100")
+    ]
     phase_shifter: Annotated[Dial, turned("The line stretcher, in degrees.")]
     lock_in: Annotated[SynchronousDetector, Role("The detector under test.", "srs-sr830")]
     termination: Annotated[
@@ -103,10 +105,7 @@ class NullDetectorSensitivity(Procedure[Settings, Bench, DetectorReading]):
 
     def check_bench(self) -> None:
         settings, (low, high) = self.settings, self.bench.piston.travel
-        if settings.frequency != settings.piston_frequency:
-            raise InputError(
-                "The piston is in the signal's path, so frequency and piston_frequency must be the same."
-            )
+        settings.require_working_at(settings.frequency)
         closest = LEAST_SEPARATION / settings.decibels_per_mm
         if 1000 * settings.level_place < closest:
             raise InputError(

@@ -51,7 +51,10 @@ class PistonReading(PhasorReading):
 
 @dataclass
 class Bench(stepping.SteppedBench):
-    piston: Annotated[Dial, turned("The coils' separation in mm, in the device's arm.", "newport-smc100")]
+    piston: Annotated[
+        Dial,
+        turned("Sets the separation of the piston's coils in mm, in the device's arm.", "newport-smc100"),
+    ]
     phase_shifter: Annotated[Dial, turned("Delays the reference arm, in degrees.")]
     lock_in: LockIn
     insertion_point: leakage_test.Termination
@@ -70,10 +73,7 @@ class PistonNullAttenuation(stepping.Stepped[Settings, Bench, PistonReading]):
     units: ClassVar = {"step": "dB", "attenuation": "dB", "phase": "deg"}
 
     def check_bench(self) -> None:
-        if self.settings.frequency != self.settings.piston_frequency:
-            raise InputError(
-                "The piston is in the signal's path, so frequency and piston_frequency must be the same."
-            )
+        self.settings.require_working_at(self.settings.frequency)
 
     def prepare(self) -> None:
         bench, rate, deepest = self.bench, self.settings.decibels_per_mm, self.deepest()

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar, Literal, Self
@@ -21,9 +21,10 @@ from nullpoint.instruments.network_analyser import Correction, NetworkAnalyser
 from nullpoint.instruments.roles import Dial, NullVoltmeter, Role
 from nullpoint.models import Choice, Decibels, Fact, Fraction, Limit, Metres
 from nullpoint.procedures.attenuation import phase_steps
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.shared import stepping
 from nullpoint.procedures.shared.nulling import Control, Linear, Nuller, backlash_warning, lost_motion, turned
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.units import LIGHT, format_quantity
 
@@ -43,7 +44,7 @@ class Conditions(MatchedPorts):
     line: str = Fact(example="WR-90")
     """The air-filled line in which the short slides: coax, a waveguide's name, or its inside width."""
     guide_width_limit: Metres = Limit(example="0.02 mm", ge=0)
-    """The limit of error of that waveguide's width."""
+    """The limit of error of the width of the waveguide in which the short slides."""
     position_limit: Metres = Limit(example="0.005 mm", ge=0)
     """The limit of error of the short's position, at any one place."""
     frequency_limit: Fraction = Limit(example=1e-5, ge=0, le=0.01)
@@ -56,7 +57,7 @@ class Settings(Conditions, phase_steps.PhasePasses):
     repeats: int = Choice(3, ge=2, le=100)
     """The number of passes through the steps."""
     instrument: Literal["slotted-line", "network-analyser"] = Choice("slotted-line")
-    """What shows the minimum: slotted-line or network-analyser. A bench with an analyser and no detector implies it."""
+    """What measures: slotted-line or network-analyser. A bench with an analyser and no detector implies the second."""
 
     @model_validator(mode="after")
     def _above_cutoff(self) -> Self:
@@ -99,13 +100,14 @@ class Bench(stepping.Fed):
         Role("Reads the probe's diode, of any law. A network_analyser can take its place.", "hp-34401a"),
     ]
     network_analyser: Annotated[
-        NetworkAnalyser, Role("In place of the source and the slotted line.", "keysight-pna", optional=True)
+        NetworkAnalyser,
+        Role("Takes the place of the source and the slotted line.", "keysight-pna", optional=True),
     ]
     device: phase_steps.PhaseShifter
     short: Annotated[Dial, turned("The sliding short, in mm away from the device.", "newport-smc100")]
 
 
-class SlidingShortPhase(Procedure[Settings, Bench, ShortReading]):
+class SlidingShortPhase(WithStandIn[Settings, Bench, ShortReading]):
     """A low-loss phase shifter's steps against a sliding short."""
 
     name = "sliding-short-phase"
@@ -119,15 +121,7 @@ class SlidingShortPhase(Procedure[Settings, Bench, ShortReading]):
     )
     units: ClassVar = {"step": "deg", "lag": "deg"}
     _block_shares_a_reference = True
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        is_alone = "network_analyser" in present and "detector" not in present
-        return {"instrument": "network-analyser"} if is_alone else {}
-
-    @classmethod
-    def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return ("source", "detector") if settings.instrument == "network-analyser" else ("network_analyser",)
+    stand_in = StandIn("network_analyser", in_place_of=("detector", "source"))
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:

@@ -65,28 +65,24 @@ class LoopReading(LevelColumns):
     other_names: ClassVar = LevelColumns.other_names | {"i": "current"}
 
     kind: Literal["test", "standard", "curve"] = "test"
-    """A reading of the loop under test, one of the standard loop, or a point of the diode's curve."""
+    """What was read: the loop under test, the standard loop, or a point of the diode's curve."""
     current: Amperes | None = Field(None, gt=0)
     """The current in the transmitting loop: the dc that gives the thermoelement the same emf."""
     dc_limit: Fraction | None = Field(None, ge=0)
-    """The limit of error of that dc, as a share of it."""
+    """The relative limit of error of the dc that gives the thermoelement the same emf."""
     emf: Volts | None = None
     """The thermoelement's emf, for the record."""
     diode_volts: Volts | None = None
     """The dc from the standard loop's diode, less that with RF off."""
     diode_volts_limit: Volts | None = Field(None, ge=0)
-    """Its limit of error."""
+    """The limit of error of diode_volts."""
     rf_volts: Volts | None = Field(None, gt=0)
-    """For the curve, the RF across the diode."""
+    """For the diode's curve: the RF voltage across the diode."""
     rf_limit: Fraction | None = Field(None, ge=0)
     """The RF voltmeter's limit of error, as a share of its reading."""
 
 
 NEEDS = {"test": ("current",), "standard": ("current", "diode_volts"), "curve": ("rf_volts", "diode_volts")}
-
-
-def in_decibels(amplitude: gum.Uncertain) -> gum.Uncertain:
-    return 20 * gum.log10(amplitude)
 
 
 class Calibration:
@@ -130,7 +126,7 @@ class Calibration:
         )
         field = loops.axial_field(self._sender, radius, distance, self._hertz) * FREE_SPACE
         self.doubts += self._beyond_the_formula(float(gum.estimate(radius)))
-        return in_decibels(field * facing * formula)
+        return mismatch.decibels(field * facing * formula)
 
     def _beyond_the_formula(self, radius: float) -> Iterator[str]:
         sender, distance = self._conditions.transmitting_radius, self._conditions.distance
@@ -187,7 +183,7 @@ class Calibration:
             )
         size = loops.image(conditions.distance, conditions.clearance, self._hertz)
         images = gum.any_phase("ground and metal", size, gum.stated("clearance"), shape=gum.DISC)
-        return self._at_the_test_loop + in_decibels(current * abs(1 + images))
+        return self._at_the_test_loop + mismatch.decibels(current * abs(1 + images))
 
     def curve(self) -> tuple[DetectorLaw, gum.Floats]:
         """With the RF of its points."""
@@ -230,7 +226,9 @@ class Calibration:
         )
         hertz, basis = conditions.standard_resonance, gum.apparatus("standard_resonance", "resonance_limit")
         resonance = gum.within("self-resonance", hertz, hertz * conditions.resonance_limit, basis, "Hz")
-        there = in_decibels(abs(loops.field_from_volts(volts, radius, resonance, self._hertz)) * FREE_SPACE)
+        there = mismatch.decibels(
+            abs(loops.field_from_volts(volts, radius, resonance, self._hertz)) * FREE_SPACE
+        )
         return there + self._at_the_test_loop - self._field_at(radius)
 
     def _diode_error(

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar, Literal, Self
@@ -17,7 +17,7 @@ from nullpoint.errors import InputError, MeasurementError, ReadingsError
 from nullpoint.instruments.ac_voltmeter import AcVoltmeter
 from nullpoint.instruments.roles import Dial, RfSource, Role, Switch
 from nullpoint.models import Choice, Fact, Farads, Fraction, Henries, Limit, Ohms, Volts, peek
-from nullpoint.procedures.base import Findings, Procedure
+from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.lumped import (
     PICO,
     Driving,
@@ -29,6 +29,7 @@ from nullpoint.procedures.impedance.lumped import (
 )
 from nullpoint.procedures.shared.nulling import Control, turned
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
+from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
 from nullpoint.procedures.wiring import Wiring
 from nullpoint.records.exhibits import Plot, Series
 from nullpoint.records.quantity import Quantity
@@ -40,7 +41,7 @@ LEAST_RISE = 3.0
 
 class Settings(Driving):
     instrument: Literal["q-meter", "lcr-meter"] = Choice("q-meter")
-    """What measures: q-meter or lcr-meter. A bench with an LCR meter and no source implies it."""
+    """What measures: q-meter or lcr-meter. A bench with an LCR meter and no source implies the second."""
     repeats: int = Choice(3, ge=2, le=100)
     """How often the coil is connected and resonated."""
     least_capacitance: Farads = Choice(30e-12, gt=0)
@@ -58,7 +59,7 @@ class Settings(Driving):
     dial_limit: Farads = Limit(example=0.5e-12, ge=0)
     """The limit of error of the capacitor's dial, which reads the circuit's whole capacitance."""
     rate_limit: Fraction = Limit(example=0.002, ge=0, le=0.1)
-    """The further limit of error of that dial, as a share of its setting."""
+    """The further limit of error of the capacitor's dial, as a share of its setting."""
     ratio_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
     """The limit of error of the indicated Q, for typed readings that do not give the meters' limits."""
     self_capacitance: Farads | None = Fact(None, gt=0)
@@ -103,7 +104,8 @@ class ResonanceReading(LumpedReading):
 class Bench:
     source: Annotated[RfSource, Role("Drives the current through the insertion resistor.", "keysight-e8257d")]
     injection_meter: Annotated[
-        AcVoltmeter, Role("Shows e: the current times the insertion resistance.", "person", True)
+        AcVoltmeter,
+        Role("Reads the injected voltage e: the current times the insertion resistance.", "person", True),
     ]
     capacitor: Annotated[Dial, turned("The standard capacitor, in pF.")]
     rf_voltmeter: Annotated[AcVoltmeter, Role("Reads the voltage across the capacitor.", "person", True)]
@@ -111,7 +113,7 @@ class Bench:
     test_port: Annotated[Switch, Role("The coil's terminals.", "person", True, PORT)]
 
 
-class QMeter(Procedure[Settings, Bench, ResonanceReading]):
+class QMeter(WithStandIn[Settings, Bench, ResonanceReading]):
     """The effective Q, inductance and resistance of a coil."""
 
     name = "q-meter"
@@ -138,18 +140,7 @@ class QMeter(Procedure[Settings, Bench, ResonanceReading]):
         "winding_q": ("Q of the winding", None),
         "winding_inductance": ("inductance of the winding", None),
     }
-
-    @classmethod
-    def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
-        return {"instrument": "lcr-meter"} if "lcr_meter" in present and "source" not in present else {}
-
-    @classmethod
-    def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        return (
-            ("lcr_meter",)
-            if settings.instrument == "q-meter"
-            else ("source", "injection_meter", "capacitor", "rf_voltmeter")
-        )
+    stand_in = StandIn("lcr_meter", in_place_of=("source", "injection_meter", "capacitor", "rf_voltmeter"))
 
     def _capacitor(self) -> Control:
         least, most = (

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
 from nullpoint.analysis import mismatch
+from nullpoint.analysis.constants import PER_DECIBEL
 from nullpoint.analysis.standing_wave import Pattern, fit_pattern, powers_of, width_of_minimum
 from nullpoint.errors import ReadingsError
 from nullpoint.formats.arrays import Complexes, Floats
@@ -20,7 +21,6 @@ from nullpoint.procedures.impedance.slotted_section import SlottedSection
 from nullpoint.units import format_quantity
 
 Connected = Literal["short", "device", "line_device"]
-PER_DB = math.log(10) / 10
 
 
 class LineConditions(SlottedSection):
@@ -50,21 +50,21 @@ class PatternReading(Reading):
     next_node: Metres | None = None
     """The position of another of the short's minima, which gives the wavelength."""
     maximum: Volts | None = Field(None, gt=0)
-    """The detector's output at the maxima beside that minimum."""
+    """The detector's output at the maxima on either side of the node."""
     minimum: Volts | None = Field(None, gt=0)
     """The detector's output at the minimum."""
     vswr: float | None = Field(None, ge=1)
     """The VSWR that an indicator shows, in place of maximum and minimum."""
     ratio: Decibels | None = Field(None, ge=0)
-    """The change of the attenuator that brings the maximum down to the minimum's level, in place of them."""
+    """In place of maximum and minimum: the attenuator's change that brings the one down to the other's level."""
     width: Metres | None = Field(None, gt=0)
-    """The width of the minimum between the places of twice its power, in place of them."""
+    """In place of maximum and minimum: the width of the minimum between the places of twice its power."""
     positions: list[float] | None = None
-    """The probe's positions in a scan, in metres. A scan takes the place of all the above."""
+    """The probe's positions in a scan, in metres. A scan takes the place of a typed node and its VSWR."""
     levels: list[float] | None = None
-    """The detector's output at each of those positions, in volts, less its zero."""
+    """The detector's output at each position of a scan, in volts, less its zero."""
     attenuations: list[float] | None = None
-    """The calibrated attenuator's setting at each of those positions, in dB."""
+    """The calibrated attenuator's setting at each position of a scan, in dB."""
 
     @model_validator(mode="after")
     def _tells_a_pattern(self) -> Self:
@@ -197,7 +197,7 @@ def reference_of(row: PatternReading, made: LineConditions) -> Reference:
 def seen_in(row: PatternReading, reference: Reference, made: LineConditions, most: float = 1.0) -> Seen:
     """A reflection of `most` is refused. Errors can take that of a nearly lossless device a little above 1."""
     places, levels, attenuations = _as_read(row, made, reference.wavelength)
-    powers = powers_of(levels, made.detector_law) * np.exp(PER_DB * attenuations)
+    powers = powers_of(levels, made.detector_law) * np.exp(PER_DECIBEL * attenuations)
     pattern = fit_pattern(places, powers, reference.wavelength, made.line_loss / mismatch.DB_PER_NEPER)
     if not pattern.net:
         raise ReadingsError("the device's minimum is lost in the detector's noise. Raise width_power")
@@ -264,7 +264,7 @@ def errors_of(weighted: Sequence[tuple[float, Seen]], made: LineConditions) -> g
     )
     if attenuations.any():
         rate = gum.within("attenuator", 0.0, made.rate_limit, gum.apparatus("rate_limit"))
-        errors += rate * (PER_DB * relative @ attenuations)
+        errors += rate * (PER_DECIBEL * relative @ attenuations)
     if any(len(seen.reference.nodes) == 1 for _, seen in weighted):
         errors += made.wavelength_error() * sum(weight * seen.by_wavelength for weight, seen in weighted)
     return errors

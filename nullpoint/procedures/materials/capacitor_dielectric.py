@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nullpoint import uncertainty as gum
+from nullpoint.analysis.constants import EPSILON_0
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.arrays import Complexes
 from nullpoint.instruments.roles import Role, Switch
@@ -17,7 +18,6 @@ from nullpoint.models import Choice, Fact, Farads, Fraction, Henries, Limit, Met
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.lumped import meter_error
 from nullpoint.procedures.materials.fixtures import (
-    EPSILON_0,
     REFERENCE_OHMS,
     Equations,
     FixtureProcedure,
@@ -66,7 +66,7 @@ class Settings(FixtureSettings):
     lead_resistance: Ohms = Fact(example=0.01, ge=0)
     """The resistance between the meter's reference plane and the electrodes."""
     lead_limit: Fraction = Limit(example=0.2, ge=0, le=1)
-    """The relative limit of error of each of those two."""
+    """The relative limit of error of each of lead_inductance and lead_resistance."""
     meter_limit: Fraction = Limit(example=1e-3, ge=0, le=0.5)
     """For a table from an LCR meter or a bridge: its limit of error, as a share of the impedance."""
     reflection_limit: Fraction = Limit(example=0.005, ge=0, le=0.2)

@@ -17,8 +17,8 @@ from nullpoint.units import format_quantity
 R = TypeVar("R", bound=StandardReading)
 MountLevel = Annotated[Watts, Field(ge=1e-6, le=10.1e-3)]
 """Bolometers stand little more than 10 mW."""
-Source = Annotated[RfSource, Role("The RF source.", "keysight-e8257d")]
-Monitor = Annotated[PowerMeter, Role("On the coupler's side arm.", "hp-437b")]
+Source = Annotated[RfSource, Role("Gives the RF signal.", "keysight-e8257d")]
+Monitor = Annotated[PowerMeter, Role("Reads the coupler's side arm.", "hp-437b")]
 StandardMeter = Annotated[PowerMeter, Role("Reads the standard mount.", "nist-type-iv")]
 
 
@@ -82,3 +82,10 @@ def stated_frequency(settings: OneFrequency, table: Table[R]) -> float | None:
             f"These readings and settings are of more than one frequency: {low} and {high}. Reduce each by itself."
         )
     return given[0] if given else None
+
+
+def completed_at_one_frequency(
+    table: Table[R], settings: OneFrequency, is_of_standard: Callable[[R], bool]
+) -> Table[R]:
+    """For a method in which the generator's reflection is not a column."""
+    return completed(table, settings, is_of_standard, stated_frequency(settings, table), with_source=False)

@@ -10,6 +10,7 @@ A procedure with another kind of detector makes its own `Finder`, from anything 
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal, NamedTuple, Protocol, TypeVar
@@ -22,7 +23,6 @@ from nullpoint.analysis.resonance.search import most_abrupt
 from nullpoint.clock import Clock
 from nullpoint.errors import MeasurementError, ReadingsError
 from nullpoint.instruments.network_analyser import (
-    CORRECTION_WARNINGS,
     MAX_POINTS,
     Correction,
     NetworkAnalyser,
@@ -31,7 +31,7 @@ from nullpoint.instruments.network_analyser import (
 from nullpoint.instruments.roles import PowerMeter, RfSource, Role, Switch
 from nullpoint.models import Choice, Hertz, Watts
 from nullpoint.procedures.base import Procedure
-from nullpoint.procedures.shared import metering
+from nullpoint.procedures.shared import analyser_correction, metering
 from nullpoint.uncertainty import Floats, Numbers
 from nullpoint.units import format_quantity
 
@@ -53,7 +53,7 @@ class ResonanceSettings(ResonanceConditions):
     instrument: Literal["network-analyser", "detector"] = Choice("network-analyser")
     """What measures: network-analyser or detector. A bench with a source and no analyser implies the second."""
     power: Watts | None = Choice(None, gt=0)
-    """The level. Unless set, it is 1 mW from a source, and a network analyser's stays as it was left."""
+    """The RF level. Unless set, it is 1 mW from a source, and a network analyser's stays as it was left."""
     if_bandwidth: Hertz | None = Choice(None, gt=0)
     """The network analyser's IF bandwidth. Unless set, it stays as it was left."""
     points: int | None = Choice(None, ge=11, le=MAX_POINTS)
@@ -69,7 +69,8 @@ class ResonatorRoles:
     """It has the network analyser, or else the source and the detector."""
 
     network_analyser: Annotated[
-        NetworkAnalyser, Role("Calibrate it at the resonator's couplings, over the band.", "keysight-pna")
+        NetworkAnalyser,
+        Role("Sweeps the resonator. Calibrate it at the couplings, over the band.", "keysight-pna"),
     ]
     source: Annotated[RfSource, Role("A synthesiser, in place of the analyser.", "keysight-e8257d")]
     power_meter: Annotated[PowerMeter, Role("Reads what the resonator passes or reflects.", "keysight-u2000")]
@@ -91,13 +92,7 @@ class _NarrowSweep(SweepRequest):
 
 
 def correction_warnings(readings: Sequence[SweepReading]) -> list[str]:
-    """For an analysis to give, since readings from a table come without the analyser's own."""
-    states = dict.fromkeys(row.analyser_correction or "" for row in readings)
-    return [
-        CORRECTION_WARNINGS[state]
-        for state in states
-        if state in CORRECTION_WARNINGS and state not in HARMLESS_CORRECTIONS
-    ]
+    return analyser_correction.correction_warnings(readings, HARMLESS_CORRECTIONS)
 
 
 class OnAnAnalyser:
@@ -237,9 +232,9 @@ class ResonatorProcedure(Procedure[S, B, R]):
 
     finder: Finder
 
+    @abstractmethod
     def search_band(self) -> tuple[float, float]:
         """Where the first resonance is sought. InputError, if the settings do not say."""
-        raise NotImplementedError
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
