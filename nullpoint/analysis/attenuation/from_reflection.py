@@ -150,7 +150,7 @@ class RoundTrip:
     def _limit(self, error: str) -> tuple[float, gum.Basis]:
         """Of one of the reflectometer's errors. A slotted line's residual is both its directivity and its match."""
         if self._first.vswr:
-            return self._conditions.line_residual, gum.apparatus("line_residual")
+            return self._conditions.residual_reflection, gum.apparatus("residual_reflection")
         if self._first.residuals:
             limit = self._first.residuals[("directivity", "source match", "reflection tracking").index(error)]
             return limit, gum.specified("network_analyser", error, "the residual errors in the bench file")

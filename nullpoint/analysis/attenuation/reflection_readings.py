@@ -35,7 +35,7 @@ class ReflectionConditions(Model):
     """The limit on the reflection of the matched loads."""
     slotted_line: str = Fact(example="WR-90")
     """The slotted line's own kind of line, given as for `line`."""
-    line_residual: Fraction = Limit(example=0.005, ge=0, le=0.1)
+    residual_reflection: Fraction = Limit(example=0.005, ge=0, le=0.1)
     """The limit on the slotted line's residual reflection."""
     law_limit: Fraction = Limit(example=0.005, ge=0, le=0.2)
     """The limit of error of the slotted line's detector and indicator, as a share of a VSWR in dB."""
@@ -70,15 +70,15 @@ class ReflectionReading(Reading):
     """The frequency of a single reading."""
     vswr: float | None = Field(None, ge=1, le=1e6)
     """The VSWR on a slotted line."""
-    minimum: Metres | None = Field(None, ge=-2, le=2)
+    node: Metres | None = Field(None, ge=-2, le=2)
     """The probe's place at a minimum. Its origin and direction do not matter."""
     magnitude: float | None = Field(None, ge=0, le=2)
     """The magnitude of the reflection on a reflectometer, in place of vswr."""
     phase: Degrees | None = None
-    """The phase of the reflection, in place of minimum."""
-    swept_hertz: list[float] = Field(default_factory=list)
-    """The frequencies of a sweep."""
+    """The phase of the reflection, in place of node."""
     swept: list[float] = Field(default_factory=list)
+    """The frequencies of a sweep."""
+    swept_reflection: list[float] = Field(default_factory=list)
     """The real and the imaginary part of the reflection, at each frequency of a sweep in turn."""
     known: list[float] = Field(default_factory=list)
     """The termination's own reflection, if it has a model, in the same form."""
@@ -93,25 +93,25 @@ class ReflectionReading(Reading):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        if [self.vswr is not None, self.magnitude is not None, bool(self.swept)].count(True) != 1:
+        if [self.vswr is not None, self.magnitude is not None, bool(self.swept_reflection)].count(True) != 1:
             raise ValueError("give either vswr or magnitude")
-        has_phase = self.swept or self.phase is not None or self.minimum is not None
+        has_phase = self.swept_reflection or self.phase is not None or self.node is not None
         if not has_phase and self.connected != "reversed" and self.vswr != 1 and self.magnitude != 0:
             raise ValueError("give its phase, or the place of its minimum")
-        points = len(self.swept_hertz)
-        if len(self.swept) != 2 * points or len(self.known) not in (0, 2 * max(points, 1)):
-            raise ValueError("swept and known need two numbers for each frequency")
+        points = len(self.swept)
+        if len(self.swept_reflection) != 2 * points or len(self.known) not in (0, 2 * max(points, 1)):
+            raise ValueError("swept_reflection and known need two numbers for each frequency")
         if len(self.residuals) not in (0, 3):
             raise ValueError("residuals needs three numbers")
         return self
 
     def reflection(self, conditions: ReflectionConditions) -> Numbers:
-        if self.swept:
-            return as_complex(self.swept)
+        if self.swept_reflection:
+            return as_complex(self.swept_reflection)
         size = (self.vswr - 1) / (self.vswr + 1) if self.vswr else self.magnitude or 0.0
         degrees = self.phase
-        if degrees is None and self.minimum is not None:
-            degrees = phase_at_minimum(self.minimum, self.frequency or 0.0, conditions)
+        if degrees is None and self.node is not None:
+            degrees = phase_at_minimum(self.node, self.frequency or 0.0, conditions)
         return np.array([cmath.rect(size, math.radians(degrees or 0.0))])
 
 
@@ -139,9 +139,9 @@ def phase_at_minimum(place: float, hertz: float, conditions: ReflectionCondition
 
 
 def frequencies_of(readings: Sequence[ReflectionReading]) -> Floats:
-    first = np.array(readings[0].swept_hertz or [readings[0].frequency or 0.0])
+    first = np.array(readings[0].swept or [readings[0].frequency or 0.0])
     for index, row in enumerate(readings):
-        if not (own := row.swept_hertz or ([row.frequency] if row.frequency else [])):
+        if not (own := row.swept or ([row.frequency] if row.frequency else [])):
             raise ReadingsError("it has no frequency. Add that column, or --set frequency=...", index)
         if len(own) != len(first) or not np.allclose(own, first, rtol=1e-8):
             raise ReadingsError(

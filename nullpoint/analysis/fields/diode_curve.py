@@ -23,7 +23,7 @@ class DiodeCurve:
         self.rf, self.dc = volts, np.bincount(which, dc) / np.bincount(which)
         if len(volts) < 3:
             raise ReadingsError(
-                "the diode's curve needs three levels or more: rows with connected = curve, rf and dc"
+                "the diode's curve needs three levels or more: rows with connected = curve, rf_volts and diode_volts"
             )
         if self.dc[0] <= 0 or (np.diff(self.dc) <= 0).any():
             raise ReadingsError("the diode's dc does not rise with the RF at every step of its curve")

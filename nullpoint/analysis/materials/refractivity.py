@@ -68,9 +68,9 @@ class Conditions(Model):
 
 
 class GasReading(Reading):
-    other_names: ClassVar = {"frequency": "resonance", "state": "filled"}
+    other_names: ClassVar = {"frequency": "resonance", "state": "filling"}
 
-    filled: Literal["gas", "vacuum", "warming"]
+    filling: Literal["gas", "vacuum", "warming"]
     """What was in the resonator: gas or vacuum. Warming is a vacuum reading that serves to measure the expansion."""
     resonance: Hertz | None = Field(None, gt=0)
     """The resonant frequency, or that of the oscillator which was multiplied to it."""
@@ -200,12 +200,12 @@ def _pairs(readings: Sequence[GasReading], settings: Conditions) -> list[tuple[i
     """Each reading with gas goes with the next vacuum of its stretch, or else with the last."""
     pairs = []
     emptied = grouped(
-        (n for n, row in enumerate(readings) if row.filled == "vacuum"), lambda n: readings[n].stretch
+        (n for n, row in enumerate(readings) if row.filling == "vacuum"), lambda n: readings[n].stretch
     )
     for number, row in enumerate(readings):
         if row.resonance is None:
             raise ReadingsError("a reading needs its resonance, or a file", number)
-        if row.filled != "gas":
+        if row.filling != "gas":
             continue
         if not row.pressure or (row.gas_temperature is None and settings.gas != "other"):
             raise ReadingsError("a reading with gas needs its pressure and its gas_temperature", number)
@@ -227,7 +227,7 @@ def _line(x: gum.Floats, y: gum.Floats, dof: int) -> tuple[float, float, float]:
 
 
 def _expansion(readings: Sequence[GasReading], settings: Conditions) -> gum.Uncertain:
-    rows = [row for row in readings if row.filled == "warming"]
+    rows = [row for row in readings if row.filling == "warming"]
     if len(rows) < 3:
         basis = gum.apparatus("expansion", "expansion_limit", text="expansion_limit")
         return gum.within("expansion", settings.expansion, settings.expansion_limit, basis)
@@ -242,7 +242,7 @@ def _expansion(readings: Sequence[GasReading], settings: Conditions) -> gum.Unce
 
 def _drift(readings: Sequence[GasReading], expansion: float) -> tuple[Drift, list[float]]:
     """Also gives each vacuum reading, in parts per million of the first."""
-    rows = [row for row in readings if row.filled == "vacuum"]
+    rows = [row for row in readings if row.filling == "vacuum"]
     kelvin, hertz = _column(rows, "resonator_temperature"), _column(rows, "resonance")
     share = hertz / hertz[0] - 1 + expansion * (kelvin - kelvin[0])
     shown, seconds = (MILLION * share).tolist(), _column(rows, "time")

@@ -32,7 +32,7 @@ Move = tuple[gum.Floats, gum.Uncertain]
 class ProfileConditions(DipConditions):
     probe_diameter: Metres = Fact(example="10 mm", gt=0, le=1)
     """The diameter of the lossy disk, which is about two wavelengths."""
-    disk_position_limit: Metres = Limit(example="0.2 mm", ge=0, le=0.1)
+    probe_diameter_limit: Metres = Limit(example="0.2 mm", ge=0, le=0.1)
     """The limit of error of probe_diameter."""
     position_limit: Metres = Limit(example="0.05 mm", ge=0, le=0.01)
     """The limit of error of the disk's place at any one setting, with the thread's sway."""
@@ -185,7 +185,7 @@ class Profile:
             (
                 larger,
                 gum.within(
-                    "disk", 0.0, settings.disk_position_limit, gum.apparatus("disk_position_limit"), "m"
+                    "disk", 0.0, settings.probe_diameter_limit, gum.apparatus("probe_diameter_limit"), "m"
                 ),
             )
         )

@@ -47,9 +47,9 @@ class PlateConditions(Model):
 
 class PlateReading(Reading):
     detector_columns: ClassVar = ("power",)
-    other_names: ClassVar = {"connected": "held", "holder": "held"}
+    other_names: ClassVar = {"connected": "holder"}
 
-    held: Held
+    holder: Held
     """What is in the holder: empty, plate or solid."""
     repeat: int = 1
     """The number of the insertion. Each has its own reading of the empty holder."""
@@ -61,7 +61,7 @@ class PlateReading(Reading):
     """The frequency, in a table that has a row for each."""
     power: float | None = None
     """The power that was received, less the meter's zero."""
-    swept_hertz: list[float] = Field(default_factory=list)
+    swept: list[float] = Field(default_factory=list)
     """The frequencies of a sweep, in a row that has them all."""
     swept_power: list[float] = Field(default_factory=list)
     """The power, or |S21|², at each frequency of a sweep."""
@@ -72,14 +72,14 @@ class PlateReading(Reading):
 
     @model_validator(mode="after")
     def _has_powers(self) -> Self:
-        if len(self.swept_hertz) != len(self.swept_power) or (self.power is None) != bool(self.swept_power):
-            raise ValueError("it needs a power, or else a swept_power for each of swept_hertz")
+        if len(self.swept) != len(self.swept_power) or (self.power is None) != bool(self.swept_power):
+            raise ValueError("it needs a power, or else a swept_power for each of swept")
         return self
 
     @property
     def by_frequency(self) -> dict[float, float]:
         if self.power is None:
-            return dict(zip(self.swept_hertz, self.swept_power, strict=True))
+            return dict(zip(self.swept, self.swept_power, strict=True))
         if self.frequency is None:
             raise ReadingsError(
                 "a power needs its frequency: add that column, or give it with --set frequency="
@@ -115,7 +115,7 @@ class Insertion:
 
     @classmethod
     def of(cls, rows: Sequence[PlateReading], hertz: list[float]) -> Self:
-        held, name = grouped(rows, lambda row: row.held), f"repeat {rows[0].repeat}"
+        held, name = grouped(rows, lambda row: row.holder), f"repeat {rows[0].repeat}"
         empty = _powers(held.get("empty", []), hertz, f"the empty holder in {name}")
         places = grouped(held["plate"], lambda row: row.position)
         passed = np.array([_powers(each, hertz, f"the plate in {name}") for each in places.values()]).T
@@ -147,7 +147,7 @@ class Insertion:
 class Transmission:
     def __init__(self, readings: Sequence[PlateReading], conditions: PlateConditions) -> None:
         self._conditions = conditions
-        if not (plates := [row for row in readings if row.held == "plate"]):
+        if not (plates := [row for row in readings if row.holder == "plate"]):
             raise ReadingsError("there is no reading of the plate")
         hertz = sorted({each for row in plates for each in row.by_frequency})
         repeats = grouped(readings, lambda row: row.repeat)
@@ -155,7 +155,7 @@ class Transmission:
         self.insertions = [Insertion.of(repeats[n], hertz) for n in dict.fromkeys(r.repeat for r in plates)]
         self.ripple = np.sqrt(np.mean([each.ripple**2 for each in self.insertions], axis=0))
         read = gum.means("repeatability", np.array([each.loss for each in self.insertions]).T.tolist(), "dB")
-        self.leakage, leaked = self._leakage([row for row in readings if row.held == "solid"], read.value)
+        self.leakage, leaked = self._leakage([row for row in readings if row.holder == "solid"], read.value)
         per_decibel = conditions.receiver_linearity_limit / 10
         law = gum.within("linearity", 1.0, per_decibel, gum.apparatus("receiver_linearity_limit"))
         self.loss = read * law + self._standing_waves(read.value) + DB_PER_NEPER * gum.log(abs(1 + leaked))

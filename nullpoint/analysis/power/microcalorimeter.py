@@ -93,7 +93,7 @@ def each(sweep: Sweep, value: Callable[[Point], float | None]) -> Floats:
 def _noise(
     sweep: Sweep, value: Callable[[Point], float | None], u: Callable[[Point], float | None]
 ) -> Uncertain:
-    dof = max(min(point.row.looks or 0 for points in sweep for point in points) - 2, 1)
+    dof = max(min(point.row.samples or 0 for points in sweep for point in points) - 2, 1)
     return gum.observed("noise", each(sweep, value), each(sweep, u), dof, "the scatter of the readings", "V")
 
 

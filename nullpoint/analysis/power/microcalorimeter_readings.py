@@ -66,7 +66,7 @@ class CalorimeterReading(Reading):
     """The standard uncertainty of a mean of the bridge's voltage, from its scatter."""
     u_emf: Volts | None = Field(None, ge=0)
     """The standard uncertainty of a mean of the thermopile's emf, from its scatter."""
-    looks: int | None = Field(None, ge=1)
+    samples: int | None = Field(None, ge=1)
     """The number of readings in each mean."""
     rest_unsettled: Volts | None = Field(None, ge=0)
     """How far the emf at rest had yet to go, by its trend."""
@@ -100,7 +100,7 @@ class Equilibrium(NamedTuple):
     emf: Line
     volts: Line | None
     """A reflector has no bridge."""
-    looks: int
+    samples: int
 
     def unsettled(self, time_constant: float) -> float | None:
         return None if self.emf.u is None else abs(self.emf.slope) * time_constant
@@ -121,7 +121,7 @@ class Equilibrium(NamedTuple):
             "e_on": self.emf.mean,
             "u_volts": self.volts and self.volts.u,
             "u_emf": self.emf.u,
-            "looks": self.looks,
+            "samples": self.samples,
             "on_unsettled": self.unsettled(time_constant),
         }
 

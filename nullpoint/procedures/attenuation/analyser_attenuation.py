@@ -47,7 +47,7 @@ class Settings(x.Model):
     """The limit of the attenuator's reflection, at a port where that was not measured."""
     repeatability_limit: x.Decibels = x.Limit(0.02, ge=0, le=3)
     """The limit of the change from one connection or setting to the next, for files that hold no repeats."""
-    correction: x.AnalyserCorrection = x.Choice("unknown")
+    analyser_correction: x.AnalyserCorrection = x.Choice("unknown")
     """For files: corrected, interpolated, partial or uncorrected, as the analyser showed when they were saved."""
     source_match: x.Fraction = x.Limit(0.01, ge=0, lt=0.5)
     """For files: the limit of the analyser's residual source match. A run takes all its residuals from the bench file."""
@@ -73,7 +73,7 @@ class Settings(x.Model):
 class SweepReading(x.Reading):
     step: x.Decibels | None = Field(None, ge=0)
     """The setting of a step attenuator."""
-    correction: x.AnalyserCorrection
+    analyser_correction: x.AnalyserCorrection
     """The state of the analyser's correction."""
     source_match: x.Fraction | None = Field(None, ge=0)
     """The limit of the analyser's residual source match."""
@@ -184,7 +184,9 @@ class AnalyserAttenuation(x.Procedure[Settings, Bench, SweepReading]):
             self.bench.attenuator.set_attenuation(step)
         sweep = analyser.sweep(self._request())
         limits = {name: getattr(analyser.residuals, name) for name in RESIDUALS}
-        return SweepReading.of(sweep.frequency, sweep.s, step=step, correction=sweep.correction, **limits)
+        return SweepReading.of(
+            sweep.frequency, sweep.s, step=step, analyser_correction=sweep.correction, **limits
+        )
 
     @classmethod
     def planned_readings(cls, settings: Settings) -> int:
@@ -204,7 +206,12 @@ class AnalyserAttenuation(x.Procedure[Settings, Bench, SweepReading]):
                 if lack := network.lacking("s21"):
                     raise x.InputError(f"{path}: {lack}")
                 sweeps = [
-                    SweepReading.of(network.frequency, network.s, step=step, correction=settings.correction)
+                    SweepReading.of(
+                        network.frequency,
+                        network.s,
+                        step=step,
+                        analyser_correction=settings.analyser_correction,
+                    )
                 ]
                 table.read_from(path, network.used)
                 table.simulated |= network.simulated
@@ -245,7 +252,9 @@ class AnalyserAttenuation(x.Procedure[Settings, Bench, SweepReading]):
         )
         loss += slope * (measured.value / 10)
 
-        correction = max((row.correction for row in readings), key=get_args(x.AnalyserCorrection).index)
+        correction = max(
+            (row.analyser_correction for row in readings), key=get_args(x.AnalyserCorrection).index
+        )
         warnings = [x.CORRECTION_WARNINGS[correction]] if correction in x.CORRECTION_WARNINGS else []
         for (step, losses), rows in zip(repeats.items(), states, strict=True):
             warnings += _doubts(step, losses, rows, errors)
@@ -399,6 +408,6 @@ def _typed_sweeps(
         sweeps.setdefault((own, seen[own, row.frequency]), {})[row.frequency] = 10 ** (-row.loss / 20)
     columns = {key: np.array(sorted(points.items())).T for key, points in sweeps.items()}
     return [
-        SweepReading.of(hertz, {"s21": s21}, step=own, correction=settings.correction)
+        SweepReading.of(hertz, {"s21": s21}, step=own, analyser_correction=settings.analyser_correction)
         for (own, _), (hertz, s21) in columns.items()
     ]

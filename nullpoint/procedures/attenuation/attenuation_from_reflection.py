@@ -72,8 +72,8 @@ class Bench:
         Role("Measures the reflection. Calibrate its port 1, which is the test port.", "keysight-pna"),
     ]
     source: Annotated[RfSource, Role("Feeds a slotted line, in place of the analyser.", "keysight-e8257d")]
-    connection: Annotated[Switch, Role("What is on the test port.", "person", True, POSITIONS)]
-    short: Annotated[
+    test_port: Annotated[Switch, Role("What is on the test port.", "person", True, POSITIONS)]
+    slide: Annotated[
         Dial, turned("The sliding short's place in mm, rising away from the device.", "newport-smc100")
     ]
 
@@ -89,12 +89,12 @@ class AttenuationFromReflection(Procedure[Settings, Bench, ReflectionReading]):
     wiring = Wiring(
         (
             "network_analyser",
-            "test port (connection)",
+            "test_port",
             "device",
-            "short",
+            "short (slide)",
         ),
         ("device", "or: matched load"),
-        ("or: source", "slotted line", "test port (connection)"),
+        ("or: source", "slotted line", "test_port"),
     )
     units: ClassVar = {"frequency": "Hz", "attenuation": "dB"} | dict.fromkeys(
         ("round_trip", "radius", "centre_real", "centre_imaginary"), ""
@@ -142,7 +142,7 @@ class AttenuationFromReflection(Procedure[Settings, Bench, ReflectionReading]):
             self.bench.source.set_frequency(settings.frequency)
             self.bench.source.set_power(settings.power)
         self._short, self._cutoff = (
-            Control.of("short", self.bench.short, "mm"),
+            Control.of("slide", self.bench.slide, "mm"),
             parse_line(settings.line).cutoff,
         )
         test = self.undisturbed(partial(self._read, "leakage"))
@@ -173,15 +173,15 @@ class AttenuationFromReflection(Procedure[Settings, Bench, ReflectionReading]):
         if connected != self._connected:  # an open waveguide radiates
             self._connected = None
             (bench.network_analyser if self._is_swept else bench.source).set_output(False)
-        bench.connection.select(connected)
+        bench.test_port.select(connected)
         self._connected = connected
         if not self._is_swept:
             return self._read_slotted_line(needs_phase=connected in ("load", "short"))
         sweep, limits = bench.network_analyser.sweep(REFLECTION), bench.network_analyser.residuals
         return ReflectionReading(
             connected="load",
-            swept_hertz=sweep.frequency.tolist(),
-            swept=as_parts(sweep.s["s11"]),
+            swept=sweep.frequency.tolist(),
+            swept_reflection=as_parts(sweep.s["s11"]),
             residuals=[limits.directivity, limits.source_match, limits.reflection_tracking],
             analyser_correction=sweep.correction,
         )
@@ -216,7 +216,7 @@ class AttenuationFromReflection(Procedure[Settings, Bench, ReflectionReading]):
         if "frequency" in settings.model_fields_set:
             table.readings = [
                 row
-                if row.frequency or row.swept
+                if row.frequency or row.swept_reflection
                 else row.model_copy(update={"frequency": settings.frequency})
                 for row in table.readings
             ]

@@ -54,8 +54,8 @@ def load_networks(paths: Sequence[Path]) -> Table[ReflectionReading]:
         values = {
             "connected": connected,
             "position": length_in_name(path) if connected == "short" and not known else None,
-            "swept_hertz": network.frequency.tolist(),
-            "swept": as_parts(network.s["s11"]),
+            "swept": network.frequency.tolist(),
+            "swept_reflection": as_parts(network.s["s11"]),
             "known": known,
         }
         table.readings.append(ReflectionReading.parse(values, str(path)))

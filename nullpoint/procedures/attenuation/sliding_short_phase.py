@@ -104,7 +104,7 @@ class Bench(stepping.Fed):
         Role("Takes the place of the source and the slotted line.", "keysight-pna", optional=True),
     ]
     device: phase_steps.PhaseShifter
-    short: Annotated[Dial, turned("The sliding short, in mm away from the device.", "newport-smc100")]
+    slide: Annotated[Dial, turned("The sliding short, in mm away from the device.", "newport-smc100")]
 
 
 class SlidingShortPhase(WithStandIn[Settings, Bench, ShortReading]):
@@ -115,7 +115,7 @@ class SlidingShortPhase(WithStandIn[Settings, Bench, ShortReading]):
     source = "Schafer, Mismatch Errors in Microwave Phase Shift Measurements, in NBS Special Publication 300, vol. 4 (1970)"
     connection = "the same device is in place, and no flange has been moved"
     wiring = Wiring(
-        ("source", "slotted line", "device", "short"),
+        ("source", "slotted line", "device", "short (slide)"),
         ("slotted line", "detector"),
         ("or network_analyser", "device"),
     )
@@ -128,14 +128,14 @@ class SlidingShortPhase(WithStandIn[Settings, Bench, ShortReading]):
         return settings.repeats * (len(set(settings.steps)) + 2)
 
     def check_bench(self) -> None:
-        low, high = self.bench.short.travel
+        low, high = self.bench.slide.travel
         if high - max(low, 0) < (needed := TRAVEL * 1000 * float(self.settings.guide_wavelength().value)):
-            raise InputError(f"short: at this frequency it needs {needed:.1f} mm of travel above zero.")
+            raise InputError(f"slide: at this frequency it needs {needed:.1f} mm of travel above zero.")
 
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
         self._wavelength = 1000 * float(settings.guide_wavelength().value)
-        self._short = Control.of("short", bench.short, "mm", 4, least=0)
+        self._short = Control.of("slide", bench.slide, "mm", 4, least=0)
         self._analyser = None
         if settings.instrument == "network-analyser":
             self._analyser = phase_steps.OnePoint(bench.network_analyser, "s11", settings)
@@ -150,7 +150,7 @@ class SlidingShortPhase(WithStandIn[Settings, Bench, ShortReading]):
                 why="The short brings the minimum to the probe. If the probe moved, that would pass for a phase shift.",
             )
         fork, (low, high) = FORK * self._wavelength, self._short.travel
-        centre = Control("short", self._centre_on, (low + fork, high - fork), 4)
+        centre = Control("slide", self._centre_on, (low + fork, high - fork), 4)
         self._nuller = Nuller([centre], Linear(step=fork), self._difference, ADVICE)
         self._minima: dict[float, float] = {}
         self._sign = 1.0
@@ -198,7 +198,7 @@ class SlidingShortPhase(WithStandIn[Settings, Bench, ShortReading]):
         flank = minimum + (eighth if minimum < self._short.travel[0] + 2 * eighth else -eighth)
         limit = 2000 * self.settings.position_limit
         if play := lost_motion(self._short, flank, FORK * self._wavelength, self._level, limit):
-            self.warn(backlash_warning("short", play, "mm"))
+            self.warn(backlash_warning("slide", play, "mm"))
 
     def measure(self) -> None:
         for repeat in self.blocks(range(1, self.settings.repeats + 1)):

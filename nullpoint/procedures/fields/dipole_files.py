@@ -58,8 +58,8 @@ def _from_sweeps(
         seen[place := tuple(named.values())] += 1
         named |= {
             "repeat": seen[place],
-            "source_match": settings.analyser_match,
-            "load_match": settings.analyser_match,
+            "source_match": settings.port_match,
+            "load_match": settings.port_match,
         }
         for hertz, passed in zip(network.frequency.tolist(), network.s["s21"].tolist(), strict=True):
             table.places.append(f"{path}, at {format_quantity(hertz, 'Hz')}")

@@ -25,7 +25,7 @@ LEAST_DC = 5e-6
 
 @dataclass
 class Bench(dipoles.Site):
-    diode_meter: Annotated[
+    diode_voltmeter: Annotated[
         NullVoltmeter,
         Role(
             "The dc millivoltmeter on the diode. Leave it out for a balun.", "keysight-34461a", optional=True
@@ -67,13 +67,13 @@ class DipoleStandardAntenna(dipoles.DipoleProcedure[Settings, Bench, Substitutio
     wiring = Wiring(
         ("source", "coupler", "transmitter", "antenna on the mast", "receiver"),
         ("coupler", "monitor"),
-        ("transmitter", "standard, in turn", "diode_meter"),
+        ("transmitter", "standard, in turn", "diode_voltmeter"),
         ("for the curve: source", "attenuator", "balun", "diode", "rf_voltmeter"),
         ("or: network_analyser", "the transmitter", "either antenna", "its port 2"),
     )
     units: ClassVar = antenna_table.UNITS
     shown_as: ClassVar = {"antenna_gain": ("realised gain", None)}
-    _own_meter = "diode_meter"
+    _own_meter = "diode_voltmeter"
 
     @classmethod
     def implied_settings(cls, present: Collection[str]) -> dict[str, str]:
@@ -81,7 +81,9 @@ class DipoleStandardAntenna(dipoles.DipoleProcedure[Settings, Bench, Substitutio
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        for_the_diode = () if settings.reference == "diode" else ("diode_meter", "attenuator", "rf_voltmeter")
+        for_the_diode = (
+            () if settings.reference == "diode" else ("diode_voltmeter", "attenuator", "rf_voltmeter")
+        )
         is_monitored = settings.monitored and settings.instrument == "receiver"
         return (
             *levels.ANALYSER.roles_left_out(settings.instrument),
@@ -124,26 +126,31 @@ class DipoleStandardAntenna(dipoles.DipoleProcedure[Settings, Bench, Substitutio
     def _read_curve(self, step: float, top: SubstitutionReading | None) -> SubstitutionReading:
         self.bench.attenuator.set_attenuation(step)
         dc = self._read_diode(CURVE_FREQUENCY, self.settings.curve_power)
-        if top and top.rf:
-            rf, limit = top.rf * 10 ** (-step / 20), top.rf_limit
+        if top and top.rf_volts:
+            rf, limit = top.rf_volts * 10 ** (-step / 20), top.rf_limit
         elif (rf := self.bench.rf_voltmeter.read_ac_voltage(CURVE_FREQUENCY)) > 0:
             limit = self.bench.rf_voltmeter.ac_voltage_limit(rf, CURVE_FREQUENCY) / rf
         else:
             raise MeasurementError("The RF voltmeter shows no signal. Check the cables to the gap mount.")
         return SubstitutionReading(
-            connected="curve", frequency=CURVE_FREQUENCY, repeat=0, dc=dc, rf=rf, rf_limit=limit
+            connected="curve",
+            frequency=CURVE_FREQUENCY,
+            repeat=0,
+            diode_volts=dc,
+            rf_volts=rf,
+            rf_limit=limit,
         )
 
     def _read_diode(self, hertz: float, watts: float) -> float:
         """RF is left on."""
-        source, meter = self.bench.source, self.bench.diode_meter
+        source, meter = self.bench.source, self.bench.diode_voltmeter
         source.set_output(False)
-        self.clock.sleep(self.settings.settling)
+        self.clock.sleep(self.settings.settle)
         zero = meter.read_voltage()
         source.set_frequency(hertz)
         source.set_power(watts)
         source.set_output(True)
-        self.clock.sleep(self.settings.settling)
+        self.clock.sleep(self.settings.settle)
         if (dc := abs(meter.read_voltage() - zero)) < LEAST_DC:
             raise MeasurementError(
                 f"At {format_quantity(hertz, 'Hz')} the diode gives only {format_quantity(dc, 'V', 2)}. Check its "
@@ -176,7 +183,9 @@ class DipoleStandardAntenna(dipoles.DipoleProcedure[Settings, Bench, Substitutio
         bench, power = self.bench, self.settings.power
         bench.mast.move_to(round(1e3 * where["height"], 1), "mm")
         if where["connected"] == "standard" and self.settings.reference == "diode":
-            rows = [{"frequency": hertz, "dc": self._read_diode(hertz, power)} for hertz in frequencies]
+            rows = [
+                {"frequency": hertz, "diode_volts": self._read_diode(hertz, power)} for hertz in frequencies
+            ]
         else:
             rows = [row | self._known[row["frequency"]] for row in self._level.read(frequencies, power)]
         if bench.monitor:
@@ -195,8 +204,8 @@ class DipoleStandardAntenna(dipoles.DipoleProcedure[Settings, Bench, Substitutio
         table = read_files(paths, SubstitutionReading, settings, _connected_in)
         for row, place in zip(table.readings, table.places, strict=True):
             needed = {
-                "curve": row.dc and row.rf,
-                "standard": row.dc or row.has_level,
+                "curve": row.diode_volts and row.rf_volts,
+                "standard": row.diode_volts or row.has_level,
                 "antenna": row.has_level,
             }
             if not needed[row.connected] or (row.connected != "curve" and not row.height):

@@ -29,7 +29,7 @@ LEAST_SHARE = 0.01
 
 @dataclass
 class Bench(dipoles.Site):
-    thermistor_meter: Annotated[
+    power_meter: Annotated[
         PowerMeter, Role("The thermistor's bridge. Leave it out for a balun.", "nist-type-iv", optional=True)
     ]
 
@@ -45,7 +45,7 @@ class DipoleStandardField(dipoles.DipoleProcedure[Settings, Bench, ScanReading])
     connection = "the mast has not been moved, and the site is clear"
     wiring = Wiring(
         ("source", "tee", "λ/4 line", "dipole", "antenna on the mast", "receiver"),
-        ("tee", "second λ/4 line", "thermistor", "thermistor_meter"),
+        ("tee", "second λ/4 line", "thermistor", "power_meter"),
         ("or: network_analyser", "balun", "the dipole", "the antenna", "its port 2"),
     )
     units: ClassVar = UNITS
@@ -53,11 +53,11 @@ class DipoleStandardField(dipoles.DipoleProcedure[Settings, Bench, ScanReading])
         "antenna_gain": ("realised gain", None),
         "ground_reflection": ("ground's reflection |Γ|", None),
     }
-    _own_meter = "thermistor_meter"
+    _own_meter = "power_meter"
 
     @classmethod
     def roles_left_out(cls, settings: Settings) -> Collection[str]:
-        unused = ["thermistor_meter"] if settings.reference == "balun" else []
+        unused = ["power_meter"] if settings.reference == "balun" else []
         return [*levels.ANALYSER.roles_left_out(settings.instrument), *unused]
 
     def check_bench(self) -> None:
@@ -84,7 +84,7 @@ class DipoleStandardField(dipoles.DipoleProcedure[Settings, Bench, ScanReading])
         self.undisturbed(self._level.off)
 
     def _mount(self, tuned: float) -> None:
-        settings, meter, frequency = self.settings, self.bench.thermistor_meter, format_quantity(tuned, "Hz")
+        settings, meter, frequency = self.settings, self.bench.power_meter, format_quantity(tuned, "Hz")
         if settings.scan == "averaging":
             place = f"on the carriage, {settings.separation:g} m above the antenna under test"
         else:
@@ -110,7 +110,7 @@ class DipoleStandardField(dipoles.DipoleProcedure[Settings, Bench, ScanReading])
             meter.expect(settings.power)
 
     def _read(self, where: dict[str, Any], frequencies: Sequence[float]) -> list[ScanReading]:
-        settings, meter = self.settings, self.bench.thermistor_meter
+        settings, meter = self.settings, self.bench.power_meter
         self.bench.mast.move_to(round(1e3 * where["height"], 1), "mm")
         rows = self._level.read(frequencies, settings.power)
         where = where | {

@@ -69,7 +69,7 @@ class DipoleSettings(levels.LevelSettings):
     """The limit of the reflection of the antenna under test, and of a standard that has a table."""
     position_limit: Metres = Limit(example=0.01, ge=0, le=0.5)
     """The limit of error of the receiving antenna's place: in height, and along the range."""
-    analyser_match: Fraction = Limit(example=0.01, ge=0, lt=0.5)
+    port_match: Fraction = Limit(example=0.01, ge=0, lt=0.5)
     """The limit of a network analyser's residual source and load match, for its saved sweeps."""
     repeatability_limit: Decibels = Limit(example=0.1, ge=0, le=3)
     """The limit of the change from one mounting to the next, for typed readings that hold no repeats."""

@@ -47,10 +47,8 @@ class Bench:
     hook_up: Annotated[
         Switch, Role("What is connected to what.", "person", optional=True, positions=HOOK_UPS)
     ]
-    dc_source: Annotated[
-        DcSource, Role("Calibrates the micropotentiometer's thermoelement.", "keithley-2400")
-    ]
-    couple_meter: Annotated[NullVoltmeter, Role("Reads the thermoelement's emf.", "keysight-34461a")]
+    supply: Annotated[DcSource, Role("Calibrates the micropotentiometer's thermoelement.", "keithley-2400")]
+    millivoltmeter: Annotated[NullVoltmeter, Role("Reads the thermoelement's emf.", "keysight-34461a")]
 
 
 class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
@@ -63,8 +61,8 @@ class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
     wiring = Wiring(
         ("source", "standard_attenuator", "hook_up", "receiver_attenuator", "receiver"),
         ("source", "micropotentiometer", "hook_up"),
-        ("dc_source", "micropotentiometer"),
-        ("its thermocouple", "couple_meter"),
+        ("supply", "micropotentiometer"),
+        ("its thermocouple", "millivoltmeter"),
     )
     units: ClassVar = UNITS
     shown_as: ClassVar = {
@@ -84,8 +82,8 @@ class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
         known = self.consult("antenna", partial(antenna_table.antenna_columns, settings, self._rising))
         self._known = dict(zip(self._rising, known, strict=True))
         self._element = Thermoelement(
-            bench.couple_meter,
-            [bench.source, bench.dc_source],
+            bench.millivoltmeter,
+            [bench.source, bench.supply],
             self.clock,
             settings.rated_emf,
             settings.time_constant,
@@ -115,7 +113,7 @@ class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
     def _indication(self, hertz: float, step: float = 0.0) -> float:
         """With the attenuator's setting added, as a person reads it."""
         receiver = self.bench.receiver
-        self.clock.sleep(self.settings.settling)
+        self.clock.sleep(self.settings.settle)
         watts = receiver.read_tone(hertz, min(self.settings.bandwidth, hertz / 4))
         return watts if getattr(receiver, "by_hand", False) else watts * math.pow(10, step / 10)
 
@@ -129,7 +127,7 @@ class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
     def _read_floor(self, test: str, hertz: float) -> ReceiverReading:
         self._hook_up("terminated")
         self._feed(hertz, 0.0, on=test == "leakage")
-        self.clock.sleep(self.settings.settling)
+        self.clock.sleep(self.settings.settle)
         watts = self.bench.receiver.read_noise(hertz, min(self.settings.bandwidth, hertz / 4))
         return ReceiverReading(test=test, frequency=hertz, level=watts)
 
@@ -157,7 +155,7 @@ class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
         )
 
     def _read_dc(self, repeat: int) -> ReceiverReading:
-        settings, source = self.settings, self.bench.dc_source
+        settings, source = self.settings, self.bench.supply
         self._hook_up("dc")
         self._element.zero()
         emf = WORKING_SHARE * settings.rated_emf
@@ -168,7 +166,7 @@ class FieldReceiverCalibration(Procedure[Settings, Bench, ReceiverReading]):
             test="dc",
             repeat=repeat,
             current=state.amplitude,
-            current_limit=limit,
+            dc_limit=limit,
             emf=state.emf,
             exponent=state.exponent,
         )

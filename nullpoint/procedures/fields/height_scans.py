@@ -160,7 +160,7 @@ def _by_the_thermistor(rows: Sequence[ScanReading], settings: Settings) -> tuple
     if None in (limits := [row.thermistor_limit for row in rows]):
         power = gum.within("bridge", 1.0, settings.meter_limit, gum.apparatus("meter_limit"))
     else:
-        power = gum.within("bridge", 1.0, np.array(limits), gum.specified("thermistor_meter"))
+        power = gum.within("bridge", 1.0, np.array(limits), gum.specified("power_meter"))
     current = gum.sqrt(power / settings.thermistor_resistance)
     current *= gum.within(
         "current", 1.0, settings.current_limit, gum.apparatus("thermistor_resistance", "current_limit")

@@ -43,7 +43,7 @@ class Conditions(LevelSettings):
     """The length from the flare's apex to the aperture's edge, in the E plane: one value, or one for each horn."""
     height: Metres = Fact(example=1.5, gt=0, le=100)
     """The distance from the horns' axis to the floor, or to a wall or ceiling that is nearer."""
-    adapter_loss: Decibels = Fact(example=0.02, ge=0, le=60)
+    adaptor_loss: Decibels = Fact(example=0.02, ge=0, le=60)
     """The loss of whatever joins the two ends without the horns, and is then taken out. It is 0 for flanges."""
     source_reflection: Annotated[Match, Ports(("source",), is_limit=True)] = Fact(example=0.05)
     """The source's reflection at the horn's end of its cable: a limit, "measured 0.03", or a Touchstone file."""
@@ -148,7 +148,7 @@ class Terms:
             return self._first.level_error()
         joined = [LevelColumns(frequency=row.frequency, level=row.joined_watts) for row in scan.rows]
         ends = 10 * gum.log10(mismatch.power_factor("mismatch", self._source, self._receiver))
-        return self._first.ratio_error(Received(joined, self._settings)) + ends + self._settings.adapter_loss
+        return self._first.ratio_error(Received(joined, self._settings)) + ends + self._settings.adaptor_loss
 
     def _mismatch(self, horn: str, sends: bool) -> gum.Uncertain:
         if (horn, sends) not in self._facing:

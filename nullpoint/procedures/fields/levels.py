@@ -54,7 +54,7 @@ class LevelSettings(mismatch.MismatchConditions):
     """What reads the level: receiver or network-analyser. A bench with an analyser and no receiver implies the second."""
     bandwidth: Hertz = Choice(1e3, ge=10, le=1e6)
     """The receiver's resolution bandwidth, or the network analyser's IF bandwidth."""
-    settling: Seconds = Choice(0.2, ge=0, le=600)
+    settle: Seconds = Choice(0.2, ge=0, le=600)
     """The wait after the generator is turned on or retuned."""
     receiver_reflection: Annotated[Match, Ports(("receiver",), is_limit=True)] = Fact(example=0.05)
     """The receiver's reflection at the antenna's end of its cable: a limit, "measured 0.03", or a Touchstone file."""
@@ -161,7 +161,7 @@ class Levels:
         for hertz in frequencies:
             self._source.set_frequency(hertz)
             self._source.set_output(True)
-            self._clock.sleep(self._settings.settling)
+            self._clock.sleep(self._settings.settle)
             found.append(self.read_as_it_is(hertz))
         return found
 

@@ -45,11 +45,11 @@ class Conditions(LevelSettings):
     """The limit on the angle between the planes of the loops."""
     rf_dc_limit: Fraction = Limit(example=0.01, ge=0, le=0.2)
     """The limit of the thermoelement's RF-dc difference, as a share of the current."""
-    current_limit: Fraction = Limit(example=0.002, ge=0, le=0.2)
+    dc_limit: Fraction = Limit(example=0.002, ge=0, le=0.2)
     """For a table without `dc_limit`: the limit of error of the thermoelement's calibration on dc."""
     resonance_limit: Fraction = Limit(example=0.1, ge=0, le=0.5)
     """The limit of error of standard_resonance, as a share of it."""
-    diode_change_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
+    diode_drift_limit: Fraction = Limit(example=0.02, ge=0, le=0.5)
     """The limit of the diode's change since its curve was taken, with temperature and frequency, as a share of the RF."""
     attenuator_limit: Decibels = Limit(example=0.1, ge=0, le=3)
     """The limit of error of the attenuator behind the diode's curve, its mismatch included."""
@@ -166,9 +166,9 @@ class Calibration:
     def standard_field(self) -> gum.Uncertain:
         conditions, limits = self._conditions, [row.dc_limit for row in self._rows["test"]]
         if None in limits:
-            on_dc = conditions.current_limit, gum.apparatus("current_limit")
+            on_dc = conditions.dc_limit, gum.apparatus("dc_limit")
         else:
-            on_dc = max(filter(None, limits), default=0.0), gum.specified("dc_source")
+            on_dc = max(filter(None, limits), default=0.0), gum.specified("supply")
         droop = loops.droop(conditions.transmitting_radius, self._hertz)
         current = (
             gum.within("dc calibration", 1.0, *on_dc)
@@ -260,7 +260,7 @@ class Calibration:
             "attenuator", 0.0, conditions.attenuator_limit, gum.apparatus("attenuator_limit"), "dB"
         )
         change = gum.within(
-            "diode's change", 1.0, conditions.diode_change_limit, gum.stated("diode_change_limit")
+            "diode's change", 1.0, conditions.diode_drift_limit, gum.stated("diode_drift_limit")
         )
         known = gum.within("RF voltmeter", 1.0, *meter) * 10 ** (pad / 20)
         return gum.sqrt(law.squared(read) / law.squared(dc)) * law.error() * known * change

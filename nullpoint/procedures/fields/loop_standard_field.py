@@ -68,9 +68,7 @@ class Settings(Conditions):
 @dataclass
 class Bench:
     source: levels.Source
-    dc_source: Annotated[
-        DcSource, Role("Calibrates the thermoelement, in both directions.", "yokogawa-gs200")
-    ]
+    supply: Annotated[DcSource, Role("Calibrates the thermoelement, in both directions.", "yokogawa-gs200")]
     millivoltmeter: Annotated[NullVoltmeter, Role("Reads the thermoelement's emf.", "hp-34401a")]
     receiver: Annotated[
         Receiver, Role("A spectrum analyser, or the loop's own manual-field-meter.", "keysight-x-series")
@@ -92,7 +90,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
     connection = "the same loops and thermoelement are at hand"
     wiring = Wiring(
         ("source", "amplifier", "balun", "loop", "air", "loop under test", "receiver"),
-        ("dc_source", "thermoelement in the loop", "millivoltmeter"),
+        ("supply", "thermoelement in the loop", "millivoltmeter"),
         ("for the check: standard loop's diode", "diode_voltmeter"),
         ("for its curve: generator", "rf_voltmeter", "attenuator", "diode"),
     )
@@ -112,7 +110,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         self._levels = levels.Levels(settings, self.clock, bench.source, bench.receiver)
         self._element = Thermoelement(
             bench.millivoltmeter,
-            [bench.source, bench.dc_source],
+            [bench.source, bench.supply],
             self.clock,
             settings.rated_emf,
             settings.time_constant,
@@ -123,7 +121,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         self._emf = settings.rated_emf * (settings.current / settings.rated_current) ** 2
         self._arranged, self._last = "", dict[float, Heated]()
         self._arrange("dc")
-        drives = [current_drive(bench.dc_source, settings.rated_current, sign) for sign in (1, -1)]
+        drives = [current_drive(bench.supply, settings.rated_current, sign) for sign in (1, -1)]
         self._on_dc = self.undisturbed(partial(self._element.dc_for, drives, self._emf))
         self._arrange("test")
 
@@ -175,7 +173,7 @@ class LoopStandardField(Radiating[Settings, Bench, LoopReading]):
         self._element.off()
         self._last = {hertz: heated}
         amperes = fmean(each.amplitude_for(heated.emf) for each in self._on_dc)
-        limit = bench.dc_source.level_limit(amperes) / amperes
+        limit = bench.supply.level_limit(amperes) / amperes
         return LoopReading(**columns, kind=kind, current=amperes, dc_limit=limit, emf=heated.emf)
 
     def _diode(self) -> float:

@@ -41,7 +41,7 @@ class Settings(antenna_table.AntennaSettings, mismatch.MismatchConditions):
     """How often each test is made."""
     bandwidth: Hertz = Choice(1e3, ge=10, le=1e6)
     """The receiver's bandwidth."""
-    settling: Seconds = Choice(0.2, ge=0, le=600)
+    settle: Seconds = Choice(0.2, ge=0, le=600)
     """The wait before the receiver is read."""
     resistance: Ohms = Fact(example=0.2, gt=0, le=5)
     """The dc resistance of the micropotentiometer's disc."""
@@ -105,7 +105,7 @@ class ReceiverReading(antenna_table.AntennaColumns):
     """The standard attenuator's loss. In a typed table it can be the value on its certificate."""
     current: Amperes | None = Field(None, gt=0)
     """The direct current. In a voltage test, if no emf is given: the one that gave the same emf."""
-    current_limit: Fraction | None = Field(None, ge=0)
+    dc_limit: Fraction | None = Field(None, ge=0)
     """The relative limit of error of the direct current."""
     emf: Volts | None = Field(None, gt=0)
     """The thermoelement's emf, less its zero."""

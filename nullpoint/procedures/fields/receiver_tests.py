@@ -179,8 +179,8 @@ def _voltage(repeats: gum.Uncertain, rows: Rows, calibrations: Rows, settings: S
         gum.apparatus("resistance", "resistance_limit"),
         "ohm",
     )
-    if calibrations and (limit := calibrations[0].current_limit) is not None:
-        direct = gum.within("direct current", 1.0, limit, gum.specified("dc_source"))
+    if calibrations and (limit := calibrations[0].dc_limit) is not None:
+        direct = gum.within("direct current", 1.0, limit, gum.specified("supply"))
     else:
         direct = gum.within("direct current", 1.0, settings.dc_limit, gum.apparatus("dc_limit"))
     rf_dc = gum.within("RF-dc difference", 1.0, settings.rf_dc_limit, gum.apparatus("rf_dc_limit"))

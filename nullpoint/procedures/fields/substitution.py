@@ -88,9 +88,9 @@ class SubstitutionReading(dipoles.DipoleReading):
     """What was read: a point of the diode's curve, the standard, or the antenna under test."""
     height: Metres | None = Field(None, gt=0)
     """The height of the test point."""
-    dc: Volts | None = None
+    diode_volts: Volts | None = None
     """The diode's output, less its zero. Its sign does not matter."""
-    rf: Volts | None = Field(None, gt=0)
+    rf_volts: Volts | None = Field(None, gt=0)
     """For the diode's curve: the rms voltage across the diode."""
     rf_limit: Fraction | None = Field(None, ge=0)
     """For the diode's curve: the relative limit of error of the RF voltmeter."""
@@ -107,7 +107,7 @@ class _Diode:
     def __init__(self, readings: Rows, settings: Settings) -> None:
         self._points = [row for row in readings if row.connected == "curve"]
         self._settings = settings
-        self.curve = DiodeCurve(np.array([row.rf for row in self._points], float), _dc(self._points))
+        self.curve = DiodeCurve(np.array([row.rf_volts for row in self._points], float), _dc(self._points))
 
     def dbv(self, rows: Rows) -> gum.Floats:
         return np.asarray(20 * np.log10(self.curve.rf_for(_dc(rows))))
@@ -162,7 +162,7 @@ class _Diode:
 
 
 def _dc(rows: Rows) -> gum.Floats:
-    return np.array([abs(row.dc or 0.0) for row in rows])
+    return np.array([abs(row.diode_volts or 0.0) for row in rows])
 
 
 def _paired(readings: Rows) -> list[tuple[SubstitutionReading, SubstitutionReading]]:
@@ -184,7 +184,7 @@ def _paired(readings: Rows) -> list[tuple[SubstitutionReading, SubstitutionReadi
     if not pairs:
         raise ReadingsError("there are no readings of the standard and the antenna")
     if (
-        len({row.dc is None for row, _ in pairs}) > 1
+        len({row.diode_volts is None for row, _ in pairs}) > 1
         or len({row.monitor is None for pair in pairs for row in pair}) > 1
     ):
         raise ReadingsError("dc or monitor is given for only some of the readings that it belongs to")
@@ -248,7 +248,7 @@ class _Site:
 def findings_of(procedure: str, readings: Rows, settings: Settings) -> Findings:
     pairs = _paired(readings)
     standards, antennas = [standard for standard, _ in pairs], [antenna for _, antenna in pairs]
-    diode = _Diode(readings, settings) if standards[0].dc is not None else None
+    diode = _Diode(readings, settings) if standards[0].diode_volts is not None else None
     of_standard = diode.dbv(standards) if diode else levels.Received(standards, settings).dbv
     moved = np.array([10 * math.log10((a.monitor or 1.0) / (s.monitor or 1.0)) for s, a in pairs])
     ratios = of_standard + moved - levels.Received(antennas, settings).dbv

@@ -51,7 +51,7 @@ class Settings(Conditions):
     """How often the two-port is connected."""
     directivity: Fraction = Limit(example=0.005, ge=0, lt=0.5)
     """For an analyser's files, the limit of its residual directivity. A run takes that from the bench file."""
-    port_match: Fraction = Limit(example=0.01, ge=0, lt=0.5)
+    source_match: Fraction = Limit(example=0.01, ge=0, lt=0.5)
     """For an analyser's files, the limit of its residual source match. A run takes that from the bench file."""
 
 
@@ -240,7 +240,7 @@ def _sweeps_in(paths: Sequence[Path], settings: Settings) -> Table[ShiftReading]
                 short=short,
                 phase=math.degrees(cmath.phase(seen)),
                 directivity=settings.directivity,
-                source_match=settings.port_match,
+                source_match=settings.source_match,
             )
         )
         table.places.append(str(path))

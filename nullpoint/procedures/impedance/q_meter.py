@@ -44,9 +44,9 @@ class Settings(Driving):
     """What measures: q-meter or lcr-meter. A bench with an LCR meter and no source implies the second."""
     repeats: int = Choice(3, ge=2, le=100)
     """How often the coil is connected and resonated."""
-    least_capacitance: Farads = Choice(30e-12, gt=0)
+    min_capacitance: Farads = Choice(30e-12, gt=0)
     """The lowest setting of the capacitor at which resonance is sought, if its travel allows."""
-    most_capacitance: Farads = Choice(1200e-12, gt=0)
+    max_capacitance: Farads = Choice(1200e-12, gt=0)
     """The highest setting of the capacitor at which resonance is sought, if its travel allows."""
     insertion_resistance: Ohms = Fact(example=0.02, ge=0)
     """The insertion resistor, with the resistance of the leads and the capacitor."""
@@ -144,12 +144,11 @@ class QMeter(WithStandIn[Settings, Bench, ResonanceReading]):
 
     def _capacitor(self) -> Control:
         least, most = (
-            round(each / PICO, 3)
-            for each in (self.settings.least_capacitance, self.settings.most_capacitance)
+            round(each / PICO, 3) for each in (self.settings.min_capacitance, self.settings.max_capacitance)
         )
         control = Control.of("capacitor", self.bench.capacitor, "pF", 3, least, most)
         if control.travel[1] < 1.05 * control.travel[0]:
-            raise InputError("capacitor: least_capacitance and most_capacitance leave it no travel.")
+            raise InputError("capacitor: min_capacitance and max_capacitance leave it no travel.")
         return control
 
     def check_bench(self) -> None:

@@ -47,7 +47,7 @@ class CavityPerturbation(CavityProcedure[Settings, CavityRoles, CavityReading]):
     )
     wiring = Wiring(
         ("network_analyser", "iris", "cavity (holder)", "second iris", "its port 2"),
-        ("or: source", "pad", "the same cavity (connection)", "second pad", "power_meter"),
+        ("or: source", "pad", "same cavity (insertion_point)", "second pad", "power_meter"),
     )
     _orders = range(1, 100, 2)
 

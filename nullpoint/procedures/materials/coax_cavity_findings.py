@@ -53,7 +53,7 @@ class Cavity(Model):
     """The relative limit of error of permittivity, which also bounds the sample's dielectric loss tangent."""
     wall_conductivity: Annotated[float, Unit("S/m")] = Fact(example=5e7, ge=1e5)
     """The effective conductivity of the cavity's walls, which lose less as the cavity is shortened."""
-    wall_loss_limit: Fraction = Limit(example=0.3, ge=0, le=1)
+    conductor_loss_limit: Fraction = Limit(example=0.3, ge=0, le=1)
     """The relative limit of error of the loss that follows from wall_conductivity."""
     higher_reading: Literal["longer", "shorter"] = Fact(example="longer")
     """What a higher reading of the slide's scale makes the cavity: longer or shorter."""
@@ -228,7 +228,10 @@ def _permeability(change: gum.Uncertain, made: Cavity) -> tuple[gum.Uncertain, C
     walls = skin * (1 / made.inner_diameter + 1 / made.outer_diameter)
     walls /= math.log(made.outer_diameter / made.inner_diameter)  # R/ωL
     loss = walls * gum.within(
-        "walls' loss", 1.0, made.wall_loss_limit, gum.apparatus("wall_conductivity", "wall_loss_limit")
+        "walls' loss",
+        1.0,
+        made.conductor_loss_limit,
+        gum.apparatus("wall_conductivity", "conductor_loss_limit"),
     )
     # The sample acts as so much shorted air line. The length that was given up had its own loss.
     air = length + (shortening - 1j * change.imag) * (1 - 1j * loss)

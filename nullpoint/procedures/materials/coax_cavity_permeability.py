@@ -57,7 +57,7 @@ class Settings(Cavity):
     """The bias currents through the centre conductor, all rising or all falling. With none, no supply is needed."""
     cycles: int = Choice(2, ge=1, le=20)
     """How often the bias goes to the last of its currents and back to the first, before the sample is measured."""
-    settling: Seconds = Choice(120.0, ge=0, le=3600)
+    settle: Seconds = Choice(120.0, ge=0, le=3600)
     """The wait at each current, for the cavity's temperature to settle."""
 
     @field_validator("bias")
@@ -191,7 +191,7 @@ class CoaxCavityPermeability(WithStandIn[Settings, Bench, CavityReading]):
                 bias.set_current(amperes)
         bias.set_current(current)
         self._reached = current
-        sleep_for("the cavity's temperature to settle", self.clock, self.settings.settling)
+        sleep_for("the cavity's temperature to settle", self.clock, self.settings.settle)
 
     def _level(self, place: float) -> tuple[float, float]:
         """The place that was set, and the power there."""

@@ -58,7 +58,7 @@ class Settings(Model):
     """The number of fields in each sweep."""
     sweeps: int = Choice(1, ge=1, le=100)
     """The number of sweeps, which go up and down in turn."""
-    settling: Seconds = Choice(1.0, ge=0, le=600)
+    settle: Seconds = Choice(1.0, ge=0, le=600)
     """The wait after each step of the field."""
     signal: Literal["absorption", "derivative"] = Choice("absorption")
     """What a table's signal is: the absorption, or its derivative by the field, as a lock-in gives."""
@@ -80,9 +80,9 @@ class Settings(Model):
     """The relative limit of error of modulation."""
     reflection_limit: Fraction = Limit(example=0.02, ge=0, le=0.2)
     """The limit on the reflectometer's directivity and on its source match, each as a reflection."""
-    field_accuracy: Fraction = Limit(0.005, ge=0, lt=0.5)
+    field_limit: Fraction = Limit(0.005, ge=0, lt=0.5)
     """For a table: the limit of error of its fields, as a share of each."""
-    field_zero: Teslas = Limit(1e-4, ge=0)
+    field_zero_limit: Teslas = Limit(1e-4, ge=0)
     """For a table: the limit of error of the zero of its fields."""
 
     @model_validator(mode="after")
@@ -103,9 +103,9 @@ class FieldReading(Reading):
     """The microwave frequency. Without it, the setting serves."""
     is_derivative: bool | None = None
     """Whether signal is a derivative. Without it, the setting serves."""
-    field_accuracy: Fraction | None = Field(None, ge=0)
+    field_limit: Fraction | None = Field(None, ge=0)
     """The gaussmeter's limit of error, as a share of the field."""
-    field_zero: Teslas | None = Field(None, ge=0)
+    field_zero_limit: Teslas | None = Field(None, ge=0)
     """The limit of error of the gaussmeter's zero."""
 
     @model_validator(mode="after")
@@ -212,8 +212,8 @@ def _gaussmeter(readings: Sequence[FieldReading], settings: Settings) -> tuple[g
     """Its gain, and its zero."""
     found = []
     for column, name, value, unit, error in (
-        ("field_accuracy", "gaussmeter", 1.0, "", "gain"),
-        ("field_zero", "gaussmeter's zero", 0.0, "T", "zero"),
+        ("field_limit", "gaussmeter", 1.0, "", "gain"),
+        ("field_zero_limit", "gaussmeter's zero", 0.0, "T", "zero"),
     ):
         own = [getattr(row, column) for row in readings]
         limit, basis = (

@@ -122,7 +122,7 @@ class FmrLinewidth(Procedure[Settings, Bench, FieldReading]):
 
     def _field_at(self, amperes: float) -> float:
         self.bench.magnet.set_current(round(amperes, 6))
-        sleep_for("the field to settle", self.clock, self.settings.settling)
+        sleep_for("the field to settle", self.clock, self.settings.settle)
         return self.bench.gaussmeter.read_field()
 
     def _approach(self) -> tuple[float, float]:
@@ -157,8 +157,8 @@ class FmrLinewidth(Procedure[Settings, Bench, FieldReading]):
         row: dict[str, object] = {
             "field": field,
             "frequency": settings.frequency,
-            "field_zero": zero,
-            "field_accuracy": round(bench.gaussmeter.field_limit(1.0) - zero, 12),
+            "field_zero_limit": zero,
+            "field_limit": round(bench.gaussmeter.field_limit(1.0) - zero, 12),
         }
         if settings.instrument == "power-meter":
             row["reflected"] = bench.power_meter.read_power()
@@ -208,7 +208,7 @@ class FmrLinewidth(Procedure[Settings, Bench, FieldReading]):
 
 
 def _table_of(path: Path, settings: Settings) -> Table[FieldReading]:
-    if b"field_accuracy" in read_head(path, 8192):  # as a run writes it
+    if b"field_limit" in read_head(path, 8192):  # as a run writes it
         return read_table(path, FieldReading)
     sweep, table = read_field_sweep(path, settings.channel, settings.field_unit), Table[FieldReading]()
     table.read_from(path, sweep.used, sweep.notes)

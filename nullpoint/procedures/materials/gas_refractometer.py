@@ -186,7 +186,7 @@ class GasRefractometer(WithStandIn[Settings, Bench, GasReading]):
         gas = bench.gas_thermometer.read_temperature() if filled == "gas" else None
         return GasReading(
             time=time,
-            filled=filled,
+            filling=filled,
             resonator_temperature=kelvin,
             gas_temperature=gas,
             thermometer_limit=gas and bench.gas_thermometer.temperature_limit(gas),

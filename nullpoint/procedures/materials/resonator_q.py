@@ -43,7 +43,7 @@ class ResonatorQ(ResonatorProcedure[Settings, ResonatorRoles, SweepReading]):
     connection = "the same resonator is connected, and neither it nor its couplings have been touched"
     wiring = Wiring(
         ("network_analyser", "resonator", "its port 2"),
-        ("or: source", "pad", "resonator (connection)", "second pad", "power_meter"),
+        ("or: source", "pad", "resonator (insertion_point)", "second pad", "power_meter"),
     )
     units: ClassVar = {"resonant_frequency": "Hz", "loaded_q": "", "unloaded_q": ""}
     shown_as: ClassVar = {"loaded_q": ("loaded Q", None), "unloaded_q": ("unloaded Q", None)}

@@ -76,7 +76,7 @@ class Settings(FixtureSettings):
     """The currents through the centre conductor, in their order. They give the reversible permeability, at one frequency."""
     cycles: int = Choice(3, ge=1, le=20)
     """How often the bias is taken between its extremes before its first step, so that the sample forgets its past."""
-    settling: Seconds = Choice(2.0, ge=0, le=3600)
+    settle: Seconds = Choice(2.0, ge=0, le=3600)
     """The wait after each step of the bias."""
     capacitor_inductance: Henries = Fact(example=5e-9, ge=0)
     """For a Q-meter's readings: the series inductance of its capacitor."""
@@ -208,7 +208,7 @@ class RfPermeameter(FixtureProcedure[Settings, Bench, CoreReading]):
         self._steps_made = None
         for amperes in path:
             supply.set_current(amperes)
-        sleep_for("the sample to settle", self.clock, settings.settling)
+        sleep_for("the sample to settle", self.clock, settings.settle)
         amperes, rising = settings.steps()[step]
         columns = self.impedance_at(settings.frequency[0])
         self._steps_made = step + 1

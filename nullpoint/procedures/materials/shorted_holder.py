@@ -37,9 +37,9 @@ class PlugReading(PatternReading):
     """What was on the line: short (or empty) for the empty holder, and device (or sample) with a plug in it."""
     length: Metres | None = Field(None, gt=0, le=2)
     """The plug's length, if it is not the setting's."""
-    swept_hertz: list[float] | None = None
-    """The frequencies of a network analyser's sweep, which takes the place of a pattern."""
     swept: list[float] | None = None
+    """The frequencies of a network analyser's sweep, which takes the place of a pattern."""
+    swept_reflection: list[float] | None = None
     """The real and the imaginary part of S11, at each frequency of a sweep in turn."""
     directivity: float | None = Field(None, ge=0)
     """The limit of the analyser's residual directivity. Without it and source_match, reflection_u is used."""
@@ -55,10 +55,10 @@ class PlugReading(PatternReading):
 
     @model_validator(mode="after")
     def _tells_a_pattern(self) -> Self:
-        if not self.swept_hertz:
+        if not self.swept:
             super()._tells_a_pattern()  # type: ignore[operator]
-        elif len(self.swept or ()) != 2 * len(self.swept_hertz):
-            raise ValueError("swept should have two values for each of swept_hertz")
+        elif len(self.swept_reflection or ()) != 2 * len(self.swept):
+            raise ValueError("swept_reflection should have two values for each of swept")
         return self
 
 
@@ -88,7 +88,7 @@ class Holder(_Line):
     """The inside diameter of a coaxial holder's outer conductor."""
     wall_conductivity: Annotated[float, Unit("S/m")] = Fact(example=1.5e7, ge=1e5)
     """The effective conductivity of the holder's walls and short, whose loss is taken out."""
-    wall_loss_limit: Fraction = Limit(example=0.3, ge=0, le=1)
+    conductor_loss_limit: Fraction = Limit(example=0.3, ge=0, le=1)
     """The relative limit of error of the loss that follows from wall_conductivity."""
     reference_plane: Metres = Fact(example=-0.06)
     """What the scale would read, roughly, with the probe at the holder's short. It tells which way the scale runs."""
@@ -140,9 +140,9 @@ class Holder(_Line):
         return guide_of(self).cutoff
 
     def skin_depth(self, hertz: Floats) -> gum.Uncertain:
-        basis = gum.apparatus("wall_conductivity", "wall_loss_limit")
+        basis = gum.apparatus("wall_conductivity", "conductor_loss_limit")
         depth = 1 / np.sqrt(math.pi * hertz * MU_0 * self.wall_conductivity)
-        return gum.within("holder's loss", 1.0, self.wall_loss_limit, basis) * depth
+        return gum.within("holder's loss", 1.0, self.conductor_loss_limit, basis) * depth
 
 
 @dataclass(frozen=True)

@@ -169,8 +169,8 @@ class ShortedLineDielectric(WithStandIn[Settings, Bench, PlugReading]):
         return PlugReading(
             connected="device" if length else "short",
             length=length,
-            swept_hertz=sweep.frequency.tolist(),
-            swept=as_parts(sweep.s["s11"]),
+            swept=sweep.frequency.tolist(),
+            swept_reflection=as_parts(sweep.s["s11"]),
             directivity=analyser.residuals.directivity,
             source_match=analyser.residuals.source_match,
             analyser_correction=sweep.correction,
@@ -194,7 +194,7 @@ class ShortedLineDielectric(WithStandIn[Settings, Bench, PlugReading]):
 
 def _require_what_places_the_roots(readings: Sequence[PlugReading], settings: Settings) -> None:
     """Before the other facts are asked for, so that no root is listed or refused on the strength of an example."""
-    is_swept, line = any(row.swept_hertz for row in readings), peek(settings, "line")
+    is_swept, line = any(row.swept for row in readings), peek(settings, "line")
     needed = {
         "line": True,
         "frequency": not is_swept,
@@ -223,8 +223,8 @@ def _sweeps_in(paths: Sequence[Path], settings: Settings) -> Table[PlugReading]:
         values = {
             "connected": "device" if path in lengths else "short",
             "length": lengths.get(path),
-            "swept_hertz": network.frequency.tolist(),
-            "swept": as_parts(network.s["s11"]),
+            "swept": network.frequency.tolist(),
+            "swept_reflection": as_parts(network.s["s11"]),
         }
         table.readings.append(PlugReading.parse(values, str(path)))
         table.places.append(str(path))

@@ -179,9 +179,9 @@ def _check_the_residual_loss(
 
 def _band(readings: Sequence[PlugReading], guide: Guide, made: Holder) -> tuple[Floats, Mask]:
     """The frequencies that are used, and where they are among all."""
-    hertz = np.array(readings[0].swept_hertz, float)
+    hertz = np.array(readings[0].swept, float)
     for index, row in enumerate(readings):
-        if len(own := row.swept_hertz or []) != len(hertz) or not np.allclose(own, hertz, rtol=1e-8):
+        if len(own := row.swept or []) != len(hertz) or not np.allclose(own, hertz, rtol=1e-8):
             raise ReadingsError("its frequencies are not those of the first sweep", index)
     used = (hertz > 1.02 * guide.cutoff) & (hertz >= (made.min_frequency or 0))
     used &= hertz <= (made.max_frequency or math.inf)
@@ -197,15 +197,11 @@ def from_sweeps(readings: Sequence[PlugReading], guide: Guide, made: Holder) -> 
     hertz, used = _band(readings, guide, made)
     line = _empty_line(hertz, guide, made)
     faces = Faces(line, warnings=correction_warnings(readings))
-    if (
-        readings[0].swept_hertz
-        and readings[0].swept_hertz[0] <= 1.02 * guide.cutoff
-        and not made.min_frequency
-    ):
+    if readings[0].swept and readings[0].swept[0] <= 1.02 * guide.cutoff and not made.min_frequency:
         faces.warnings.append("The points below the line's cut-off, and up to 2 % above it, were left out.")
 
     def s11(rows: Sequence[PlugReading]) -> Complexes:
-        return np.array([row.swept for row in rows], float).view(complex)[:, used]
+        return np.array([row.swept_reflection for row in rows], float).view(complex)[:, used]
 
     error_of, of_the_empty = _analysers_errors(readings, made), None
     if empties := [row for row in readings if row.connected == "short"]:

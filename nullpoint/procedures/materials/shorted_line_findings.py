@@ -127,9 +127,9 @@ def _merged(parts: Sequence[gum.Uncertain]) -> tuple[gum.Uncertain, Mask]:
 
 
 def findings(readings: Sequence[PlugReading], made: Holder) -> Findings:
-    if len({not row.swept_hertz for row in readings}) > 1:
+    if len({not row.swept for row in readings}) > 1:
         raise ReadingsError("give either a slotted line's readings or an analyser's sweeps")
-    guide, is_swept = guide_of(made), bool(readings[0].swept_hertz)
+    guide, is_swept = guide_of(made), bool(readings[0].swept)
     faces = (from_sweeps if is_swept else from_patterns)(readings, guide, made)
     line, gaps = faces.line, gaps_of(made, guide)
     if made.root == "lengths" and len(faces.plugs) < 2:

@@ -21,7 +21,7 @@ from nullpoint.procedures.wiring import Wiring
 
 
 class Settings(CavitySettings):
-    cavity_diameter: Metres = Fact(example="50 mm", gt=0, le=10)
+    bore: Metres = Fact(example="50 mm", gt=0, le=10)
     """The cavity's bore."""
     cavity_length: Metres = Fact(example="26.85 mm", gt=0, le=10)
     """The empty cavity's length. It gives the mode's order; the exact length follows from the empty resonance."""
@@ -45,9 +45,7 @@ class Settings(CavitySettings):
     @model_validator(mode="after")
     def _it_fits(self) -> Self:
         given = vars(self)  # a check is no use of a setting
-        inner, outer = (
-            ("rod_diameter", "cavity_diameter") if given["shape"] == "rod" else ("thickness", "cavity_length")
-        )
+        inner, outer = ("rod_diameter", "bore") if given["shape"] == "rod" else ("thickness", "cavity_length")
         if given[inner] >= given[outer] and {inner, outer} <= self.model_fields_set:
             raise ValueError(f"{inner} should be less than {outer}")
         return self
@@ -70,7 +68,7 @@ class Te01CavityDielectric(CavityProcedure[Settings, Bench, CavityReading]):
     wiring = Wiring(
         ("network_analyser", "cavity (holder)", "its port 2"),
         ("cavity (holder)", "plunger"),
-        ("or: source", "pad", "the same cavity (connection)", "second pad", "power_meter"),
+        ("or: source", "pad", "same cavity (insertion_point)", "second pad", "power_meter"),
     )
     _orders = range(1, 200)
     _plunger_at: float | None = None
@@ -82,8 +80,8 @@ class Te01CavityDielectric(CavityProcedure[Settings, Bench, CavityReading]):
     @classmethod
     def cavity(cls, settings: Settings) -> Cavity:
         if settings.shape == "rod":
-            return RodInCylinder(1, settings.cavity_diameter, settings.rod_diameter)
-        return DiskInCylinder(1, settings.cavity_diameter, settings.thickness)
+            return RodInCylinder(1, settings.bore, settings.rod_diameter)
+        return DiskInCylinder(1, settings.bore, settings.thickness)
 
     def _start_afresh(self) -> None:
         super()._start_afresh()

@@ -57,11 +57,11 @@ class Settings(ShutterSettings):
 
 
 class CoolingReading(Reading):
-    other_names: ClassVar = {"state": "heat", "current": "cooling"}
+    other_names: ClassVar = {"state": "heated_by", "current": "cooling"}
 
     repeat: int = 1
     """The number of the repeat that the reading belongs to."""
-    heat: Heat
+    heated_by: Heat
     """What heated the absorber: dark (nothing), beam or dc."""
     cooling: float
     """The cooler's current, or anything that is proportional to it, as a plain number."""
@@ -168,7 +168,7 @@ class CwLaserMicrocalorimeter(Procedure[Settings, Bench, CoolingReading]):
         else:
             cooling, time = self._at_null()
         return CoolingReading(
-            time=time, repeat=repeat, heat=heat, cooling=cooling, dc_power=watts, dc_power_limit=limit
+            time=time, repeat=repeat, heated_by=heat, cooling=cooling, dc_power=watts, dc_power_limit=limit
         )
 
     def _all_off(self) -> None:
@@ -215,7 +215,7 @@ class CwLaserMicrocalorimeter(Procedure[Settings, Bench, CoolingReading]):
     @classmethod
     def analyse(cls, readings: Sequence[CoolingReading], settings: Settings) -> Findings:
         levels = _levels(readings)
-        beams, dcs = ([level for level in levels if level.row.heat == heat] for heat in ("beam", "dc"))
+        beams, dcs = ([level for level in levels if level.row.heated_by == heat] for heat in ("beam", "dc"))
         if not beams or not dcs:
             raise ReadingsError("it needs a reading with the beam, and one with dc")
         if lacking := [level for level in dcs if not level.row.dc_power]:
@@ -276,7 +276,7 @@ def _levels(readings: Sequence[CoolingReading]) -> list[_Level]:
     timed = all(row.time is not None for row in readings)
     levels = []
     for _, group in itertools.groupby(
-        enumerate(readings), lambda pair: (pair[1].stretch, pair[1].repeat, pair[1].heat)
+        enumerate(readings), lambda pair: (pair[1].stretch, pair[1].repeat, pair[1].heated_by)
     ):
         rows = list(group)
         settled = rows[len(rows) // 2 :]
@@ -291,7 +291,7 @@ def _darks(level: _Level, levels: Sequence[_Level]) -> list[tuple[float, float]]
     return sorted(
         (each.time, each.cooling)
         for each in levels
-        if each.row.heat == "dark" and each.row.stretch == level.row.stretch
+        if each.row.heated_by == "dark" and each.row.stretch == level.row.stretch
     )
 
 
@@ -320,10 +320,10 @@ def _dc_error(dcs: Sequence[_Level], settings: Settings) -> gum.Uncertain:
 
 def _cooling_plot(readings: Sequence[CoolingReading], levels: Sequence[_Level], slope: float) -> Plot:
     timed = all(row.time is not None for row in readings)
-    zero = next(level.cooling for level in levels if level.row.heat == "dark")
+    zero = next(level.cooling for level in levels if level.row.heated_by == "dark")
     series = []
     for heat in ("dark", "beam", "dc"):
-        rows = [(n, row) for n, row in enumerate(readings, 1) if row.heat == heat]
+        rows = [(n, row) for n, row in enumerate(readings, 1) if row.heated_by == heat]
         at = [(row.time or 0.0) / 60 if timed else float(n) for n, row in rows]
         series.append(Series(heat, at, [(row.cooling - zero) / slope * 1e3 for _, row in rows]))
     return Plot(

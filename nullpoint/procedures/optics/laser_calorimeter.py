@@ -56,7 +56,7 @@ class Settings(Conditions, ShutterSettings):
     """The time for which the emf is recorded before each pulse."""
     decay: Seconds = Choice(1200.0, ge=60)
     """The time for which the emf is recorded after each pulse."""
-    looks: int = Choice(8, ge=7, le=1000)
+    samples: int = Choice(8, ge=7, le=1000)
     """The number of readings of the emf in each decay."""
 
 
@@ -204,7 +204,7 @@ class LaserCalorimeter(Procedure[Settings, Bench, PulseRecord]):
         self, before: list[list[tuple[float, float]]], meters: Sequence[NullVoltmeter], end_of_pulse: float
     ) -> list[tuple[list[float], list[float]]]:
         """For each meter, the times and the emfs of its whole record."""
-        skip, decay, count = self.settings.skip, self.settings.decay, self.settings.looks
+        skip, decay, count = self.settings.skip, self.settings.decay, self.settings.samples
         times = [end_of_pulse + skip + (decay - skip) * (n / (count - 1)) ** 2 for n in range(count)]
         looks = before + [self._look("the cell to cool", time, meters) for time in times]
         return [([look[n][0] for look in looks], [look[n][1] for look in looks]) for n in range(len(meters))]

@@ -117,7 +117,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
                 "Too little reaches the second horn with the holder empty. Check the source, multiplier and the "
                 "horns' aim, or raise power."
             )
-        return reading.swept_hertz
+        return reading.swept
 
     def measure(self) -> None:
         for repeat in self.blocks(range(self.settings.repeats + 1)):
@@ -153,8 +153,8 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
         if self.has_analyser:
             sweep = bench.network_analyser.sweep(self.settings.own_sweep("s21"))
             return PlateReading(
-                held=held,
-                swept_hertz=(sweep.frequency * settings.multiplier).tolist(),
+                holder=held,
+                swept=(sweep.frequency * settings.multiplier).tolist(),
                 swept_power=(abs(sweep.s["s21"]) ** 2).tolist(),
                 analyser_correction=sweep.correction,
             )
@@ -172,7 +172,7 @@ class PerforatedPlateTransmission(Fed[Settings, Bench, PlateReading]):
             powers.append(metering.less_zero(before, during, after))
             before = after
         return PlateReading(
-            held=held, swept_hertz=hertz, swept_power=powers, floor=bench.power_meter.power_limit(0)
+            holder=held, swept=hertz, swept_power=powers, floor=bench.power_meter.power_limit(0)
         )
 
     @classmethod
@@ -237,10 +237,10 @@ def _from_networks(paths: Sequence[Path], multiplier: int) -> Table[PlateReading
             raise InputError(f"{path}: {lack}.")
         repeat = re.search(r"repeat[ _-]?(\d+)", path.stem.lower())
         values = {
-            "held": held,
+            "holder": held,
             "repeat": int(repeat[1]) if repeat else 1,
             "position": length_in_name(path) if held == "plate" else None,
-            "swept_hertz": (network.frequency * multiplier).tolist(),
+            "swept": (network.frequency * multiplier).tolist(),
             "swept_power": (abs(network.s["s21"]) ** 2).tolist(),
         }
         table.readings.append(PlateReading.parse(values, str(path)))

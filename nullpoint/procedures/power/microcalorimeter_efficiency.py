@@ -56,7 +56,7 @@ class Settings(Conditions):
     """The least wait after a connection."""
     dwell: Seconds = Choice(6600.0, ge=0, le=1e5)
     """The least time from a change of RF to the end of its reading."""
-    looks: int = Choice(10, ge=6, le=1000)
+    samples: int = Choice(10, ge=6, le=1000)
     """The number of readings of each voltmeter in a window."""
     zero_every: int = Choice(10, ge=1)
     """The number of frequencies between two zeros."""
@@ -289,14 +289,14 @@ class MicrocalorimeterEfficiency(Procedure[Settings, Bench, CalorimeterReading])
         """For one window. Also gives whether the emf shows no trend."""
         settings, start = self.settings, self.clock.now()
         times, emfs, volts = [], [], []
-        for look in range(1, settings.looks + 1):
-            due = start + settings.window * look / settings.looks
+        for look in range(1, settings.samples + 1):
+            due = start + settings.window * look / settings.samples
             sleep_for("the calorimeter's next reading", self.clock, max(due - self.clock.now(), 0))
             emfs.append(self.bench.thermopile_voltmeter.read_voltage())
             times.append(self.clock.now())
             volts.append(self.bench.bridge_voltmeter.read_voltage() if has_bridge else 0.0)
         bridge = line_through(times, volts) if has_bridge else None
-        return Equilibrium(line_through(times, emfs), bridge, settings.looks), shows_no_trend(emfs)
+        return Equilibrium(line_through(times, emfs), bridge, settings.samples), shows_no_trend(emfs)
 
     def _off_voltage(self) -> tuple[float, float | None]:
         """While the mount is still warm. Call it as soon as RF is off."""

@@ -48,7 +48,7 @@ class Settings(Model):
     """The number of delays in each scan."""
     repeats: int = Choice(2, ge=1, le=20)
     """The number of scans. Each takes its delays between those of the others."""
-    settling: Seconds = Choice(2.0, ge=0, le=600)
+    settle: Seconds = Choice(2.0, ge=0, le=600)
     """The wait before each reading. It should be ten time constants of the detector's capacitor."""
 
     def seconds(self, metres: float) -> float:
@@ -133,7 +133,7 @@ class PulseSelfComparison(Procedure[Settings, Bench, DelayReading]):
 
     def _at(self, millimetres: float) -> tuple[float, float]:
         made = self._line.set(millimetres)
-        sleep_for("the detector to settle", self.clock, self.settings.settling)
+        sleep_for("the detector to settle", self.clock, self.settings.settle)
         return made, self.bench.detector.read_voltage()
 
     def measure(self) -> None:

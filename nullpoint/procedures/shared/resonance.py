@@ -74,7 +74,7 @@ class ResonatorRoles:
     ]
     source: Annotated[RfSource, Role("A synthesiser, in place of the analyser.", "keysight-e8257d")]
     power_meter: Annotated[PowerMeter, Role("Reads what the resonator passes or reflects.", "keysight-u2000")]
-    connection: Annotated[
+    insertion_point: Annotated[
         Switch, Role("What is between the source and the detector.", "person", True, POSITIONS)
     ]
 
@@ -243,9 +243,11 @@ class ResonatorProcedure(Procedure[S, B, R]):
     @classmethod
     def roles_left_out(cls, settings: S) -> Collection[str]:
         if settings.instrument == "network-analyser":
-            return "source", "power_meter", "connection"
+            return "source", "power_meter", "insertion_point"
         return (
-            ("network_analyser",) if settings.kind == "transmission" else ("network_analyser", "connection")
+            ("network_analyser",)
+            if settings.kind == "transmission"
+            else ("network_analyser", "insertion_point")
         )
 
     def _points(self) -> tuple[int, int]:
@@ -271,10 +273,10 @@ class ResonatorProcedure(Procedure[S, B, R]):
 
         def read_through() -> None:
             stepped.off()
-            bench.connection.select("through")
+            bench.insertion_point.select("through")
             stepped.read_through(hertz)
             stepped.off()
-            bench.connection.select("resonator")
+            bench.insertion_point.select("resonator")
 
         self.undisturbed(lambda: stepped.zero(hertz))
         if self.settings.kind == "transmission":

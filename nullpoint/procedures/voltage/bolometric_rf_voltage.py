@@ -30,7 +30,7 @@ NEAR_ENOUGH = 0.03
 class Settings(under_test.VoltmeterConditions):
     voltage: Volts = Choice(0.5, ge=0.02, le=3)
     """The voltage at which the meter is calibrated."""
-    most_power: Watts = Choice(0.02, gt=0, le=0.15)
+    max_power: Watts = Choice(0.02, gt=0, le=0.15)
     """The highest level to which the generator is raised to reach the voltage that is asked for."""
     repeats: int = Choice(4, ge=2, le=100)
     """How often the meter is connected and the frequencies are gone through."""
@@ -46,7 +46,7 @@ class Settings(under_test.VoltmeterConditions):
     """The relative limit of error of the lead inductance."""
     plane_offset: Metres = Fact(example=1e-3, ge=0, le=0.1)
     """The length of air line from the bolometer to the reference plane of the meter."""
-    dc_limit: Fraction = Limit(example=1e-3, ge=0, le=0.1)
+    meter_limit: Fraction = Limit(example=1e-3, ge=0, le=0.1)
     """The relative limit of error of the substituted power, for typed readings."""
 
 
@@ -122,10 +122,10 @@ class BolometricRfVoltage(Procedure[Settings, Bench, HeadReading]):
     def _read(self, hertz: float) -> HeadReading:
         settings, bridge = self.settings, self.bench.power_meter
         wanted = 4 * settings.voltage**2 / self._ohms
-        level = self._levels.get(hertz) or min(wanted, settings.most_power)
+        level = self._levels.get(hertz) or min(wanted, settings.max_power)
         watts, shown = self._bracketed(hertz, level)
         # The meter loads the generator. No load takes more than the level, which the bridge is told of.
-        better = min(level * wanted / watts, 4 * wanted, settings.most_power)
+        better = min(level * wanted / watts, 4 * wanted, settings.max_power)
         if abs(better / level - 1) > 2 * NEAR_ENOUGH:
             watts, shown = self._bracketed(hertz, level := better)
         self._levels[hertz] = level
@@ -206,7 +206,7 @@ class BolometricRfVoltage(Procedure[Settings, Bench, HeadReading]):
 
 def _dc_gain(groups: Sequence[Sequence[HeadReading]], settings: Settings) -> gum.Uncertain:
     if None in (own := [rows[0].u_meter for rows in groups]):
-        return gum.within("dc instruments", 1.0, settings.dc_limit, gum.stated("dc_limit"))
+        return gum.within("dc instruments", 1.0, settings.meter_limit, gum.stated("meter_limit"))
     return gum.within(
         "dc instruments", 1.0, math.sqrt(3) * np.array(own, float), gum.specified("power_meter")
     )

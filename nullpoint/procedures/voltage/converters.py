@@ -39,7 +39,7 @@ class ConverterConditions(Band):
     """The standard's dc input resistance."""
     standard_difference: list[Difference] = Fact(example=[0.002], min_length=1)
     """The standard's certified RF-dc difference, (RF - dc)/dc for one emf: one value, or one for each frequency."""
-    standard_uncertainty: list[Annotated[Fraction, Field(ge=0, lt=0.5)]] = Limit(
+    standard_expanded_uncertainty: list[Annotated[Fraction, Field(ge=0, lt=0.5)]] = Limit(
         example=[0.003], min_length=1
     )
     """The expanded uncertainty (k = 2) of the standard's RF-dc difference: one value, or one for each frequency."""
@@ -49,8 +49,8 @@ class ConverterConditions(Band):
 
     def standard(self, frequency: Sequence[float], difference: gum.Floats) -> gum.Uncertain:
         """The RF over the dc that give the standard one emf."""
-        u = self.at_each("standard_uncertainty", frequency) / 2
-        return 1 + gum.normal("standard", difference, u, gum.apparatus("standard_uncertainty"))
+        u = self.at_each("standard_expanded_uncertainty", frequency) / 2
+        return 1 + gum.normal("standard", difference, u, gum.apparatus("standard_expanded_uncertainty"))
 
 
 class Converter:

@@ -93,7 +93,7 @@ class NullsReading(Reading):
 @dataclass
 class Bench:
     source: under_test.Generator
-    drive_attenuator: Annotated[Dial, turned("The precision attenuator in the bridge's drive, in dB.")]
+    precision_attenuator: Annotated[Dial, turned("The precision attenuator in the bridge's drive, in dB.")]
     phase_shifter: Annotated[Dial, turned("The precision phase shifter in the bridge's drive, in degrees.")]
     lock_in: LockIn
     gap: Annotated[Switch, Role("Where port 3 of the bridge is.", "person", True, GAPS)]
@@ -119,7 +119,7 @@ class NullCurrentComparator(Procedure[Settings, Bench, NullsReading]):
     )
     connection = "the same circuit and bridge are on the two arms of the generator"
     wiring = Wiring(
-        ("source", "splitter", "drive_attenuator", "phase_shifter", "bridge", "lock_in"),
+        ("source", "splitter", "precision_attenuator", "phase_shifter", "bridge", "lock_in"),
         ("splitter", "circuit under test", "gap", "bridge"),
     )
     units: ClassVar = {"frequency": "Hz", "current_ratio": "", "phase": "deg"}
@@ -131,7 +131,7 @@ class NullCurrentComparator(Procedure[Settings, Bench, NullsReading]):
     def set_up(self) -> None:
         bench = self.bench
         bench.source.set_power(self.settings.power)
-        self._attenuator = Control.of("attenuator", bench.drive_attenuator, "dB", 3, least=0)
+        self._attenuator = Control.of("attenuator", bench.precision_attenuator, "dB", 3, least=0)
         controls = [self._attenuator, Control.of("phase shifter", bench.phase_shifter, "deg", 2)]
         advice = "Check that both arms are fed, what `shifter` says, and that the drive is strong enough for this current."
         self._nuller = Nuller(

@@ -102,7 +102,7 @@ class VoltmeterTeeComparison(Procedure[Settings, Bench, TeeReading]):
     def set_up(self) -> None:
         bench, settings = self.bench, self.settings
         self._emf = settings.rated_emf * settings.share() ** 2
-        for name in ("standard_difference", "standard_uncertainty"):
+        for name in ("standard_difference", "standard_expanded_uncertainty"):
             settings.at_each(name, settings.points())
         element = Thermoelement(
             bench.millivoltmeter,

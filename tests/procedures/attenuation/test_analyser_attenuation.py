@@ -9,7 +9,7 @@ from tests.procedures.what_if import line
 from tests.support import shared, write
 
 NAME = "analyser-attenuation"
-KNOWN = {"correction": "corrected"}
+KNOWN = {"analyser_correction": "corrected"}
 STEPS = {"steps": "10dB, 30dB", "repeats": 2}
 
 

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "attenuation-from-reflection"
 ANALYSER = {"short_limit": 0.002, "source_match": 0.01, "reflection_tracking": 0.03}
 SHORT = {"short_reflection": 1, "short_loss": 0, "short_limit": 0.002, "load_reflection": 0.01}
-SLOTTED = SHORT | {"frequency": 10e9, "line_residual": 0.005, "law_limit": 0.005}
+SLOTTED = SHORT | {"frequency": 10e9, "residual_reflection": 0.005, "law_limit": 0.005}
 S11, S21, S22 = 0.2 - 0.1j, cmath.rect(0.6, 1), 0.1 + 0.3j
 LOSS = -20 * math.log10(0.6)
 
@@ -63,7 +63,7 @@ def test_the_papers_equation():
 
 def test_a_matched_tenth_of_a_decibel_gives_a_vswr_of_86_86():
     rows = "".join(f"short,86.86,{place}\n" for place in (100, 106, 112))
-    result = reduced(NAME, f"connected,vswr,minimum (mm)\n{rows}load,1,", **SLOTTED, slotted_line="WR-90")
+    result = reduced(NAME, f"connected,vswr,node (mm)\n{rows}load,1,", **SLOTTED, slotted_line="WR-90")
     assert result["attenuation"].value == pytest.approx([0.1], abs=1e-5)
     assert says(result, "Three positions")
 
@@ -110,7 +110,7 @@ def test_files_that_do_not_belong_together_are_refused(names, cause):
 @pytest.mark.parametrize("reverse", [False, True])
 def test_the_papers_way_all_by_hand(reverse):
     bench = write(
-        "bench.toml", '[instruments.source]\ndriver = "person"\n[instruments.short]\ndriver = "person"\n'
+        "bench.toml", '[instruments.source]\ndriver = "person"\n[instruments.slide]\ndriver = "person"\n'
     )
     result = nullpoint.run(
         NAME, bench=bench, sim=True, seed=1, settings={"reverse": reverse}, sim_settings={"ideal": True}

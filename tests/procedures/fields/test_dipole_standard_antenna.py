@@ -27,7 +27,7 @@ STATED = SITE | {
     "gap_capacitance": 0, "gap_limit": 0, "diode_rise": 0, "diode_rise_limit": 0, "diode_drift_limit": 0,
     "zero_limit": 0, "attenuator_limit": 0, "rf_voltmeter_limit": 0.02,
 }  # fmt: skip
-TYPED = """connected,frequency (MHz),height (m),rf (mV),dc (mV),level (dBµV)
+TYPED = """connected,frequency (MHz),height (m),rf_volts (mV),diode_volts (mV),level (dBµV)
 curve,50,,10,1.6,
 curve,50,,100,90,
 curve,50,,1000,1340,
@@ -151,7 +151,7 @@ def test_a_network_analyser_and_a_motor_sweep_a_band_against_a_table(no_plots):
 
 
 def test_people_can_work_all_of_it_with_a_field_meter():
-    roles = {"source": "person", "receiver": "manual-field-meter", "diode_meter": "person"}
+    roles = {"source": "person", "receiver": "manual-field-meter", "diode_voltmeter": "person"}
     bench = write(
         "bench.toml", "".join(f'[instruments.{role}]\ndriver = "{name}"\n' for role, name in roles.items())
     )
@@ -166,8 +166,8 @@ def test_saved_sweeps_are_reduced_against_a_table():
     ]
     stated = SITE | {"antenna_reflection": 0.3, "scale_limit": 0.05, "repeatability_limit": 0.1}
     tabled = stated | {"standard": str(ROOT / "examples/reference-dipole.csv")}
-    result = nullpoint.reduce(NAME, *files, settings=tabled | {"analyser_match": 0.01})
+    result = nullpoint.reduce(NAME, *files, settings=tabled | {"port_match": 0.01})
     assert result["antenna_factor"].value == pytest.approx([24.62, 24.22], abs=0.001)
-    for settings, cause in ((tabled, "analyser_match"), (stated, "set tuned_to")):
+    for settings, cause in ((tabled, "port_match"), (stated, "set tuned_to")):
         with pytest.raises(nullpoint.InputError, match=cause):
             nullpoint.reduce(NAME, *files, settings=settings)

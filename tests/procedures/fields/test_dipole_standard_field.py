@@ -128,7 +128,7 @@ def test_the_near_zone_is_warned_of():
 
 
 def test_people_can_work_all_of_it():
-    roles = ("source", "receiver", "thermistor_meter")
+    roles = ("source", "receiver", "power_meter")
     bench = write("bench.toml", "".join(f'[instruments.{role}]\ndriver = "person"\n' for role in roles))
     assert holds_truth(nullpoint.run(NAME, bench=bench, sim=True, seed=1), "antenna_factor")
 
@@ -140,7 +140,7 @@ def test_a_saved_sweep_for_each_height_gives_friis():
     for height in (50.0, 50.1, 50.2, 50.3, 50.4):
         s21 = two_rays(height, 100, -0.59) / (ETA / (2 * math.pi) * 1e-3) / (4 * math.pi)
         files.append(write(f"{height}m.s2p", f"# Hz S MA R 50\n{LIGHT} 0 0 {s21} 0 0 0 0 0\n"))
-    settings = STATED | {"standard": str(standard), "transmitter_height": 100, "analyser_match": 0}
+    settings = STATED | {"standard": str(standard), "transmitter_height": 100, "port_match": 0}
     assert nullpoint.reduce(NAME, *files, settings=settings)["antenna_gain"].value == pytest.approx(
         [0], abs=0.01
     )

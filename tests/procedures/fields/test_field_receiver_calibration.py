@@ -67,8 +67,8 @@ def test_a_receiver_on_a_bus_is_calibrated_with_an_attenuator_before_it():
     roles = {
         "source": "keysight-n5173b",
         "receiver": "rs-fsw",
-        "dc_source": "keithley-2400",
-        "couple_meter": "hp-34401a",
+        "supply": "keithley-2400",
+        "millivoltmeter": "hp-34401a",
     }
     tables = (
         f'[instruments.{role}]\ndriver = "{name}"\naddress = "GPIB0::{n}::INSTR"\n'
@@ -86,7 +86,7 @@ def test_people_can_work_all_of_it_and_the_thermoelement_is_never_overloaded(mon
     monkeypatch.setattr(
         HeatedCouple, "carry", lambda self, *currents: (carry(self, *currents), heating.append(self.hottest))
     )
-    roles = ("source", "receiver", "dc_source", "couple_meter")
+    roles = ("source", "receiver", "supply", "millivoltmeter")
     bench = write("bench.toml", "".join(f'[instruments.{role}]\ndriver = "person"\n' for role in roles))
     result = nullpoint.run(
         NAME, bench=bench, sim=True, seed=1, settings={"ranges": [], "indications": [-10, 20]}

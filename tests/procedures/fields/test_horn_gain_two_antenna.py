@@ -21,7 +21,7 @@ FACTS = {
     "source_reflection": 0, "receiver_reflection": 0, "likeness_limit": 0.02, "distance_limit": 0.002,
     "pointing_limit": 0, "since_joined_limit": 0.02, "scale_limit": 0.02,
 }  # fmt: skip
-TYPED = FACTS | {"reflection_a": 0, "reflection_b": 0, "adapter_loss": 0, "multipath_limit": 0.01}
+TYPED = FACTS | {"reflection_a": 0, "reflection_b": 0, "adaptor_loss": 0, "multipath_limit": 0.01}
 BAND = np.array([9e9, 10e9, 11e9])
 
 
@@ -104,7 +104,7 @@ def test_a_touchstone_file_for_each_distance_gives_three_gains():
     )
     files = [name for pair in ("ab", "ac", "bc") for name in files_of(pair, losses, cables=0.9)]
     result = nullpoint.reduce(
-        NAME, *files, saved("thru.s2p", 0.01, 0.9), settings=FACTS | {"adapter_loss": 0}
+        NAME, *files, saved("thru.s2p", 0.01, 0.9), settings=FACTS | {"adaptor_loss": 0}
     )
     for horn, name in zip("abc", ("antenna_gain", "antenna_gain_b", "antenna_gain_c"), strict=True):
         assert result[name].value == pytest.approx(directivity - losses[horn], abs=0.01)

@@ -19,7 +19,7 @@ CLOSE = {"distance": 0.6, "loop_radius": 0.13, "frequency": [5e6, 30e6]}
 FACTS = {
     "distance": 1.25, "transmitting_radius": 0.1, "loop_radius": 0.1, "clearance": 5.0, "loop_reflection": 0.1,
     "receiver_reflection": 0.05, "distance_limit": 0.003, "radius_limit": 0.0005, "alignment_limit": 0,
-    "rf_dc_limit": 0.01, "current_limit": 0.001, "receiver_level_limit": 0.5, "scale_limit": 0.1,
+    "rf_dc_limit": 0.01, "dc_limit": 0.001, "receiver_level_limit": 0.5, "scale_limit": 0.1,
     "repeatability_limit": 0.05,
 }  # fmt: skip
 

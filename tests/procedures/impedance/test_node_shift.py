@@ -50,7 +50,7 @@ def shorts_behind_a_susceptance(folder="", positions=range(0, 50, 8)):
 
 
 ANALYSER = {key: LINE[key] for key in LINE.keys() - {"line", "flatness_limit", "residual_reflection"}}
-ANALYSER |= {"frequency": 3e9, "directivity": 0.002, "port_match": 0.004}
+ANALYSER |= {"frequency": 3e9, "directivity": 0.002, "source_match": 0.004}
 
 
 def test_an_analysers_files_give_the_sheets_susceptance():

@@ -20,7 +20,7 @@ BOX = LIMITS | {
     "cavity_length": 69.8e-3,
     "rod_diameter": 1e-3,
 }
-CYLINDER = LIMITS | TYPED | {"cavity_diameter": 0.05, "cavity_length": 26.85e-3, "rod_diameter": 6.35e-3}
+CYLINDER = LIMITS | TYPED | {"bore": 0.05, "cavity_length": 26.85e-3, "rod_diameter": 6.35e-3}
 IN_AIR = 9.2e9 / AIR**0.5
 """The sheet's cavity is evacuated, and this frequency has the same wavelength."""
 

@@ -14,7 +14,7 @@ NAME = "coax-cavity-permeability"
 CAVITY = {
     "inner_diameter": 0.01, "outer_diameter": 0.04, "sample_inner_diameter": 0.01, "sample_outer_diameter": 0.04,
     "diameter_limit": 1e-5, "length": 0.001, "length_limit": 2e-6, "permittivity": 12, "permittivity_limit": 0.1,
-    "wall_conductivity": 1e20, "wall_loss_limit": 0.2, "higher_reading": "longer", "position_limit": 2e-6,
+    "wall_conductivity": 1e20, "conductor_loss_limit": 0.2, "higher_reading": "longer", "position_limit": 2e-6,
     "linearity_limit": 0.002,
 }  # fmt: skip
 

@@ -25,7 +25,7 @@ FACTS = {
     "impurity_limit": 0,
     "gas_law_limit": 0,
 }
-HEAD = "filled,frequency (Hz),resonator_temperature (degC),gas_temperature (degC),pressure (Torr)"
+HEAD = "filling,frequency (Hz),resonator_temperature (degC),gas_temperature (degC),pressure (Torr)"
 AT_20 = {"carbon-dioxide": 0.930429, "helium": 273.15 / 293.15, "hydrogen": 273.15 / 293.15}
 # N0, pressure and impurity; then temperature, random and total, for the cylinder and for the Fabry-Perot.
 PRINTED = {
@@ -97,7 +97,7 @@ def test_a_warmer_resonator_a_drift_and_a_poor_vacuum_are_taken_out():
 
 
 def test_a_table_may_name_saved_sweeps():
-    rows = ["filled,file,resonator_temperature (degC),gas_temperature (degC),pressure (kPa)"]
+    rows = ["filling,file,resonator_temperature (degC),gas_temperature (degC),pressure (kPa)"]
     for name, centre in (("gas", with_gas("air", 288.13)), ("vacuum", EMPTY)):
         hertz = round(centre, -5) + np.linspace(-4e6, 4e6, 81)
         s11 = (0.9 / (1 + 2j * 30_000 * (hertz / centre - 1)) - 1) * np.exp(-2j * np.pi * hertz * 2e-9)

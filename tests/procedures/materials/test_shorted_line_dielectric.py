@@ -26,7 +26,7 @@ TABLE_III = [
     (0.9186, 2.334, 2.5525, 2.3337), (0.8505, 2.2085, 2.5478, 2.2133),
 ]  # fmt: skip
 HOLDER = {
-    "line": "WR-90", "bore_limit": 5e-6, "wavelength_limit": 1e-4, "wall_conductivity": 1e20, "wall_loss_limit": 0.2,
+    "line": "WR-90", "bore_limit": 5e-6, "wavelength_limit": 1e-4, "wall_conductivity": 1e20, "conductor_loss_limit": 0.2,
     "length_limit": 5e-6, "air_gap": 0, "reflection_u": 0.001,
 }  # fmt: skip
 SLOTTED = HOLDER | {

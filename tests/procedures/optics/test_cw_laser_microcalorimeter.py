@@ -7,7 +7,7 @@ from tests.support import reduced, run
 
 NAME = "cw-laser-microcalorimeter"
 FACTS = {"efficiency": 0.922, "efficiency_limit": 0.004, "linearity_limit": 0.01, "dc_limit": 1e-3}
-HEAD = "heat,cooling,dc_power (mW)\n"
+HEAD = "heated_by,cooling,dc_power (mW)\n"
 
 
 def test_the_equation_with_a_drifting_dark_current():

@@ -12,7 +12,7 @@ from tests.support import reduced, run
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "fabry-perot-field-map"
-TRAVERSE = {"probe_diameter": 1e-4, "disk_position_limit": 0, "position_limit": 5e-5, "pitch_limit": 0.001}
+TRAVERSE = {"probe_diameter": 1e-4, "probe_diameter_limit": 0, "position_limit": 5e-5, "pitch_limit": 0.001}
 PLACES = [-24, -16, -8, 0, 8, 16, 24]
 FIVE = {"position": [-0.02, -0.01, 0.0, 0.01, 0.02]}
 

@@ -24,7 +24,7 @@ QUICK = {"repeats": 2}
 
 
 def of_loss(decibels, **settings):
-    return reduced(NAME, f"held,power (dBm)\nempty,0\nplate,{-decibels}", **TYPED | settings)
+    return reduced(NAME, f"holder,power (dBm)\nempty,0\nplate,{-decibels}", **TYPED | settings)
 
 
 def test_the_papers_gold_plate():
@@ -76,10 +76,10 @@ def test_files_at_uneven_positions_lose_their_ripple():
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        ("held,power\nplate,1", "no reading of the empty holder"),
-        ("held,power\nempty,1", "no reading of the plate"),
-        ("held,power\nempty,1\nplate,0", "lost in the meter's zero"),
-        ("held,power\nempty,1\nplate,", "needs a power"),
+        ("holder,power\nplate,1", "no reading of the empty holder"),
+        ("holder,power\nempty,1", "no reading of the plate"),
+        ("holder,power\nempty,1\nplate,0", "lost in the meter's zero"),
+        ("holder,power\nempty,1\nplate,", "needs a power"),
     ],
 )
 def test_readings_that_give_no_loss_are_refused(table, cause):

@@ -181,7 +181,7 @@ def test_all_by_hand():
     text = '[instruments.source]\ndriver = "person"\n'
     text += "".join(f"[instruments.{role}_voltmeter]\n{meter}" for role in ("bridge", "thermopile"))
     result = nullpoint.run(
-        NAME, bench=write("hand.toml", text), sim=True, seed=1, settings=ONE | {"looks": 6}
+        NAME, bench=write("hand.toml", text), sim=True, seed=1, settings=ONE | {"samples": 6}
     )
     assert holds_truth(result, "efficiency", 1)
     assert result["efficiency"].U95[0] < 0.004

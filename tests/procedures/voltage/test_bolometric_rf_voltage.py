@@ -17,7 +17,7 @@ TABLE = "frequency (GHz),v_off,v_on,indicated (mV)\n1,2.366432,2.144761,500"
 
 
 def factor(**settings):
-    facts = EXACT | {"resistance": 200, "dc_limit": 1e-4}
+    facts = EXACT | {"resistance": 200, "meter_limit": 1e-4}
     return reduced(NAME, TABLE, **facts | settings)["correction_factor"]
 
 
@@ -47,7 +47,7 @@ def test_the_meters_loading_is_no_error_and_the_level_makes_up_for_it(ohms):
 def test_more_than_the_bridge_can_balance_is_refused_before_rf_goes_on(monkeypatch):
     worlds = worlds_of(HeadBench, monkeypatch)
     with pytest.raises(InputError, match="could burn the element"):
-        run(NAME, {"voltage": 2.5, "most_power": 0.15})
+        run(NAME, {"voltage": 2.5, "max_power": 0.15})
     assert not worlds[-1].damaged
 
 

@@ -14,7 +14,7 @@ NAME = "rf-ammeter-calibration"
 NO_STRAYS = dict.fromkeys(("standard_inductance", "junction_capacitance", "separation", "stray_limit"), 0)
 FACTS = NO_STRAYS | {
     "standard_resistance": 1,
-    "standard_uncertainty": 1e-3,
+    "standard_expanded_uncertainty": 1e-3,
     "wire_limit": 0.1,
     "reading_limit": 1e-3,
 }

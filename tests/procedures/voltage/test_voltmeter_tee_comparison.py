@@ -9,7 +9,7 @@ pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "voltmeter-tee-comparison"
 EXACT = EXACT_METER | {
     "standard_difference": 0,
-    "standard_uncertainty": 0.002,
+    "standard_expanded_uncertainty": 0.002,
     "standard_resistance": 1e9,
     "standard_capacitance": 0,
     "arm_length": 0,

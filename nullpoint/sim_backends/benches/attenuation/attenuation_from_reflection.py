@@ -52,7 +52,7 @@ class ReflectionApparatus(Apparatus):
     short_limit: float
     load_reflection: float
     slotted_line: str
-    line_residual: float
+    residual_reflection: float
     law_limit: float
 
 
@@ -65,20 +65,20 @@ class ReflectionBench(NullBench[ReflectionApparatus, ReflectionEffects]):
     name = "attenuation-from-reflection"
     apparatus_type = ReflectionApparatus
     effects_type = ReflectionEffects
-    usual = stage_for("short", -1, 200)
+    usual = stage_for("slide", -1, 200)
     probes: ClassVar = {"actual.line": Probe(value="WR-112")}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         made, effects, hidden = self.apparatus, self.effects, stage.dice.hidden("parts")
-        self._short = self.dial("short", 0.005, 0.02, 5)
+        self._short = self.dial("slide", 0.005, 0.02, 5)
         self._contact = ScaleError(stage.dice, "short's contact", effects.calibration * made.short_limit, 500)
         self._ends = [TwoPort.lossless(any_phase(hidden, effects.device_reflection)) for _ in "12"]
         self._load = within_disc(hidden, effects.mismatch * made.load_reflection)
-        self._residual = TwoPort.lossless(within_disc(hidden, effects.mismatch * made.line_residual))
+        self._residual = TwoPort.lossless(within_disc(hidden, effects.mismatch * made.residual_reflection))
         self._law, self._origin = 1 + self.error("law", made.law_limit), hidden.uniform(0.05, 0.1)
         self._joints = TwoPort(), TwoPort()
-        self._selector = self.parts["connection"] = Selector(self._reconnect, seconds_by_hand=45)
+        self._selector = self.parts["test_port"] = Selector(self._reconnect, seconds_by_hand=45)
         limits = bench["network_analyser"].options if "network_analyser" in bench else {}
         self._band = (*usual_band(parse_line(made.line).cutoff, limits)[:2], POINTS)
         ports = self.parts["network_analyser"] = AnalyserPorts(self._swept, self._band)
@@ -150,7 +150,10 @@ class ReflectionBench(NullBench[ReflectionApparatus, ReflectionEffects]):
         }
         if by_hand:
             settings |= {"instrument": "slotted-line", "slotted_line": line, "frequency": hertz}
-            settings |= {"line_residual": pick.decades(0.002, 0.02), "law_limit": pick.decades(0.002, 0.02)}
+            settings |= {
+                "residual_reflection": pick.decades(0.002, 0.02),
+                "law_limit": pick.decades(0.002, 0.02),
+            }
         device = {
             "loss": pick.decades(0.1, 15 if by_hand else 20),
             "device_reflection": pick.decades(0.01, 0.3),

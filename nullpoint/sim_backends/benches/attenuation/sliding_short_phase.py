@@ -51,7 +51,7 @@ class SlidingShortBench(NullBench[SlidingShortApparatus, SlidingShortEffects]):
     name = "sliding-short-phase"
     apparatus_type = SlidingShortApparatus
     effects_type = SlidingShortEffects
-    usual = stage_for("short", -1, 400)
+    usual = stage_for("slide", -1, 400)
     automatic: ClassVar = {"instruments": {"device": phase_steps.MOTOR}}
     has_joints = False
     probes: ClassVar = {"actual.line": Probe(value="22 mm")}
@@ -60,7 +60,7 @@ class SlidingShortBench(NullBench[SlidingShortApparatus, SlidingShortEffects]):
         super().__init__(stage, settings, bench)
         made = self.apparatus
         self._device = self.knob("device", 0.02)
-        self._short = self.dial("short", 0.0005, 1000 * made.position_limit, 0.2)
+        self._short = self.dial("slide", 0.0005, 1000 * made.position_limit, 0.2)
         hertz = made.frequency * (1 + self.error("frequency", made.frequency_limit))
         wave = math.tau * hertz * (1.000325 + self.error("air", 5e-5)) / LIGHT
         width = parse_line(made.line).width

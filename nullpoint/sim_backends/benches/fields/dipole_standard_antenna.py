@@ -63,7 +63,7 @@ class SubstitutionBench(dipole_range.DipoleRange[SubstitutionApparatus, Substitu
         self.parts |= {
             "attenuator": self._pad,
             "rf_voltmeter": AcTerminals(self._on_the_bench, lambda time: self.ends.feed.hertz),
-            "diode_meter": Terminals(self._dc, lambda: apparatus.gap_resistance),
+            "diode_voltmeter": Terminals(self._dc, lambda: apparatus.gap_resistance),
             "monitor": Mount(lambda time: COUPLING * self.ends.watts(time)),
         }
 

@@ -48,16 +48,14 @@ class ScanBench(dipole_range.DipoleRange[ScanApparatus, ScanEffects]):
     name = "dipole-standard-field"
     apparatus_type = ScanApparatus
     effects_type = ScanEffects
-    usual: ClassVar = {"receiver": {"amplitude_accuracy": "0.3 dB"}, **bridge("thermistor_meter")}
+    usual: ClassVar = {"receiver": {"amplitude_accuracy": "0.3 dB"}, **bridge("power_meter")}
     probes: ClassVar = {"actual.cable_loss": Probe(value="1 dB")}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         self.ground = Ground(self.effects.permittivity, self.effects.conductivity)
         drift = Wander(stage.dice.noise("bridge"), (1500, 5000), rms=self.effects.bridge_drift)
-        self.parts["thermistor_meter"] = Mount(
-            self._in_the_thermistor, lambda time: BIAS + drift(time), drift
-        )
+        self.parts["power_meter"] = Mount(self._in_the_thermistor, lambda time: BIAS + drift(time), drift)
         self._latest: tuple[object, TwoPort] = (None, TwoPort())
 
     @classmethod

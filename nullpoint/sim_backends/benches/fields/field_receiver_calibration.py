@@ -89,7 +89,7 @@ class ReceiverBench(Bench[ReceiverApparatus, ReceiverEffects]):
     name = "field-receiver-calibration"
     apparatus_type = ReceiverApparatus
     effects_type = ReceiverEffects
-    usual: ClassVar = {"dc_source": {"max_current": "30 mA"}}
+    usual: ClassVar = {"supply": {"max_current": "30 mA"}}
     probes: ClassVar = {"gain_drift": Probe(value=0.2)}  # the meter's last digit hides less
     automatic: ClassVar = {"instruments": {"receiver": {"driver": "keysight-x-series"}}}
 
@@ -110,8 +110,8 @@ class ReceiverBench(Bench[ReceiverApparatus, ReceiverEffects]):
         self._indication = _Indication(stage, "receiver", spectrum, bench["receiver"])
         self.parts = {
             "source": self._rf,
-            "dc_source": self._dc,
-            "couple_meter": self.couple.part,
+            "supply": self._dc,
+            "millivoltmeter": self.couple.part,
             "hook_up": self._hook_up,
             "standard_attenuator": self._standard,
             "receiver_attenuator": self._range,

@@ -44,7 +44,7 @@ class HornApparatus(LevelApparatus):
     h_plane_slant: list[float]
     e_plane_slant: list[float]
     height: float
-    adapter_loss: float
+    adaptor_loss: float
     source_reflection: Match
     reflection_a: Match
     reflection_b: Match
@@ -164,7 +164,7 @@ class HornBench(Bench[HornApparatus, HornEffects]):
             return self.effects.instrument_error * self._random.uniform(-limit, limit)
 
         if request.action == "join":
-            self._pair, loss = "", apparatus.adapter_loss
+            self._pair, loss = "", apparatus.adaptor_loss
         elif request.action.startswith("mount "):
             self._pair, loss, self._known = (
                 request.action.removeprefix("mount "),

@@ -66,7 +66,7 @@ class LoopApparatus(LevelApparatus):
     alignment_limit: float
     rf_dc_limit: float
     resonance_limit: float
-    diode_change_limit: float
+    diode_drift_limit: float
     attenuator_limit: float
 
 
@@ -74,7 +74,7 @@ class LoopBench(Bench[LoopApparatus, LoopEffects]):
     name = "loop-standard-field"
     apparatus_type = LoopApparatus
     effects_type = LoopEffects
-    usual: ClassVar = {"dc_source": {"max_current": "130 mA"}, "receiver": {"dc_coupled": True}}
+    usual: ClassVar = {"supply": {"max_current": "130 mA"}, "receiver": {"dc_coupled": True}}
     probes: ClassVar = {"ambient": Probe(value=1e-9)}
 
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
@@ -103,7 +103,7 @@ class LoopBench(Bench[LoopApparatus, LoopEffects]):
         self.parts = {
             "source": self._ends.feed,
             "receiver": self._ends.spectrum,
-            "dc_source": self._supply,
+            "supply": self._supply,
             "millivoltmeter": Terminals(lambda time: round(emf.volts(time), 13), emf.resistance),
             "diode_voltmeter": Terminals(self._rectified, lambda: DIODE_OHMS),
             "rf_voltmeter": AcTerminals(self._ahead_of_the_attenuator, lambda time: self._ends.feed.hertz),
@@ -204,7 +204,7 @@ class LoopBench(Bench[LoopApparatus, LoopEffects]):
         if self._arranged == "standard":
             share = hertz / apparatus.standard_resonance / (1 + error("resonance", apparatus.resonance_limit))
             volts = abs(self._emf(hertz, self._ends.watts(time)) / complex(1 - share**2, share / QUALITY))
-            volts *= 1 + error("diode", apparatus.diode_change_limit)
+            volts *= 1 + error("diode", apparatus.diode_drift_limit)
         else:
             loss = self._pad.decibels + error("attenuator", apparatus.attenuator_limit)
             volts = self._ahead_of_the_attenuator(time) * 10 ** (-loss / 20)

@@ -79,7 +79,7 @@ class QMeterBench(NullBench[CircuitApparatus, CoilEffects]):
         ohms, own = 1 / (math.tau * hertz * farads), pick.decades(1e-12, 1e-11)
         settings: dict[str, object] = {
             "frequency": hertz,
-            "most_capacitance": 500e-12,
+            "max_capacitance": 500e-12,
             "insertion_resistance": float(f"{min(0.04, ohms / q / 5):.3g}"),
             "lead_inductance": float(f"{min(15e-9, ohms / hertz / 150):.3g}"),
             "loading_resistance": float(f"{ohms * pick.decades(3e3, 3e4):.3g}"),

@@ -64,7 +64,7 @@ class CavityApparatus(Apparatus):
     permittivity: float
     permittivity_limit: float
     wall_conductivity: float
-    wall_loss_limit: float
+    conductor_loss_limit: float
     higher_reading: str
     position_limit: float
     linearity_limit: float
@@ -112,7 +112,7 @@ class CavityBench(PowerBench[CavityApparatus, CavityEffects]):
             1 + within_disc(hidden, effects.calibration * made.permittivity_limit)
         )
         ohms = math.sqrt(math.pi * made.frequency * MU_0 / made.wall_conductivity)
-        ohms *= 1 + self.error("walls", made.wall_loss_limit)
+        ohms *= 1 + self.error("walls", made.conductor_loss_limit)
         self._walls = ohms / math.pi * (1 / inner + 1 / outer) / (MU_0 * LIGHT / math.tau)
         """Their resistance for each metre, over the impedance that a line with ln(B/A) = 1 has."""
         self._half_wave = LIGHT / made.frequency / 2

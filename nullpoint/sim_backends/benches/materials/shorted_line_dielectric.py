@@ -53,7 +53,7 @@ class PlugApparatus(SlottedApparatus):
     inner_diameter: float
     outer_diameter: float
     wall_conductivity: float
-    wall_loss_limit: float
+    conductor_loss_limit: float
     length: float
     more_lengths: list[float]
     length_limit: float
@@ -125,7 +125,9 @@ class PlugBench(SlottedBench[PlugApparatus, PlugEffects]):
     def _surface(self, hertz: Floats) -> Floats:
         """The walls' resistance, over the impedance of free space."""
         ohms = np.sqrt(math.pi * hertz * MU_0 / self.apparatus.wall_conductivity)
-        return np.asarray(ohms * (1 + self.error("walls", self.apparatus.wall_loss_limit)) / (MU_0 * LIGHT))
+        return np.asarray(
+            ohms * (1 + self.error("walls", self.apparatus.conductor_loss_limit)) / (MU_0 * LIGHT)
+        )
 
     def _gamma(self, hertz: Floats, square: Complexes) -> Complexes:
         """With the walls' loss, from the square of the phase constant without it."""

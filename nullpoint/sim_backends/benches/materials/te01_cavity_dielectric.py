@@ -28,7 +28,7 @@ class Te01Effects(CavityEffects):
 
 
 class Te01Apparatus(CavityApparatus):
-    cavity_diameter: float
+    bore: float
     shape: str
     rod_diameter: float
     thickness: float
@@ -67,9 +67,7 @@ class Te01Bench(CavityBench[Te01Apparatus, Te01Effects]):
     def as_drawn(self) -> Cylinder:
         made, has_disk = self.apparatus, self.apparatus.shape == "disk"
         size = made.thickness if has_disk else made.rod_diameter
-        return Cylinder(
-            1, made.cavity_diameter, made.cavity_length, size, self.effects.conductivity, has_disk
-        )
+        return Cylinder(1, made.bore, made.cavity_length, size, self.effects.conductivity, has_disk)
 
     def shortening(self) -> float:
         return self._plunger.position / 1e3 - self.apparatus.plunger_start

@@ -42,7 +42,7 @@ class ProfileApparatus(SweptApparatus):
     spacing: float
     position: list[float]
     probe_diameter: float
-    disk_position_limit: float
+    probe_diameter_limit: float
     position_limit: float
     pitch_limit: float
 
@@ -59,7 +59,7 @@ class ProfileBench(SweptResonator[ProfileApparatus, ProfileEffects]):
         made, spacing = self.apparatus, self.spacing()
         self._probe = self.dial("probe", 0.002, made.position_limit * 1000, 0.5)
         self._pitch = 1 + self.error("pitch", made.pitch_limit)
-        self._disk = DISK * (made.probe_diameter + self.error("disk", made.disk_position_limit)) / 2
+        self._disk = DISK * (made.probe_diameter + self.error("disk", made.probe_diameter_limit)) / 2
         self._radius = self.resonator.beam_radius(
             spacing, self.resonance(spacing), self.effects.plane * spacing
         )

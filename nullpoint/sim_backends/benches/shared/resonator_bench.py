@@ -88,7 +88,7 @@ class ResonatorBench(PowerBench[A, E]):
         self.ports.noise_floor *= effects.trace_noise
         self.ports.trace_noise *= effects.trace_noise
         self.add_mount("power_meter")
-        self.parts |= {"network_analyser": self.ports, "connection": self._connection}
+        self.parts |= {"network_analyser": self.ports, "insertion_point": self._connection}
 
     @abstractmethod
     def modes(self) -> list[Mode]: ...

@@ -37,14 +37,14 @@ class ConverterApparatus(Apparatus):
     amplifier_gain: float
     standard_resistance: float
     standard_difference: list[float]
-    standard_uncertainty: list[float]
+    standard_expanded_uncertainty: list[float]
 
 
 def drawn_converter(pick: Picker) -> tuple[dict[str, object], dict[str, object]]:
     settings: dict[str, object] = {
         "rated_emf": pick.between(5e-3, 12e-3),
         "time_constant": pick.decades(0.1, 5),
-        "standard_uncertainty": [pick.decades(1e-3, 0.01)],
+        "standard_expanded_uncertainty": [pick.decades(1e-3, 0.01)],
     }
     effects: dict[str, object] = {
         "droop": pick.between(0, 0.15),
@@ -104,7 +104,7 @@ class ConverterBench(Bench[A, E]):
 
     def uncertified(self, hertz: float) -> float:
         """The part of the standard's RF-dc difference that nobody knows."""
-        return self._deviate * self.listed(self.apparatus.standard_uncertainty, hertz) / 2
+        return self._deviate * self.listed(self.apparatus.standard_expanded_uncertainty, hertz) / 2
 
     def drive(self) -> None:
         feed, position = self.feed, self.changeover.position

@@ -59,7 +59,7 @@ class ComparatorBench(NullBench[GapApparatus, GapEffects]):
     def __init__(self, stage: Stage, settings: Mapping[str, Any], bench: Mapping[str, Fitting]) -> None:
         super().__init__(stage, settings, bench)
         made, effects, hidden = self.apparatus, self.effects, stage.dice.hidden
-        self._attenuator = self.dial("drive_attenuator", 5e-4, made.attenuator_limit, 0.5)
+        self._attenuator = self.dial("precision_attenuator", 5e-4, made.attenuator_limit, 0.5)
         self._shifter = self.dial("phase_shifter", 5e-3, made.phase_limit, 5.0)
         self._rate = 1 + self.error("rate", made.rate_limit)
         self._short = within_disc(hidden("short"), made.short_impedance_limit * effects.calibration)
