@@ -39,6 +39,8 @@ class Unit:
         return core_schema.with_info_before_validator_function(self._read, handler(source))
 
     def _read(self, value: Any, info: core_schema.ValidationInfo) -> Any:
+        if isinstance(value, float) and not info.context:  # as are a waveform's thousands of samples
+            return value
         if isinstance(value, bool):
             raise ValueError("should be a number")
         if self.is_difference and isinstance(value, str):

@@ -2,10 +2,10 @@ import os
 
 from hypothesis import HealthCheck, settings
 
-from nullpoint.testing.conftest import no_plots, scratch_folder
+from nullpoint.testing.conftest import scratch_folder
 from tests.support import cli
 
-__all__ = ["cli", "no_plots", "scratch_folder"]
+__all__ = ["cli", "scratch_folder"]
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(

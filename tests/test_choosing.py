@@ -10,23 +10,13 @@ import re
 import pytest
 
 import nullpoint
+from nullpoint.lab.listing.describing import FIELDS
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.quantity import is_nominal
 from nullpoint.units import power_of
 from tests.support import ROOT, STANDARD
 
 PAGE = (ROOT / "docs/procedures/README.md").read_text(encoding="utf-8")
-SECTIONS = {
-    "attenuation": "Attenuation and phase",
-    "power": "Power",
-    "impedance": "Impedance, reflection and ratio",
-    "voltage": "Voltage and current",
-    "fields": "Fields and antennas",
-    "noise": "Noise",
-    "pulse": "Pulses",
-    "materials": "Materials and resonators",
-    "optics": "Open resonators and lasers",
-}
 COLUMNS = ("procedure", "measures", "range", "U95", "needs", "use")
 LABELS = {
     "ε′": "eps_real",
@@ -108,8 +98,8 @@ def test_each_procedure_has_one_row_in_the_section_of_its_folder():
         if kind.__module__.startswith("nullpoint.procedures.")
     }
     listed = sorted((row["procedure"], row["section"]) for row in ROWS)
-    assert listed == sorted((name, SECTIONS[folder]) for name, folder in ours.items())
-    assert list(dict.fromkeys(row["section"] for row in ROWS)) == list(SECTIONS.values())
+    assert listed == sorted((name, FIELDS[folder]) for name, folder in ours.items())
+    assert list(dict.fromkeys(row["section"] for row in ROWS)) == list(FIELDS.values())
     assert {row["use"] for row in ROWS} == {"daily", "reference", "teaching"}
 
 

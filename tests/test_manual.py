@@ -40,7 +40,7 @@ def text_of(name):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_what_a_page_shows_works(page, cli, no_plots):
+def test_what_a_page_shows_works(page, cli):
     if page.name != "tutorial.md":  # it must work outside a clone
         shutil.copytree(ROOT / "examples", "examples")
     text = page.read_text(encoding="utf-8")

@@ -15,8 +15,6 @@ from nullpoint.testing.checks import holds_truth, readings, result_in
 from tests import surface
 from tests.support import ROOT, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 @pytest.fixture(autouse=True)
 def stored(scratch_folder):

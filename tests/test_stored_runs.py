@@ -31,7 +31,6 @@ CORRECTED = {
     "two-channel-phase-bridge",
     "y-factor-noise-figure",
 }
-pytestmark = pytest.mark.usefixtures("no_plots")
 
 
 def each_in(kind):

@@ -15,7 +15,7 @@ from tests.support import BENCH, write
 NASTY = "=1+1;@SUM(A1),<img src=x onerror=alert(1)>"
 
 
-def test_in_pages_notebooks_and_spreadsheets(no_plots):
+def test_in_pages_notebooks_and_spreadsheets():
     bench = write("b.toml", BENCH + f'label = "{NASTY}"')
     steps = f'[[step]]\nname = "{NASTY}"\nprocedure = "insertion-loss"\nset = {{ sets = 1, readings = 5 }}'
     summary = nullpoint.run(

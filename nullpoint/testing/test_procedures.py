@@ -74,7 +74,7 @@ def test_one_seed_gives_one_run_and_the_folder_tells_it_all(name: str) -> None:
         assert (reduced[key].value, reduced[key].u) == (quantity.value, quantity.u)
 
 
-def test_it_resumes_on_the_same_truth_and_replays(name: str, no_plots: None) -> None:
+def test_it_resumes_on_the_same_truth_and_replays(name: str) -> None:
     planned = []
 
     def stop_halfway(progress: Any) -> None:

@@ -11,8 +11,6 @@ from nullpoint import InputError, Quantity
 from nullpoint.analysis.conformity import RULES, decide, percent
 from tests.support import write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def point(value, expanded=0.045, k=2.0, dof=math.inf):
     return Quantity(value, "dB", expanded / k, dof, expanded, ())

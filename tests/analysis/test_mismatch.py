@@ -14,8 +14,6 @@ from nullpoint.analysis.mismatch import mismatch_limits
 from nullpoint.sim_backends.physics.networks import TwoPort
 from tests.support import reduced, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_the_mismatch_limits():
     ends, device = 0.1 / 2.1, 0.2 / 2.2

@@ -281,7 +281,6 @@ def test_an_example_shows_a_lost_digit(example):
             rig.device.read_voltage()
 
 
-@pytest.mark.usefixtures("no_plots")
 def test_a_dry_run_on_a_voltmeter_that_no_driver_knows():
     table = """"scpi-voltmeter"
 model = "8846A"

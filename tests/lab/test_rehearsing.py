@@ -9,7 +9,6 @@ import nullpoint
 from nullpoint import InputError
 from tests.support import run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 Y_FACTOR = "y-factor-noise-figure"
 
 

@@ -37,7 +37,7 @@ def test_what_a_pattern_names(pattern, names):
     assert expanded([Path.cwd() / pattern]) == [Path.cwd() / name for name in names]
 
 
-def test_reduce_takes_a_pattern_as_it_takes_the_names(cli, no_plots):
+def test_reduce_takes_a_pattern_as_it_takes_the_names(cli):
     for name in ("part-a.csv", "part-b.csv"):
         shutil.copy(ROOT / "examples/part-239.csv", name)
     both = nullpoint.reduce("insertion-loss", "part-a.csv", "part-b.csv")

@@ -52,7 +52,7 @@ def test_a_path_must_be_a_row_of_parts():
 
 
 @pytest.mark.parametrize("own", [False, None, "a plug-in's own note"])
-def test_the_report_and_help_draw_it_if_there_is_one(own, no_plots, monkeypatch):
+def test_the_report_and_help_draw_it_if_there_is_one(own, monkeypatch):
     procedure = PROCEDURES["bolometer-dc-substitution"]
     if own is not False:
         monkeypatch.setattr(procedure, "wiring", own)

@@ -16,8 +16,6 @@ from nullpoint.lab.archive import corrections
 from nullpoint.records import files
 from tests.support import SHORT
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 @contextmanager
 def really_held(path):

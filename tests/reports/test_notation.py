@@ -17,8 +17,6 @@ from nullpoint.reports.values import sweep_tables
 from nullpoint.units import parse_quantity
 from tests.support import run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def quantity(value, expanded, unit):
     return Quantity(value, unit, expanded / 2, 60, expanded, (Term("all", "B", expanded / 2),))

@@ -12,8 +12,6 @@ import nullpoint
 from nullpoint import InputError
 from tests.support import BENCH, SHORT, STANDARD, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def compared(seed=1, out=None, **settings):
     settings = {"standard": STANDARD} | settings

@@ -179,7 +179,6 @@ def budget(keys="", driver="keysight-34420a"):
     return terms["voltmeter offset"], terms["voltmeter bias current"]
 
 
-@pytest.mark.usefixtures("no_plots")
 def test_the_budget_has_the_bias_current_and_says_whose_figures_they_are():
     offset, bias = budget()
     assert (offset.origin, bias.origin) == ("specification", "specification")

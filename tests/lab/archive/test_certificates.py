@@ -18,8 +18,6 @@ from nullpoint.reports.certificate.dcc import dsi_unit
 from tests.certificates import ABOUT, check_agreement, pages, texts, validate
 from tests.support import ROOT, shared, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 LAB = """
 name = "Example Laboratory"
 address = ["1 Example Street"]

@@ -9,7 +9,6 @@ from nullpoint import InputError
 from nullpoint.lab.archive import index
 from tests.support import ROOT, SHORT, STANDARD, command, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 PAD = {"item": "Pad <b>", "serial": "A7"}
 
 

@@ -11,7 +11,6 @@ from nullpoint.testing.checks import readings
 from tests.support import write
 
 NAME = "bolometer-dc-substitution"
-pytestmark = pytest.mark.usefixtures("no_plots")
 
 
 def values(result):

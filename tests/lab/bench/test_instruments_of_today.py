@@ -13,7 +13,7 @@ from tests.support import BENCH, SHORT, write
 ROOM = '[instruments.room]\ndriver = "fluke-1620a"\naddress = "COM5"\n'
 
 
-def test_the_room_goes_into_any_run_on_its_bench(no_plots):
+def test_the_room_goes_into_any_run_on_its_bench():
     bench = write("bench.toml", BENCH + ROOM)
     about = nullpoint.run(
         "insertion-loss", bench=bench, sim=True, seed=1, settings=SHORT, about={"humidity": "50 %"}, out="run"

@@ -13,8 +13,6 @@ from nullpoint.lab.bench.file import BenchFile
 from nullpoint.testing.checks import holds_truth
 from tests.support import BENCH, COMMAND, ROOT, SHORT, SHORT_FLAGS, command, posix_only, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 @pytest.mark.parametrize(
     "flags", [[], ["--speed", "3000"], pytest.param(["--serial"], marks=posix_only)], ids=str

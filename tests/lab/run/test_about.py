@@ -10,7 +10,6 @@ from nullpoint import InputError
 from nullpoint.testing.checks import readings
 from tests.support import ROOT, SHORT, SHORT_FLAGS, STANDARD, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 SAID = {"item": "=Pad, 3 dB", "serial": "0042", "temperature": 296.15, "humidity": 0.45}
 
 

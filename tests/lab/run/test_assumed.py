@@ -14,7 +14,6 @@ from nullpoint.testing.checks import result_in
 from tests.lab.run.test_resuming import AUTOMATIC
 from tests.support import ROOT, STANDARD, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 Y_FACTOR = "y-factor-noise-figure"
 STORED = ROOT / "tests/format-1"
 

@@ -7,8 +7,6 @@ import pytest
 
 from tests.lab.run.test_resuming import AUTOMATIC
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 class Terminal(io.StringIO):
     def isatty(self):

@@ -8,8 +8,6 @@ from nullpoint import MeasurementError
 from nullpoint.sim_backends.faults import BUS_FAULTS
 from tests.support import SHORT
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def run(**options):
     return nullpoint.run("insertion-loss", sim=True, settings=SHORT, seed=1, out="run", **options)

@@ -22,8 +22,6 @@ from nullpoint.testing.checks import holds_truth, readings, result_in
 from tests import killing
 from tests.support import COMMAND, ROOT, SHORT, command, posix_only, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 AUTOMATIC = ROOT / "examples/automatic-bench.toml"
 
 

@@ -17,8 +17,6 @@ from nullpoint.testing.checks import holds_truth, readings
 from tests.lab.run.hand_worked import EIGHT, Person, all_by_hand
 from tests.support import SHORT
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def after_reading(count, *words):
     """Types the words at the first prompts after so many readings. Gives the behaviour, and a progress callback."""

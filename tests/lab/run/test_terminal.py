@@ -25,7 +25,6 @@ from tests.support import STANDARD, posix_only
 NAME = "power-meter-comparison"
 PROMPT = re.compile(r"(to stop\. |when done\. |Value: |line\): |it again\. )$")
 SHOWS = {"standard meter": "0.985 mW", "sensor meter": "0.965 mW", "monitor": "310 uW"}
-pytestmark = pytest.mark.usefixtures("no_plots")
 
 
 class Terminal:

@@ -7,7 +7,6 @@ from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.support import write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 TABLE = '{ step = "mount", file = "calibration.csv" }'
 
 

@@ -10,7 +10,6 @@ import nullpoint
 from nullpoint import InputError, MeasurementError
 from tests.support import write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 STEPS = """
 [[step]]
 procedure = "insertion-loss"

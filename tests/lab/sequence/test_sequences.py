@@ -74,7 +74,6 @@ def test_the_overnight_example():
     assert "The sequence is complete" in Path("night/run.log").read_text()
 
 
-@pytest.mark.usefixtures("no_plots")
 class TestFile:
     def test_sweeps_repeats_and_waits(self):
         result = run(
@@ -239,7 +238,6 @@ def test_a_time_of_day_is_the_next_one(moment, spelling):
     assert parse_moment("10 pm") == time(22)
 
 
-@pytest.mark.usefixtures("no_plots")
 class TestScript:
     def script(self, frequency="2 GHz", **options):
         with nullpoint.sequence("night", bench=AUTOMATIC, sim=True, **options) as night:
@@ -280,7 +278,6 @@ class TestScript:
         assert runpy.run_path(ROOT / "examples/overnight.py")["night"].result.status == "complete"
 
 
-@pytest.mark.usefixtures("no_plots")
 class TestNotifications:
     @pytest.fixture
     def inbox(self):
@@ -359,7 +356,6 @@ def test_the_computer_is_kept_awake_only_for_a_real_run(monkeypatch):
     assert calls == ["awake"]
 
 
-@pytest.mark.usefixtures("no_plots")
 def test_a_simulated_wait_that_is_cut_short_is_finished_on_resuming(monkeypatch):
     waited = []
 

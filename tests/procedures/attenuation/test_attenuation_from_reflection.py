@@ -9,7 +9,6 @@ from nullpoint.formats.network import read_network
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, shared, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "attenuation-from-reflection"
 ANALYSER = {"short_limit": 0.002, "source_match": 0.01, "reflection_tracking": 0.03}
 SHORT = {"short_reflection": 1, "short_loss": 0, "short_limit": 0.002, "load_reflection": 0.01}

@@ -8,7 +8,6 @@ from nullpoint.sim_backends.benches.attenuation.audio_substitution import AudioB
 from nullpoint.testing.checks import holds_truth, readings
 from tests.support import moved_by, reduced, run, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "audio-substitution"
 STATED = {
     "square_law_limit": 0.01,

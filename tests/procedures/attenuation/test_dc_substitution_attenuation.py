@@ -4,8 +4,6 @@ import pytest
 
 from tests.support import reduced, run, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_half_the_power_is_3_db_however_the_source_wanders():
     levels = [1.0, 1.02, 0.97, 1.01, 1.05]

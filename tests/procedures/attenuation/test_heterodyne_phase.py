@@ -7,7 +7,6 @@ import nullpoint
 from nullpoint import InputError, MeasurementError
 from tests.support import reduced, run, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "heterodyne-phase"
 FACTS = {
     "frequency": 10e9,

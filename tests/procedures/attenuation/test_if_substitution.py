@@ -5,7 +5,6 @@ from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.support import moved_by, reduced, run, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 IF = "if-substitution"
 
 

@@ -2,8 +2,6 @@ import pytest
 
 from tests.support import reduced, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_the_transformers_ratios_give_the_step():
     result = reduced("modulated-subcarrier", "step,ratio\n0,0.9\n6,0.45\n20,0.09")

@@ -7,7 +7,6 @@ from nullpoint import InputError
 from nullpoint.analysis.attenuation.sensitivity import least_signal
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "null-detector-sensitivity"
 FACTS = {
     "level": "1 nV", "input_level_limit": 0, "rate_limit": 0, "scale_limit": 0, "source_resistance": 1,

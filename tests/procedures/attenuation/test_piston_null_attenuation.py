@@ -9,7 +9,6 @@ from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.testing.checks import holds_truth, readings
 from tests.support import moved_by, reduced, run, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 PISTON = "piston-null-attenuation"
 # Allred and Cook, Table I.
 PASSES = """88.212 87.213 86.212 85.212 84.219 83.205

@@ -6,8 +6,6 @@ from nullpoint import MeasurementError
 from nullpoint.analysis.attenuation.calculable import vane_angle
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_the_law_of_the_vane():
     assert [vane_angle(each) for each in (3, 10, 20, 40, 50)] == pytest.approx(

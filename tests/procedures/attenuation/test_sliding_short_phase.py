@@ -3,7 +3,6 @@ import pytest
 from nullpoint import InputError
 from tests.support import moved_by, reduced, run, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "sliding-short-phase"
 FACTS = {
     "line": "coax", "frequency": 1e9, "position_limit": 0, "frequency_limit": 0, "device_loss_limit": 0, "vswr": 1.1,

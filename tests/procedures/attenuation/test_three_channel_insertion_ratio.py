@@ -8,7 +8,6 @@ import nullpoint
 from nullpoint import InputError, MeasurementError
 from tests.support import reduced, run, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "three-channel-insertion-ratio"
 FACTS = {
     "bore": "3.19725 in", "conductivity": 1.2825e7, "piston_frequency": 30e6, "rate_limit": 1e-4, "scale_limit": 0,

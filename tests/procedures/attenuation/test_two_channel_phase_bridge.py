@@ -2,8 +2,6 @@ import pytest
 
 from tests.support import moved_by, reduced, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_a_lag_past_the_end_of_the_dial_is_unwrapped():
     result = reduced("two-channel-phase-bridge", "step,phase\n0,350\n45,35.5")

@@ -5,7 +5,6 @@ from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "voltage-doubling-calibration"
 STATED = {
     "interaction_limit": 0.003,

@@ -129,7 +129,7 @@ def test_the_edges_of_its_range_are_named(settings, cause):
     assert any(cause in text for text in run(NAME, settings).warnings)
 
 
-def test_a_network_analyser_and_a_motor_sweep_a_band_against_a_table(no_plots):
+def test_a_network_analyser_and_a_motor_sweep_a_band_against_a_table():
     bench = write(
         "bench.toml",
         '[instruments.network_analyser]\ndriver = "keysight-e5071c"\naddress = "GPIB0::17::INSTR"\n'

@@ -49,7 +49,7 @@ def test_a_reading_without_its_range_added_is_queried():
     assert any("setting added" in text for text in warnings)
 
 
-def test_it_takes_a_dipoles_table_with_its_marks_and_its_errors(no_plots):
+def test_it_takes_a_dipoles_table_with_its_marks_and_its_errors():
     dipole = nullpoint.run("dipole-standard-antenna", sim=True, seed=1, out="dipole")
     result = run(NAME, {"frequency": [3e8], "antenna": "dipole/antenna.csv"})
     antenna = result["field_factor"].points()[0].ureal - result["voltage_correction"].points()[0].ureal

@@ -112,7 +112,7 @@ def test_a_touchstone_file_for_each_distance_gives_three_gains():
         nullpoint.reduce(NAME, *files[:18], settings=FACTS)
 
 
-def test_files_without_a_through_rest_on_the_analysers_tracking(no_plots):
+def test_files_without_a_through_rest_on_the_analysers_tracking():
     files = list(files_of("ab", {"a": 0, "b": 0}))
     result = nullpoint.reduce(NAME, *files, settings=FACTS | {"receiver_level_limit": 0.06}, out="out")
     assert term_of(result["antenna_gain"].points()[0], "receiver's level").u == pytest.approx(
@@ -134,7 +134,7 @@ def test_three_unlike_horns_on_a_network_analyser():
     assert result["antenna_gain"].value[0] - result["antenna_gain_b"].value[0] > 0.5
 
 
-def test_two_horns_are_scanned_unattended(no_plots):
+def test_two_horns_are_scanned_unattended():
     result = nullpoint.run(NAME, sim=True, seed=1, unattended=True)
     assert (result.status, result.operator_actions) == ("complete", 2)
     assert result.details["highest_field"]["volts_per_metre"] == pytest.approx(

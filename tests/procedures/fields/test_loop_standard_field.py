@@ -46,7 +46,7 @@ def test_the_closed_forms_agree_with_the_retarded_potential(distance, taker, her
     assert loops.image(distance, 3 * distance, np.array([hertz])) == pytest.approx(image, rel=0.2)
 
 
-def test_a_typed_reading_gives_the_field_over_the_voltage(no_plots):
+def test_a_typed_reading_gives_the_field_over_the_voltage():
     result = reduced(NAME, "frequency (kHz),current (mA),dbuv\n10,100,60", **FACTS)
     factor = result["antenna_factor"].points()[0]
     assert factor.value == pytest.approx(

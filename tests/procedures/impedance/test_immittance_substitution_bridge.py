@@ -6,7 +6,6 @@ import nullpoint
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "immittance-substitution-bridge"
 PERFECT = {"frequency": 1e6} | dict.fromkeys([
     "reference_conductance", "reference_resistance", "rate_limit", "dial_scale_limit", "dissipation_limit",

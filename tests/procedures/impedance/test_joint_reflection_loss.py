@@ -5,7 +5,6 @@ import pytest
 import nullpoint
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "joint-reflection-loss"
 STATED = {
     "frequency": 9.39e9,

@@ -6,7 +6,6 @@ import pytest
 import nullpoint
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "node-shift"
 LINE = {
     "frequency": 3e9,

@@ -6,7 +6,6 @@ import nullpoint
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "q-meter"
 BARE = {"insertion_resistance": 0, "lead_inductance": 0, "loading_resistance": 1e15}
 LIMITS = {"residual_limit": 0.2, "dial_limit": 1e-13, "rate_limit": 0.001, "ratio_limit": 0.02}

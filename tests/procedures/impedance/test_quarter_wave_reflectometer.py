@@ -6,7 +6,6 @@ from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 QUARTER_WAVE = "quarter-wave-reflectometer"
 
 

@@ -6,7 +6,6 @@ import nullpoint
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "slotted-line"
 LINE = {
     "frequency": 3e9,

@@ -7,7 +7,6 @@ from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import what_if
 from tests.support import run, shared
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 TDR = "tdr-impedance"
 
 

@@ -7,7 +7,6 @@ from nullpoint.procedures.materials.capacitor_dielectric import Settings
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "capacitor-dielectric"
 DISK = {
     "frequency": "1 MHz",

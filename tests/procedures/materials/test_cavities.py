@@ -11,7 +11,6 @@ from nullpoint.testing.checks import holds_truth
 from nullpoint.units import LIGHT
 from tests.support import write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 LIMITS = {"bore_limit": 5e-6, "sample_limit": 2e-6, "fixture_limit": 0.001, "wall_loss_limit": 0.005}
 TYPED = {"typed_frequency_limit": 1e4, "typed_q_limit": 0.01}
 BOX = LIMITS | {

@@ -9,7 +9,6 @@ import nullpoint
 from nullpoint.units import LIGHT
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "coax-cavity-permeability"
 CAVITY = {
     "inner_diameter": 0.01, "outer_diameter": 0.04, "sample_inner_diameter": 0.01, "sample_outer_diameter": 0.04,

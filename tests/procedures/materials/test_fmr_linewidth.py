@@ -8,7 +8,6 @@ from nullpoint.sim_backends.benches.materials.fmr_linewidth import FmrBench
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, shared, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "fmr-linewidth"
 YIG = {
     13: (3890.7, 29.9, 1.2), 13.5: (4062.2, 27.3, 0.6), 14: (4231.9, 29.6, 0.6), 14.5: (4403.5, 30.0, 0.8),

@@ -6,8 +6,6 @@ from nullpoint import MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.support import run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 class TestLongSample:
     def run(self, effects=None, **settings):

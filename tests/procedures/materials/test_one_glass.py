@@ -9,7 +9,7 @@ import nullpoint
 EXAMPLE = Path(__file__).parents[3] / "examples" / "one-glass.toml"
 
 
-def test_four_methods_agree_on_one_glass(no_plots):
+def test_four_methods_agree_on_one_glass():
     results = [step.result for step in nullpoint.run(EXAMPLE, sim=True, seed=1, out="glass").steps]
     assert len({result.procedure for result in results}) == 4
     for name, truth in (("eps_real", 6.2), ("eps_loss", 0.033)):

@@ -11,7 +11,6 @@ from nullpoint.sim_backends.faults import BUS_FAULTS
 from nullpoint.testing.checks import holds_truth
 from tests.support import write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 PARTS = ("eps_real", "eps_loss", "mu_real", "mu_loss")
 
 

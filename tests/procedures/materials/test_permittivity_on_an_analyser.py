@@ -10,7 +10,6 @@ from nullpoint.sim_backends.faults import BUS_FAULTS
 from nullpoint.testing.checks import holds_truth, readings
 from tests.support import write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 PARTS = ("eps_real", "eps_loss", "mu_real", "mu_loss")
 FEW = {"sweep_start": "2 GHz", "sweep_stop": "6 GHz", "sweep_points": 11}
 GUIDE = {"line": "WR-90", "offset1": "20 mm", "offset2": "30 mm", "length": "3 mm"}

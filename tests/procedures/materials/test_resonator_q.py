@@ -6,7 +6,6 @@ from nullpoint import InputError
 from nullpoint.testing.checks import holds_truth
 from tests.support import shared
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "resonator-q"
 HERTZ = np.linspace(3.998e9, 4.002e9, 81)
 X = 2 * 5000 * (HERTZ / 4e9 - 1)

@@ -8,7 +8,6 @@ from nullpoint.sim_backends.benches.materials.rf_permeameter import PermeameterB
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "rf-permeameter"
 CORE = {"outer_diameter": "1 in", "inner_diameter": "0.6 in", "height": "0.16 in"}
 STATED = CORE | {f"standard_{name}": size for name, size in CORE.items()} | {

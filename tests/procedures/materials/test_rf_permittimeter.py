@@ -6,7 +6,6 @@ from nullpoint.procedures.materials.rf_permittimeter import Settings, internal_s
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "rf-permittimeter"
 FERRITE = """connected,resistance (ohm),reactance (ohm)
 empty,122.7,1582

@@ -11,7 +11,6 @@ from nullpoint.sim_backends.physics.loose_plugs import TE11, rectangular_plug, r
 from nullpoint.units import LIGHT
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "shorted-line-dielectric"
 INCH, K0 = 0.0254, np.array([math.tau * 8.6e9 / LIGHT])
 # Diameter in inches; measured; as printed; and by the exact mode.

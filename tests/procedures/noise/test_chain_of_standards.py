@@ -7,7 +7,6 @@ from nullpoint import InputError
 from nullpoint.testing.checks import holds_truth
 from tests.support import run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 RADIOMETER = "switching-radiometer"
 
 

@@ -4,7 +4,6 @@ from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 COMPARATOR = "correlation-noise-comparator"
 
 

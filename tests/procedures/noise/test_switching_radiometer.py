@@ -7,7 +7,6 @@ from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 RADIOMETER = "switching-radiometer"
 # Wells, Daywitt and Miller, Table II, without its two inconsistent rows: T_s, T_a, dA, T_ne, ENR.
 TABLE_II = [

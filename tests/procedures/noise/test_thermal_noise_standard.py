@@ -9,7 +9,6 @@ from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 THERMAL = "thermal-noise-standard"
 
 

@@ -10,7 +10,6 @@ from tests.benches import bench_with
 from tests.procedures.what_if import line, what_if
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 Y_FACTOR = "y-factor-noise-figure"
 TABLE = """connected,hot,cold
 receiver,6.001,1.000

@@ -10,7 +10,6 @@ from nullpoint.units import LIGHT
 from tests.procedures.optics.resonators import BY_EYE, all_by_hand, saved_dip, says
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "fabry-perot-field-map"
 TRAVERSE = {"probe_diameter": 1e-4, "probe_diameter_limit": 0, "position_limit": 5e-5, "pitch_limit": 0.001}
 PLACES = [-24, -16, -8, 0, 8, 16, 24]

@@ -10,7 +10,6 @@ from nullpoint.units import LIGHT
 from tests.procedures.optics.resonators import BY_EYE, MIRRORS, SWEPT, all_by_hand, resonance, saved_dip, says
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "fabry-perot-q"
 AIR = {"air_attenuation": 0, "air_limit": 0}
 TYPED = MIRRORS | BY_EYE | AIR | {"width_limit": 0.02, "frequency": 69.5e9}

@@ -8,7 +8,6 @@ from nullpoint.units import LIGHT
 from tests.procedures.optics.resonators import all_by_hand, says
 from tests.support import reduced, run, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "fabry-perot-wavemeter"
 METER = {"mirrors": "equal", "curvature": 0.0508, "mirror_diameter": 0.2, "scale_zero": 0, "air_index": 1}
 METER |= {"spacing_limit": 1e-4, "curvature_limit": 0.003, "diameter_limit": 3e-4, "screw_limit": 1e-6}

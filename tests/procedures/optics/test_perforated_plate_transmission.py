@@ -10,7 +10,6 @@ from nullpoint.units import LIGHT
 from tests.procedures.optics.resonators import all_by_hand, says
 from tests.support import reduced, run, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "perforated-plate-transmission"
 INCH, WAVELENGTH = 0.0254, 4.29e-3
 PLATE = {"pitch_along": 0.1 * INCH, "pitch_across": 0.1 * INCH, "backing_thickness": 0, "absorption_limit": 0}

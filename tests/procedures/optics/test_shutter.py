@@ -173,7 +173,7 @@ def test_pause_and_back_close_it(word, shutter, watch):
     assert sum(request.action == "fire" for request, _ in watch.asked) == 3
 
 
-def test_a_resumed_run_closes_it_before_the_connections_are_looked_at(watch, no_plots):
+def test_a_resumed_run_closes_it_before_the_connections_are_looked_at(watch):
     def stop(progress):
         raise KeyboardInterrupt
 

@@ -7,7 +7,6 @@ from nullpoint.analysis.power import mount_efficiency
 from nullpoint.records.result import Remark
 from tests.support import STANDARD, reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 ADAPTOR = "adaptor-efficiency-transfer"
 POWERS = {"standard": 4.9e-3, "adaptor_sensor": 4.7e-3, "sensor": 4.8e-3, "adaptor_standard": 4.8e-3}
 

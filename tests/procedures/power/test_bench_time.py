@@ -12,7 +12,6 @@ from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.testing.checks import holds_truth
 from tests.support import ROOT, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 COMPARISON = "power-meter-comparison"
 MODERN = ROOT / "examples/modern-bench.toml"
 SHORT = {"frequency": [1e9, 18e9], "repeats": 2}

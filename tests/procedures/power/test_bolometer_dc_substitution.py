@@ -6,7 +6,6 @@ from nullpoint.sim_backends.benches.shared.power_bench import PowerBench
 from nullpoint.testing.checks import holds_truth
 from tests.support import STANDARD, bench_with, reduced, run, shared, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 SUBSTITUTION = "bolometer-dc-substitution"
 
 

@@ -8,7 +8,6 @@ from nullpoint.drivers.power_meters.manual_bridge import ManualBridge
 from nullpoint.sim_backends.benches.shared.power_bench import PowerBench
 from tests.support import bench_with
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 SUBSTITUTION = "bolometer-dc-substitution"
 COMPARISON = "power-meter-comparison"
 

@@ -4,8 +4,6 @@ import nullpoint
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_the_error_is_the_shift_as_a_share_of_the_rf_power():
     """10 mW of RF that reads as 9.9755 mW is 0.245 % low."""

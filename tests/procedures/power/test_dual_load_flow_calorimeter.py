@@ -7,7 +7,6 @@ from nullpoint.sim_backends.world import WORLDS
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 CALORIMETER = "dual-load-flow-calorimeter"
 
 

@@ -11,7 +11,6 @@ from nullpoint.sim_backends.physics.microcalorimeter import Body
 from nullpoint.testing.checks import holds_truth, readings
 from tests.support import ROOT, reduced, run, shared, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "microcalorimeter-efficiency"
 ONE = {"frequency": 8e9}
 LIMITS = {

@@ -5,7 +5,6 @@ from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 IMPEDANCE = "mount-efficiency-impedance"
 
 

@@ -1,12 +1,8 @@
 import shutil
 
-import pytest
-
 import nullpoint
 from nullpoint.testing.checks import holds_truth
 from tests.support import ROOT
-
-pytestmark = pytest.mark.usefixtures("no_plots")
 
 
 def test_the_example_needs_nobody_after_the_sensor():

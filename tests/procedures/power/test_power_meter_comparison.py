@@ -10,7 +10,6 @@ from nullpoint.sim_backends.hands import SimulatedOperator
 from nullpoint.testing.checks import holds_truth
 from tests.support import STANDARD, reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 COMPARISON = "power-meter-comparison"
 
 

@@ -59,7 +59,7 @@ def test_a_wrong_path_loss_stops_the_run_at_its_lowest_level():
         nullpoint.run(NAME, sim=True, seed=1, settings=settings, sim_settings={"actual.path_loss": "6dB"})
 
 
-def test_it_can_be_done_by_hand_and_its_readings_keep_the_reference(no_plots):
+def test_it_can_be_done_by_hand_and_its_readings_keep_the_reference():
     roles = "".join(
         f'[instruments.{role}]\ndriver = "person"\n' for role in ("source", "sensor_meter", "reference_meter")
     )

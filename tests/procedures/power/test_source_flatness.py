@@ -77,7 +77,7 @@ def test_the_simulated_standard_errs_independently_at_each_frequency():
     ],
     ids=["by hand", "bridge"],
 )
-def test_other_benches_serve_and_their_readings_keep_the_reference(instruments, no_plots):
+def test_other_benches_serve_and_their_readings_keep_the_reference(instruments):
     settings = {"standard": STANDARD, "frequency": "1GHz, 5GHz", "reference_frequency": "50MHz", "repeats": 2}
     bench = write("bench.toml", f"[instruments.source]\n{instruments}\n")
     result = nullpoint.run(NAME, sim=True, seed=1, bench=bench, settings=settings, out="run")
@@ -102,7 +102,7 @@ def test_bad_input_is_refused():
         nullpoint.run(NAME, sim=True, settings={"frequency": "1GHz"})
 
 
-def test_it_can_be_certified_though_the_reference_has_no_uncertainty(no_plots):
+def test_it_can_be_certified_though_the_reference_has_no_uncertainty():
     nullpoint.run(NAME, sim=True, seed=1, out="run", about={"item": "a", "serial": "1", "customer": "c"})
     nullpoint.certificate("run", lab=ROOT / "examples/lab.toml", out="issued")
     assert "flatness" in Path("issued/certificate.xml").read_text(encoding="utf-8")

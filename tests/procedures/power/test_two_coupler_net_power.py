@@ -9,7 +9,6 @@ import nullpoint
 from nullpoint.testing.checks import readings
 from tests.support import STANDARD, reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NET = "two-coupler-net-power"
 
 

@@ -7,8 +7,6 @@ import nullpoint
 from nullpoint.sim_backends.benches.pulse.coax_line_pulse_loss import LineEffects, line
 from tests.support import run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_the_printed_lines():
     mil, s = 25.4e-6, np.array([1j * math.tau * 1e9])

@@ -8,7 +8,6 @@ from nullpoint import InputError
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "coax-line-pulse-loss"
 
 

@@ -6,8 +6,6 @@ import pytest
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 @pytest.mark.parametrize(("detector", "k"), [("square-law", 1.000), ("linear", 0.992)])
 def test_the_shape_factor_of_a_trapezoid(detector, k):

@@ -7,7 +7,6 @@ from nullpoint import InputError
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, term_of, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "peak-power-notch"
 STATED = {
     f"{name}_limit": 0.002 for name in ("calibration", "meter", "rate", "scale", "tuning", "flatness")

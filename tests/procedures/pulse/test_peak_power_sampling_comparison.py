@@ -6,7 +6,6 @@ from nullpoint import InputError
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "peak-power-sampling-comparison"
 
 

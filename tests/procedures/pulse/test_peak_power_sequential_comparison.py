@@ -5,7 +5,6 @@ from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "peak-power-sequential-comparison"
 LIMITS = ("coupling", "through_loss", "gate", "calibration", "drift", "meter", "flatness")
 STATED = {f"{name}_limit": 0.002 for name in LIMITS} | {

@@ -7,7 +7,6 @@ from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "pulse-self-comparison"
 STATED = {"delay_rate_limit": 0.001, "height_limit": 0}
 PICOSECONDS = np.arange(-3000.0, 3000, 2)

@@ -8,7 +8,6 @@ from nullpoint.testing.checks import holds_truth
 from tests.benches import bench_with
 
 pytestmark = [
-    pytest.mark.usefixtures("no_plots"),
     pytest.mark.parametrize("driver", ["keysight-infiniivision", "tektronix-mso"]),
 ]
 

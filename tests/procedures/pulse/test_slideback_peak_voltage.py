@@ -10,8 +10,6 @@ from nullpoint.sim_backends.physics.diodes import Diode
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_the_slideback_vectors():
     assert (Diode().volts(2e-6), Diode().volts(9e-6)) == pytest.approx((0.040, 0.080), abs=1e-4)

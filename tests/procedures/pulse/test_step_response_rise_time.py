@@ -6,8 +6,6 @@ from nullpoint import MeasurementError
 from nullpoint.testing.checks import holds_truth, readings
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 RISE = "step-response-rise-time"
 
 

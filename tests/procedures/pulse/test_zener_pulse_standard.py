@@ -5,8 +5,6 @@ import pytest
 from nullpoint import InputError
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
-
 
 def test_the_zeners_input_term_is_computed():
     """The paper's own example: S = 0.01 and 10 % of 132 V move 12 V by 1.1 %, not by the printed 0.1 %."""

@@ -7,7 +7,6 @@ import pytest
 from nullpoint.testing.checks import holds_truth
 from tests.support import reduced, run, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 SHORT = {"steps": [20], "repeats": 2}
 TABLES = {
     "piston-null-attenuation": "step,piston\n0,60\n20,40",

@@ -8,7 +8,6 @@ from nullpoint.sim_backends.benches.voltage.bolometric_rf_voltage import HeadBen
 from tests.procedures.voltage.benches import EXACT_METER, by_hand, holds, worlds_of
 from tests.support import reduced, run, write
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "bolometric-rf-voltage"
 EXACT = EXACT_METER | dict.fromkeys(
     ("split_limit", "substitution_limit", "lead_inductance", "inductance_limit", "plane_offset"), 0

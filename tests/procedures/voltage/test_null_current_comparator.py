@@ -6,7 +6,6 @@ from nullpoint.units import LIGHT
 from tests.procedures.voltage.benches import by_hand, holds
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "null-current-comparator"
 FACTS = {"bridge_resistance": 50, "drive": 1, "circuit_impedance": 100, "phase_limit": 0.1} | dict.fromkeys(
     ("short_impedance_limit", "detector_floor", "attenuator_limit", "rate_limit"), 0

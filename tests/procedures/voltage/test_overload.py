@@ -13,7 +13,6 @@ from nullpoint.sim_backends.faults import BUS_FAULTS
 from tests.procedures.voltage.benches import holds, worlds_of
 from tests.support import run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 TEE, AMMETER = "voltmeter-tee-comparison", "rf-ammeter-calibration"
 AT_THE_RATING = {TEE: {"frequency": 1e8}, AMMETER: {"frequency": 1e7, "current": 0.05, "amplifier_gain": 10}}
 each = pytest.mark.parametrize("name", AT_THE_RATING)

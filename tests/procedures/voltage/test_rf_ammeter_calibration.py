@@ -9,7 +9,6 @@ from nullpoint.analysis.skin_effect import resistance_ratio
 from tests.procedures.voltage.benches import by_hand, holds
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "rf-ammeter-calibration"
 NO_STRAYS = dict.fromkeys(("standard_inductance", "junction_capacitance", "separation", "stray_limit"), 0)
 FACTS = NO_STRAYS | {

@@ -8,7 +8,6 @@ from nullpoint.units import LIGHT
 from tests.procedures.voltage.benches import by_hand, holds
 from tests.support import reduced, run, term_of
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "three-probe-power"
 EXACT = {"impedance": 50, "first_probe": 0.125, "voltage_limit": 0.01} | dict.fromkeys(
     ("impedance_limit", "position_limit", "line_loss", "loss_limit", "probe_capacitance", "linearity"), 0

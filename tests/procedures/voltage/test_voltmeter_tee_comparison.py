@@ -5,7 +5,6 @@ from nullpoint import InputError
 from tests.procedures.voltage.benches import EXACT_METER, by_hand, holds
 from tests.support import reduced, run
 
-pytestmark = pytest.mark.usefixtures("no_plots")
 NAME = "voltmeter-tee-comparison"
 EXACT = EXACT_METER | {
     "standard_difference": 0,
