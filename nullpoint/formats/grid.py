@@ -252,9 +252,11 @@ def _bare_list(rows: list[Row], path: Path, expected: str) -> Grid:
     body = rows[start:]
     wide = next((row for row in body if len(row[1]) > 1), None)
     if wide and len(body) > 1:
-        seen = f" Row {rows[start - 1][0]} has {excerpt(rows[start - 1][1])}." if start else ""
+        if start and len(rows[start - 1][1]) > 1:
+            seen = excerpt(" ".join(map(str, rows[start - 1][1])), 100)
+            raise InputError(f"{path}: no header has {expected}. Row {rows[start - 1][0]} has {seen}.")
         raise InputError(
-            f"{path}, row {wide[0]}: {excerpt(wide[1])} is not one number, and no header has {expected}.{seen}"
+            f"{path}, row {wide[0]}: {excerpt(wide[1])} is not one number, and no header has {expected}."
         )
     cells = [(number, [cell]) for number, cells in body for cell in cells]
     if len(cells) > MAX_ROWS:

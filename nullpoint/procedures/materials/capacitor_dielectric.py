@@ -95,7 +95,10 @@ class DiskReading(FixtureReading):
     def _is_whole(self) -> Self:
         resonated = bool(self.capacitance and self.voltage and (self.width or self.connected == "sample"))
         if self.has_impedance == resonated or (self.has_impedance and not self.impedance):
-            raise ValueError("give resistance and reactance; or capacitance, voltage and, when empty, width")
+            raise ValueError(
+                "give resistance and reactance; or an LCR meter's cp and d; or a Q-meter's capacitance, voltage and, when "
+                "empty, width"
+            )
         return self
 
 

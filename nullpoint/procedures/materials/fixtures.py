@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, TypeVar
 
@@ -15,7 +16,7 @@ from nullpoint.analysis.repeats import doubts, grouped, left_over
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.arrays import Complexes, Floats
 from nullpoint.formats.network import is_network, read_network
-from nullpoint.formats.table import Table, is_table_of, join, read_table
+from nullpoint.formats.table import Table, is_table_of, join
 from nullpoint.formats.text import read_head
 from nullpoint.instruments.lcr_meter import LcrMeter
 from nullpoint.instruments.network_analyser import NetworkAnalyser
@@ -23,6 +24,7 @@ from nullpoint.instruments.roles import Role
 from nullpoint.models import Choice, Fraction, Frequencies, Limit, Metres, Model, Volts, Watts
 from nullpoint.procedures.base import Findings
 from nullpoint.procedures.impedance.lumped import Driving, LumpedReading, metered
+from nullpoint.procedures.materials.displayed_pairs import read_impedances
 from nullpoint.procedures.materials.spot_frequencies import by_frequency, reflection_at
 from nullpoint.procedures.shared.repeat_plots import repeats_plot
 from nullpoint.procedures.shared.stand_ins import StandIn, WithStandIn
@@ -30,6 +32,7 @@ from nullpoint.units import format_quantity
 
 REFERENCE_OHMS = 50.0
 MOST_FREQUENCIES = 2000
+ONE_FREQUENCY = "give one frequency with --set frequency=..., or each row's in a column"
 Impedances = Mapping[str, gum.Uncertain]
 Flags = NDArray[np.bool_]
 Equations = dict[str, gum.Uncertain]
@@ -117,10 +120,16 @@ class FixtureProcedure(WithStandIn[S, B, R]):
             [
                 _network_table(path, model, cls.states)
                 if is_network(path) and not is_table_of(path, model)
-                else read_table(path, model)
+                else read_impedances(path, model, partial(_stated_frequency, path, settings))
                 for path in paths
             ]
         )
+
+
+def _stated_frequency(path: Path, settings: FixtureSettings) -> float:
+    if "frequency" not in settings.model_fields_set or len(settings.frequency) > 1:
+        raise InputError(f"{path}: {ONE_FREQUENCY}")
+    return settings.frequency[0]
 
 
 def _columns_of(hertz: float, reflection: complex, reference: float = REFERENCE_OHMS) -> dict[str, float]:
@@ -163,7 +172,7 @@ def at_each_frequency(readings: Sequence[R], settings: FixtureSettings) -> dict[
     stated = 0.0
     if any(row.frequency is None for row in readings):
         if "frequency" not in settings.model_fields_set or len(settings.frequency) > 1:
-            raise ReadingsError("give one frequency with --set frequency=..., or each row's in a column")
+            raise ReadingsError(ONE_FREQUENCY)
         stated = settings.frequency[0]
     groups = grouped(readings, lambda row: float(f"{row.frequency or stated:.9g}"))
     return {hertz: grouped(groups[hertz], lambda row: row.connected) for hertz in sorted(groups)}
