@@ -29,11 +29,12 @@ CORRECTION_WARNINGS: dict[str, str] = {
     "unknown": "It is not known whether the analyser's correction was on.",
     "interpolated": "The analyser's correction was interpolated, which its residual errors do not allow for. "
     "Measure on the sweep that was calibrated, or calibrate on this one.",
-    "partial": "The analyser's correction was not a full one, so its raw port match is in the result.",
-    "doubtful": "The analyser's correction was extrapolated, or made at other settings, and cannot be relied on. "
-    "Calibrate on this sweep.",
-    "uncorrected": "The analyser's sweep was UNCORRECTED: its raw errors are in the result, and not in the uncertainty. "
-    "Calibrate it over this band.",
+    "partial": "The analyser's correction was not a full one, so its raw port match is in the result, which "
+    "is not traceable.",
+    "doubtful": "The analyser's correction was extrapolated, or made at other settings, and cannot be relied on, so "
+    "the result is not traceable. Calibrate on this sweep.",
+    "uncorrected": "The analyser's sweep was UNCORRECTED: its raw errors are in the result, and not in the uncertainty, "
+    "so the result is not traceable. Calibrate it over this band.",
 }
 """By state. The analyser gives them in a run; an analysis gives them for readings that come from a table."""
 
