@@ -307,4 +307,7 @@ def _check_positions(entry: Entry, role: Role, place: str) -> None:
             hint = suggestion(position, role.positions)
             raise InputError(f"{place}: channels: {excerpt(position)} is no position. {hint}")
     if missing := [position for position in role.positions if position not in channels]:
-        raise InputError(f"{place}: channels has none for {', '.join(missing)}")
+        raise InputError(
+            f"{place}: channels has none for {', '.join(missing)}. A position that your run does not use can have the "
+            "channels of another."
+        )

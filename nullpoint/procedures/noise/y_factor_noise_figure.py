@@ -42,6 +42,7 @@ PATHS = {
     "receiver": "With the gain as before, connect the noise source to the RECEIVER.",
     "device": "Insert the DEVICE.",
 }
+USUAL_SUPPLY = 28.0
 DETECTOR = "Reads the receiver's noise: a voltmeter on its square-law detector, a power meter, or a spectrum analyser."
 
 
@@ -49,7 +50,15 @@ DETECTOR = "Reads the receiver's noise: a voltmeter on its square-law detector, 
 class Bench:
     supply: Annotated[DcSource, Role("Turns the noise source on.", "yokogawa-gs200")]
     detector: Annotated[NullVoltmeter, Role(DETECTOR, "keysight-34420a", also=(Receiver, PowerMeter))]
-    insertion_point: Annotated[Switch, Role("Where the device goes in.", "person", True, PATHS)]
+    insertion_point: Annotated[
+        Switch,
+        Role(
+            "Where the device goes in. A switch's loss ahead of it counts as the device's.",
+            "person",
+            True,
+            PATHS,
+        ),
+    ]
 
 
 class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
@@ -74,6 +83,11 @@ class YFactorNoiseFigure(Procedure[Settings, Bench, YReading]):
         self._known = {hertz: self.consult("standard", point.look_up()) for hertz, point in points.items()}
         self._tuned_to = frequencies[0] if len(frequencies) == 1 else None
         self.bench.supply.set_voltage(settings.supply)
+        if abs(settings.supply - USUAL_SUPPLY) > 1:
+            self.warn(
+                f"The noise source was run at {format_quantity(settings.supply, 'V')}. Its ENR holds only at the voltage "
+                f"at which it was calibrated, which is usually {USUAL_SUPPLY:g} V."
+            )
         self._zero = 0.0
         if not self._detector.tunes_itself:
             self.bench.insertion_point.select("zero")
