@@ -55,7 +55,7 @@ def roles(procedure):
         )
         return [
             f"`{role['name']}`" + (" (optional)" if role["optional"] else ""),
-            in_words(role["kind"]),
+            " or ".join(map(in_words, [role["kind"], *role["other_kinds"]])),
             role["description"] + positions,
             ", ".join([*listed, "or a person"]) if listed else "a person",
         ]

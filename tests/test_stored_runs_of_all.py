@@ -28,7 +28,7 @@ def test_it_loads_reports_and_reduces(name):
     then, rows = result_in("run"), readings("run")
     assert then["status"] == "complete"
     assert_same(nullpoint.load("run"), then)
-    assert_same(nullpoint.reduce(name, "run/readings.csv", settings=then["settings"]), then)
+    assert_same(nullpoint.reduce(name, "run/readings.csv"), then)
     assert_same(nullpoint.report("run"), then)
     for stored, now in zip(rows, readings("run"), strict=True):
         assert stored.items() <= now.items()

@@ -66,6 +66,14 @@ def rule_of(bounds: Bounds) -> Rule:
     return RULES[str(bounds.get("rule", DEFAULT_RULE))]
 
 
+def lacks_a_nominal(name: str, bounds: Bounds, quantities: Mapping[str, Quantity]) -> bool:
+    """Whether a tolerance stands alone, on a quantity that was not measured at nominal steps."""
+    steps = quantities.get(NOMINAL)
+    if "tolerance" not in bounds or name not in quantities:
+        return False
+    return steps is None or steps.axis not in (None, quantities[name].axis)
+
+
 def limits_at(
     bounds: Bounds, quantities: Mapping[str, Quantity], index: int
 ) -> tuple[float | None, float | None]:

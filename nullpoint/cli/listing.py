@@ -20,7 +20,7 @@ _KINDS = {
 
 
 def list_(
-    words: Annotated[
+    procedure: Annotated[
         list[str] | None,
         typer.Argument(
             metavar="NAME|WORD",
@@ -31,7 +31,7 @@ def list_(
     json: flag.Json = False,
 ) -> None:
     """List procedures by field and drivers by kind, search them, or describe one."""
-    listing = nullpoint.list(" ".join(words) if words else None)
+    listing = nullpoint.list(" ".join(procedure) if procedure else None)
     if json:
         emit(listing, [], json)
     elif "procedures" in listing:

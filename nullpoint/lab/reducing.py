@@ -6,6 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import get_origin
 
+import numpy as np
+
 from nullpoint.errors import InputError, ReadingsError
 from nullpoint.formats.reflection import files_named, with_files_read
 from nullpoint.formats.table import Reading, frequencies_in, frequency_above, is_table_of
@@ -13,12 +15,13 @@ from nullpoint.lab.run import folders
 from nullpoint.lab.run.about import header_for_files
 from nullpoint.lab.run.outputs import evaluate, write_outputs
 from nullpoint.lab.run.settings import Values, header_of, parse_settings
-from nullpoint.lab.sequence.verdicts import parse_typed_limits
+from nullpoint.lab.sequence.verdicts import parse_typed_limits, require_nominals
 from nullpoint.lab.wildcards import expanded
 from nullpoint.models import Model, kind_of, must_be_stated, plain_type, watched
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.records.journal import Entry, Journal
-from nullpoint.records.result import Result
+from nullpoint.records.quantity import Quantity
+from nullpoint.records.result import Remark, Result
 from nullpoint.records.run_record import RunRecord
 from nullpoint.units import format_quantity
 
@@ -64,7 +67,8 @@ def reduce(
         place = named if error.index is None else places[error.index]
         raise InputError(f"{place}: {error}") from None
     used |= analysed
-    warnings += remarks
+    warnings += remarks + _frequencies_not_kept(checked, findings.quantities)
+    require_nominals(bounds := parse_typed_limits(limits, method), findings.quantities)
     conditions = used | set(method.conditions())
     if not simulated and _rests_on_a_default_frequency(checked, used, readings):
         # What was released gave a result here, and still does.
@@ -99,7 +103,7 @@ def reduce(
         "used": sorted(used),
         "provisional": table.provisional,
         **header_for_files(about, paths, max((row.time or 0 for row in readings), default=0)),
-        "limits": parse_typed_limits(limits, method),
+        "limits": bounds,
     }
     described["settings"] = checked.model_dump(mode="json", exclude=unknown)
     header = Entry("run", 0.0, described)
@@ -122,6 +126,18 @@ def reduce(
             return evaluation.result
     with folders.fresh(out, procedure) as folder, closing(Journal.create(folder, header, *entries)):
         return write_outputs(record, folder)
+
+
+def _frequencies_not_kept(settings: Model, quantities: Mapping[str, Quantity]) -> list[str]:
+    swept = quantities.get("frequency")
+    if not (swept and swept.axis and "frequency" in settings.model_fields_set and _may_sweep(settings)):
+        return []
+    stated, found = (np.unique(each) for each in (vars(settings)["frequency"], swept.value))
+    if not stated.size or (stated.shape == found.shape and np.allclose(stated, found, rtol=1e-6, atol=0)):
+        return []
+    return [
+        Remark("The result is at the readings' own frequencies, and not at those of the setting frequency.")
+    ]
 
 
 def _rests_on_a_default_frequency(settings: Model, used: set[str], readings: Sequence[Reading]) -> bool:

@@ -36,7 +36,7 @@ from nullpoint.lab.sequence.file import SequenceFile
 from nullpoint.lab.sequence.plan import make_plan
 from nullpoint.lab.sequence.script import Night
 from nullpoint.lab.sequence.summary import summarise, write_summary
-from nullpoint.lab.sequence.verdicts import parse_typed_limits
+from nullpoint.lab.sequence.verdicts import parse_typed_limits, require_nominals
 from nullpoint.records.journal import FILE_NAME, Entry, read_entries
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
@@ -91,8 +91,9 @@ def run(  # type: ignore[misc]
     simulated = sim or job.bench.simulated
     oversight = Oversight(progress, unattended, notifier=Notifier.of(notify, simulated))
     strict = _is_strict(strict, job.bench)
-    if unattended or strict or not sim:
+    if unattended or strict or limits or not sim:
         outlook = forecast(job)
+        require_nominals(job.limits, outlook.quantities)
         if unattended:
             outlook.require_no_person(what, opening=True)
         before_starting(

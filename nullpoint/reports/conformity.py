@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from nullpoint.analysis.conformity import Bounds, decisions, percent, rule_of
+from nullpoint.analysis.conformity import Bounds, decisions, lacks_a_nominal, percent, rule_of
 from nullpoint.records.exhibits import Listing
 from nullpoint.records.notation import with_unit
 from nullpoint.records.quantity import scale_of
@@ -24,7 +24,7 @@ def rules_in_words(limits: Iterable[Mapping[str, Bounds]]) -> list[str]:
 def against_limits(result: Result, limits: Mapping[str, Bounds]) -> Listing:
     quantities, found = quantities_of(result), []
     for name, bounds in limits.items():
-        if (quantity := quantities.get(name)) is None:
+        if (quantity := quantities.get(name)) is None or lacks_a_nominal(name, bounds, quantities):
             continue
         scale = scale_of(quantity)
         pairs = zip(quantity.points(), decisions(name, quantities, bounds), strict=True)

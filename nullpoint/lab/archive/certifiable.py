@@ -10,7 +10,7 @@ from typing import Any
 from nullpoint.errors import InputError, excerpt, suggestion
 from nullpoint.lab.archive.loading import FILE_NAME, load
 from nullpoint.lab.run.about import parse_about
-from nullpoint.lab.sequence.verdicts import Limits, parse_typed_limits
+from nullpoint.lab.sequence.verdicts import Limits, parse_typed_limits, require_nominals
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.records.quantity import is_nominal
 from nullpoint.records.result import Result
@@ -205,5 +205,6 @@ def _with_limits(runs: list[Run], given: Mapping[str, Mapping[str, Any]]) -> lis
         for name, bounds in parse_typed_limits(own, PROCEDURES[run.result.procedure]).items():
             # The rule was agreed before the measurement, so it outlasts a change of the limits.
             limits[name] = {key: rule for key, rule in limits.get(name, {}).items() if key == "rule"} | bounds
+        require_nominals(limits, run.result.quantities)
         limited.append(dataclasses.replace(run, limits=limits))
     return limited

@@ -56,6 +56,7 @@ def _in_full(procedure: AnyProcedure) -> dict[str, Any]:
         {
             "name": name,
             "kind": kind.__name__,
+            "other_kinds": [other.__name__ for other in role.also],
             "description": role.description,
             "optional": role.optional,
             "drivers": [

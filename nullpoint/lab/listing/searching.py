@@ -12,6 +12,8 @@ from nullpoint.lab.listing.cache import Description, descriptions
 from nullpoint.lab.listing.synonyms import FILLERS, SYNONYMS
 
 LONGEST_SEARCH = 200
+_TELLING_KINDS = {"NetworkAnalyser", "LcrMeter"}
+"""Owning one of these decides which methods are open to you. Nearly every method needs the other kinds."""
 _IN_BRIEF = ("name", "description", "source", "field")
 
 
@@ -66,7 +68,7 @@ def _served_by(driver: str, procedures: Iterable[Description]) -> builtins.list[
 def _about_a_procedure(item: Description) -> str:
     """Its field is left out: "Attenuation and phase" would offer every attenuation method for a phase."""
     quantities = (quantity["name"] for quantity in item["quantities"])
-    kinds = (role["kind"] for role in item["roles"] if role["kind"] in ("NetworkAnalyser", "LcrMeter"))
+    kinds = {kind for role in item["roles"] for kind in (role["kind"], *role["other_kinds"])} & _TELLING_KINDS
     return " ".join([item["name"], item["title"], item["description"], *quantities, *map(_spaced, kinds)])
 
 

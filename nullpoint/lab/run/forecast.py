@@ -1,13 +1,14 @@
 """Silent dry runs: for rehearsals, and to know what a job will ask of the bench before it starts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from nullpoint.errors import InputError, MeasurementError
+from nullpoint.lab.bench.file import PERSON
 from nullpoint.lab.run.access import reach
 from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.job import Job, Simulated
@@ -17,6 +18,7 @@ from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.session import Oversight, Session, log
 from nullpoint.models import kind_of, must_be_stated
 from nullpoint.records.journal import Entry
+from nullpoint.records.quantity import Quantity
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
 from nullpoint.sim_backends.world import WORLDS
@@ -39,14 +41,21 @@ class Forecast:
     assumptions: Assumptions
     timeline: Timeline = ()
     """Empty unless the dry run came to its end."""
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    by_hand: Sequence[str] = ()
+    """The roles that a person fills."""
 
     def require_no_person(self, where: str, opening: bool) -> None:
         """`opening` is whether someone will be there for the set-up."""
         if later := self.requests[self.opening_requests if opening else 0 :]:
             time, text = later[0]
+            roles = ", ".join(self.by_hand)
+            remedy = (
+                roles and f" A person fills these roles, which a bench file can give to instruments: {roles}."
+            )
             raise InputError(
                 f"{where} cannot run unattended: it needs a person {counted(len(later), 'time')} after the opening "
-                f"connections. The first is {format_duration(time)} into the run: {text}"
+                f"connections. The first is {format_duration(time)} into the run: {text}{remedy}"
             )
 
 
@@ -98,9 +107,9 @@ def forecast(job: Job) -> Forecast:
     result, _, assumptions = evaluate(record)
     if not finished or result.status != "complete":
         assumptions = Assumptions.of(record, job.settings, _may_be_read(job), {})
-    return Forecast(
-        record.last_time, record.requests, opening, assumptions, timeline_of(record) if finished else ()
-    )
+    by_hand = [role for role, entry in job.entries.items() if entry.particulars.driver.lower() == PERSON]
+    timeline, quantities = (timeline_of(record), result.quantities) if finished else ((), {})
+    return Forecast(record.last_time, record.requests, opening, assumptions, timeline, quantities, by_hand)
 
 
 def _may_be_read(job: Job) -> list[str]:

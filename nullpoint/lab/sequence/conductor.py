@@ -35,7 +35,7 @@ from nullpoint.lab.run.signals import Stopped, stopping_on_signals
 from nullpoint.lab.sequence.earlier import EarlierFile
 from nullpoint.lab.sequence.summary import summarise, write_summary
 from nullpoint.lab.sequence.timetable import next_after, parse_moment
-from nullpoint.lab.sequence.verdicts import Limits, parse_limits
+from nullpoint.lab.sequence.verdicts import Limits, parse_limits, require_nominals
 from nullpoint.records.journal import FILE_NAME, Entry, Journal, read_entries
 from nullpoint.records.result import Result
 from nullpoint.records.run_record import RunRecord
@@ -151,6 +151,7 @@ class Conductor:
         )
         if self._items >= len(self._record.items):
             outlook = forecast(job)
+            require_nominals(task.limits, outlook.quantities)
             if not self.conditions.simulated:
                 outlook.assumptions.require_facts(job.procedure.name)
             if self.conditions.strict:

@@ -17,7 +17,7 @@ from nullpoint.lab.run.settings import Values
 from nullpoint.lab.sequence.conductor import Conditions, Conductor, Task
 from nullpoint.lab.sequence.earlier import EarlierFile, earlier_files, stand_in
 from nullpoint.lab.sequence.file import SequenceFile, Step
-from nullpoint.lab.sequence.verdicts import parse_limits
+from nullpoint.lab.sequence.verdicts import parse_limits, require_nominals
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.sim_backends.world import world_of
@@ -100,17 +100,13 @@ def _checked(
     outlooks: dict[str, Forecast] = {}
     for index, (step, task, _) in enumerate(items):
         if task:
-            if (
-                same := repr(
-                    (task.job.procedure, task.job.settings, sorted(task.job.settings.model_fields_set))
-                )
-            ) not in outlooks:
-                try:
-                    outlooks[same] = forecast(task.job)
-                except InputError as error:
-                    cause = str(error).replace(f"{scratch}{os.sep}", "")
-                    raise InputError(f"{file.where}: step {task.step}: {cause}") from None
-            outlook = outlooks[same]
+            same = repr((task.job.procedure, task.job.settings, sorted(task.job.settings.model_fields_set)))
+            try:
+                outlook = outlooks[same] = outlooks.get(same) or forecast(task.job)
+                require_nominals(task.limits, outlook.quantities)
+            except InputError as error:
+                cause = str(error).replace(f"{scratch}{os.sep}", "")
+                raise InputError(f"{file.where}: step {task.step}: {cause}") from None
             items[index] = (step, dataclasses.replace(task, timeline=outlook.timeline), outlook)
     return Plan(items)
 

@@ -4,7 +4,16 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from nullpoint.analysis.conformity import NOMINAL, RULES, Bounds, decide, limits_at, rule_of, worst
+from nullpoint.analysis.conformity import (
+    NOMINAL,
+    RULES,
+    Bounds,
+    decide,
+    lacks_a_nominal,
+    limits_at,
+    rule_of,
+    worst,
+)
 from nullpoint.errors import InputError, excerpt, suggestion
 from nullpoint.procedures.base import AnyProcedure
 from nullpoint.records.notation import notation_of
@@ -79,6 +88,15 @@ def _bounds(given: Mapping[str, Any], unit: str, unit_of_steps: str | None) -> d
     return {**bounds, "rule": rule}
 
 
+def require_nominals(limits: Mapping[str, Bounds], quantities: Mapping[str, Quantity]) -> None:
+    for name, bounds in limits.items():
+        if lacks_a_nominal(name, bounds, quantities):
+            raise InputError(
+                f"limits: {name} is not measured at nominal steps here, so its tolerance needs its nominal too, as in "
+                f"--limit {name}.nominal=..."
+            )
+
+
 def judge(result: Result, limits: Mapping[str, Bounds]) -> tuple[str | None, str | None]:
     """The worst outcome of any point, and the reason if that is not a pass."""
     if not limits or result.status != "complete":
@@ -101,6 +119,9 @@ def judged(result: Result, limits: Limits | None) -> Result:
 def _shortfalls(name: str, quantities: Mapping[str, Quantity], bounds: Bounds) -> Iterator[tuple[str, str]]:
     if name not in quantities:
         yield "fail", f"{name} was not measured"
+        return
+    if lacks_a_nominal(name, bounds, quantities):
+        yield "fail", f"{name} has a tolerance, but no nominal value"
         return
     quantity, rule = labelled(name, quantities[name]), rule_of(bounds)
     points = quantity.points()

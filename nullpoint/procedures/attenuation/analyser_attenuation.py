@@ -22,13 +22,15 @@ POOR_REPEATS = 0.03
 """In dB, over the band."""
 NEAR_THE_FLOOR = 0.15
 """The share of the wave that crosstalk, or the noise of one sweep, may be. Beyond it decibels are far from linear."""
+SAME_FREQUENCY = 1e-6
 DB_PER_NEPER = 20 / math.log(10)
 STEP_IN_A_NAME = re.compile(r"(?i).*(?<![\d.,])(?<!\dp)(\d+(?:[.,p]\d+)?)[ _]?db(?!m)")
 
 
 class Settings(x.Model):
     frequency: list[Annotated[x.Hertz, Field(gt=0)]] = x.Choice([])
-    """Evenly spaced frequencies: "1GHz:18GHz:1GHz". Unless set, the analyser keeps the sweep that it was calibrated on."""
+    """The frequencies: evenly spaced for a run, as in "1GHz:18GHz:1GHz"; or any of a file's. Unless set, the whole of the
+    analyser's present sweep, or of the file."""
     steps: list[Annotated[x.Decibels, Field(gt=0, le=150)]] = x.Choice([], max_length=40)
     """The settings of a step attenuator, each measured against its 0 dB. With none, the attenuator is a fixed one."""
     repeats: int = x.Choice(4, ge=2, le=100)
@@ -59,12 +61,7 @@ class Settings(x.Model):
     """For files: the limit of the leakage between the analyser's ports, as a transmission: 1e-5 is -100 dB."""
 
     @model_validator(mode="after")
-    def _can_be_swept(self) -> Self:
-        gaps = np.diff(self.frequency)
-        if self.frequency and not (gaps.size and gaps[0] > 0 and np.allclose(gaps, gaps[0], rtol=1e-6)):
-            raise ValueError(
-                "frequency is a sweep: two or more that rise in even steps, as in 1GHz:18GHz:1GHz"
-            )
+    def _steps_differ(self) -> Self:
         if len(set(self.steps)) < len(self.steps):
             raise ValueError("steps has a setting twice")
         return self
@@ -100,6 +97,11 @@ class SweepReading(x.Reading):
             name: np.array(s[name], complex).view(float).tolist() for name in s.keys() & cls.model_fields
         }
         return cls(frequency=frequency.tolist(), **parts, **columns)
+
+    def at(self, points: list[int]) -> Self:
+        names = [name for name in ("s21", "s12", "s11", "s22") if getattr(self, name)]
+        parts = {name: self.parameter(name)[points].view(float).tolist() for name in names}
+        return self.model_copy(update=parts | {"frequency": [self.frequency[at] for at in points]})
 
     def parameter(self, name: str) -> gum.Numbers:
         return np.array(getattr(self, name)).view(complex)
@@ -144,6 +146,11 @@ class AnalyserAttenuation(x.Procedure[Settings, Bench, SweepReading]):
         return () if settings.steps else ("attenuator",)
 
     def check_bench(self) -> None:
+        gaps = np.diff(hertz := self.settings.frequency)
+        if hertz and not (gaps.size and gaps[0] > 0 and np.allclose(gaps, gaps[0], rtol=1e-6)):
+            raise x.InputError(
+                "A sweep needs two or more frequencies that rise in even steps, as in 1GHz:18GHz:1GHz."
+            )
         self.bench.network_analyser.check_sweep(self._request())
         _require_room(len(self.settings.frequency), self.settings.steps, x.InputError)
 
@@ -226,6 +233,8 @@ class AnalyserAttenuation(x.Procedure[Settings, Bench, SweepReading]):
     @classmethod
     def analyse(cls, readings: Sequence[SweepReading], settings: Settings) -> x.Findings:
         _require_alike(readings)
+        if settings.frequency:
+            readings = _at_the_frequencies(readings, settings.frequency)
         hertz, is_stepped = readings[0].frequency, readings[0].step is not None
         if is_stepped:
             repeats = x.less_reference(readings, "step", 0.0, SweepReading.loss)
@@ -382,6 +391,21 @@ def _require_alike(readings: Sequence[SweepReading]) -> None:
             raise x.ReadingsError("each S-parameter needs two numbers for each frequency", index)
         if (row.step is None) != (first.step is None):
             raise x.ReadingsError("either every sweep has a step, or none", index)
+
+
+def _at_the_frequencies(readings: Sequence[SweepReading], wanted: Sequence[float]) -> Sequence[SweepReading]:
+    """Nothing is interpolated, as the ripple between two points is not known."""
+    swept, points = np.array(readings[0].frequency), set()
+    if len(swept) == len(wanted) and np.allclose(swept, wanted, rtol=SAME_FREQUENCY, atol=0):
+        return readings
+    for hertz in wanted:
+        points.add(at := int(np.argmin(abs(swept - hertz))))
+        if abs(swept[at] - hertz) > SAME_FREQUENCY * hertz:
+            asked, nearest = (x.format_quantity(each, "Hz", 10) for each in (hertz, swept[at]))
+            raise x.ReadingsError(
+                f"frequency has {asked}, which is no point of the sweep. The nearest is {nearest}"
+            )
+    return [row.at(sorted(points)) for row in readings]
 
 
 def _steps_in_names(paths: Sequence[Path]) -> list[float | None]:

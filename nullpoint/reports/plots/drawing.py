@@ -63,7 +63,7 @@ def _frame_of(plot: Plot) -> Frame:
     x = Axis.holding(np.concatenate([[], *(x for x, _, _ in numbers)]), plot.log_x)
     y = Axis.holding(np.concatenate([[], *(each for _, y, e in numbers for each in (y, y - e, y + e))]))
     if plot.y_range and -np.inf < plot.y_range[0] < plot.y_range[1] < np.inf:
-        y = Axis(*map(float, plot.y_range))
+        y = Axis(float(plot.y_range[0]), float(plot.y_range[1]))
     left = max(LEAST_LEFT, 26 + LETTER * y.ticks(MOST_TICKS_UP).longest)
     frame = Frame(x, y, WIDTH - RIGHT - left)
     if plot.same_scales:

@@ -116,7 +116,7 @@ def test_a_plug_in_gets_its_set_up_and_its_whole_block_again(monkeypatch):
         name, bench=all_by_hand(name), sim=True, seed=1, settings={"repeats": 2}, out="run", progress=progress
     )
     assert kept() == [*3 * [False], *8 * [True]]
-    assert sum(request.role == "ports" for request in person.done) == 2
+    assert sum(request.role == "ports" for request in person.done) == 1 + 2  # the first is the forecast's
 
 
 def test_yes_on_resume_vouches_for_no_step_of_the_measurement(monkeypatch):

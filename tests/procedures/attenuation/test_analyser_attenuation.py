@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,10 +7,12 @@ import pytest
 import nullpoint
 from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import line
-from tests.support import shared, write
+from tests.support import ROOT, shared, write
 
 NAME = "analyser-attenuation"
 KNOWN = {"analyser_correction": "corrected"}
+LAB = ROOT / "examples/lab.toml"
+ABOUT = {"item": "Pad", "serial": "1", "customer": "Example", "temperature": "23 degC"}
 STEPS = {"steps": "10dB, 30dB", "repeats": 2}
 
 
@@ -151,3 +154,41 @@ def test_bad_input_is_refused():
         run({"frequency": "1GHz, 2GHz, 4GHz"})
     with pytest.raises(nullpoint.InputError, match="limit of 50,000"):
         run({"frequency": "1GHz:11GHz:1MHz", "steps": "10dB:60dB:10dB"})
+
+
+def test_chosen_frequencies_of_a_file():
+    rows = "".join(f"{n} -40 0 {-20 - n / 10} 0 {-20 - n / 10} 0 -40 0\n" for n in range(1, 8))
+    file = write("pad.s2p", f"# GHz S DB R 50\n{rows}")
+    result = nullpoint.reduce(NAME, file, settings=KNOWN | {"frequency": "5GHz, 1GHz, 2GHz"})
+    assert result["frequency"].value == [1e9, 2e9, 5e9]
+    assert result["attenuation"].value == pytest.approx([20.1, 20.2, 20.5])
+    assert not warned(result, "own frequencies")
+    with pytest.raises(
+        nullpoint.InputError, match="2.2 GHz, which is no point of the sweep. The nearest is 2 GHz"
+    ):
+        nullpoint.reduce(NAME, file, settings={"frequency": "2.2GHz"})
+
+
+def test_a_tolerance_alone_on_a_fixed_attenuator_is_refused_before_anything_is_done():
+    limits, file = {"attenuation": {"tolerance": "0.5 dB"}}, touchstone("pad.s2p", 0.1)
+    night = write("night.toml", f'[[step]]\nprocedure = "{NAME}"\nlimits.attenuation.tolerance = "0.5 dB"\n')
+    nullpoint.run(NAME, sim=True, out="done", about=ABOUT)
+    for attempt in (
+        lambda: nullpoint.reduce(NAME, file, limits=limits, out="refused"),
+        lambda: nullpoint.run(NAME, sim=True, limits=limits, out="refused"),
+        lambda: nullpoint.run(night, sim=True, out="refused"),
+        lambda: nullpoint.certificate("done", lab=LAB, limits=limits, out="refused"),
+    ):
+        with pytest.raises(nullpoint.InputError, match="needs its nominal too"):
+            attempt()
+        assert not Path("refused").exists()
+
+
+@pytest.mark.parametrize("state", ["partial", "doubtful", "uncorrected"])
+def test_raw_errors_bar_a_certificate(state):
+    file = touchstone("pad.s2p", 0.1)
+    assumed = nullpoint.reduce(NAME, file)
+    stated = {name: assumed.settings[name] for name in assumed.assumed} | {"analyser_correction": state}
+    nullpoint.reduce(NAME, file, settings=stated, strict=True, about=ABOUT, out="pad")
+    with pytest.raises(nullpoint.InputError, match="not traceable"):
+        nullpoint.certificate("pad", lab=LAB, out="paper")
