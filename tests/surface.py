@@ -8,7 +8,7 @@ import typer
 
 import nullpoint
 from nullpoint import extend
-from nullpoint.cli.main import app
+from nullpoint.cli.commands import app
 from nullpoint.drivers.transport.connection import Connection
 from nullpoint.lab.bench.file import Particulars, Tables
 from nullpoint.lab.sequence.file import Step

@@ -31,11 +31,12 @@ from nullpoint.lab.run.saying import say
 from nullpoint.lab.run.session import Oversight
 from nullpoint.lab.run.settings import Values
 from nullpoint.lab.run.signals import Stopped
-from nullpoint.lab.sequence.conductor import Conditions, conducting, new_header, read_sequence
+from nullpoint.lab.sequence.conductor import conducting, read_sequence
 from nullpoint.lab.sequence.file import SequenceFile
 from nullpoint.lab.sequence.plan import make_plan
 from nullpoint.lab.sequence.script import Night
 from nullpoint.lab.sequence.summary import summarise, write_summary
+from nullpoint.lab.sequence.tasks import Conditions, new_header
 from nullpoint.lab.sequence.verdicts import parse_typed_limits, require_nominals
 from nullpoint.records.journal import FILE_NAME, Entry, read_entries
 from nullpoint.records.result import Result

@@ -14,9 +14,10 @@ from nullpoint.lab.run.assumed import Assumptions
 from nullpoint.lab.run.forecast import Forecast, forecast
 from nullpoint.lab.run.job import Job, split_actual
 from nullpoint.lab.run.settings import Values
-from nullpoint.lab.sequence.conductor import Conditions, Conductor, Task
+from nullpoint.lab.sequence.conductor import Conductor
 from nullpoint.lab.sequence.earlier import EarlierFile, earlier_files, stand_in
 from nullpoint.lab.sequence.file import SequenceFile, Step
+from nullpoint.lab.sequence.tasks import Conditions, Task
 from nullpoint.lab.sequence.verdicts import parse_limits, require_nominals
 from nullpoint.models import Model
 from nullpoint.procedures.base import PROCEDURES
