@@ -26,6 +26,8 @@ SAMPLE = (
     "tests/lab/bench/test_bench_file.py",
     "tests/lab/sequence",
     "tests/uncertainty",
+    "tests/reports/test_plots.py",
+    "tests/procedures/materials/test_displayed_pairs.py",
     "tests/analysis",
     "nullpoint/testing/test_procedures.py::test_one_seed_gives_one_run_and_the_folder_tells_it_all",
 )

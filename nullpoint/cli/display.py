@@ -67,7 +67,7 @@ class StatusLine:
             + f"reading {done}"
             + (f" of {planned}" if done <= planned else "")
         )
-        if progress.seconds_left:
+        if progress.seconds_left and (done != planned or progress.seconds_left > 60):
             text += f", about {format_duration(progress.seconds_left)} of bench time left"
         self.show(text, final=done in (1, planned) and not progress.step)
 

@@ -36,7 +36,7 @@ def series(farads):
     [
         ("Cp (pF);D", parallel),
         ("Cs (pF);Rs (ohm)", lambda c: series(c)[:2]),
-        ("CS (pF);d", lambda c: series(c)[::2]),
+        ("CS (PF);d", lambda c: series(c)[::2]),
     ],
 )
 def test_each_pair_gives_the_disk(header, shown):
