@@ -47,7 +47,7 @@ class TunedJunction:
             load_reflection,
         )
         self.attenuator = Control.of("attenuator", bench.precision_attenuator, "dB", least=0)
-        self.setting = 0.0
+        self.setting, self._has_the_load = 0.0, False
 
     def tune(
         self, load_ripple: float, short_ripple: float, lossy: bool = False
@@ -91,7 +91,8 @@ class TunedJunction:
     def connect(self, position: str) -> None:
         self.attenuate(SHORT_SETTING)
         self._bench.test_port.select(position)
-        if position == "load":
+        self._has_the_load = position == "load"
+        if self._has_the_load:
             self.attenuate(SHORT_SETTING + 20 * math.log10(self._load))
 
     def ripple(self, position: str) -> tuning.Ripple:
@@ -105,5 +106,10 @@ class TunedJunction:
     def amplitude(self) -> float:
         """Of the wave ahead of the attenuator."""
         if (volts := abs(self._bench.detector.read_voltage())) < 1e-6:
-            raise MeasurementError("The detector sees no signal. Check the source and the connections.")
+            doubt = (
+                ", and whether the load reflects far less than load_reflection" if self._has_the_load else ""
+            )
+            raise MeasurementError(
+                f"The detector sees no signal. Check the source and the connections{doubt}."
+            )
         return math.sqrt(volts) * math.pow(10, self.setting / 20)

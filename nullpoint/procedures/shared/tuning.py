@@ -12,6 +12,8 @@ from nullpoint.models import Choice, Fact, Fraction, Limit, Model
 
 POSITIONS = 4
 MAX_TRIES = 12
+SWAMPED = 4
+"""A level of this many times the load's own is the coupler's. It allows for a detector that is not square-law."""
 Slide = Callable[[float], None]
 """Moves to this share of half a guide wavelength."""
 
@@ -96,11 +98,12 @@ def tune(
     ceiling: float = math.inf,
 ) -> Ripple:
     """A badly tuned coupler swamps a load's reflection and so is flat too. A mean above `ceiling` shows that."""
-    last = math.inf
+    last, tries = math.inf, []
     for _ in range(MAX_TRIES):
-        found = ripple(procedure, read, slide)
-        if found.mean > ceiling:
-            text = f"The level is {20 * math.log10(found.mean / ceiling):.1f} dB too high. Adjust {tuner} to lower it."
+        tries.append(found := ripple(procedure, read, slide))
+        highest = ceiling if math.isinf(ceiling) else _ceiling_for_this_load(tries, ceiling)
+        if found.mean > highest:
+            text = f"The level is {20 * math.log10(found.mean / highest):.1f} dB too high. Adjust {tuner} to lower it."
         elif found.amplitude <= most:
             return found
         else:
@@ -112,6 +115,22 @@ def tune(
         procedure.ask(
             "test_port", "tune", text, why="The ripple is an error of the result, and goes into its budget."
         )
-    raise MeasurementError(
-        f"After {MAX_TRIES} tries the ripple is {found.amplitude * 100:.2f} %. Check {tuner}, and the sliding contact."
+    left = (
+        "the level is still too high"
+        if found.mean > highest
+        else f"the ripple is {found.amplitude * 100:.2f} %"
     )
+    advice = (
+        " The sliding load reflects far less than load_reflection, and so shows more ripple for the same directivity: raise "
+        "max_load_ripple, or use a poorer load."
+        if highest < ceiling
+        else ""
+    )
+    raise MeasurementError(f"After {MAX_TRIES} tries {left}. Check {tuner}, and the sliding contact.{advice}")
+
+
+def _ceiling_for_this_load(tries: Sequence[Ripple], stated: float) -> float:
+    """While the coupler's own wave is the larger, the swing is the load's, which may be far below its stated limit."""
+    was_swamped = max(each.mean for each in tries) > min(stated, 2 * tries[-1].mean)
+    swing = max(each.mean * each.amplitude for each in tries)
+    return min(stated, SWAMPED * swing) if was_swamped and swing else stated

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import nullpoint
 from nullpoint import InputError, MeasurementError
 from nullpoint.testing.checks import holds_truth
 from tests.procedures.what_if import what_if
@@ -63,3 +64,9 @@ def test_a_guide_below_cutoff_is_refused():
 def test_a_poorer_short_than_stated_makes_the_device_seem_worse():
     found = what_if(TUNED, {"short_reflection": 0.9})["reflection"]
     assert found.value == pytest.approx(0.09 * 0.9995 / 0.9, rel=2e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_load_far_better_than_its_limit_does_not_pass_an_untuned_coupler(seed):
+    with pytest.raises(MeasurementError, match="reflects far less than load_reflection"):
+        nullpoint.run(TUNED, sim=True, seed=seed, sim_settings={"actual.load_reflection": 5e-5})
