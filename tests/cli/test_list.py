@@ -77,7 +77,8 @@ def test_what_is_kept_is_what_is_declared():
 
 def test_the_descriptions_are_kept_until_the_package_changes():
     shutil.copytree(ROOT / "nullpoint", "nullpoint", ignore=shutil.ignore_patterns("descriptions*"))
-    script = "import sys, nullpoint; print(nullpoint.list('q-meter')['title'], 'numpy' in sys.modules)"
+    script = "import sys; sys.path.insert(0, '.'); import nullpoint\n"
+    script += "print(nullpoint.list('q-meter')['title'], 'numpy' in sys.modules)"
 
     def listed():
         return subprocess.run(
