@@ -51,7 +51,7 @@ def main():
         }
         seconds = medians({name: times(100, read) for name, read in readers.items()}, 101)
         for name in list(readers)[1:]:
-            target = "target: at most 1.3" * name.startswith("nullpoint")
+            target = "target: at most 1" * name.startswith("nullpoint")
             show(f"a reading over a bare query: {name}", f"{seconds[name] / seconds['bare']:.2f}", target)
         pairs = {
             "stock": lambda: (bare.write("TRIG:SOUR IMM"), bare.query("READ?")),

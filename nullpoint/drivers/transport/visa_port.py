@@ -10,6 +10,7 @@ from typing import Any
 
 from nullpoint.drivers.transport.lan_session import largest_vxi11_read, notice_dropped_links
 from nullpoint.drivers.transport.port import ENCODING, MAX_REPLY, Framing, Port
+from nullpoint.drivers.transport.socket_reader import SocketReader
 from nullpoint.errors import BusError, Garbled, Silent, Unplugged
 
 _CHUNK = 20480
@@ -30,6 +31,7 @@ class VisaPort(Port):
         self._read_end = framing.read_termination + "\r"
         self._resource: Any = None
         self._socket: socket.socket | None = None
+        self._reader: SocketReader | None = None
         self._cleanup = ExitStack()
         self._timeout = 0.0
         self._chunk = _CHUNK
@@ -81,13 +83,13 @@ class VisaPort(Port):
             # Nagle's algorithm holds a query that follows a write for 40 ms; pyvisa-py's own switch raises.
             raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             raw.settimeout(_WRITE_TIMEOUT)
-            self._socket = raw
+            self._socket, self._reader = raw, SocketReader(raw)
 
     def close(self) -> None:
         with suppress(Exception):
             self._cleanup.close()
             self._resource.close()
-        self._resource = self._socket = None
+        self._resource = self._socket = self._reader = None
 
     def write(self, message: str) -> None:
         data = (message + self._write_end).encode(ENCODING)
@@ -102,11 +104,7 @@ class VisaPort(Port):
 
     def read(self, timeout: float) -> str:
         try:
-            if timeout != self._timeout:
-                self._set_timeout(timeout)
-            data, status = self._visa.read(self._session, self._chunk)
-            if status == _VI_SUCCESS_MAX_CNT:
-                data = self._read_rest(data, timeout)
+            data = self._reader.line(self._terminator, timeout) if self._reader else self._read_line(timeout)
         except Exception as error:
             raise _bus_error(error) from None
         if data:
@@ -116,6 +114,12 @@ class VisaPort(Port):
         ):  # once a message has ended, pyvisa-py's HiSLIP gives no bytes, at once
             raise Silent("no reply in time")
         return str(data, ENCODING).rstrip(self._read_end)
+
+    def _read_line(self, timeout: float) -> bytes:
+        if timeout != self._timeout:
+            self._set_timeout(timeout)
+        data, status = self._visa.read(self._session, self._chunk)
+        return bytes(self._read_rest(data, timeout) if status == _VI_SUCCESS_MAX_CNT else data)
 
     def _read_rest(self, start: bytes, timeout: float) -> bytearray:
         data, status, deadline = bytearray(start), _VI_SUCCESS_MAX_CNT, time.monotonic() + timeout
@@ -128,16 +132,8 @@ class VisaPort(Port):
         return data
 
     def read_exactly(self, count: int, timeout: float) -> str:
-        data, deadline = bytearray(), time.monotonic() + timeout
         try:
-            self._set_timeout(timeout)
-            with self._passing_over_terminators(self._is_vxi11 or bool(self._socket and count > _CHUNK)):
-                # A read that stops at a terminator byte is simply followed by another.
-                while len(data) < count:
-                    chunk = self._visa.read(self._session, min(self._chunk, count - len(data)))[0]
-                    data += chunk
-                    if len(data) < count and (not chunk or time.monotonic() > deadline):
-                        raise Silent("the block stopped short")
+            data = self._reader.exactly(count, timeout) if self._reader else self._read_count(count, timeout)
         except Exception as error:
             raise _bus_error(error) from None
         # The end of a message serves for a terminator, unless that may have been counted in place of a lost byte.
@@ -145,6 +141,18 @@ class VisaPort(Port):
             data.endswith(self._terminator) and self._last_line.endswith(self._terminator)
         )
         return data.decode(ENCODING)
+
+    def _read_count(self, count: int, timeout: float) -> bytes:
+        data, deadline = bytearray(), time.monotonic() + timeout
+        self._set_timeout(timeout)
+        with self._passing_over_terminators(self._is_vxi11):
+            # A read that stops at a terminator byte is simply followed by another.
+            while len(data) < count:
+                chunk = self._visa.read(self._session, min(self._chunk, count - len(data)))[0]
+                data += chunk
+                if len(data) < count and (not chunk or time.monotonic() > deadline):
+                    raise Silent("the block stopped short")
+        return bytes(data)
 
     @contextmanager
     def _passing_over_terminators(self, wanted: bool) -> Iterator[None]:
