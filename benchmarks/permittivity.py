@@ -16,7 +16,9 @@ REXOLITE = Path(__file__).parents[2] / "shared/data/materials/rexolite_PAL.txt"
 
 def main():
     if not REXOLITE.exists():
-        print("  needs rexolite_PAL.txt of the permittivitycalc project, in ../shared/data/materials")
+        print(
+            "  needs rexolite_PAL.txt of the permittivitycalc project, in shared/data/materials beside the checkout"
+        )
         return
     both, eps_only = (Settings(length=0.14989, magnetic=magnetic) for magnetic in (True, False))
     readings = Permittivity.load([REXOLITE], both).readings
