@@ -15,7 +15,7 @@ class SocketReader:
     """Part of a reply is dropped with its time-out, so that it cannot become the start of the next."""
 
     def __init__(self, link: socket.socket) -> None:
-        self._link, self._waiting, self._wait = link, bytearray(), 0.0
+        self.link, self._waiting, self._wait = link, bytearray(), 0.0
 
     def line(self, terminator: bytes, timeout: float) -> bytes:
         """With its terminator."""
@@ -43,11 +43,11 @@ class SocketReader:
 
     def _receive(self, timeout: float, deadline: float, if_late: str) -> None:
         if (wait := min(timeout, LONGEST_WAIT)) != self._wait:
-            self._link.settimeout(wait)
+            self.link.settimeout(wait)
             self._wait = wait
         while time.monotonic() <= deadline:
             try:
-                received = self._link.recv(_CHUNK)
+                received = self.link.recv(_CHUNK)
             except TimeoutError:
                 continue
             if not received:

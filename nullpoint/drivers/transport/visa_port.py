@@ -30,8 +30,7 @@ class VisaPort(Port):
         self._write_end = framing.write_termination
         self._read_end = framing.read_termination + "\r"
         self._resource: Any = None
-        self._socket: socket.socket | None = None
-        self._reader: SocketReader | None = None
+        self._plain: SocketReader | None = None
         self._cleanup = ExitStack()
         self._timeout = 0.0
         self._chunk = _CHUNK
@@ -83,20 +82,20 @@ class VisaPort(Port):
             # Nagle's algorithm holds a query that follows a write for 40 ms; pyvisa-py's own switch raises.
             raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             raw.settimeout(_WRITE_TIMEOUT)
-            self._socket, self._reader = raw, SocketReader(raw)
+            self._plain = SocketReader(raw)
 
     def close(self) -> None:
         with suppress(Exception):
             self._cleanup.close()
             self._resource.close()
-        self._resource = self._socket = self._reader = None
+        self._resource = self._plain = None
 
     def write(self, message: str) -> None:
         data = (message + self._write_end).encode(ENCODING)
         self._block_may_end_here = False
         try:
-            if self._socket:
-                self._socket.sendall(data)  # pyvisa-py's own write waits without a deadline
+            if self._plain:
+                self._plain.link.sendall(data)  # pyvisa-py's own write waits without a deadline
             else:
                 self._visa.write(self._session, data)
         except Exception as error:
@@ -104,7 +103,7 @@ class VisaPort(Port):
 
     def read(self, timeout: float) -> str:
         try:
-            data = self._reader.line(self._terminator, timeout) if self._reader else self._read_line(timeout)
+            data = self._plain.line(self._terminator, timeout) if self._plain else self._read_line(timeout)
         except Exception as error:
             raise _bus_error(error) from None
         if data:
@@ -133,7 +132,7 @@ class VisaPort(Port):
 
     def read_exactly(self, count: int, timeout: float) -> str:
         try:
-            data = self._reader.exactly(count, timeout) if self._reader else self._read_count(count, timeout)
+            data = self._plain.exactly(count, timeout) if self._plain else self._read_count(count, timeout)
         except Exception as error:
             raise _bus_error(error) from None
         # The end of a message serves for a terminator, unless that may have been counted in place of a lost byte.
