@@ -159,8 +159,8 @@ def _outcomes(
 def _run_trials(trials: list[Order]) -> list[_Trial]:
     with _loading:  # a worker's other threads must not meet a plug-in or a bench that is half loaded
         plugins.restore(trials[0][0])
-        Job.from_header(trials[0][0])
-    outcomes, last = [], None
+        job, last = Job.from_header(trials[0][0]), trials[0][0]
+    outcomes = []
     for header, seed in trials:
         if header is not last:
             job, last = Job.from_header(header), header
