@@ -25,6 +25,10 @@ class PluginWarning(UserWarning):
     """A plug-in, or a part of one, was left out."""
 
 
+def is_built_in(item: type) -> bool:
+    return item.__module__.startswith("nullpoint.")
+
+
 def left_out(what: str, cause: object) -> None:
     warnings.warn(f"The plug-in {what} was left out: {cause}", PluginWarning, stacklevel=2)
 

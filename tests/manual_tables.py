@@ -4,6 +4,7 @@ import re
 
 import nullpoint
 from nullpoint.cli.listing import default_of
+from nullpoint.lab.listing.searching import spaced
 from tests.support import ROOT
 
 MOST_MODELS = 5
@@ -22,7 +23,7 @@ def table(header, rows):
 
 
 def in_words(role):
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", role).lower()
+    words = spaced(role).lower()
     return words.replace("rf ", "RF ").replace("lcr ", "LCR ")
 
 

@@ -18,8 +18,7 @@ PAUSES = (0.02, 0.1)
 
 
 def write_text(path: Path, text: str) -> None:
-    with _drafted(path, lambda: _encoded(text)) as draft:
-        draft.replace(path)
+    write_bytes(path, _encoded(text))
 
 
 def write_bytes(path: Path, content: bytes) -> None:

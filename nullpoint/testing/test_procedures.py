@@ -8,6 +8,7 @@ from typing import Any
 import pytest
 
 import nullpoint
+from nullpoint.plugins import is_built_in
 from nullpoint.procedures.base import PROCEDURES
 from nullpoint.sim_backends.world import WORLDS
 from nullpoint.testing.checks import holds_truth, readings, result_in
@@ -34,7 +35,7 @@ def test_an_ideal_bench_gives_the_truth(name: str) -> None:
 
 def test_the_uncertainty_is_honest(name: str) -> None:
     """The bounds are what chance allows so few trials. Our own procedures have 1,000 in `python dev.py bench coverage`."""
-    trials = 16 if PROCEDURES[name].__module__.startswith("nullpoint.") else 40
+    trials = 16 if is_built_in(PROCEDURES[name]) else 40
     rehearsal = nullpoint.rehearse(name, trials=trials, seed=1)
     assert rehearsal.failed == 0
     assert rehearsal.quantities

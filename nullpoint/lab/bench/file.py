@@ -21,6 +21,7 @@ from nullpoint.instruments.forms import FORMS
 from nullpoint.instruments.roles import Role
 from nullpoint.instruments.surroundings import Hygrometer
 from nullpoint.models import Model, year_first
+from nullpoint.plugins import is_built_in
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 
 FORMAT = 1
@@ -203,9 +204,7 @@ def role_kinds(procedure: AnyProcedure) -> dict[str, type]:
 
 def known_roles() -> dict[str, type]:
     """Where a plug-in gives a name another meaning, ours counts."""
-    ours_last = sorted(
-        PROCEDURES.all().values(), key=lambda procedure: procedure.__module__.startswith("nullpoint.")
-    )
+    ours_last = sorted(PROCEDURES.all().values(), key=is_built_in)
     return {name: kind for procedure in ours_last for name, kind in role_kinds(procedure).items()}
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from nullpoint.drivers.base import DRIVERS
 from nullpoint.instruments.base import Instrument
 from nullpoint.lab.bench.file import PERSON
+from nullpoint.plugins import is_built_in
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure
 from nullpoint.sim_backends.world import world_of
 
@@ -35,7 +36,7 @@ def describe_all() -> dict[str, dict[str, dict[str, Any]]]:
 
 
 def _folder_of(item: type) -> str | None:
-    return item.__module__.split(".")[2] if item.__module__.startswith("nullpoint.") else None
+    return item.__module__.split(".")[2] if is_built_in(item) else None
 
 
 def _field_of(procedure: AnyProcedure) -> str:

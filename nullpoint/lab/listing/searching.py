@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from nullpoint.drivers.model_numbers import serving
-from nullpoint.errors import InputError, excerpt, suggestion
+from nullpoint.errors import InputError, excerpt
 from nullpoint.lab.listing.cache import Description, descriptions
 from nullpoint.lab.listing.synonyms import FILLERS, SYNONYMS
 
@@ -49,7 +49,7 @@ def list(name: str | None = None) -> Description:
     if not (found or able):
         words = {word for item in procedures.values() for word in _words(_about_a_procedure(item))}
         near = difflib.get_close_matches(typed, [*procedures, *drivers, *words], 1, 0.75)
-        hint = suggestion(near[0], near) if near else "`nullpoint list` names them all."
+        hint = f"Did you mean {near[0]!r}?" if near else "`nullpoint list` names them all."
         raise InputError(f"There is no procedure or driver for {excerpt(name)}. {hint}")
     return _overview(found, able)
 
@@ -69,15 +69,15 @@ def _about_a_procedure(item: Description) -> str:
     """Its field is left out: "Attenuation and phase" would offer every attenuation method for a phase."""
     quantities = (quantity["name"] for quantity in item["quantities"])
     kinds = {kind for role in item["roles"] for kind in (role["kind"], *role["other_kinds"])} & _TELLING_KINDS
-    return " ".join([item["name"], item["title"], item["description"], *quantities, *map(_spaced, kinds)])
+    return " ".join([item["name"], item["title"], item["description"], *quantities, *map(spaced, kinds)])
 
 
 def _about_a_driver(item: Description) -> str:
     first_sentence = item["description"].partition(". ")[0]
-    return " ".join([item["name"], first_sentence, *item["models"], *map(_spaced, item["roles"])])
+    return " ".join([item["name"], first_sentence, *item["models"], *map(spaced, item["roles"])])
 
 
-def _spaced(name: str) -> str:
+def spaced(name: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
 
 

@@ -17,6 +17,7 @@ from nullpoint.lab.run.provenance import provenance_of
 from nullpoint.lab.run.settings import stored_settings
 from nullpoint.lab.sequence.verdicts import judged
 from nullpoint.models import Model, watched
+from nullpoint.plugins import is_built_in
 from nullpoint.procedures.base import PROCEDURES, AnyProcedure, Findings
 from nullpoint.procedures.fields.radiating import Exposure, Radiating
 from nullpoint.records.files import to_csv, to_json, write_output
@@ -124,7 +125,7 @@ def evaluate(record: RunRecord, folder: Path | None = None, known: Findings | No
 
 
 def _has_a_simulated_bench(procedure: AnyProcedure) -> bool:
-    if procedure.__module__.startswith("nullpoint."):
+    if is_built_in(procedure):
         return True  # ours all have one, and looking would import the simulator
     from nullpoint.sim_backends.world import WORLDS
 

@@ -21,6 +21,7 @@ from nullpoint.lab.run.prompting import TapedClock, TapedOperator
 from nullpoint.lab.run.retracing import Retracing
 from nullpoint.lab.run.saying import say
 from nullpoint.models import watched
+from nullpoint.plugins import is_built_in
 from nullpoint.procedures.fields.radiating import Radiating
 from nullpoint.records.journal import Entry
 from nullpoint.records.run_record import RunRecord, widest
@@ -70,7 +71,7 @@ class Session:
             self._warn,
         )
         # A plug-in may reach instruments of its own, so its steps are asked when it makes them.
-        self.is_a_plug_in = not job.procedure.__module__.startswith("nullpoint.")
+        self.is_a_plug_in = not is_built_in(job.procedure)
         by_hand = all(
             isinstance(self.bench.instruments[name], ByHand) for name in roles if name in job.entries
         )
